@@ -1,0 +1,17 @@
+namespace Crema.Bands;
+
+/// <summary>How a value is read between voxels.</summary>
+public enum Interpolation
+{
+    /// <summary>The nearest voxel's value.</summary>
+    Nearest,
+
+    /// <summary>Trilinear: cheap, and blurs.</summary>
+    Linear,
+
+    /// <summary>A quadratic B-spline form: stable, and sharper than linear.</summary>
+    Quadratic,
+
+    /// <summary>Cubic Lagrange, limited so that sharp edges do not ring.</summary>
+    Cubic,
+}
