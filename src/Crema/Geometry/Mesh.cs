@@ -17,6 +17,9 @@ public sealed record Mesh(Vector3d[] Positions, int[] Triangles) : GeometryFrame
     /// <summary>Texture coordinates for each entry of <see cref="Triangles"/>, with v pointing up, if there are any.</summary>
     public Vector2[]? CornerUVs { get; init; }
 
+    /// <summary>The faces from which <see cref="Triangles"/> were cut; null where all of them are triangles.</summary>
+    public Polygons? Polygons { get; init; }
+
     /// <summary>Further values at the vertices. Vertex colours are named <c>color</c> and run from 0 to 1.</summary>
     public IReadOnlyList<PointValues> Attributes { get; init; } = [];
 }

@@ -1,0 +1,143 @@
+using Crema.Formats.Parsing;
+using Crema.Formats.Sequences;
+using Crema.Geometry;
+
+namespace Crema.Formats;
+
+/// <summary>The frames in a numbered sequence of files, or in one file. The format is found from the content.</summary>
+public sealed class Animation : IFrameSource
+{
+    private readonly ReadOptions options;
+    private readonly IGeometryFile? onlyFile;
+    private readonly Lazy<(int Index, GeometryKind Kind)> firstFilled;
+
+    // The frame that was read to learn the kind is kept for its first use.
+    private GeometryFrame? keptFrame;
+
+    private Animation(string pattern, ReadOptions options, (int First, int Last)? frames)
+    {
+        (Pattern, this.options, firstFilled) = (pattern, options, new(FindFirstFilled));
+        if (!File.Exists(pattern) && FramePattern.Parse(pattern) is { } numbered)
+        {
+            (FirstFrame, var paths) = numbered.Find(frames);
+            (Files, Count) = (paths, paths.Length);
+            (Format, Fps) = CheckHeaders();
+            return;
+        }
+
+        var file = new InputFile(pattern);
+        var format = FileFormat.Of(file);
+        onlyFile = format.Open(file, options);
+        (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
+        var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
+        var (first, last) = frames ?? (lowest, highest);
+        if (!IsStill && (first < lowest || last > highest))
+            throw file.Error($"it has frames {lowest} to {highest}, not {first} to {last}. Choose frames in that range.");
+        (FirstFrame, Count) = (first, IsStill ? 1 : last - first + 1);
+    }
+
+    /// <summary>The pattern or the path that was opened.</summary>
+    public string Pattern { get; }
+
+    /// <summary>The name of the format, such as OBJ.</summary>
+    public string Format { get; }
+
+    /// <summary>The paths of the files: one for each frame of a sequence, otherwise one in all.</summary>
+    public IReadOnlyList<string> Files { get; }
+
+    /// <inheritdoc/>
+    public int Count { get; }
+
+    /// <summary>The number of the frame at index 0.</summary>
+    public int FirstFrame { get; }
+
+    /// <summary>The number of the last frame.</summary>
+    public int LastFrame => FirstFrame + Count - 1;
+
+    /// <summary>Whether it is one file with one frame. Then <see cref="Count"/> is 1 for any range of frames.</summary>
+    public bool IsStill { get; }
+
+    /// <summary>The frames a second, where the file says.</summary>
+    public double? Fps { get; }
+
+    /// <summary>What the frames hold. The first use reads up to the first frame that is not empty.</summary>
+    public GeometryKind Kind => firstFilled.Value.Kind;
+
+    /// <summary>The index of the first frame that is not empty, or 0 if all are.</summary>
+    internal int FirstFilledIndex => firstFilled.Value.Index;
+
+    /// <summary>Finds the files and checks their headers, so that a gap or a bad frame shows before any work is done.</summary>
+    /// <param name="pattern">A path, in whose file name <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c> may match a frame number.</param>
+    /// <param name="options">What to take from the files.</param>
+    /// <param name="frames">The numbers of the first and the last frame; null takes all that are found.</param>
+    /// <exception cref="InputException">A file is missing, damaged or in a format that is not read.</exception>
+    public static Animation Open(string pattern, ReadOptions? options = null, (int First, int Last)? frames = null)
+    {
+        options ??= new();
+        if (string.IsNullOrWhiteSpace(pattern) || pattern.Contains('\0'))
+            throw new InputException($"\"{pattern}\" is not a path. Name a file, or a pattern such as cache/name_####.obj.");
+        if (frames is var (first, last) && last < first)
+            throw new InputException($"{pattern}: the frames {first} to {last} run backwards. Give the lower number first.");
+        if (!(options.Scale > 0 && double.IsFinite(options.Scale * options.VelocityScale)))
+            throw new InputException($"{pattern}: the scale must be above 0, and it and the velocity scale must be finite.");
+        return new(pattern, options, frames);
+    }
+
+    /// <inheritdoc/>
+    public GeometryFrame Read(int index)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
+        var frame = (index == FirstFilledIndex ? Interlocked.Exchange(ref keptFrame, null) : null) ?? Parse(index);
+        if (frame.Kind() == Kind)
+            return frame;
+
+        // An empty file does not show whether it would hold a mesh or particles.
+        return frame.IsEmpty()
+            ? FrameContent.Empty(Kind)
+            : throw new InputException($"{PlaceOf(index)}: it is of the kind \"{frame.Kind()}\", but frame "
+                + $"{FirstFrame + FirstFilledIndex} is of the kind \"{Kind}\". It may be cut off; export it again.");
+    }
+
+    private string PlaceOf(int index) => onlyFile is null ? Files[index] : IsStill ? Pattern : $"{Pattern}, frame {FirstFrame + index}";
+
+    private GeometryFrame Parse(int index)
+    {
+        var frame = onlyFile is null
+            ? FileFormat.OpenFile(new(Files[index]), options).Read(0)
+            : onlyFile.Read(IsStill ? 0 : FirstFrame - onlyFile.FirstFrame + index);
+        frame = FrameConversion.Apply(frame, options);
+        frame.CheckFinite(PlaceOf(index));
+        return frame;
+    }
+
+    private (int, GeometryKind) FindFirstFilled()
+    {
+        for (var index = 0; index < Count; index++)
+        {
+            if (Parse(index) is var frame && !frame.IsEmpty())
+                return (index, (keptFrame = frame).Kind());
+        }
+        return (0, Parse(0).Kind());
+    }
+
+    private (string Format, double? Fps) CheckHeaders()
+    {
+        (string, double?)? first = null;
+        InputFile? blank = null;
+        foreach (var path in Files)
+        {
+            var file = new InputFile(path);
+            var format = FileFormat.Of(file);
+            var opened = format.Open(file, options);
+
+            // A farm leaves a file of no bytes where a job died. Only before and after the liquid is that an empty frame.
+            if (file.Length == 0)
+                blank ??= first is null ? null : file;
+            else if (blank is not null)
+                throw blank.Damaged("it has no bytes, unlike the frames before and after it");
+            else
+                first ??= (format.Name, opened.Fps);
+        }
+        return first ?? throw new InputException($"{Pattern}: all of the files have no bytes. Export them again.");
+    }
+}

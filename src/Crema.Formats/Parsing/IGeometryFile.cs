@@ -1,0 +1,21 @@
+using Crema.Geometry;
+
+namespace Crema.Formats.Parsing;
+
+/// <summary>An opened file with one frame or many, in the file's own units and axes. Reading is thread-safe.</summary>
+internal interface IGeometryFile : IFrameSource
+{
+    /// <summary>The frames a second, where the file has times.</summary>
+    double? Fps => null;
+
+    /// <summary>The number of the frame at index 0, where the file has times.</summary>
+    int FirstFrame => 1;
+}
+
+/// <summary>A file with one frame, which is parsed only when it is asked for.</summary>
+internal sealed class SingleFrameFile(Func<GeometryFrame> read) : IGeometryFile
+{
+    public int Count => 1;
+
+    public GeometryFrame Read(int index) => read();
+}

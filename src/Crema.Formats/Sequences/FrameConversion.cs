@@ -1,0 +1,77 @@
+using Crema.Geometry;
+
+namespace Crema.Formats.Sequences;
+
+/// <summary>Applies the scale, the change of axes and the velocity scale that the user asked for.</summary>
+internal sealed class FrameConversion(ReadOptions options)
+{
+    private readonly AffineTransform turn = options.Axes switch
+    {
+        AxisConversion.ZUpToYUp => new(new(1, 0, 0), new(0, 0, -1), new(0, 1, 0), default),
+        AxisConversion.YUpToZUp => new(new(1, 0, 0), new(0, 0, 1), new(0, -1, 0), default),
+        _ => AffineTransform.Identity,
+    };
+
+    private double VelocityFactor => options.Scale * options.VelocityScale;
+
+    public static GeometryFrame Apply(GeometryFrame frame, ReadOptions options) =>
+        options is { Scale: 1, VelocityScale: 1, Axes: AxisConversion.None } ? frame : new FrameConversion(options).Convert(frame);
+
+    private GeometryFrame Convert(GeometryFrame frame) => frame switch
+    {
+        Mesh mesh => mesh with
+        {
+            Positions = Convert(mesh.Positions),
+            Velocities = Convert(mesh.Velocities, VelocityFactor),
+            Normals = Convert(mesh.Normals, 1),
+        },
+        ParticleSet particles => particles with
+        {
+            Positions = Convert(particles.Positions),
+            Velocities = Convert(particles.Velocities, VelocityFactor),
+        },
+        _ => Convert((Volume)frame),
+    };
+
+    private Vector3d[] Convert(Vector3d[] positions) => Array.ConvertAll(positions, p => turn.ApplyToVector(p) * options.Scale);
+
+    private Vector3[]? Convert(Vector3[]? vectors, double factor) =>
+        vectors is null ? null : Array.ConvertAll(vectors, v => (Vector3)(turn.ApplyToVector(v) * factor));
+
+    private Volume Convert(Volume volume)
+    {
+        // A level set holds distances, which grow with the scale; a fog volume holds none.
+        var factor = volume.IsFog ? 1 : (float)options.Scale;
+        return volume with
+        {
+            Surface = Place(MapValues(volume.Surface, values => Array.ConvertAll(values, value => value * factor))),
+            IsoValue = volume.IsoValue * factor,
+            Velocity = volume.Velocity is { } velocity ? ConvertVelocity(velocity) : null,
+            Attributes = [.. volume.Attributes.Select(Place)],
+        };
+    }
+
+    private SparseGrid Place(SparseGrid grid) =>
+        grid with { IndexToWorld = grid.IndexToWorld.Then(turn).Then(AffineTransform.Scaling(options.Scale)) };
+
+    private SparseGrid ConvertVelocity(SparseGrid grid)
+    {
+        // Turning the components would part them from the faces on which they lie.
+        if (grid.IsStaggered && options.Axes != AxisConversion.None)
+            grid = StaggeredGrid.Centre(grid);
+        return Place(MapValues(grid, values =>
+        {
+            var turned = new float[values.Length];
+            for (var i = 0; i + 2 < values.Length; i += 3)
+                ((Vector3)(turn.ApplyToVector(new Vector3(values.AsSpan(i))) * VelocityFactor)).CopyTo(turned, i);
+            return turned;
+        }));
+    }
+
+    private static SparseGrid MapValues(SparseGrid grid, Func<float[], float[]> map) => grid with
+    {
+        Background = map(grid.Background),
+        Leaves = [.. grid.Leaves.Select(leaf => leaf with { Values = map(leaf.Values) })],
+        Tiles = [.. grid.Tiles.Select(tile => tile with { Value = map(tile.Value) })],
+    };
+}
