@@ -1,0 +1,69 @@
+namespace Crema.Formulas;
+
+/// <summary>A formula as a tree. Parts without variables are computed as the tree is built.</summary>
+internal sealed class Node
+{
+    private const int LargestIntegerPower = 64;
+
+    private Node(Operation operation, Node[] operands)
+    {
+        (Operation, Operands) = (operation, operands);
+        foreach (var operand in operands)
+            Size += operand.Size;
+    }
+
+    public Operation Operation { get; }
+
+    public Node[] Operands { get; }
+
+    /// <summary>The number of nodes from here down, counting a shared one each time that it is used.</summary>
+    public int Size { get; } = 1;
+
+    public double Value { get; private init; }
+
+    public string Name { get; private init; } = "";
+
+    public bool IsConstant => Operation == Operation.Constant;
+
+    public static Node Constant(double value) => new(Operation.Constant, []) { Value = value };
+
+    public static Node Variable(string name) => new(Operation.Variable, []) { Name = name };
+
+    public static Node Apply(Operation operation, params Node[] operands)
+    {
+        if (operation == Operation.Negate && operands[0].IsConstant)
+            return Constant(-operands[0].Value);
+        if (operation == Operation.Power && operands[1] is { IsConstant: true, Value: var exponent })
+        {
+            if (double.IsInteger(exponent) && Math.Abs(exponent) <= LargestIntegerPower)
+                operation = Operation.IntegerPower;
+            else if (exponent == 0.5)
+                return Apply(Operation.Sqrt, operands[0]);
+        }
+        var node = new Node(operation, operands);
+        if (!Array.TrueForAll(operands, static operand => operand.IsConstant))
+            return node;
+        double value = 0;
+        new RegisterProgram(node, []).Run([], new Span<double>(ref value));
+        return Constant(value);
+    }
+
+    /// <summary>For a condition, a tree that is positive where it holds, and continuous where its comparisons' sides are.</summary>
+    public Node ToMargin(bool isNegated = false)
+    {
+        switch (Operation)
+        {
+            case Operation.Not:
+                return Operands[0].ToMargin(!isNegated);
+            case Operation.And or Operation.Or:
+                var combine = (Operation == Operation.And) != isNegated ? Operation.Min : Operation.Max;
+                return Apply(combine, Operands[0].ToMargin(isNegated), Operands[1].ToMargin(isNegated));
+            case Operation.Less or Operation.LessOrEqual:
+                var gap = Apply(Operation.Subtract, Operands[isNegated ? 0 : 1], Operands[isNegated ? 1 : 0]);
+                // "y >= 0" must keep a floor that lies at exactly 0, also after rounding to single precision.
+                return (Operation == Operation.LessOrEqual) != isNegated ? Apply(Operation.Add, gap, Constant(1e-30)) : gap;
+            default:
+                return Apply(Operation.If, this, Constant(isNegated ? -1 : 1), Constant(isNegated ? 1 : -1));
+        }
+    }
+}

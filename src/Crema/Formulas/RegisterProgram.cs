@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+
+namespace Crema.Formulas;
+
+/// <summary>A tree flattened into instructions, each of which runs over a block of values that stays in the first cache.</summary>
+internal sealed unsafe class RegisterProgram
+{
+    private const int BlockLength = 128;
+
+    private readonly List<Instruction> instructions = [];
+    private readonly List<double> constantList = [];
+    private readonly double[] constants;
+    private readonly Operand result;
+    private int registers;
+
+    /// <summary>Compiles a tree, and adds the names of its variables to a list in the order of their input rows.</summary>
+    public RegisterProgram(Node tree, List<string> variables)
+    {
+        result = Emit(tree, 0, variables);
+        constants = constantList.ToArray();
+        VariableCount = variables.Count;
+    }
+
+    private enum Storage { Register, Input, Constant }
+
+    public int VariableCount { get; }
+
+    private static int Width => Vector<double>.Count;
+
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(ReadOnlySpan<double> inputs, Span<double> results)
+    {
+        int count = results.Length, whole = count - count % Width;
+        double* scratch = stackalloc double[registers * BlockLength + VariableCount * Width];
+        fixed (double* rows = inputs, known = constants)
+        {
+            for (int start = 0; start < whole; start += BlockLength)
+                RunBlock(new(scratch, rows + start, count, known), results.Slice(start, Math.Min(BlockLength, whole - start)));
+            if (whole == count)
+                return;
+
+            // The last few values go through the same vector code, so that a result does not depend on its place in the batch.
+            double* padded = scratch + registers * BlockLength;
+            for (int row = 0; row < VariableCount; row++)
+                for (int lane = 0; lane < Width; lane++)
+                    padded[row * Width + lane] = rows[row * count + Math.Min(whole + lane, count - 1)];
+            RunBlock(new(scratch, padded, Width, known), results[whole..]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RunBlock(in Memory memory, Span<double> results)
+    {
+        for (int i = 0; i < instructions.Count; i++)
+        {
+            var step = instructions[i];
+            double* target = memory.Registers + step.Target * BlockLength;
+            Kernels.Run(step.Operation, memory[step.A], memory[step.B], memory[step.C], target, results.Length);
+        }
+        if (result.Storage == Storage.Constant)
+            results.Fill(*memory[result].Start);
+        else
+            new ReadOnlySpan<double>(memory[result].Start, results.Length).CopyTo(results);
+    }
+
+    /// <summary>Adds the instructions for a node, which may use the registers from <paramref name="free"/> up.</summary>
+    private Operand Emit(Node node, int free, List<string> variables)
+    {
+        if (node.IsConstant)
+        {
+            for (int lane = 0; lane < Width; lane++)
+                constantList.Add(node.Value);
+            return new(Storage.Constant, constantList.Count - Width);
+        }
+        if (node.Operation == Operation.Variable)
+        {
+            if (!variables.Contains(node.Name))
+                variables.Add(node.Name);
+            return new(Storage.Input, variables.IndexOf(node.Name));
+        }
+        var a = Emit(node.Operands[0], free, variables);
+        int next = a.Storage == Storage.Register ? free + 1 : free;
+        var b = node.Operands.Length > 1 ? Emit(node.Operands[1], next, variables) : a;
+        var c = node.Operands.Length > 2 ? Emit(node.Operands[2], next + 1, variables) : a;
+        instructions.Add(new(node.Operation, a, b, c, free));
+        registers = Math.Max(registers, free + 1);
+        return new(Storage.Register, free);
+    }
+
+    private readonly record struct Operand(Storage Storage, int Index);
+
+    private sealed record Instruction(Operation Operation, Operand A, Operand B, Operand C, int Target);
+
+    private readonly struct Memory(double* registers, double* inputs, int rowLength, double* constants)
+    {
+        public double* Registers => registers;
+
+        public Kernels.Row this[Operand operand]
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => operand.Storage switch
+            {
+                Storage.Register => new(registers + operand.Index * BlockLength, -1),
+                Storage.Input => new(inputs + operand.Index * rowLength, -1),
+                _ => new(constants + operand.Index, 0),
+            };
+        }
+    }
+}

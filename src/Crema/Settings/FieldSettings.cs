@@ -1,0 +1,45 @@
+using Crema.Formulas;
+
+namespace Crema.Settings;
+
+/// <summary>How a field answers when the film stretches.</summary>
+public enum FieldKind
+{
+    /// <summary>It keeps its value, as a colour or a temperature does.</summary>
+    Tracer,
+
+    /// <summary>It is an amount per area, and thins.</summary>
+    Density,
+}
+
+/// <summary>A quantity that the film carries.</summary>
+/// <param name="Name">Its name in formulas and results.</param>
+public sealed record FieldSettings(string Name)
+{
+    /// <summary>How it answers when the film stretches.</summary>
+    public FieldKind Kind { get; init; } = FieldKind.Tracer;
+
+    /// <summary>Its value at the start: one formula, or one for each of up to four components.</summary>
+    public IReadOnlyList<Formula> Initial { get; init; } = [Formula.Constant(0)];
+
+    /// <summary>Diffusivity, in units² a second.</summary>
+    public double Diffusion { get; init; }
+
+    /// <summary>A further term of its rate of change, or of a wave's acceleration: one formula, or one for each component.</summary>
+    public IReadOnlyList<Formula>? Reaction { get; init; }
+
+    /// <summary>Whether a density is rescaled so that its total changes only by sources, sinks and outflow.</summary>
+    public bool Conserve { get; init; } = true;
+
+    /// <summary>The value to hold at edges: one formula, or one for each component. Null lets nothing diffuse through them.</summary>
+    public IReadOnlyList<Formula>? Edge { get; init; }
+
+    /// <summary>Makes the field the height of waves of this speed, at rest at the start.</summary>
+    public double? WaveSpeed { get; init; }
+
+    /// <summary>The rate per second at which a wave's vertical velocity decays.</summary>
+    public double Damping { get; init; }
+
+    /// <summary>Its sources and sinks, applied in order.</summary>
+    public IReadOnlyList<ExchangeSettings> Exchanges { get; init; } = [];
+}

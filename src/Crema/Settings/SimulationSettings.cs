@@ -1,0 +1,32 @@
+using Crema.Bands;
+using Crema.Formulas;
+
+namespace Crema.Settings;
+
+/// <summary>What to simulate on a surface. Lengths are in the surface's units and times in seconds.</summary>
+public sealed record SimulationSettings
+{
+    /// <summary>The side of a voxel.</summary>
+    public required double VoxelSize { get; init; }
+
+    /// <summary>Frames a second.</summary>
+    public double FrameRate { get; init; } = 24;
+
+    /// <summary>Substeps a frame; null chooses them each frame from the speeds.</summary>
+    public int? Substeps { get; init; }
+
+    /// <summary>How values are read between voxels as they are carried along.</summary>
+    public Interpolation Interpolation { get; init; } = Interpolation.Cubic;
+
+    /// <summary>Where to simulate; its border is an edge of the surface. Null takes the whole surface.</summary>
+    public Formula? Region { get; init; }
+
+    /// <summary>How the film moves. By default it is attached to the surface.</summary>
+    public FlowSettings Flow { get; init; } = new() { Model = FlowModel.Attached };
+
+    /// <summary>What the film carries.</summary>
+    public IReadOnlyList<FieldSettings> Fields { get; init; } = [];
+
+    /// <summary>The most threads to use; null uses all cores. Results do not depend on it.</summary>
+    public int? Threads { get; init; }
+}
