@@ -31,4 +31,43 @@ internal sealed class MeshShape : SurfaceShape
 
     /// <summary>The attributes of the query: attribute a of vertex v is at a · vertex count + v.</summary>
     public Buffer<float> Attributes { get; } = new();
+
+    /// <summary>The direction of a vector, or any unit vector where it has none.</summary>
+    public static Vector3 Unit(Vector3 vector) =>
+        vector.Length() is > 0 and < float.PositiveInfinity and var length ? vector / length : Vector3.UnitZ;
+
+    /// <summary>Sets the length of every list that has one item for each vertex.</summary>
+    public void ResizeVertices(int count)
+    {
+        Positions.Resize(count);
+        Normals.Resize(count);
+        Velocities.Resize(count);
+        Displacements.Resize(count);
+        Growth.Resize(count);
+    }
+
+    /// <summary>Sets the triangles, and the open edges by the corners from which they start.</summary>
+    public void SetTriangles(ReadOnlySpan<int> triangles, ReadOnlySpan<int> boundaryCorners)
+    {
+        triangles.CopyTo(Triangles.Resize(triangles.Length));
+        BoundaryEdges.Clear();
+        foreach (int corner in boundaryCorners)
+        {
+            BoundaryEdges.Add(triangles[corner]);
+            BoundaryEdges.Add(triangles[MeshEdges.Next(corner)]);
+        }
+    }
+
+    /// <summary>Adds vertices that repeat the place and motion of others.</summary>
+    public void AppendCopies(ReadOnlySpan<int> originals)
+    {
+        int copy = Positions.Length;
+        ResizeVertices(copy + originals.Length);
+        foreach (int vertex in originals)
+        {
+            (Positions[copy], Normals[copy], Growth[copy]) = (Positions[vertex], Normals[vertex], Growth[vertex]);
+            (Velocities[copy], Displacements[copy]) = (Velocities[vertex], Displacements[vertex]);
+            copy++;
+        }
+    }
 }

@@ -1,0 +1,75 @@
+namespace Crema.Geometry;
+
+/// <summary>A cube of 8³ voxels of a grid: a leaf, or one value throughout.</summary>
+internal readonly record struct GridBlock(float[] Values, ulong[]? Active, bool IsActiveTile)
+{
+    public bool IsUniform => Active is null;
+
+    public static int Slot(int x, int y, int z) => (x & 7) << 6 | (y & 7) << 3 | (z & 7);
+
+    public bool IsActive(int slot) => Active is null ? IsActiveTile : (Active[slot >> 6] >> slot & 1) != 0;
+
+    public float Value(int slot, int component = 0, int components = 1) => Values[(IsUniform ? 0 : slot * components) + component];
+}
+
+/// <summary>Finds the voxels of a sparse grid by their coordinates.</summary>
+internal sealed class GridBlocks
+{
+    private readonly Dictionary<(Int3 Origin, int Size), GridBlock> blocks = [];
+    private readonly int[] sizes;
+
+    public GridBlocks(SparseGrid grid)
+    {
+        Grid = grid;
+        foreach (var tile in grid.Tiles)
+            blocks[(tile.Origin, tile.Size)] = new(tile.Value, null, tile.IsActive);
+        foreach (var leaf in grid.Leaves)
+            blocks[(leaf.Origin, 8)] = new(leaf.Values, leaf.Active, false);
+        sizes = [.. grid.Tiles.Select(tile => tile.Size).Append(8).Distinct().Order()];
+    }
+
+    public SparseGrid Grid { get; }
+
+    /// <summary>The lowest voxel of the aligned cube of a size that holds a voxel.</summary>
+    public static Int3 OriginOf(Int3 voxel, int size = 8) => new(voxel.X & -size, voxel.Y & -size, voxel.Z & -size);
+
+    public GridBlock BlockAt(Int3 voxel)
+    {
+        foreach (int size in sizes)
+        {
+            if (blocks.TryGetValue((OriginOf(voxel, size), size), out var block))
+                return block;
+        }
+        return new(Grid.Background, null, false);
+    }
+
+    /// <summary>Copies a cube of a scalar grid, z fastest.</summary>
+    public void CopyCube(Int3 low, int side, Span<float> values)
+    {
+        var start = OriginOf(low);
+        for (int blockX = start.X - low.X; blockX < side; blockX += 8)
+        {
+            for (int blockY = start.Y - low.Y; blockY < side; blockY += 8)
+            {
+                for (int blockZ = start.Z - low.Z; blockZ < side; blockZ += 8)
+                    CopyPart(new(blockX, blockY, blockZ), BlockAt(low + new Int3(blockX, blockY, blockZ)), side, values);
+            }
+        }
+    }
+
+    private static void CopyPart(Int3 offset, GridBlock block, int side, Span<float> values)
+    {
+        int firstZ = Math.Max(0, offset.Z), length = Math.Min(side, offset.Z + 8) - firstZ;
+        for (int x = Math.Max(0, offset.X); x < Math.Min(side, offset.X + 8); x++)
+        {
+            for (int y = Math.Max(0, offset.Y); y < Math.Min(side, offset.Y + 8); y++)
+            {
+                var row = values.Slice((x * side + y) * side + firstZ, length);
+                if (block.IsUniform)
+                    row.Fill(block.Values[0]);
+                else
+                    block.Values.AsSpan(GridBlock.Slot(x - offset.X, y - offset.Y, firstZ - offset.Z), length).CopyTo(row);
+            }
+        }
+    }
+}

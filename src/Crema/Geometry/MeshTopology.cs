@@ -1,0 +1,107 @@
+namespace Crema.Geometry;
+
+/// <summary>
+/// A file's mesh made fit to simulate on: welded, rid of repeated triangles, oriented, and with one copy of a vertex for each
+/// smooth side that meets there. It serves every frame that has the same triangles.
+/// </summary>
+internal sealed class MeshTopology
+{
+    private readonly int[] sourceTriangles;
+    private readonly int[]? welds;
+    private readonly int sourceVertexCount;
+    private readonly double tolerance;
+
+    /// <param name="mesh">The mesh as it was read.</param>
+    /// <param name="creaseDegrees">Triangles that meet at a greater angle do not share their normals.</param>
+    /// <param name="minPieceSize">Smaller pieces are left out.</param>
+    public MeshTopology(Mesh mesh, double creaseDegrees, double minPieceSize)
+    {
+        var positions = mesh.Positions;
+        (sourceTriangles, sourceVertexCount) = (mesh.Triangles, positions.Length);
+        MeanEdge = MeanEdgeOf(positions, sourceTriangles);
+        tolerance = Math.Max(Math.Min(2e-3 * MeanEdge, 1e-5 * Box.Around(positions).LongestSide), 1e-30);
+        int[] corners = [.. Enumerable.Range(0, sourceTriangles.Length)], triangles = sourceTriangles;
+        var edges = new MeshEdges(triangles, positions.Length);
+        DropRedundant();
+        if (edges.Twins.Contains(MeshEdges.Boundary))
+        {
+            welds = MeshWelding.Weld(positions, triangles, edges.Twins, tolerance);
+            Keep(_ => true);
+            DropRedundant();
+        }
+        if (minPieceSize > 0 && MeshPieces.FindSmall(positions, triangles, minPieceSize) is var isSmall)
+            Keep(triangle => !isSmall[triangles[3 * triangle]]);
+        var flips = MeshOrientation.FindFlips(positions, triangles, edges.Twins);
+        if (flips.Contains(true))
+        {
+            for (int triangle = 0; triangle < flips.Length; triangle++)
+                corners.AsSpan(3 * triangle + 1, flips[triangle] ? 2 : 0).Reverse();
+            Keep(_ => true);
+        }
+        SourceCorners = corners;
+        Triangles = MeshCreases.FindSides(positions, triangles, edges.Twins, creaseDegrees, out int vertexCount);
+        Fans = new(Triangles, vertexCount);
+        Sources = new int[vertexCount];
+        var boundary = new List<int>();
+        for (int corner = 0; corner < corners.Length; corner++)
+        {
+            Sources[Triangles[corner]] = triangles[corner];
+            if (edges.Twins[corner] == MeshEdges.Boundary)
+                boundary.Add(corner);
+        }
+        BoundaryCorners = [.. boundary];
+
+        void DropRedundant()
+        {
+            if (edges.Redundant is { Count: > 0 } redundant)
+                Keep(triangle => !redundant.Contains(triangle));
+        }
+
+        void Keep(Predicate<int> isKept)
+        {
+            corners = [.. corners.Where((_, place) => isKept(place / 3))];
+            triangles = Array.ConvertAll(corners, corner => Welded(sourceTriangles[corner]));
+            edges = new(triangles, positions.Length);
+        }
+    }
+
+    public int[] Triangles { get; }
+
+    /// <summary>For each vertex, the source's vertex whose position it has.</summary>
+    public int[] Sources { get; }
+
+    /// <summary>For each corner, its place in the source's triangles.</summary>
+    public int[] SourceCorners { get; }
+
+    /// <summary>The corners from which an open edge runs to the next corner.</summary>
+    public int[] BoundaryCorners { get; }
+
+    /// <summary>The corners at each vertex.</summary>
+    public Groups Fans { get; }
+
+    public double MeanEdge { get; }
+
+    public static double MeanEdgeOf(Vector3d[] positions, int[] triangles)
+    {
+        double sum = 0;
+        for (int corner = 0; corner < triangles.Length; corner++)
+            sum += (positions[triangles[corner]] - positions[triangles[MeshEdges.Next(corner)]]).Length;
+        return sum / Math.Max(1, triangles.Length);
+    }
+
+    /// <summary>The source's vertex that stands for another after welding.</summary>
+    public int Welded(int sourceVertex) => welds?[sourceVertex] ?? sourceVertex;
+
+    /// <summary>Whether a frame has the same triangles, and the welded vertices are still together in it.</summary>
+    public bool Fits(Mesh mesh)
+    {
+        if (mesh.Positions.Length != sourceVertexCount || !mesh.Triangles.AsSpan().SequenceEqual(sourceTriangles))
+            return false;
+        for (int vertex = 0; welds is not null && vertex < welds.Length; vertex++)
+        {
+            if ((mesh.Positions[vertex] - mesh.Positions[welds[vertex]]).Length > 10 * tolerance)
+                return false;
+        }
+        return true;
+    }
+}

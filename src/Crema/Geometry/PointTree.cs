@@ -1,0 +1,87 @@
+namespace Crema.Geometry;
+
+/// <summary>A cost, never negative, that is added to a point's squared distance when the nearest is sought.</summary>
+internal interface IPointPenalty
+{
+    double Of(int point);
+}
+
+/// <summary>A k-d tree. Each range of its points has the median on its longest axis in the middle, so it needs no nodes.</summary>
+internal sealed class PointTree
+{
+    private const int LeafSize = 12;
+
+    private readonly (Vector3 Position, int Index)[] points;
+    private readonly byte[] axes;
+    private readonly Vector3d origin;
+
+    public PointTree(Vector3d[] positions)
+    {
+        var bounds = Box.Around(positions);
+        (origin, points, axes) = (bounds.Center, new (Vector3, int)[positions.Length], new byte[positions.Length]);
+        for (int i = 0; i < positions.Length; i++)
+            points[i] = ((Vector3)(positions[i] - origin), i);
+        Split(0, points.Length, (Vector3)bounds.Size / -2, (Vector3)bounds.Size / 2);
+    }
+
+    /// <summary>The point of least squared distance plus penalty, or -1 if none costs less than the limit.</summary>
+    public int Nearest<TPenalty>(Vector3d place, in TPenalty penalty, double costLimit) where TPenalty : struct, IPointPenalty
+    {
+        (int Index, double Cost) best = (-1, costLimit);
+        Search(0, points.Length, (Vector3)(place - origin), default, penalty, ref best);
+        return best.Index;
+    }
+
+    private void Search<TPenalty>(int first, int end, Vector3 place, Vector3 gap, in TPenalty penalty, ref (int, double Cost) best)
+        where TPenalty : struct, IPointPenalty
+    {
+        int middle = (first + end) / 2;
+        bool isLeaf = end - first <= LeafSize;
+        foreach (var (position, index) in isLeaf ? points.AsSpan(first..end) : points.AsSpan(middle, 1))
+        {
+            float square = Vector3.DistanceSquared(position, place);
+            if (square < best.Cost && square + penalty.Of(index) is var cost && cost < best.Cost)
+                best = (index, cost);
+        }
+        if (isLeaf)
+            return;
+        float side = place[axes[middle]] - points[middle].Position[axes[middle]];
+        Search(side < 0 ? first : middle + 1, side < 0 ? middle : end, place, gap, penalty, ref best);
+        gap[axes[middle]] = side;
+        if (gap.LengthSquared() < best.Cost)
+            Search(side < 0 ? middle + 1 : first, side < 0 ? end : middle, place, gap, penalty, ref best);
+    }
+
+    private void Split(int first, int end, Vector3 low, Vector3 high)
+    {
+        if (end - first <= LeafSize)
+            return;
+        var size = high - low;
+        int middle = (first + end) / 2, axis = size.X >= size.Y && size.X >= size.Z ? 0 : size.Y >= size.Z ? 1 : 2;
+        SelectMedian(first, end - 1, middle, axis);
+        axes[middle] = (byte)axis;
+        Split(first, middle, low, high.WithElement(axis, points[middle].Position[axis]));
+        Split(middle + 1, end, low.WithElement(axis, points[middle].Position[axis]), high);
+    }
+
+    private void SelectMedian(int low, int high, int middle, int axis)
+    {
+        while (low < high)
+        {
+            float pivot = points[middle].Position[axis];
+            int up = low, down = high;
+            while (up <= down)
+            {
+                while (points[up].Position[axis] < pivot)
+                    up++;
+                while (points[down].Position[axis] > pivot)
+                    down--;
+                if (up > down)
+                    break;
+                (points[up], points[down]) = (points[down], points[up]);
+                (up, down) = (up + 1, down - 1);
+            }
+            (low, high) = (down < middle ? up : low, middle < up ? down : high);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>One component of an attribute. Where a frame lacks it, or its value is not finite, it reads as 0.</summary>
+internal readonly record struct AttributeChannel(string Name, PointValues? Attribute, int Component)
+{
+    public float this[int point] =>
+        Attribute?.Values[point * Attribute.Components + Component] is float value && float.IsFinite(value) ? value : 0;
+
+    public static AttributeChannel[] Of(IEnumerable<PointValues> attributes) =>
+    [
+        .. from attribute in attributes
+           from component in Enumerable.Range(0, attribute.Components)
+           let name = PointValues.ComponentName(attribute.Name, component, attribute.Components)
+           select new AttributeChannel(name, attribute, component),
+    ];
+
+    public static AttributeChannel Find(AttributeChannel[] channels, string name)
+    {
+        foreach (var channel in channels)
+        {
+            if (channel.Name == name)
+                return channel;
+        }
+        return default;
+    }
+}

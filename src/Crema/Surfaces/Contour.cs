@@ -1,0 +1,98 @@
+using Crema.Geometry;
+using Crema.Threading;
+
+namespace Crema.Surfaces;
+
+/// <summary>The closed mesh on which a sparse grid has a value, in the grid's own coordinates and in the order of its blocks.</summary>
+/// <param name="Points">The vertices, in voxels.</param>
+/// <param name="Triangles">Counter-clockwise from outside, in world space.</param>
+/// <param name="Blocks">The lowest voxel of each block of 8³ cells, and its range of vertices.</param>
+internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin, int First, int End)[] Blocks)
+{
+    /// <summary>Larger tiles lie deep inside a surface: their faces alone would be millions of blocks.</summary>
+    private const int LargestBorderingTile = 128;
+
+    public static Contour Of(GridBlocks grid, float isoValue, bool isHigherInside)
+    {
+        float outward = isHigherInside ? -1 : 1;
+        var origins = Candidates(grid, value => (value - isoValue) * outward < 0);
+        var found = new ContourBlock?[origins.Length];
+        Workers.For(origins.Length, 0, (i, _) => found[i] = ContourBlock.Find(grid, origins[i], isoValue, outward));
+        var (blocks, count) = (found.OfType<ContourBlock>().ToArray(), 0);
+        foreach (var block in blocks)
+            (block.FirstVertex, count) = (count, count + block.Vertices.Count);
+        var (byOrigin, points, quads) = (blocks.ToDictionary(block => block.Origin), new Vector3d[count], new List<int>[blocks.Length]);
+        Workers.For(blocks.Length, blocks, (i, blocks) =>
+        {
+            var (x, y, z) = blocks[i].Origin;
+            for (int vertex = 0; vertex < blocks[i].Vertices.Count; vertex++)
+                points[blocks[i].FirstVertex + vertex] = new Vector3d(x, y, z) + blocks[i].Vertices[vertex];
+            quads[i] = blocks[i].Quads(byOrigin);
+        });
+        return new(points, Split(quads, points, isMirrored: grid.Grid.IndexToWorld.Determinant < 0),
+            Array.ConvertAll(blocks, block => (block.Origin, block.FirstVertex, block.FirstVertex + block.Vertices.Count)));
+    }
+
+    /// <summary>The contour without some vertices, which must make up whole pieces.</summary>
+    public Contour Without(bool[] isDropped)
+    {
+        if (!isDropped.Contains(true))
+            return this;
+        var places = new int[Points.Length + 1];
+        for (int vertex = 0; vertex < Points.Length; vertex++)
+            places[vertex + 1] = places[vertex] + (isDropped[vertex] ? 0 : 1);
+        return new([.. Points.Where((_, vertex) => !isDropped[vertex])],
+            [.. Triangles.Where(vertex => !isDropped[vertex]).Select(vertex => places[vertex])],
+            Array.ConvertAll(Blocks, block => (block.Origin, places[block.First], places[block.End])));
+    }
+
+    /// <summary>The contour without the pieces that are smaller than a size in world units.</summary>
+    public Contour WithoutSmall(double size, AffineTransform indexToWorld) =>
+        size > 0 ? Without(MeshPieces.FindSmall(InWorld(indexToWorld), Triangles, size)) : this;
+
+    public Vector3d[] InWorld(AffineTransform indexToWorld) => Array.ConvertAll(Points, point => indexToWorld.ApplyToPoint(point));
+
+    /// <summary>The blocks with a cell that touches a leaf, or the face of a tile on the other side from the background.</summary>
+    private static Int3[] Candidates(GridBlocks grid, Predicate<float> isInside)
+    {
+        var origins = new HashSet<Int3>();
+        foreach (var leaf in grid.Grid.Leaves)
+            AddShell(leaf.Origin, 8);
+        foreach (var tile in grid.Grid.Tiles)
+        {
+            if (tile.Size <= LargestBorderingTile && isInside(tile.Value[0]) != isInside(grid.Grid.Background[0]))
+                AddShell(tile.Origin, tile.Size);
+        }
+        return [.. origins.OrderBy(origin => (origin.X, origin.Y, origin.Z))];
+
+        void AddShell(Int3 origin, int size)
+        {
+            for (int x = -8; x < size; x += 8)
+            {
+                for (int y = -8; y < size; y += 8)
+                {
+                    bool isOnSide = x == -8 || y == -8 || x == size - 8 || y == size - 8;
+                    for (int z = -8; z < size; z += isOnSide ? 8 : size)
+                        origins.Add(origin + new Int3(x, y, z));
+                }
+            }
+        }
+    }
+
+    /// <summary>Cuts each quad along its shorter diagonal. A near tie goes one way, so that rounding does not decide it.</summary>
+    private static int[] Split(List<int>[] quads, Vector3d[] points, bool isMirrored)
+    {
+        var (triangles, next) = (new int[quads.Sum(list => list.Count) / 4 * 6], 0);
+        foreach (var list in quads)
+        {
+            for (int i = 0; i < list.Count; i += 4, next += 6)
+            {
+                var (a, b, c, d) = (list[i], list[i + (isMirrored ? 3 : 1)], list[i + 2], list[i + (isMirrored ? 1 : 3)]);
+                if ((points[b] - points[d]).Length < 0.97 * (points[a] - points[c]).Length)
+                    (a, b, c, d) = (b, c, d, a);
+                ((ReadOnlySpan<int>)[a, b, c, a, c, d]).CopyTo(triangles.AsSpan(next));
+            }
+        }
+        return triangles;
+    }
+}

@@ -1,0 +1,98 @@
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>Dual marching cubes in 8³ cells: a vertex for each sheet in a cell, and a quad around each edge that is cut.</summary>
+internal sealed class ContourBlock
+{
+    private const int Side = 9;
+
+    private readonly byte[] cases = new byte[512];
+    private readonly ushort[] firstVertices = new ushort[512];
+
+    private ContourBlock(Int3 origin) => Origin = origin;
+
+    public Int3 Origin { get; }
+
+    /// <summary>In voxels from the origin.</summary>
+    public List<Vector3> Vertices { get; } = [];
+
+    /// <summary>The number of this block's first vertex in the whole mesh.</summary>
+    public int FirstVertex { get; set; }
+
+    /// <summary>The block at an origin, or null if the surface does not pass through it.</summary>
+    /// <param name="grid">The scalar grid.</param>
+    /// <param name="origin">The lowest voxel.</param>
+    /// <param name="isoValue">The value at the surface.</param>
+    /// <param name="outward">1 if values rise toward the outside, -1 if they fall.</param>
+    public static ContourBlock? Find(GridBlocks grid, Int3 origin, float isoValue, float outward)
+    {
+        Span<float> values = stackalloc float[Side * Side * Side];
+        Span<int> rows = stackalloc int[Side * Side];
+        grid.CopyCube(origin, Side, values);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int bits = 0;
+            for (int z = 0; z < Side; z++)
+                bits |= ((values[row * Side + z] - isoValue) * outward < 0 ? 1 : 0) << z;
+            rows[row] = bits;
+        }
+        if (rows[0] is 0 or (1 << Side) - 1 && !rows.ContainsAnyExcept(rows[0]))
+            return null;
+        var block = new ContourBlock(origin);
+        for (int cell = 0; cell < 512; cell++)
+        {
+            int row = (cell >> 6) * Side + (cell >> 3 & 7), z = cell & 7;
+            int inside = (rows[row] >> z & 3) | (rows[row + 1] >> z & 3) << 2
+                | (rows[row + Side] >> z & 3) << 4 | (rows[row + Side + 1] >> z & 3) << 6;
+            if (inside is not (0 or 255))
+                block.AddCell(cell, inside, values[(row * Side + z)..], isoValue);
+        }
+        return block;
+    }
+
+    /// <summary>The quads around the edges that start in this block, counter-clockwise from outside.</summary>
+    public List<int> Quads(Dictionary<Int3, ContourBlock> blocks)
+    {
+        var below = new ContourBlock?[8];
+        for (int i = 0; i < 8; i++)
+            below[i] = blocks.GetValueOrDefault(Origin + new Int3(-8 * (i >> 2), -8 * (i >> 1 & 1), -8 * (i & 1)));
+        var quads = new List<int>(Vertices.Count * 5);
+        for (int cell = 0; cell < 512; cell++)
+        {
+            for (int axis = 0; axis < 3 && cases[cell] != 0; axis++)
+            {
+                int isInside = cases[cell] & 1, u = CellCases.Step((axis + 1) % 3), v = CellCases.Step((axis + 2) % 3);
+                if (isInside == (cases[cell] >> CellCases.Step(axis) & 1))
+                    continue;
+                foreach (int back in (ReadOnlySpan<int>)[0, isInside == 1 ? u : v, u + v, isInside == 1 ? v : u])
+                {
+                    int x = (cell >> 6) - (back >> 2), y = (cell >> 3 & 7) - (back >> 1 & 1), z = (cell & 7) - (back & 1);
+                    var (owner, slot) = (below[(x < 0 ? 4 : 0) + (y < 0 ? 2 : 0) + (z < 0 ? 1 : 0)]!, GridBlock.Slot(x, y, z));
+                    quads.Add(owner.FirstVertex + owner.firstVertices[slot] + CellCases.Sheet(owner.cases[slot], 8 * axis + back));
+                }
+            }
+        }
+        return quads;
+    }
+
+    private static Vector3 Corner(int corner) => new(corner >> 2, corner >> 1 & 1, corner & 1);
+
+    private static int Offset(int corner) => ((corner >> 2) * Side + (corner >> 1 & 1)) * Side + (corner & 1);
+
+    private void AddCell(int cell, int inside, ReadOnlySpan<float> values, float isoValue)
+    {
+        (cases[cell], firstVertices[cell]) = ((byte)inside, (ushort)Vertices.Count);
+        Span<Vector4> sums = [default, default, default, default];
+        foreach (int edge in CellCases.Edges)
+        {
+            if (CellCases.Sheet(inside, edge) is not (>= 0 and int sheet))
+                continue;
+            int from = edge & 7, step = CellCases.Step(edge >> 3);
+            float share = (isoValue - values[Offset(from)]) / (values[Offset(from + step)] - values[Offset(from)]);
+            sums[sheet] += new Vector4(Corner(from) + (share is >= 0 and <= 1 ? share : 0.5f) * Corner(step), 1);
+        }
+        foreach (var sum in sums[..CellCases.SheetCount(inside)])
+            Vertices.Add(new Vector3(cell >> 6, cell >> 3 & 7, cell & 7) + sum.AsVector3() / sum.W);
+    }
+}

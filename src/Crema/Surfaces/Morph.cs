@@ -1,0 +1,87 @@
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>
+/// The surface between two frames that have different meshes. The later mesh starts out lying on the earlier one, with each
+/// vertex where its material was, and travels to its own shape. So every step leads back exactly onto the shape before it.
+/// </summary>
+internal sealed class Morph
+{
+    private readonly Skin? earlier;
+    private readonly Skin skin;
+    private readonly Foot[]? feet;
+    private readonly Path[] paths;
+    private readonly float fps;
+
+    /// <summary>The way to a skin from the one before.</summary>
+    public Morph(Skin earlier, Skin skin, float fps)
+    {
+        var trace = new BackTrace(skin, earlier, 1 / fps);
+        (this.earlier, this.skin, this.fps, feet, paths) = (earlier, skin, fps, trace.Feet, new Path[skin.Count]);
+        Velocities = skin.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
+        var growth = AreaGrowth.Between(earlier, skin, trace);
+        Chunks.For(skin.Count, (first, end) =>
+        {
+            for (int vertex = first; vertex < end; vertex++)
+            {
+                var (foot, offset) = (feet[vertex], trace.Offsets[vertex]);
+                var normal = foot.IsFound ? foot.Blend(earlier, earlier.Normals) : skin.Normals[vertex];
+                var velocity = foot.IsFound && earlier.Velocities is { } known ? foot.Blend(earlier, known) : Velocities[vertex];
+                // The parabola with the mean acceleration, but no more curved than a path that ends at rest.
+                var bend = (velocity - Velocities[vertex]) / (2 * fps);
+                bend *= bend.Length() > offset.Length() ? offset.Length() / bend.Length() : 1;
+                paths[vertex] = new(offset, bend, normal, velocity, growth[vertex] * fps);
+            }
+        });
+    }
+
+    /// <summary>A skin with nothing before it, which moves along its velocities.</summary>
+    public Morph(Skin skin, Vector3[] velocities, float fps)
+    {
+        (this.skin, this.fps, Velocities, paths) = (skin, fps, velocities, new Path[skin.Count]);
+        var growth = AreaGrowth.Rate(skin, velocities, fps);
+        for (int vertex = 0; vertex < paths.Length; vertex++)
+            paths[vertex] = new(velocities[vertex] / fps, default, skin.Normals[vertex], velocities[vertex], growth[vertex]);
+    }
+
+    /// <summary>The velocity of each vertex at the later frame, as given or as estimated.</summary>
+    public Vector3[] Velocities { get; }
+
+    public void Fill(MeshShape shape, FrameStep step, IReadOnlyList<string> attributes)
+    {
+        shape.ResizeVertices(skin.Count);
+        shape.SetTriangles(skin.Triangles, skin.BoundaryCorners);
+        Chunks.For(skin.Count, (Morph: this, shape, step), static (first, end, job) => job.Morph.Move(first, end, job.shape, job.step));
+        shape.Attributes.Resize(attributes.Count * skin.Count);
+        for (int i = 0; i < attributes.Count; i++)
+            Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * skin.Count, skin.Count));
+    }
+
+    private void Move(int first, int end, MeshShape shape, FrameStep step)
+    {
+        var (from, to) = (step.Start, step.End);
+        float movingShare = step.Seconds > 0 ? (to - from) / (fps * step.Seconds) : 1;
+        for (int vertex = first; vertex < end; vertex++)
+        {
+            ref var path = ref paths[vertex];
+            shape.Positions[vertex] = skin.Positions[vertex] + (1 - to) * (to * path.Bend - path.Offset);
+            shape.Displacements[vertex] = (to - from) * (path.Offset + (1 - from - to) * path.Bend);
+            shape.Normals[vertex] = MeshShape.Unit(Vector3.Lerp(path.StartNormal, skin.Normals[vertex], to));
+            shape.Velocities[vertex] = Vector3.Lerp(path.StartVelocity, Velocities[vertex], to);
+            shape.Growth[vertex] = path.Growth * movingShare;
+        }
+    }
+
+    private void Blend(string attribute, float share, Span<float> values)
+    {
+        var (late, early) = (AttributeChannel.Find(skin.Attributes, attribute), AttributeChannel.Find(earlier?.Attributes ?? [], attribute));
+        for (int vertex = 0; vertex < values.Length; vertex++)
+        {
+            values[vertex] = feet?[vertex] is { IsFound: true } foot
+                ? float.Lerp(foot.Blend(earlier!, early), late[vertex], share) : late[vertex];
+        }
+    }
+
+    private readonly record struct Path(Vector3 Offset, Vector3 Bend, Vector3 StartNormal, Vector3 StartVelocity, float Growth);
+}

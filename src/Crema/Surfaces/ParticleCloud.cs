@@ -1,0 +1,104 @@
+using System.Runtime.InteropServices;
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>The particles of all phases at one frame, with what is known of their motion. W is 1 where a vector is known.</summary>
+internal sealed class ParticleCloud
+{
+    /// <summary>The attribute that holds the place of a particle's phase in the list.</summary>
+    public const string Phase = "phase";
+
+    private readonly double radius;
+    private readonly float fps;
+
+    /// <param name="phases">For each phase, its particles at this frame.</param>
+    /// <param name="neighbour">Gives a phase's particles some frames later, or null beyond the ends of the animation.</param>
+    /// <param name="attributes">The names of the attributes' components.</param>
+    /// <param name="radius">The particles' radius.</param>
+    /// <param name="fps">Frames a second.</param>
+    public ParticleCloud(
+        ParticleSet[] phases, Func<int, int, ParticleSet?> neighbour, IReadOnlyList<string> attributes, double radius, float fps)
+    {
+        (this.radius, this.fps) = (radius, fps);
+        Positions = phases.Length == 1 ? phases[0].Positions : [.. phases.SelectMany(phase => phase.Positions)];
+        (Velocities, Displacements) = (new Vector4[Positions.Length], new Vector4[Positions.Length]);
+        Attributes = [.. attributes.Select(name => new PointValues(name, 1, new float[Positions.Length]))];
+        for (int phase = 0, first = 0; phase < phases.Length; first += phases[phase++].Positions.Length)
+        {
+            var (particles, channels) = (phases[phase], AttributeChannel.Of(phases[phase].Attributes));
+            AddMotion(particles, neighbour(phase, -1), particles.Velocities is null ? neighbour(phase, 1) : null, first);
+            foreach (var (name, _, values) in Attributes)
+            {
+                // A lone file may number its own phases.
+                var channel = AttributeChannel.Find(channels, name);
+                bool isPlace = name == Phase && (phases.Length > 1 || channel.Attribute is null);
+                for (int particle = 0; particle < particles.Positions.Length; particle++)
+                    values[first + particle] = isPlace ? phase : channel[particle];
+            }
+        }
+    }
+
+    public Vector3d[] Positions { get; }
+
+    public Vector4[] Velocities { get; }
+
+    /// <summary>Since the frame before.</summary>
+    public Vector4[] Displacements { get; }
+
+    public PointValues[] Attributes { get; }
+
+    public bool HasVelocities { get; private set; }
+
+    /// <summary>Whether any particle was found again in the frame before.</summary>
+    public bool HasDisplacements { get; private set; }
+
+    /// <summary>For each id, its particle, or -1 if several have it.</summary>
+    private static Dictionary<long, int> ById(long[] ids)
+    {
+        var particles = new Dictionary<long, int>(ids.Length);
+        for (int particle = 0; particle < ids.Length; particle++)
+        {
+            ref int entry = ref CollectionsMarshal.GetValueRefOrAddDefault(particles, ids[particle], out bool isRepeat);
+            entry = isRepeat ? -1 : particle;
+        }
+        return particles;
+    }
+
+    private void AddMotion(ParticleSet particles, ParticleSet? before, ParticleSet? after, int first)
+    {
+        var (earlier, later) = (Match(particles, before), Match(particles, after));
+        for (int particle = 0; particle < particles.Positions.Length; particle++)
+        {
+            var position = particles.Positions[particle];
+            Vector3? since = earlier?[particle] is >= 0 and int past ? (Vector3)(position - before!.Positions[past]) : null;
+            Vector3? until = later?[particle] is >= 0 and int next ? (Vector3)(after!.Positions[next] - position) : null;
+            var velocity = particles.Velocities?[particle] ?? fps * ((since + until) / 2 ?? since ?? until);
+            if (velocity is not { } known || !float.IsFinite(known.LengthSquared()))
+                continue;
+            // An emitter may hand the id of a dead particle to a new one, far away.
+            if (since is { } moved && before!.Velocities?[earlier![particle]] is { } old
+                && moved.Length() > 8 * radius + 2 * (known.Length() + old.Length()) / fps)
+                since = null;
+            Velocities[first + particle] = new(known, 1);
+            Displacements[first + particle] = new(since ?? known / fps, 1);
+            (HasVelocities, HasDisplacements) = (true, HasDisplacements || since is not null);
+        }
+    }
+
+    /// <summary>For each particle, itself in another frame or -1. Where there is nothing else to go by, the order may serve.</summary>
+    private int[]? Match(ParticleSet particles, ParticleSet? other)
+    {
+        int[]? matches = null;
+        if (particles.Ids is { } ids && other?.Ids is { } otherIds)
+        {
+            var (own, others) = (ById(ids), ById(otherIds));
+            matches = Array.ConvertAll(ids, id => own[id] < 0 ? -1 : others.GetValueOrDefault(id, -1));
+        }
+        else if (particles.Velocities is null && particles.Positions.Length == other?.Positions.Length)
+        {
+            matches = [.. Enumerable.Range(0, particles.Positions.Length)];
+        }
+        return matches is not null && ParticleSpacing.AreCoherent(particles.Positions, other!.Positions, matches, radius) ? matches : null;
+    }
+}

@@ -1,0 +1,97 @@
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>
+/// The smooth surface of a particle liquid of one or more phases. The material follows the particles by their ids, else their
+/// velocities, else a motion that is estimated. The attribute <c>phase</c> is the local mean of the phases' places in the list.
+/// </summary>
+public sealed class ParticleSurface : ISurface
+{
+    /// <summary>Fewer particles, as at the first breath of an emitter, say little about the spacing.</summary>
+    private const int EnoughToMeasure = 100;
+
+    private readonly int count;
+    private readonly double fps;
+    private readonly SurfaceOptions options;
+    private readonly FrameCache<ParticleSet>[] phases;
+    private readonly FrameCache<Box> bounds;
+    private readonly SkinSequence skins;
+    private readonly Vector3d gridOrigin;
+
+    /// <summary>Creates the surface from one source for each phase. Their frames are each a <see cref="ParticleSet"/>.</summary>
+    public ParticleSurface(IReadOnlyList<IFrameSource> phases, double fps, SurfaceOptions? options = null)
+    {
+        (count, this.fps, this.options) = (phases.Count > 0 ? phases[0].Count : 0, fps, SurfaceOptions.Checked(options));
+        if (phases.Any(phase => phase.Count != count))
+            throw new InputException("The phases have different numbers of frames. Give a range of frames that all of them have.");
+        (skins, bounds) = (new(count, fps, SkinAt), new(2, BoundsOf));
+        this.phases = [.. phases.Select(phase => new FrameCache<ParticleSet>(3, frame => Checked(phase.Read<ParticleSet>(frame))))];
+        var samples = Array.ConvertAll(this.phases, Sample);
+        var fullest = samples.MaxBy(sample => sample.Positions.Length)!;
+        Radius = this.options.ParticleRadius ?? EstimateRadius(fullest)
+            ?? throw new InputException("No frame has two particles whose spacing would give their radius. Set particle_radius.");
+        // The grid goes with the particles, so that a shot gives the same surface wherever it is placed.
+        gridOrigin = fullest.Positions.FirstOrDefault(position => position.IsFinite);
+        var channels = AttributeChannel.Of(samples.SelectMany(sample => sample.Attributes));
+        Attributes = [.. channels.Select(channel => channel.Name).Prepend(ParticleCloud.Phase).Distinct()];
+    }
+
+    /// <summary>The particles' radius, as given or as estimated.</summary>
+    public double Radius { get; }
+
+    /// <inheritdoc/>
+    public IReadOnlyList<string> Attributes { get; }
+
+    /// <inheritdoc/>
+    public bool IsStill => count == 1;
+
+    /// <summary>Half the spacing of some particles, or null if there are no two at different places.</summary>
+    public static double? EstimateRadius(ParticleSet particles) => ParticleSpacing.Estimate(particles.Positions) / 2;
+
+    /// <inheritdoc/>
+    public Box BoundsAt(double time) => bounds.BoundsAt(time, fps, count);
+
+    /// <inheritdoc/>
+    public SurfaceShape ShapeAt(in SurfaceQuery query) => skins.ShapeAt(query);
+
+    private static ParticleSet Checked(ParticleSet particles)
+    {
+        int count = particles.Positions.Length;
+        if ((particles.Velocities?.Length ?? count) != count || (particles.Ids?.Length ?? count) != count
+            || particles.Attributes.Any(attribute => attribute.Values.Length != (long)count * attribute.Components))
+            throw new InputException("Particles that have velocities, ids or attributes must have them for every position.");
+        // Some exporters write zeros for velocities that they do not have.
+        return particles.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero) || count == 0 ? particles : particles with { Velocities = null };
+    }
+
+    /// <summary>A phase's first frame with enough particles, or else its fullest.</summary>
+    private ParticleSet Sample(FrameCache<ParticleSet> phase)
+    {
+        var fullest = phase[0];
+        for (int frame = 1; frame < count && fullest.Positions.Length < EnoughToMeasure; frame++)
+            fullest = phase[frame].Positions.Length > fullest.Positions.Length ? phase[frame] : fullest;
+        return fullest;
+    }
+
+    private Box BoundsOf(int frame)
+    {
+        var box = phases.Aggregate(Box.Empty, (box, phase) => box.Union(Box.Around(phase[frame].Positions)));
+        var margin = new Vector3d(1, 1, 1) * (ParticleMesher.DropRadius * Radius);
+        return new(box.Min - margin, box.Max + margin);
+    }
+
+    private Skin SkinAt(int frame)
+    {
+        var cloud = new ParticleCloud(Array.ConvertAll(phases, phase => phase[frame]),
+            (phase, later) => frame + later >= 0 && frame + later < count ? phases[phase][frame + later] : null,
+            Attributes, Radius, (float)fps);
+        var mesher = new ParticleMesher(cloud, Radius, gridOrigin);
+        var skin = mesher.MakeSkin(options);
+        if (skin.Velocities is { } velocities)
+            mesher.AddSwing(skin, velocities, (float)(0.1 / fps));
+        if (skin.Displacements is { } displacements)
+            mesher.AddSwing(skin, displacements, 1);
+        return skin;
+    }
+}

@@ -1,0 +1,139 @@
+using Crema.Geometry;
+
+namespace Crema.Surfaces;
+
+/// <summary>One frame of a surface that is meshed anew in every frame. It is not changed once its maker has handed it on.</summary>
+internal sealed class Skin
+{
+    /// <summary>Meshers leave slivers of any shape, so edges below this share of the mean squared edge get no greater weight.</summary>
+    private const float ShortEdge = 0.03f;
+
+    private readonly Lazy<PointTree> tree;
+
+    public Skin(Vector3d[] positions, int[] triangles, Groups? fans = null)
+    {
+        (Positions, Triangles, Fans) = (positions, triangles, fans ?? new(triangles, positions.Length));
+        Graph = new(triangles, Fans);
+        MeanEdge = (float)MeshTopology.MeanEdgeOf(positions, triangles);
+        tree = new(() => new(Positions));
+    }
+
+    public Vector3d[] Positions { get; }
+
+    public int[] Triangles { get; }
+
+    public int[] BoundaryCorners { get; init; } = [];
+
+    /// <summary>The corners at each vertex.</summary>
+    public Groups Fans { get; }
+
+    public VertexGraph Graph { get; }
+
+    public float MeanEdge { get; }
+
+    public PointTree Tree => tree.Value;
+
+    public int Count => Positions.Length;
+
+    public Vector3[] Normals { get; set; } = [];
+
+    public Vector3[]? Velocities { get; set; }
+
+    /// <summary>How far the material at each vertex has moved since the frame before, if that is known.</summary>
+    public Vector3[]? Displacements { get; set; }
+
+    public AttributeChannel[] Attributes { get; set; } = [];
+
+    /// <summary>A mesh from a file. Also gives the vertex that stands for each of the file's, or -1.</summary>
+    public static Skin Of(Mesh mesh, SurfaceOptions options, out int[] vertexOfSource)
+    {
+        var topology = new MeshTopology(mesh, 180, options.MinPieceSize);
+        var skin = new Skin(Array.ConvertAll(topology.Sources, source => mesh.Positions[source]), topology.Triangles, topology.Fans)
+        {
+            BoundaryCorners = topology.BoundaryCorners,
+        };
+        // Some exporters write zeros for velocities that they do not have.
+        if (mesh.Velocities is { } velocities && velocities.AsSpan().ContainsAnyExcept(Vector3.Zero))
+            skin.Velocities = Array.ConvertAll(topology.Sources, source => FiniteOrZero(velocities[source]));
+        var (corners, places) = (new int[skin.Count], new int[mesh.Positions.Length]);
+        Array.Fill(places, -1);
+        for (int vertex = 0; vertex < skin.Count; vertex++)
+            (corners[vertex], places[topology.Sources[vertex]]) = (topology.SourceCorners[skin.Fans[vertex][0]], vertex);
+        vertexOfSource = [.. Enumerable.Range(0, places.Length).Select(source => places[topology.Welded(source)])];
+        var attributes = new MeshAttributes(mesh);
+        skin.Attributes = AttributeChannel.Of(attributes.Names.Select(name =>
+        {
+            var values = new float[skin.Count];
+            attributes.Blend(name, corners, 1, values);
+            return new PointValues(name, 1, values);
+        }));
+        skin.Smooth(options.Smoothing ?? 0);
+        return skin;
+    }
+
+    public static Vector3 FiniteOrZero(Vector3 vector) => float.IsFinite(vector.LengthSquared()) ? vector : default;
+
+    /// <summary>Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets the normals.</summary>
+    /// <param name="strength">As <see cref="SurfaceOptions.Smoothing"/>.</param>
+    /// <param name="mobility">For each vertex, from 0 where it is held to 1. By default all move but those on an edge.</param>
+    public void Smooth(double strength, float[]? mobility = null)
+    {
+        const int PassesAtFullStrength = 12;
+        if ((int)Math.Ceiling(PassesAtFullStrength * strength) is > 0 and int passes)
+        {
+            mobility ??= [.. Enumerable.Repeat(1f, Count)];
+            foreach (int corner in BoundaryCorners)
+                mobility[Triangles[corner]] = 0;
+            Graph.SmoothPositions(Positions, passes, mobility);
+            Velocities = Velocities is null ? null : Graph.Smooth(Velocities, passes, mobility);
+            Displacements = Displacements is null ? null : Graph.Smooth(Displacements, passes, mobility);
+        }
+        Normals = new Vector3[Count];
+        Chunks.For(Count, (first, end) =>
+        {
+            for (int vertex = first; vertex < end; vertex++)
+                Normals[vertex] = NormalAt(vertex);
+        });
+    }
+
+    /// <summary>Twice the vector area of each triangle, after moving the vertices back by a multiple of a motion.</summary>
+    public Vector3[] Crosses(Vector3[] motion, float multiple)
+    {
+        var crosses = new Vector3[Triangles.Length / 3];
+        Chunks.For(crosses.Length, (first, end) =>
+        {
+            for (int triangle = first; triangle < end; triangle++)
+            {
+                int a = Triangles[3 * triangle], b = Triangles[3 * triangle + 1], c = Triangles[3 * triangle + 2];
+                crosses[triangle] = Vector3.Cross((Vector3)(Positions[b] - Positions[a]) - multiple * (motion[b] - motion[a]),
+                    (Vector3)(Positions[c] - Positions[a]) - multiple * (motion[c] - motion[a]));
+            }
+        });
+        return crosses;
+    }
+
+    /// <summary>For each vertex, the sum of its triangles' vectors, with the sum of their lengths in W.</summary>
+    public Vector4[] SumAround(Vector3[] crosses)
+    {
+        var sums = new Vector4[Count];
+        for (int triangle = 0; triangle < crosses.Length; triangle++)
+        {
+            var part = new Vector4(crosses[triangle], crosses[triangle].Length());
+            foreach (int vertex in Triangles.AsSpan(3 * triangle, 3))
+                sums[vertex] += part;
+        }
+        return sums;
+    }
+
+    private Vector3 NormalAt(int vertex)
+    {
+        var (sum, scale) = (Vector3.Zero, 1 / MeanEdge);
+        foreach (int corner in Fans[vertex])
+        {
+            var a = scale * (Vector3)(Positions[Triangles[MeshEdges.Next(corner)]] - Positions[vertex]);
+            var b = scale * (Vector3)(Positions[Triangles[MeshEdges.Previous(corner)]] - Positions[vertex]);
+            sum += Vector3.Cross(a, b) / ((a.LengthSquared() + ShortEdge) * (b.LengthSquared() + ShortEdge));
+        }
+        return MeshShape.Unit(sum);
+    }
+}

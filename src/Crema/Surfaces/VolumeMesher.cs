@@ -1,0 +1,132 @@
+using System.Runtime.InteropServices;
+using Crema.Geometry;
+using Crema.Threading;
+
+namespace Crema.Surfaces;
+
+/// <summary>Meshes a level set or a fog volume, with vertices and normals from cubic splines so that its cells do not show.</summary>
+internal static class VolumeMesher
+{
+    /// <summary>The voxels that a block's cells need for splines, with a voxel to spare for vertices that leave them.</summary>
+    private const int Margin = 2, Side = 8 + 2 * Margin + 1;
+
+    /// <summary>Fog is seldom smooth at the scale of its voxels.</summary>
+    private const double FogSmoothing = 0.5;
+
+    public static Skin SkinOf(Volume volume, SurfaceOptions options)
+    {
+        var (grid, toWorld) = (new GridBlocks(volume.Surface), volume.Surface.IndexToWorld);
+        if (volume.Surface.Components != 1 || volume.Velocity is { Components: not 3 })
+            throw new InputException($"The surface's grid '{volume.Surface.Name}' must hold scalars, and a velocity grid vectors.");
+        var contour = Contour.Of(grid, volume.IsoValue, volume.IsFog).WithoutSmall(options.MinPieceSize, toWorld);
+        var gradients = new Vector3[contour.Points.Length];
+        Workers.For(contour.Blocks.Length, 0, (block, _) => Refine(grid, volume.IsoValue, contour, block, gradients));
+        var skin = new Skin(contour.InWorld(toWorld), contour.Triangles);
+        if (volume.Velocity is { } velocity && Sample(velocity, skin.Positions).Values is var flow && flow.ContainsAnyExcept(0))
+            skin.Velocities = [.. MemoryMarshal.Cast<float, Vector3>(flow)];
+        skin.Attributes = AttributeChannel.Of(volume.Attributes.Select(attribute => Sample(attribute, skin.Positions)));
+        double smoothing = options.Smoothing ?? (volume.IsFog ? FogSmoothing : 0);
+        skin.Smooth(smoothing);
+        if (smoothing == 0)
+            TakeNormals(skin, gradients, toWorld.Inverse(), volume.IsFog ? -1 : 1);
+        return skin;
+    }
+
+    /// <summary>Where the gradient strays far from the mesh's own normal, as in a sheet one voxel thick, that one stays.</summary>
+    private static void TakeNormals(Skin skin, Vector3[] gradients, AffineTransform toIndex, int outward)
+    {
+        for (int vertex = 0; vertex < skin.Count; vertex++)
+        {
+            Vector3d slope = gradients[vertex] * outward;
+            var normal = MeshShape.Unit((Vector3)new Vector3d(
+                Vector3d.Dot(toIndex.XAxis, slope), Vector3d.Dot(toIndex.YAxis, slope), Vector3d.Dot(toIndex.ZAxis, slope)));
+            if (slope.Length > 0 && Vector3.Dot(normal, skin.Normals[vertex]) > 0.9f)
+                skin.Normals[vertex] = normal;
+        }
+    }
+
+    /// <summary>Moves a block's vertices onto the surface of the Catmull-Rom spline, along the gradient of the smoother B-spline.</summary>
+    private static void Refine(GridBlocks grid, float isoValue, Contour contour, int block, Vector3[] gradients)
+    {
+        const float MaxStep = 0.2f;
+        var (origin, first, end) = contour.Blocks[block];
+        Span<float> values = stackalloc float[Side * Side * Side];
+        grid.CopyCube(origin + new Int3(-Margin, -Margin, -Margin), Side, values);
+        var low = new Vector3d(origin.X - Margin, origin.Y - Margin, origin.Z - Margin);
+        for (int vertex = first; vertex < end; vertex++)
+        {
+            var point = (Vector3)(contour.Points[vertex] - low);
+            for (int round = 0; round < 2; round++)
+            {
+                float excess = Evaluate(values, point, out gradients[vertex]) - isoValue, steepness = gradients[vertex].Length();
+                point -= Skin.FiniteOrZero(Math.Clamp(excess / steepness, -MaxStep, MaxStep) / steepness * gradients[vertex]);
+            }
+            contour.Points[vertex] = low + point;
+        }
+    }
+
+    private static float Evaluate(ReadOnlySpan<float> values, Vector3 point, out Vector3 gradient)
+    {
+        var cell = Vector3.Truncate(point);
+        var (x, y, z) = (new Spline(point.X - cell.X), new Spline(point.Y - cell.Y), new Spline(point.Z - cell.Z));
+        Vector4 through = default, plain = default, alongX = default, alongY = default;
+        for (int row = 0; row < 16; row++)
+        {
+            int i = row >> 2, j = row & 3;
+            var run = Vector4.Create(values[((((int)cell.X + i - 1) * Side + (int)cell.Y + j - 1) * Side + (int)cell.Z - 1)..]);
+            (through, plain) = (through + x.Through[i] * y.Through[j] * run, plain + x.Smooth[i] * y.Smooth[j] * run);
+            (alongX, alongY) = (alongX + x.Slope[i] * y.Smooth[j] * run, alongY + x.Smooth[i] * y.Slope[j] * run);
+        }
+        gradient = new(Vector4.Dot(alongX, z.Smooth), Vector4.Dot(alongY, z.Smooth), Vector4.Dot(plain, z.Slope));
+        return Vector4.Dot(through, z.Through);
+    }
+
+    private static PointValues Sample(SparseGrid grid, Vector3d[] positions)
+    {
+        var (blocks, toIndex, components) = (new GridBlocks(grid), grid.IndexToWorld.Inverse(), grid.Components);
+        var values = new float[positions.Length * components];
+        Chunks.For(positions.Length, (first, end) =>
+        {
+            var last = (Origin: default(Int3), Block: blocks.BlockAt(default));
+            for (int i = first * components; i < end * components; i++)
+            {
+                int component = i % components;
+                var stagger = grid.IsStaggered && component < 3 ? Vector3.Zero.WithElement(component, 0.5f) : default;
+                values[i] = Trilinear(blocks, toIndex.ApplyToPoint(positions[i / components]) + stagger, component, ref last);
+            }
+        });
+        return new(grid.Name, components, values);
+    }
+
+    /// <summary>Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.</summary>
+    private static float Trilinear(GridBlocks blocks, Vector3d point, int component, ref (Int3 Origin, GridBlock Block) last)
+    {
+        const float InactiveWeight = 1e-6f;
+        var low = new Int3((int)Math.Floor(point.X), (int)Math.Floor(point.Y), (int)Math.Floor(point.Z));
+        var share = (Vector3)(point - new Vector3d(low.X, low.Y, low.Z));
+        float sum = 0, total = 0;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            var voxel = low + new Int3(corner >> 2, corner >> 1 & 1, corner & 1);
+            if (GridBlocks.OriginOf(voxel) is var origin && origin != last.Origin)
+                last = (origin, blocks.BlockAt(voxel));
+            int slot = GridBlock.Slot(voxel.X, voxel.Y, voxel.Z);
+            float weight = (voxel.X > low.X ? share.X : 1 - share.X) * (voxel.Y > low.Y ? share.Y : 1 - share.Y)
+                * (voxel.Z > low.Z ? share.Z : 1 - share.Z) * (last.Block.IsActive(slot) ? 1 : InactiveWeight);
+            (sum, total) = (sum + weight * last.Block.Value(slot, component, blocks.Grid.Components), total + weight);
+        }
+        return float.IsFinite(sum / total) ? sum / total : 0;
+    }
+
+    /// <summary>The weights of four voxels in a row, a share t of the way from the second to the third.</summary>
+    private readonly struct Spline(float t)
+    {
+        public Vector4 Through { get; } =
+            (new Vector4(0, 2, 0, 0) + t * (new Vector4(-1, 0, 1, 0) + t * (new Vector4(2, -5, 4, -1) + t * new Vector4(-1, 3, -3, 1)))) / 2;
+
+        public Vector4 Smooth { get; } =
+            (new Vector4(1, 4, 1, 0) + t * (new Vector4(-3, 0, 3, 0) + t * (new Vector4(3, -6, 3, 0) + t * new Vector4(-1, 3, -3, 1)))) / 6;
+
+        public Vector4 Slope { get; } = (new Vector4(-1, 0, 1, 0) + t * (new Vector4(2, -4, 2, 0) + t * new Vector4(-1, 3, -3, 1))) / 2;
+    }
+}
