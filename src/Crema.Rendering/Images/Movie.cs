@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Crema.Rendering;
+
+/// <summary>Joins PNG files into a movie by running ffmpeg.</summary>
+public static class Movie
+{
+    /// <summary>Whether ffmpeg is on the PATH.</summary>
+    public static bool IsAvailable => FindEncoder() is not null;
+
+    /// <summary>Writes H.264, or a looping animation if the path ends in .gif or .webp. It appears whole or not at all.</summary>
+    /// <exception cref="InputException">ffmpeg is not on the PATH, or it failed.</exception>
+    public static void Write(string path, IEnumerable<string> pngFiles, double fps)
+    {
+        string encoder = FindEncoder() ?? throw new InputException($"{path}: a movie needs ffmpeg. Install it on the PATH.");
+        string partial = Path.GetFullPath(path) + ".partial";
+        // The frames go through a pipe, so that no character of their names can mean something to ffmpeg.
+        string[] arguments =
+        [
+            "-v", "error", "-y", "-f", "image2pipe", "-c:v", "png", "-framerate", fps.ToString(CultureInfo.InvariantCulture),
+            "-i", "pipe:0", .. EncodingOf(path), "file:" + partial,
+        ];
+        var start = new ProcessStartInfo(encoder, arguments) { RedirectStandardInput = true, RedirectStandardError = true };
+        using var process = Process.Start(start)!;
+        try
+        {
+            var complaints = process.StandardError.ReadToEndAsync();
+            bool tookAll = Feed(process.StandardInput.BaseStream, pngFiles);
+            process.WaitForExit();
+            if (process.ExitCode != 0 || !tookAll)
+                throw new InputException($"{path}: ffmpeg failed ({complaints.Result.Trim()}). Check the folder and ffmpeg.");
+            File.Move(partial, path, overwrite: true);
+        }
+        finally
+        {
+            process.Kill();
+            process.WaitForExit();
+            if (File.Exists(partial))
+                File.Delete(partial);
+        }
+    }
+
+    private static string[] EncodingOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
+    {
+        ".gif" => ["-vf", "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4", "-loop", "0", "-f", "gif"],
+        ".webp" => ["-c:v", "libwebp", "-quality", "80", "-loop", "0", "-f", "webp"],
+        // Players need even sides, and guess the colour matrix wrongly unless it is stated.
+        _ =>
+        [
+            "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p", "-colorspace", "bt709",
+            "-color_primaries", "bt709", "-color_trc", "iec61966-2-1", "-crf", "17", "-preset", "veryfast",
+            "-movflags", "+faststart", "-f", "mp4",
+        ],
+    };
+
+    private static bool Feed(Stream pipe, IEnumerable<string> files)
+    {
+        foreach (string file in files)
+        {
+            var bytes = File.ReadAllBytes(file);
+            try
+            {
+                pipe.Write(bytes);
+            }
+            catch (IOException)
+            {
+                // ffmpeg has quit, and says why on its standard error.
+                return false;
+            }
+        }
+        pipe.Close();
+        return true;
+    }
+
+    private static string? FindEncoder() => (Environment.GetEnvironmentVariable("PATH") ?? "")
+        .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "ffmpeg.exe" : "ffmpeg"))
+        .FirstOrDefault(File.Exists);
+}

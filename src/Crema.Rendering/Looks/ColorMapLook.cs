@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using Crema.Geometry;
+
+namespace Crema.Rendering;
+
+/// <summary>Shows a scalar, or the length of a vector, through a colour map.</summary>
+/// <param name="Field">The attribute to show.</param>
+public sealed record ColorMapLook(string Field) : Look
+{
+    /// <summary>The colours.</summary>
+    public ColorMap Map { get; init; } = ColorMap.Named("viridis");
+
+    /// <summary>The value at the start of the map; by default the lowest on each mesh.</summary>
+    public double? Min { get; init; }
+
+    /// <summary>The value at the end of the map; by default the highest on each mesh.</summary>
+    public double? Max { get; init; }
+
+    /// <summary>Whether pictures carry a bar with the field's name and range.</summary>
+    public bool HasLegend { get; init; } = true;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<string> Fields => [Field];
+
+    internal override Paint PaintFor(Mesh mesh)
+    {
+        var field = VertexField.Find(mesh, Field);
+        var (lowest, highest) = Min is null || Max is null ? RangeOf(field, mesh.Positions.Length) : default;
+        double min = Min ?? Math.Min(lowest, Max ?? lowest), max = Max ?? Math.Max(highest, min);
+        if (!double.IsFinite(max - min))
+            throw new InputException($"The range for '{Field}' is not finite. Give two numbers.");
+        // A field that is constant but for rounding must not show its rounding as a pattern.
+        if (Math.Abs(max - min) <= 1e-5 * Math.Abs(min))
+            (min, max) = min == 0 ? (0, 1) : (min - Math.Abs(min) / 2, min + Math.Abs(min) / 2);
+        return new MapPaint(field, new(Field, Map, min, max), HasLegend);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (float Lowest, float Highest) RangeOf(VertexField field, int vertices)
+    {
+        var (lowest, highest) = (float.PositiveInfinity, float.NegativeInfinity);
+        for (int vertex = 0; vertex < vertices; vertex++)
+        {
+            float value = field.ScalarAt(SurfacePoint.At(vertex));
+            if (float.IsFinite(value))
+                (lowest, highest) = (float.MinNative(lowest, value), float.MaxNative(highest, value));
+        }
+        return lowest <= highest ? (lowest, highest) : (0, 1);
+    }
+
+    private sealed class MapPaint : Paint
+    {
+        private const int Steps = 1024;
+
+        private readonly Vector3[] table = new Vector3[Steps + 1];
+        private readonly VertexField field;
+        private readonly float min, stepsPerUnit;
+
+        public MapPaint(VertexField field, Legend scale, bool hasLegend)
+        {
+            (this.field, min, stepsPerUnit) = (field, (float)scale.Min, (float)(Steps / (scale.Max - scale.Min)));
+            Legend = hasLegend ? scale : null;
+            for (int step = 0; step <= Steps; step++)
+                table[step] = Srgb.ToLinear(scale.Map.At((double)step / Steps));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override Vector3 ColorAt(in SurfacePoint point) =>
+            table[Math.Clamp((int)((field.ScalarAt(point) - min) * stepsPerUnit + 0.5f), 0, Steps)];
+    }
+}

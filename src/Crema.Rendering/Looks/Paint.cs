@@ -1,0 +1,25 @@
+namespace Crema.Rendering;
+
+/// <summary>A look that is bound to the attributes of one mesh.</summary>
+internal abstract class Paint
+{
+    /// <summary>Whether the colour tints what the surface mirrors, rather than what it scatters.</summary>
+    public bool IsReflection { get; protected init; }
+
+    public Legend? Legend { get; protected init; }
+
+    /// <summary>The colour in linear light.</summary>
+    public abstract Vector3 ColorAt(in SurfacePoint point);
+}
+
+/// <summary>A place on a triangle, as a pixel sees it.</summary>
+/// <param name="A">The first vertex.</param>
+/// <param name="B">The second vertex.</param>
+/// <param name="C">The third vertex.</param>
+/// <param name="Weights">The barycentric coordinates.</param>
+/// <param name="Cosine">The cosine of the angle between the normal and the line of sight.</param>
+/// <param name="Pixels">The triangle's area in the picture.</param>
+internal readonly record struct SurfacePoint(int A, int B, int C, Vector3 Weights, float Cosine, float Pixels)
+{
+    public static SurfacePoint At(int vertex) => new(vertex, vertex, vertex, Vector3.UnitX, 1, 1);
+}
