@@ -1,0 +1,70 @@
+using Crema.Geometry;
+
+namespace Crema.Rendering;
+
+/// <summary>
+/// Bakes fields into the UV layout of a mesh, padded across its seams. <see cref="TexelsOn"/> gives a point for each texel,
+/// with the mesh's own vertex attributes blended there. For detail finer than the mesh, sample a simulation or a stored
+/// result onto these points. <see cref="Bake(Mesh, string)"/> then lays the points' values out as a texture.
+/// </summary>
+public sealed class TextureBaker
+{
+    /// <summary>The most texels along a side.</summary>
+    public const int MaxSide = 8192;
+
+    private readonly int width, height;
+    private Vector2[] uvs = [];
+    private UvLayout? layout;
+
+    /// <summary>Creates a baker for textures of one size.</summary>
+    /// <exception cref="InputException">A side is below 1 or above <see cref="MaxSide"/>.</exception>
+    public TextureBaker(int width, int height)
+    {
+        if (width is < 1 or > MaxSide || height is < 1 or > MaxSide)
+            throw new InputException($"A texture cannot be {width} by {height} texels. Keep each side from 1 to {MaxSide}.");
+        (this.width, this.height) = (width, height);
+    }
+
+    /// <summary>The points of a mesh that the texels stand for, as a mesh without triangles.</summary>
+    /// <remarks>The layout is kept for as long as the UVs stay the same, so use one baker for a whole animation.</remarks>
+    /// <exception cref="InputException">The mesh has triangles but no UVs.</exception>
+    public Mesh TexelsOn(Mesh mesh)
+    {
+        var cornerUVs = mesh.TriangleCount == 0 ? [] : mesh.CornerUVs
+            ?? throw new InputException("The mesh has no UVs to bake textures into. Unwrap it, and export it with its UVs.");
+        if (layout is null || !cornerUVs.AsSpan().SequenceEqual(uvs))
+            (layout, uvs) = (new(cornerUVs, width, height), cornerUVs);
+        return MeshPoint.Blend(mesh, layout.Places);
+    }
+
+    /// <summary>The raw values of a field as a texture.</summary>
+    /// <param name="texels">The latest result of <see cref="TexelsOn"/>, or the same points with other attributes.</param>
+    /// <param name="field">One of their attributes.</param>
+    public FloatImage Bake(Mesh texels, string field)
+    {
+        var values = VertexField.Find(texels, field);
+        var (places, channels) = (PlacesOf(texels), values.Components);
+        var texture = new FloatImage(width, height, channels, new float[places.Length * channels]);
+        for (int texel = 0; texel < places.Length && places[texel] >= 0; texel++)
+        {
+            for (int channel = 0; channel < channels; channel++)
+                texture.Values[texel * channels + channel] = values.At(places[texel], channel);
+        }
+        return texture;
+    }
+
+    /// <summary>The unlit colours of a look as a texture.</summary>
+    /// <param name="texels">The latest result of <see cref="TexelsOn"/>, or the same points with other attributes.</param>
+    /// <param name="look">How their attributes become colour. <see cref="ColorLook"/> maps 0 to 1 straight to the bytes.</param>
+    public Image Bake(Mesh texels, Look look)
+    {
+        var (places, colors, texture) = (PlacesOf(texels), look.VertexColors(texels), new Image(width, height));
+        for (int texel = 0; texel < places.Length && places[texel] >= 0; texel++)
+            colors.AsSpan(3 * places[texel], 3).CopyTo(texture.Pixels.AsSpan(3 * texel));
+        return texture;
+    }
+
+    private int[] PlacesOf(Mesh texels) => layout?.Places.Length == texels.Positions.Length
+        ? layout.PlaceOfTexel
+        : throw new ArgumentException($"These are not the points that {nameof(TexelsOn)} last gave.", nameof(texels));
+}

@@ -1,0 +1,109 @@
+using System.Runtime.CompilerServices;
+
+namespace Crema.Rendering;
+
+/// <summary>Finds the place on a mesh that each texel of a texture stands for.</summary>
+internal sealed class UvLayout
+{
+    // Texels this near an island are sampled at its border, so that bilinear reads and tiny islands get their own values.
+    private const float Reach = 1.5f;
+
+    private readonly int width, height;
+
+    public UvLayout(Vector2[] cornerUVs, int width, int height)
+    {
+        (this.width, this.height) = (width, height);
+        var nearest = new Candidate[width * height];
+        nearest.AsSpan().Fill(new(Reach, default));
+        for (int first = 0; first + 2 < cornerUVs.Length; first += 3)
+            Cover(cornerUVs, first, nearest);
+
+        PlaceOfTexel = new int[nearest.Length];
+        var places = new List<MeshPoint>();
+        for (int texel = 0; texel < nearest.Length; texel++)
+        {
+            PlaceOfTexel[texel] = nearest[texel].Distance < Reach ? places.Count : -1;
+            if (nearest[texel].Distance < Reach)
+                places.Add(nearest[texel].Place);
+        }
+        Places = [.. places];
+        Pad();
+    }
+
+    public MeshPoint[] Places { get; }
+
+    /// <summary>An index into <see cref="Places"/> for each texel, from the top row; -1 only if there are no places.</summary>
+    public int[] PlaceOfTexel { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Cover(Vector2[] uvs, int first, Candidate[] nearest)
+    {
+        // Coordinates outside the unit square wrap around, as they do when the texture is read.
+        var tile = Vector2.Round((uvs[first] + uvs[first + 1] + uvs[first + 2]) / 3, MidpointRounding.ToNegativeInfinity);
+        Vector2 a = ToTexels(uvs[first] - tile), b = ToTexels(uvs[first + 1] - tile), c = ToTexels(uvs[first + 2] - tile);
+        if (!float.IsFinite(Vector2.Sum(a + b + c)))
+            return;
+        var size = new Vector2(width, height);
+        var from = Vector2.Max(Vector2.Min(a, Vector2.Min(b, c)) - new Vector2(Reach), -size);
+        var to = Vector2.Min(Vector2.Max(a, Vector2.Max(b, c)) + new Vector2(Reach), 2 * size - Vector2.One);
+        for (int y = (int)MathF.Ceiling(from.Y); y <= to.Y; y++)
+        {
+            for (int x = (int)MathF.Ceiling(from.X); x <= to.X; x++)
+            {
+                ref var best = ref nearest[(y + height) % height * width + (x + width) % width];
+                if (best.Distance == 0)
+                    continue;
+                var (weights, distance) = Closest(a, b, c, new(x, y));
+                if (distance < best.Distance)
+                    best = new(distance, new(first, weights));
+            }
+        }
+    }
+
+    /// <summary>Coordinates in which the centres of texels are whole numbers.</summary>
+    private Vector2 ToTexels(Vector2 uv) => new(uv.X * width - 0.5f, (1 - uv.Y) * height - 0.5f);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector3 Weights, float Distance) Closest(Vector2 a, Vector2 b, Vector2 c, Vector2 point)
+    {
+        (a, b, c) = (a - point, b - point, c - point);
+        var weights = new Vector3(Vector2.Cross(b, c), Vector2.Cross(c, a), Vector2.Cross(a, b));
+        weights /= Vector3.Sum(weights);
+        if (weights is { X: >= 0 and <= 1, Y: >= 0 and <= 1, Z: >= 0 and <= 1 })
+            return (weights, 0);
+        var ((ab, toAb), (bc, toBc), (ca, toCa)) = (OnEdge(a, b), OnEdge(b, c), OnEdge(c, a));
+        return toAb <= toBc && toAb <= toCa ? (new(1 - ab, ab, 0), toAb)
+            : toBc <= toCa ? (new(0, 1 - bc, bc), toBc)
+            : (new(ca, 0, 1 - ca), toCa);
+
+        static (float Share, float Distance) OnEdge(Vector2 from, Vector2 to)
+        {
+            float share = Math.Clamp(Vector2.Dot(from, from - to) / ((to - from).LengthSquared() + 1e-20f), 0, 1);
+            return (share, Vector2.Lerp(from, to, share).Length());
+        }
+    }
+
+    /// <summary>Spreads the islands' borders until no texel is left, so that no mip level mixes in a background.</summary>
+    private void Pad()
+    {
+        var queue = new Queue<int>(PlaceOfTexel.Length);
+        for (int texel = 0; texel < PlaceOfTexel.Length; texel++)
+        {
+            if (PlaceOfTexel[texel] >= 0)
+                queue.Enqueue(texel);
+        }
+        while (queue.TryDequeue(out int texel))
+        {
+            int x = texel % width;
+            foreach (int next in (ReadOnlySpan<int>)[x > 0 ? texel - 1 : -1, x + 1 < width ? texel + 1 : -1, texel - width, texel + width])
+            {
+                if (next < 0 || next >= PlaceOfTexel.Length || PlaceOfTexel[next] >= 0)
+                    continue;
+                PlaceOfTexel[next] = PlaceOfTexel[texel];
+                queue.Enqueue(next);
+            }
+        }
+    }
+
+    private readonly record struct Candidate(float Distance, MeshPoint Place);
+}
