@@ -3,13 +3,39 @@ namespace Crema.Surfaces;
 /// <summary>How the area around each vertex of a skin changes with the motion of its material.</summary>
 internal static class AreaGrowth
 {
-    private const int BlurPasses = 4;
+    private const int BlurPasses = 4, BalancePasses = 10;
 
     /// <summary>The logarithm of the most by which an area counts as changed in a frame.</summary>
     private const float MaxLogChange = 2;
 
-    /// <summary>The logarithm of the factor by which the area has grown since the earlier skin.</summary>
-    public static float[] Between(Skin earlier, Skin skin, BackTrace trace) => earlier.Count > 0 ? LogRatio(skin, trace.Motion, 1) : [];
+    /// <summary>The most by which the balance may change the growth, as a multiple of the growth's own size nearby.</summary>
+    private const float MaxBalance = 2;
+
+    /// <summary>
+    /// The logarithm of the factor by which the area has grown since the earlier skin. It is that of the smooth motion, balanced
+    /// so that the vertices together claim each part of the earlier skin once, as they would not where a splash tears or merges.
+    /// The balance is held to the size of the growth, so a rigid drop gets no noise from it, and an even inflow stays one.
+    /// </summary>
+    public static float[] Between(Skin earlier, Skin skin, BackTrace trace)
+    {
+        var growth = LogRatio(skin, trace.Motion, 1);
+        var claims = Array.ConvertAll(earlier.VectorAreas, area => new Vector4(0, 0, 0, area.W));
+        for (int vertex = 0; vertex < growth.Length; vertex++)
+        {
+            float claim = skin.VectorAreas[vertex].W * MathF.Exp(-growth[vertex]);
+            if (trace.Feet[vertex].IsFound)
+                trace.Feet[vertex].Spread(earlier, new(claim, claim * MathF.Abs(growth[vertex]), 0, 0), claims);
+        }
+        var balances = Array.ConvertAll(earlier.Graph.Blur(claims, BalancePasses), claim => claim is { X: > 0, W: > 0 }
+            ? new Vector3(Math.Clamp(MathF.Log(claim.X / claim.W), -MaxBalance * claim.Y / claim.X, MaxBalance * claim.Y / claim.X))
+            : default);
+        for (int vertex = 0; vertex < growth.Length; vertex++)
+        {
+            if (trace.Feet[vertex].IsFound)
+                growth[vertex] = Math.Clamp(growth[vertex] + trace.Feet[vertex].Blend(earlier, balances).X, -MaxLogChange, MaxLogChange);
+        }
+        return growth;
+    }
 
     /// <summary>The surface divergence of the velocities, per second.</summary>
     public static float[] Rate(Skin skin, Vector3[] velocities, float fps)
@@ -21,10 +47,10 @@ internal static class AreaGrowth
     /// <summary>The areas are blurred before they are divided, so that slivers count for little and the total is kept.</summary>
     private static float[] LogRatio(Skin skin, Vector3[] motion, float multiple)
     {
-        var (now, before) = (skin.SumAround(skin.Crosses(motion, 0)), skin.SumAround(skin.Crosses(motion, multiple)));
-        for (int vertex = 0; vertex < now.Length; vertex++)
-            now[vertex].X = before[vertex].W;
-        return Array.ConvertAll(skin.Graph.Blur(now, BlurPasses),
-            areas => areas is { W: > 0, X: > 0 } ? Math.Clamp(MathF.Log(areas.W / areas.X), -MaxLogChange, MaxLogChange) : 0);
+        var areas = skin.VectorAreasBefore(motion, multiple);
+        for (int vertex = 0; vertex < areas.Length; vertex++)
+            areas[vertex].X = skin.VectorAreas[vertex].W;
+        return Array.ConvertAll(skin.Graph.Blur(areas, BlurPasses),
+            area => area is { X: > 0, W: > 0 } ? Math.Clamp(MathF.Log(area.X / area.W), -MaxLogChange, MaxLogChange) : 0);
     }
 }

@@ -47,6 +47,14 @@ internal readonly record struct Foot(int Triangle, Vector3 Weights)
     public float Blend(Skin skin, AttributeChannel values) =>
         Weights.X * values[Vertex(skin, 0)] + Weights.Y * values[Vertex(skin, 1)] + Weights.Z * values[Vertex(skin, 2)];
 
+    /// <summary>Shares a value out among the sums of the triangle's vertices.</summary>
+    public void Spread(Skin skin, Vector4 value, Vector4[] sums)
+    {
+        sums[Vertex(skin, 0)] += Weights.X * value;
+        sums[Vertex(skin, 1)] += Weights.Y * value;
+        sums[Vertex(skin, 2)] += Weights.Z * value;
+    }
+
     /// <summary>The way from a place to the foot, on the triangle as it is curved to fit its normals.</summary>
     public Vector3 From(Skin skin, Vector3d place)
     {

@@ -44,7 +44,9 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             Displacements = cloud.HasDisplacements ? means.Displacements : null,
             Attributes = AttributeChannel.Of(means.Attributes),
         };
-        skin.Smooth(options.Smoothing ?? 1, means.Mobility);
+        // A particle that only pokes out of a pool takes on the pool's mobility, and is smoothed away.
+        var mobility = skin.Graph.Blur(Array.ConvertAll(means.Mobility, value => new Vector4(value)), 8);
+        skin.Smooth(options.Smoothing ?? 1, Array.ConvertAll(mobility, value => MathF.Min(1, 1.5f * value.X)));
         return skin;
     }
 
@@ -54,9 +56,9 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     /// </summary>
     public void AddSwing(Skin skin, Vector3[] motion, float multiple)
     {
-        var (swings, before) = (skin.SumAround(skin.Crosses(motion, 0)), skin.SumAround(skin.Crosses(motion, multiple)));
+        var (now, swings) = (skin.VectorAreas, skin.VectorAreasBefore(motion, multiple));
         for (int vertex = 0; vertex < skin.Count; vertex++)
-            swings[vertex] = (MeshShape.Unit(swings[vertex].AsVector3()) - MeshShape.Unit(before[vertex].AsVector3())).AsVector4();
+            swings[vertex] = (MeshShape.Unit(now[vertex].AsVector3()) - MeshShape.Unit(swings[vertex].AsVector3())).AsVector4();
         swings = skin.Graph.Blur(swings, 4);
         for (int vertex = 0; vertex < skin.Count; vertex++)
             motion[vertex] += (float)(DropRadius * radius / multiple) * swings[vertex].AsVector3();

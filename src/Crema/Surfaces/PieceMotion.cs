@@ -41,15 +41,14 @@ internal static class PieceMotion
     private static Piece[] PiecesOf(Skin skin)
     {
         var members = new Groups(MeshPieces.Label(skin.Triangles, skin.Count, out int count), count);
-        var areas = skin.SumAround(skin.Crosses(skin.Normals, 0));
+        var areas = skin.VectorAreas;
         var pieces = new Piece[count];
         for (int piece = 0; piece < count; piece++)
         {
             var (origin, moment, area) = (skin.Positions[members[piece][0]], default(Vector3d), 1e-30);
             foreach (int vertex in members[piece])
                 (moment, area) = (moment + (skin.Positions[vertex] - origin) * areas[vertex].W, area + areas[vertex].W);
-            // Each triangle was counted doubled at three vertices.
-            float radius = (float)Math.Sqrt(area / 6 / (4 * Math.PI));
+            float radius = (float)Math.Sqrt(area / (4 * Math.PI));
             pieces[piece] = new(members.Members.AsMemory(members.Starts[piece], members[piece].Length), origin + moment / area, radius);
         }
         return pieces;

@@ -37,6 +37,9 @@ internal sealed class Skin
 
     public Vector3[] Normals { get; set; } = [];
 
+    /// <summary>For each vertex, a third of the vector area of its triangles, with a third of their area in W.</summary>
+    public Vector4[] VectorAreas { get; private set; } = [];
+
     public Vector3[]? Velocities { get; set; }
 
     /// <summary>How far the material at each vertex has moved since the frame before, if that is known.</summary>
@@ -73,7 +76,7 @@ internal sealed class Skin
 
     public static Vector3 FiniteOrZero(Vector3 vector) => float.IsFinite(vector.LengthSquared()) ? vector : default;
 
-    /// <summary>Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets the normals.</summary>
+    /// <summary>Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets normals and areas.</summary>
     /// <param name="strength">As <see cref="SurfaceOptions.Smoothing"/>.</param>
     /// <param name="mobility">For each vertex, from 0 where it is held to 1. By default all move but those on an edge.</param>
     public void Smooth(double strength, float[]? mobility = null)
@@ -94,33 +97,20 @@ internal sealed class Skin
             for (int vertex = first; vertex < end; vertex++)
                 Normals[vertex] = NormalAt(vertex);
         });
+        VectorAreas = VectorAreasBefore(Normals, 0);
     }
 
-    /// <summary>Twice the vector area of each triangle, after moving the vertices back by a multiple of a motion.</summary>
-    public Vector3[] Crosses(Vector3[] motion, float multiple)
+    /// <summary>The <see cref="VectorAreas"/> with the vertices moved back by a multiple of a motion.</summary>
+    public Vector4[] VectorAreasBefore(Vector3[] motion, float multiple)
     {
-        var crosses = new Vector3[Triangles.Length / 3];
-        Chunks.For(crosses.Length, (first, end) =>
+        var (sums, positions, triangles) = (new Vector4[Count], Positions, Triangles);
+        for (int corner = 0; corner < triangles.Length; corner += 3)
         {
-            for (int triangle = first; triangle < end; triangle++)
-            {
-                int a = Triangles[3 * triangle], b = Triangles[3 * triangle + 1], c = Triangles[3 * triangle + 2];
-                crosses[triangle] = Vector3.Cross((Vector3)(Positions[b] - Positions[a]) - multiple * (motion[b] - motion[a]),
-                    (Vector3)(Positions[c] - Positions[a]) - multiple * (motion[c] - motion[a]));
-            }
-        });
-        return crosses;
-    }
-
-    /// <summary>For each vertex, the sum of its triangles' vectors, with the sum of their lengths in W.</summary>
-    public Vector4[] SumAround(Vector3[] crosses)
-    {
-        var sums = new Vector4[Count];
-        for (int triangle = 0; triangle < crosses.Length; triangle++)
-        {
-            var part = new Vector4(crosses[triangle], crosses[triangle].Length());
-            foreach (int vertex in Triangles.AsSpan(3 * triangle, 3))
-                sums[vertex] += part;
+            int a = triangles[corner], b = triangles[corner + 1], c = triangles[corner + 2];
+            var cross = Vector3.Cross((Vector3)(positions[b] - positions[a]) - multiple * (motion[b] - motion[a]),
+                (Vector3)(positions[c] - positions[a]) - multiple * (motion[c] - motion[a]));
+            var third = new Vector4(cross, cross.Length()) / 6;
+            (sums[a], sums[b], sums[c]) = (sums[a] + third, sums[b] + third, sums[c] + third);
         }
         return sums;
     }
