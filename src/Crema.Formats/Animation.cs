@@ -84,7 +84,14 @@ public sealed class Animation : IFrameSource
     }
 
     /// <inheritdoc/>
-    public GeometryFrame Read(int index)
+    /// <remarks>In the names of attributes, what a formula cannot spell becomes an underscore.</remarks>
+    public GeometryFrame Read(int index) => ReadAsNamed(index).WithIdentifiers();
+
+    /// <summary>The grids of the first file.</summary>
+    internal IReadOnlyList<GridInfo> ListGrids() => (onlyFile ?? FileFormat.OpenFile(new(Files[0]), options)).ListGrids();
+
+    /// <summary>A frame whose attributes have the names that they have in the file.</summary>
+    internal GeometryFrame ReadAsNamed(int index)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
         var frame = (index == FirstFilledIndex ? Interlocked.Exchange(ref keptFrame, null) : null) ?? Parse(index);

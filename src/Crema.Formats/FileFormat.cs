@@ -1,4 +1,8 @@
+using Crema.Formats.Bgeo;
+using Crema.Formats.Obj;
 using Crema.Formats.Parsing;
+using Crema.Formats.Ply;
+using Crema.Formats.Stl;
 
 namespace Crema.Formats;
 
@@ -11,9 +15,19 @@ namespace Crema.Formats;
 /// </param>
 internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Func<InputFile, ReadOptions, IGeometryFile> Open)
 {
-    // Formats with a signature come first; those that are known by their shape alone follow.
-    private static readonly FileFormat[] All =
+    // Formats that prove themselves by a signature or a length.
+    private static readonly FileFormat[] Certain =
     [
+        new("BGEO", BgeoReader.Matches, BgeoReader.Open),
+        new("PLY", PlyReader.Matches, PlyReader.Open),
+        new("STL", StlReader.IsExactlyBinary, StlReader.Open),
+    ];
+
+    // Formats that are known by their looks alone, and are tried once the refused ones are ruled out.
+    private static readonly FileFormat[] Likely =
+    [
+        new("OBJ", ObjReader.Matches, ObjReader.Open),
+        new("STL", StlReader.Matches, StlReader.Open),
     ];
 
     /// <summary>Opens a file in whichever format it is.</summary>
@@ -22,11 +36,12 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
     /// <summary>The format of a file; one that is not read is refused by name.</summary>
     public static FileFormat Of(InputFile file)
     {
-        foreach (var format in All)
-        {
-            if (format.Matches(file))
-                return format;
-        }
-        throw file.Error("its format is not known.");
+        if (Array.Find(Certain, format => format.Matches(file)) is { } certain)
+            return certain;
+        Refusals.Check(file);
+        return Array.Find(Likely, format => format.Matches(file)) ?? throw (file.Length == 0
+            ? file.Damaged("it has no bytes")
+            : file.Error("its format is not known, or its start is damaged. Export it as OBJ, PLY, STL, glTF, Alembic, OpenVDB, "
+                + "classic BGEO, VTK, VTU or CSV."));
     }
 }

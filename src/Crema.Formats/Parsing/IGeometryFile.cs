@@ -10,12 +10,17 @@ internal interface IGeometryFile : IFrameSource
 
     /// <summary>The number of the frame at index 0, where the file has times.</summary>
     int FirstFrame => 1;
+
+    /// <summary>All grids of a volume file, also those that no frame uses.</summary>
+    IReadOnlyList<GridInfo> ListGrids() => [];
 }
 
 /// <summary>A file with one frame, which is parsed only when it is asked for.</summary>
-internal sealed class SingleFrameFile(Func<GeometryFrame> read) : IGeometryFile
+internal sealed class SingleFrameFile(Func<GeometryFrame> read, Func<IReadOnlyList<GridInfo>>? listGrids = null) : IGeometryFile
 {
     public int Count => 1;
+
+    public IReadOnlyList<GridInfo> ListGrids() => listGrids?.Invoke() ?? [];
 
     public GeometryFrame Read(int index) => read();
 }

@@ -66,6 +66,10 @@ internal sealed class InputFile
     /// <summary>The most bytes that this process can load at once: half of its memory, up to <see cref="MaxBytes"/>.</summary>
     public static long LoadLimit => Math.Min(MaxBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2);
 
+    /// <summary>Whether the name has an ending such as ".obj", in any letter case and perhaps followed by ".gz".</summary>
+    public bool HasEnding(string ending) =>
+        Path.EndsWith(ending, StringComparison.OrdinalIgnoreCase) || Path.EndsWith(ending + ".gz", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>An error whose message starts with the file's name. The text gives the cause and a remedy.</summary>
     public InputException Error(string message, Exception? cause = null) => new($"{Path}: {message}", cause);
 

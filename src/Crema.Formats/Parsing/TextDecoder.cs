@@ -19,6 +19,13 @@ internal static class TextDecoder
     public static ReadOnlySpan<byte> Narrow(ReadOnlySpan<byte> bytes) =>
         SkipUtf8Mark(WideEncoding(bytes) is { } wide ? Encoding.UTF8.GetBytes(wide.GetString(bytes)) : bytes);
 
+    /// <summary>Whether some bytes are free of the control characters that binary data is full of.</summary>
+    public static bool IsText(ReadOnlySpan<byte> bytes)
+    {
+        var text = Narrow(bytes);
+        return !(text is [_, .., 0] ? text[..^1] : text).ContainsAnyInRange((byte)0, (byte)8);
+    }
+
     private static ReadOnlySpan<byte> SkipUtf8Mark(ReadOnlySpan<byte> bytes)
     {
         while (bytes is [0xEF, 0xBB, 0xBF, ..])

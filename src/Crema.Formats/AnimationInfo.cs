@@ -1,0 +1,152 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using Crema.Formats.Sequences;
+using Crema.Geometry;
+using Crema.Surfaces;
+using static System.FormattableString;
+
+namespace Crema.Formats;
+
+/// <summary>What an animation holds. Counts and bounds are those of its first frame.</summary>
+public sealed class AnimationInfo
+{
+    private const int VoxelsAlongLongestSide = 200;
+
+    /// <summary>Reads the first frame and, for the suggestions, the first that is not empty and the last.</summary>
+    public AnimationInfo(Animation animation)
+    {
+        Animation = animation;
+        var first = animation.ReadAsNamed(0);
+        (Points, Triangles, Bounds) = (first.Points().Length, (first as Mesh)?.TriangleCount ?? 0, first.Bounds());
+        Grids = animation.ListGrids();
+
+        var filled = animation.FirstFilledIndex == 0 ? first : animation.ReadAsNamed(animation.FirstFilledIndex);
+        var last = animation.Count == 1 ? first : animation.ReadAsNamed(animation.Count - 1);
+        Attributes = [.. NamesIn(filled).Distinct()];
+        if (Kind == GeometryKind.Particles)
+        {
+            // An emitter's first few particles say little, and a liquid that has splashed is looser than at rest.
+            var sample = filled.Points().Length >= Math.Min(100, last.Points().Length) ? filled : last;
+            ParticleRadius = ParticleSpacing.Estimate(sample.Points()) / 2;
+        }
+        var side = filled.Bounds().Union(last.Bounds()).LongestSide + 2 * (ParticleRadius ?? 0);
+        SuggestedVoxelSize = side > 0 && double.IsFinite(side) ? ToTwoDigits(side / VoxelsAlongLongestSide) : null;
+    }
+
+    /// <summary>The animation, which has the format, the frame numbers and the frame rate.</summary>
+    public Animation Animation { get; }
+
+    /// <summary>What the frames hold.</summary>
+    public GeometryKind Kind => Animation.Kind;
+
+    /// <summary>The vertices or particles, as stored.</summary>
+    public int Points { get; }
+
+    /// <summary>The triangles, after polygons are cut up.</summary>
+    public int Triangles { get; }
+
+    /// <summary>The box around the points, or around the centres of the surface grid's active voxels.</summary>
+    public Box Bounds { get; }
+
+    /// <summary>The names of the attributes, with <c>velocity</c>, <c>id</c>, <c>normal</c> and <c>uv</c> if there are any.</summary>
+    public IReadOnlyList<string> Attributes { get; }
+
+    /// <summary>All grids of an OpenVDB file; none for other formats.</summary>
+    public IReadOnlyList<GridInfo> Grids { get; }
+
+    /// <summary>Half of the particles' spacing; null unless there are two particles.</summary>
+    public double? ParticleRadius { get; }
+
+    /// <summary>A voxel size that gives about 200 voxels along the longest side; null if there is no geometry.</summary>
+    public double? SuggestedVoxelSize { get; }
+
+    private string KindName => Kind.ToString().ToLowerInvariant();
+
+    /// <summary>A JSON object. What is not known is null.</summary>
+    public string ToJson()
+    {
+        using var stream = new MemoryStream();
+        using (var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" }))
+        {
+            json.WriteStartObject();
+            json.WriteString("kind", KindName);
+            json.WriteString("format", Animation.Format);
+            json.WriteNumber("frames", Animation.Count);
+            json.WriteNumber("first_frame", Animation.FirstFrame);
+            json.WriteNumber("last_frame", Animation.LastFrame);
+            WriteNumber(json, "fps", Animation.Fps);
+            json.WriteNumber("points", Points);
+            json.WriteNumber("triangles", Triangles);
+            json.WritePropertyName("bounds");
+            json.WriteRawValue(Bounds.IsEmpty ? "null" : $"[{ToJson(Bounds.Min)}, {ToJson(Bounds.Max)}]");
+            json.WriteStartArray("attributes");
+            foreach (var name in Attributes)
+                json.WriteStringValue(name);
+            json.WriteEndArray();
+            WriteGrids(json);
+            WriteNumber(json, "particle_radius", ParticleRadius);
+            WriteNumber(json, "suggested_voxel_size", SuggestedVoxelSize);
+            json.WriteEndObject();
+        }
+        return Encoding.UTF8.GetString(stream.ToArray());
+    }
+
+    /// <summary>A table for people, with a line for each fact that is known.</summary>
+    public override string ToString()
+    {
+        static string Show(Vector3d p) => Invariant($"({p.X:G7}, {p.Y:G7}, {p.Z:G7})");
+        static string WithAlias(string name) => FrameContent.Identifier(name) is var alias && alias != name ? $"{name} (input.{alias})" : name;
+        (string Label, string? Value)[] rows =
+        [
+            ("Kind", $"{KindName} ({Animation.Format})"),
+            ("Frames", Animation.IsStill ? "1 (still)" : Invariant($"{Animation.Count} ({Animation.FirstFrame} to {Animation.LastFrame})")),
+            ("Frame rate", Animation.Fps is { } fps ? Invariant($"{fps:G6} a second") : Animation.IsStill ? null : "not in the file"),
+            ("Points", Kind == GeometryKind.Volume ? null : Invariant($"{Points:N0}")),
+            ("Triangles", Kind == GeometryKind.Mesh ? Invariant($"{Triangles:N0}") : null),
+            ("Bounds", Bounds.IsEmpty ? "none: the first frame is empty" : $"{Show(Bounds.Min)} to {Show(Bounds.Max)}"),
+            ("Attributes", Attributes.Count == 0 ? "none" : string.Join(", ", Attributes.Select(WithAlias))),
+            .. Grids.Select(grid => ("Grid", (string?)Invariant($"{grid.Name}: {grid.ActiveVoxels:N0} active voxels"))),
+            ("Particle radius", ParticleRadius is { } radius ? Invariant($"{radius:G3} (estimated)") : null),
+            ("Voxel size", SuggestedVoxelSize is { } size ? Invariant($"{size} (suggested)") : null),
+        ];
+        return string.Join('\n', rows.Where(row => row.Value is not null).Select(row => $"{row.Label,-17}{row.Value}"));
+    }
+
+    private static IEnumerable<string> NamesIn(GeometryFrame frame)
+    {
+        static string[] If(object? values, string name) => values is null ? [] : [name];
+        return frame switch
+        {
+            Mesh mesh =>
+                [.. If(mesh.Velocities, "velocity"), .. If(mesh.Normals, "normal"), .. If(mesh.CornerUVs, "uv"), .. mesh.Attributes.Select(a => a.Name)],
+            ParticleSet set => [.. If(set.Velocities, "velocity"), .. If(set.Ids, "id"), .. set.Attributes.Select(a => a.Name)],
+            _ => [.. If(((Volume)frame).Velocity, "velocity"), .. ((Volume)frame).Attributes.Select(grid => grid.Name)],
+        };
+    }
+
+    private static double ToTwoDigits(double value) => double.Parse(Invariant($"{value:E1}"), CultureInfo.InvariantCulture);
+
+    private static string ToJson(Vector3d p) => Invariant($"[{p.X}, {p.Y}, {p.Z}]");
+
+    private static void WriteNumber(Utf8JsonWriter json, string name, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+            json.WriteNumber(name, number);
+        else
+            json.WriteNull(name);
+    }
+
+    private void WriteGrids(Utf8JsonWriter json)
+    {
+        json.WriteStartArray("grids");
+        foreach (var grid in Grids)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", grid.Name);
+            json.WriteNumber("active_voxels", grid.ActiveVoxels);
+            json.WriteEndObject();
+        }
+        json.WriteEndArray();
+    }
+}
