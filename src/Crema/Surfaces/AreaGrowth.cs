@@ -24,7 +24,7 @@ internal static class AreaGrowth
         {
             float claim = skin.VectorAreas[vertex].W * MathF.Exp(-growth[vertex]);
             if (trace.Feet[vertex].IsFound)
-                trace.Feet[vertex].Spread(earlier, new(claim, claim * MathF.Abs(growth[vertex]), 0, 0), claims);
+                trace.Feet[vertex].Spread(new(claim, claim * MathF.Abs(growth[vertex]), 0, 0), claims);
         }
         var balances = Array.ConvertAll(earlier.Graph.Blur(claims, BalancePasses), claim => claim is { X: > 0, W: > 0 }
             ? new Vector3(Math.Clamp(MathF.Log(claim.X / claim.W), -MaxBalance * claim.Y / claim.X, MaxBalance * claim.Y / claim.X))
@@ -32,7 +32,7 @@ internal static class AreaGrowth
         for (int vertex = 0; vertex < growth.Length; vertex++)
         {
             if (trace.Feet[vertex].IsFound)
-                growth[vertex] = Math.Clamp(growth[vertex] + trace.Feet[vertex].Blend(earlier, balances).X, -MaxLogChange, MaxLogChange);
+                growth[vertex] = Math.Clamp(growth[vertex] + trace.Feet[vertex].Blend(balances).X, -MaxLogChange, MaxLogChange);
         }
         return growth;
     }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Crema.Geometry;
 
 namespace Crema.Surfaces;
@@ -53,7 +54,7 @@ internal sealed class BackTrace
         for (int vertex = 0; vertex < skin.Count; vertex++)
         {
             if (Feet[vertex].IsFound)
-                Offsets[vertex] = (motion[vertex] + seconds * Feet[vertex].Blend(other, other.Velocities)) / 2;
+                Offsets[vertex] = (motion[vertex] + seconds * Feet[vertex].Blend(other.Velocities)) / 2;
         }
         return Nudged(motion, 2);
     }
@@ -72,13 +73,14 @@ internal sealed class BackTrace
     /// <summary>A motion plus the blur of what it lacks to match the offsets.</summary>
     private Vector3[] Nudged(Vector3[] motion, int passes)
     {
-        var gaps = new Vector4[skin.Count];
-        for (int vertex = 0; vertex < gaps.Length; vertex++)
+        var gaps = ArrayPool<Vector4>.Shared.Rent(skin.Count);
+        for (int vertex = 0; vertex < skin.Count; vertex++)
             gaps[vertex] = (Offsets[vertex] - motion[vertex]).AsVector4();
-        gaps = skin.Graph.Blur(gaps, passes);
+        skin.Graph.Blur(gaps, passes);
         var nudged = new Vector3[skin.Count];
-        for (int vertex = 0; vertex < gaps.Length; vertex++)
+        for (int vertex = 0; vertex < skin.Count; vertex++)
             nudged[vertex] = motion[vertex] + gaps[vertex].AsVector3();
+        ArrayPool<Vector4>.Shared.Return(gaps);
         return nudged;
     }
 
@@ -90,7 +92,7 @@ internal sealed class BackTrace
             {
                 var place = skin.Positions[vertex] - motion[vertex];
                 var hint = Feet[vertex].IsFound || vertex == first ? Feet[vertex] : Feet[vertex - 1];
-                var foot = Feet[vertex] = Foot.Drop(other, place, skin.Normals[vertex], hint, Reach * edge);
+                var foot = Feet[vertex] = other.Drop(place, skin.Normals[vertex], hint, Reach * edge);
                 Offsets[vertex] = foot.IsFound ? motion[vertex] - foot.From(other, place) : motion[vertex];
             }
         });

@@ -26,8 +26,8 @@ internal sealed class Morph
             for (int vertex = first; vertex < end; vertex++)
             {
                 var (foot, offset) = (feet[vertex], trace.Offsets[vertex]);
-                var normal = foot.IsFound ? foot.Blend(earlier, earlier.Normals) : skin.Normals[vertex];
-                var velocity = foot.IsFound && earlier.Velocities is { } known ? foot.Blend(earlier, known) : Velocities[vertex];
+                var normal = foot.IsFound ? foot.Blend(earlier.Normals) : skin.Normals[vertex];
+                var velocity = foot.IsFound && earlier.Velocities is { } known ? foot.Blend(known) : Velocities[vertex];
                 // The parabola with the mean acceleration, but no more curved than a path that ends at rest.
                 var bend = (velocity - Velocities[vertex]) / (2 * fps);
                 bend *= bend.Length() > offset.Length() ? offset.Length() / bend.Length() : 1;
@@ -79,7 +79,7 @@ internal sealed class Morph
         for (int vertex = 0; vertex < values.Length; vertex++)
         {
             values[vertex] = feet?[vertex] is { IsFound: true } foot
-                ? float.Lerp(foot.Blend(earlier!, early), late[vertex], share) : late[vertex];
+                ? float.Lerp(foot.Blend(early), late[vertex], share) : late[vertex];
         }
     }
 

@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Threading;
 
@@ -42,11 +42,11 @@ internal sealed class NearParticles
             var (x, y) = (xs[i], ys[i]);
             var toZ = Vector256.Create(zs[i]) - Vector256<float>.Indices;
             var afterZ = Vector256<float>.One - toZ * toZ * scale;
-            float gapZ = MathF.Max(0, MathF.Abs(zs[i] - 3.5f) - 3.5f), room = reach * reach - gapZ * gapZ;
-            for (int nodeX = Math.Max(0, (int)(x - reach + 1)); nodeX < 8 && nodeX < x + reach; nodeX++)
+            float gapZ = float.MaxNative(0, MathF.Abs(zs[i] - 3.5f) - 3.5f), room = reach * reach - gapZ * gapZ;
+            for (int nodeX = Math.Max(0, float.ConvertToIntegerNative<int>(x - reach + 1)); nodeX < 8 && nodeX < x + reach; nodeX++)
             {
-                float toX = x - nodeX, width = MathF.Sqrt(MathF.Max(0, room - toX * toX));
-                for (int nodeY = Math.Max(0, (int)(y - width + 1)); nodeY < 8 && nodeY < y + width; nodeY++)
+                float toX = x - nodeX, width = MathF.Sqrt(float.MaxNative(0, room - toX * toX));
+                for (int nodeY = Math.Max(0, float.ConvertToIntegerNative<int>(y - width + 1)); nodeY < 8 && nodeY < y + width; nodeY++)
                 {
                     float toY = y - nodeY;
                     var falloff = Vector256.MaxNative(afterZ - Vector256.Create((toX * toX + toY * toY) * scale), default);
@@ -64,27 +64,19 @@ internal sealed class NearParticles
     /// <summary>The particles that reach a point, with their weights. The sum holds the weighted ways to them, and the weights in W.</summary>
     public ReadOnlySpan<(int Particle, float Weight)> Weigh(Vector3 point, float reach, out Vector4 sum)
     {
-        // Particles out of reach fill the last vector.
-        while (Count % 8 != 0)
+        // Particles out of reach fill the last batch.
+        while (Count % 64 != 0)
             Add(new(100), 0);
-        var x = MemoryMarshal.Cast<float, Vector256<float>>(xs.Span);
-        var y = MemoryMarshal.Cast<float, Vector256<float>>(ys.Span);
-        var z = MemoryMarshal.Cast<float, Vector256<float>>(zs.Span);
         var found = hits.Resize(Count);
         var (count, total, scale) = (0, Vector4.Zero, 1 / (reach * reach));
-        for (int first = 0; first < x.Length; first += 8)
+        Span<float> x = xs.Span, y = ys.Span, z = zs.Span;
+        var (atX, atY, atZ) = (point.X, point.Y, point.Z);
+        for (int first = 0; first < x.Length; first += 64)
         {
-            ulong mask = 0;
-            for (int i = first; i < Math.Min(first + 8, x.Length); i++)
+            for (ulong mask = Within(first, point, reach); mask != 0; mask &= mask - 1)
             {
-                var (toX, toY, toZ) = (x[i] - Vector256.Create(point.X), y[i] - Vector256.Create(point.Y), z[i] - Vector256.Create(point.Z));
-                var isNear = Vector256.LessThan(toX * toX + toY * toY + toZ * toZ, Vector256.Create(reach * reach));
-                mask |= (ulong)isNear.ExtractMostSignificantBits() << 8 * (i - first);
-            }
-            for (; mask != 0; mask &= mask - 1)
-            {
-                int i = 8 * first + BitOperations.TrailingZeroCount(mask);
-                float toX = xs[i] - point.X, toY = ys[i] - point.Y, toZ = zs[i] - point.Z;
+                int i = first + BitOperations.TrailingZeroCount(mask);
+                float toX = x[i] - atX, toY = y[i] - atY, toZ = z[i] - atZ;
                 float falloff = 1 - (toX * toX + toY * toY + toZ * toZ) * scale, weight = falloff * falloff * falloff;
                 total += weight * new Vector4(toX, toY, toZ, 1);
                 found[count++] = (particles[i], weight);
@@ -92,5 +84,22 @@ internal sealed class NearParticles
         }
         sum = total;
         return found[..count];
+    }
+
+    /// <summary>A bit for each of 64 particles that is within reach of a point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong Within(int first, Vector3 point, float reach)
+    {
+        ref float x = ref xs[first], y = ref ys[first], z = ref zs[first];
+        Vector256<float> atX = Vector256.Create(point.X), atY = Vector256.Create(point.Y), atZ = Vector256.Create(point.Z);
+        var (limit, mask) = (Vector256.Create(reach * reach), 0UL);
+        for (nuint i = 0; i < 64; i += 8)
+        {
+            var toX = Vector256.LoadUnsafe(ref x, i) - atX;
+            var toY = Vector256.LoadUnsafe(ref y, i) - atY;
+            var toZ = Vector256.LoadUnsafe(ref z, i) - atZ;
+            mask |= (ulong)Vector256.LessThan(toX * toX + toY * toY + toZ * toZ, limit).ExtractMostSignificantBits() << (int)i;
+        }
+        return mask;
     }
 }

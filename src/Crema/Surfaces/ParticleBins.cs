@@ -70,7 +70,8 @@ internal sealed class ParticleBins
             foreach (int particle in members[bin])
             {
                 var point = offsets[particle] + shift;
-                if (Vector3.DistanceSquared(point, Vector3.ClampNative(point, default, new(8))) < reach * reach)
+                var gap = point - Vector3.ClampNative(point, default, new(8));
+                if (gap.X * gap.X + gap.Y * gap.Y + gap.Z * gap.Z < reach * reach)
                     near.Add(point, particle);
             }
         }

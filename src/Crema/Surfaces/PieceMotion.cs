@@ -69,10 +69,10 @@ internal static class PieceMotion
                 int vertex = vertices[(int)((long)sample * vertices.Length / samples)];
                 var arm = Vector3.Transform((Vector3)(skin.Positions[vertex] - piece.Center), turn);
                 var place = piece.Center + (arm + shift);
-                var foot = Foot.Drop(other, place, Vector3.Transform(skin.Normals[vertex], turn), Foot.None, piece.Radius + other.MeanEdge);
+                var foot = other.Drop(place, Vector3.Transform(skin.Normals[vertex], turn), Foot.None, piece.Radius + other.MeanEdge);
                 if (!foot.IsFound)
                     continue;
-                var normal = MeshShape.Unit(foot.Blend(other, other.Normals));
+                var normal = MeshShape.Unit(foot.Blend(other.Normals));
                 var lever = Vector3.Cross(arm, normal) / piece.Radius;
                 ReadOnlySpan<float> row = [normal.X, normal.Y, normal.Z, lever.X, lever.Y, lever.Z, Vector3.Dot(foot.From(other, place), normal)];
                 for (int entry = 0; entry < system.Length; entry++)

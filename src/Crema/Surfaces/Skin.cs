@@ -88,8 +88,8 @@ internal sealed class Skin
             foreach (int corner in BoundaryCorners)
                 mobility[Triangles[corner]] = 0;
             Graph.SmoothPositions(Positions, passes, mobility);
-            Velocities = Velocities is null ? null : Graph.Smooth(Velocities, passes, mobility);
-            Displacements = Displacements is null ? null : Graph.Smooth(Displacements, passes, mobility);
+            Graph.Smooth(Velocities, passes, mobility);
+            Graph.Smooth(Displacements, passes, mobility);
         }
         Normals = new Vector3[Count];
         Chunks.For(Count, (first, end) =>
