@@ -11,6 +11,7 @@ internal sealed class ParticleCloud
 
     private readonly double radius;
     private readonly float fps;
+    private int movingCount, matchedCount;
 
     /// <param name="phases">For each phase, its particles at this frame.</param>
     /// <param name="neighbour">Gives a phase's particles some frames later, or null beyond the ends of the animation.</param>
@@ -48,10 +49,10 @@ internal sealed class ParticleCloud
 
     public PointValues[] Attributes { get; }
 
-    public bool HasVelocities { get; private set; }
+    public bool HasVelocities => movingCount > 0;
 
-    /// <summary>Whether any particle was found again in the frame before.</summary>
-    public bool HasDisplacements { get; private set; }
+    /// <summary>Whether most particles were found again in the frame before. If not, the velocities alone are the better guide.</summary>
+    public bool HasDisplacements => 2 * matchedCount > movingCount;
 
     /// <summary>For each id, its particle, or -1 if several have it.</summary>
     private static Dictionary<long, int> ById(long[] ids)
@@ -82,7 +83,7 @@ internal sealed class ParticleCloud
                 since = null;
             Velocities[first + particle] = new(known, 1);
             Displacements[first + particle] = new(since ?? known / fps, 1);
-            (HasVelocities, HasDisplacements) = (true, HasDisplacements || since is not null);
+            (movingCount, matchedCount) = (movingCount + 1, matchedCount + (since is null ? 0 : 1));
         }
     }
 

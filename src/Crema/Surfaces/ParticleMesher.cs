@@ -117,7 +117,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     /// <summary>Takes the means of the particles' values at a block's vertices, and moves those onto the exact surface.</summary>
     private void Gather(Contour contour, int block, Means means)
     {
-        const float MaxMove = 0.4f;
+        const float MaxMove = 0.6f;
         var ((x, y, z), first, end) = contour.Blocks[block];
         var near = NearParticles.OfThread;
         bins.Collect(new(x, y, z), Reach, near);

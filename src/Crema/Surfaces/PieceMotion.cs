@@ -26,7 +26,7 @@ internal static class PieceMotion
             foreach (int vertex in piece.Vertices.Span)
             {
                 var arm = (Vector3)(skin.Positions[vertex] - piece.Center);
-                displacements[vertex] = arm - Vector3.Transform(arm, pose.Turn) - pose.Shift;
+                displacements[vertex] = Skin.FiniteOrZero(arm - Vector3.Transform(arm, pose.Turn) - pose.Shift);
             }
         });
         return displacements;
@@ -48,7 +48,7 @@ internal static class PieceMotion
             var (origin, moment, area) = (skin.Positions[members[piece][0]], default(Vector3d), 1e-30);
             foreach (int vertex in members[piece])
                 (moment, area) = (moment + (skin.Positions[vertex] - origin) * areas[vertex].W, area + areas[vertex].W);
-            float radius = (float)Math.Sqrt(area / (4 * Math.PI));
+            float radius = MathF.Max((float)Math.Sqrt(area / (4 * Math.PI)), skin.MeanEdge / 4);
             pieces[piece] = new(members.Members.AsMemory(members.Starts[piece], members[piece].Length), origin + moment / area, radius);
         }
         return pieces;

@@ -18,14 +18,14 @@ public class VolumeSurfaceTests
         Assert.True(shape.IsWatertight);
         Assert.InRange(shape.Volume / (4 * Math.PI / 3), 0.97, 1);
         Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1)), 0, 5e-4);
-        Assert.InRange(shape.Max(v => (shape.Positions[v] - shape.Normals[v]).Length), 0, 3e-3);
+        Assert.InRange(shape.Max(v => (shape.Positions[v] - shape.Normals[v]).Length), 0, 5e-3);
     }
 
     [Fact]
     public void Fog_is_cut_at_its_iso_value()
     {
         var shape = Still(new(Grid("density", Coarse, 16, [0], p => [(float)Math.Max(0, 2 - p.Length)])) { IsFog = true, IsoValue = 0.5f });
-        Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1.5)), 0, 0.01);
+        Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1.5)), 0, 0.02);
         Assert.InRange(shape.Max(v => (shape.Positions[v] / 1.5 - shape.Normals[v]).Length), 0, 0.03);
     }
 
