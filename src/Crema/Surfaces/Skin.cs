@@ -8,6 +8,8 @@ internal sealed class Skin
     /// <summary>Meshers leave slivers of any shape, so edges below this share of the mean squared edge get no greater weight.</summary>
     private const float ShortEdge = 0.03f;
 
+    private const int PassesAtFullStrength = 12, PolishPasses = 3;
+
     private readonly Lazy<PointTree> tree;
 
     public Skin(Vector3d[] positions, int[] triangles, Groups? fans = null)
@@ -81,8 +83,8 @@ internal sealed class Skin
     /// <param name="mobility">For each vertex, from 0 where it is held to 1. By default all move but those on an edge.</param>
     public void Smooth(double strength, float[]? mobility = null)
     {
-        const int PassesAtFullStrength = 12;
-        if ((int)Math.Ceiling(PassesAtFullStrength * strength) is > 0 and int passes)
+        int passes = (int)Math.Ceiling(PassesAtFullStrength * strength);
+        if (passes > 0)
         {
             mobility ??= [.. Enumerable.Repeat(1f, Count)];
             foreach (int corner in BoundaryCorners)
@@ -97,6 +99,8 @@ internal sealed class Skin
             for (int vertex = first; vertex < end; vertex++)
                 Normals[vertex] = NormalAt(vertex);
         });
+        if (passes > 0)
+            Polish(mobility!);
         VectorAreas = VectorAreasBefore(Normals, 0);
     }
 
@@ -113,6 +117,29 @@ internal sealed class Skin
             (sums[a], sums[b], sums[c]) = (sums[a] + third, sums[b] + third, sums[c] + third);
         }
         return sums;
+    }
+
+    /// <summary>
+    /// The filter leaves a dimple wherever a vertex has unusually many or few neighbours. This blurs the normals and fits the
+    /// vertices to them: on a smooth surface each edge is at right angles to the sum of its two normals.
+    /// </summary>
+    private void Polish(float[] mobility)
+    {
+        var blurred = Graph.Blur(Array.ConvertAll(Normals, normal => normal.AsVector4()), PolishPasses, mobility);
+        var normals = Normals = Array.ConvertAll(blurred, normal => MeshShape.Unit(normal.AsVector3()));
+        var rises = new float[Count];
+        Chunks.For(Count, (first, end) =>
+        {
+            for (int vertex = first; vertex < end; vertex++)
+            {
+                double sum = 0;
+                foreach (int neighbour in Graph[vertex])
+                    sum += Vector3d.Dot(Positions[neighbour] - Positions[vertex], normals[vertex] + normals[neighbour]);
+                rises[vertex] = (float)sum * mobility[vertex] / (2 * Fans[vertex].Length);
+            }
+        });
+        for (int vertex = 0; vertex < Count; vertex++)
+            Positions[vertex] += rises[vertex] * normals[vertex];
     }
 
     private Vector3 NormalAt(int vertex)

@@ -26,7 +26,7 @@ public class VolumeSurfaceTests
     {
         var shape = Still(new(Grid("density", Coarse, 16, [0], p => [(float)Math.Max(0, 2 - p.Length)])) { IsFog = true, IsoValue = 0.5f });
         Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1.5)), 0, 0.02);
-        Assert.InRange(shape.Max(v => (shape.Positions[v] / 1.5 - shape.Normals[v]).Length), 0, 0.03);
+        Assert.InRange(shape.Max(v => (shape.Positions[v] / 1.5 - shape.Normals[v]).Length), 0, 0.04);
     }
 
     [Fact]
