@@ -9,7 +9,8 @@ internal readonly record struct GridBlock(float[] Values, ulong[]? Active, bool 
 
     public bool IsActive(int slot) => Active is null ? IsActiveTile : (Active[slot >> 6] >> slot & 1) != 0;
 
-    public float Value(int slot, int component = 0, int components = 1) => Values[(IsUniform ? 0 : slot * components) + component];
+    public float Value(int slot, int component = 0, int components = 1) =>
+        Values[(IsUniform ? 0 : slot * components) + component];
 }
 
 /// <summary>Finds the voxels of a sparse grid by their coordinates.</summary>

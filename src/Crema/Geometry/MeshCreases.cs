@@ -8,7 +8,9 @@ internal static class MeshCreases
     /// <summary>The cosine above which two triangles lie in one plane: that of a twentieth of a degree.</summary>
     private const float Coplanar = 0.9999996f;
 
-    /// <summary>A plane face this many times as wide as its curved neighbour is a flat beside a fillet, and must not bulge.</summary>
+    /// <summary>
+    /// A plane face this many times as wide as its curved neighbour is a flat beside a fillet, and must not bulge.
+    /// </summary>
     private const float FlatToFillet = 8;
 
     /// <summary>Gives each corner the number of its side.</summary>

@@ -32,7 +32,9 @@ internal sealed class MeshEdges
         }
     }
 
-    /// <summary>For each corner, that of the other triangle on its edge, or <see cref="Boundary"/> or <see cref="Branch"/>.</summary>
+    /// <summary>
+    /// For each corner, that of the other triangle on its edge, or <see cref="Boundary"/> or <see cref="Branch"/>.
+    /// </summary>
     public int[] Twins { get; }
 
     /// <summary>The triangles that name a vertex twice, or have the vertices of an earlier one.</summary>

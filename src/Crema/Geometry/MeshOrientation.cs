@@ -19,7 +19,8 @@ internal static class MeshOrientation
             {
                 int triangle = order[next], sign = flips[triangle] ? -1 : 1;
                 var a = positions[triangles[3 * triangle]];
-                var cross = Vector3d.Cross(positions[triangles[3 * triangle + 1]] - a, positions[triangles[3 * triangle + 2]] - a);
+                var cross =
+                    Vector3d.Cross(positions[triangles[3 * triangle + 1]] - a, positions[triangles[3 * triangle + 2]] - a);
                 agreement += sign * cross.Length;
                 volume += sign * Vector3d.Dot(a - positions[triangles[3 * seed]], cross);
                 isMixed |= flips[triangle];

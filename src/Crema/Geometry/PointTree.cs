@@ -6,7 +6,9 @@ internal interface IPointPenalty
     double Of(int point);
 }
 
-/// <summary>A k-d tree. Each range of its points has the median on its longest axis in the middle, so it needs no nodes.</summary>
+/// <summary>
+/// A k-d tree. Each range of its points has the median on its longest axis in the middle, so it needs no nodes.
+/// </summary>
 internal sealed class PointTree
 {
     private const int LeafSize = 12;
@@ -32,7 +34,8 @@ internal sealed class PointTree
         return best.Index;
     }
 
-    private void Search<TPenalty>(int first, int end, Vector3 place, Vector3 gap, in TPenalty penalty, ref (int, double Cost) best)
+    private void Search<TPenalty>(int first, int end, Vector3 place, Vector3 gap, in TPenalty penalty,
+        ref (int, double Cost) best)
         where TPenalty : struct, IPointPenalty
     {
         int middle = (first + end) / 2;

@@ -27,7 +27,8 @@ internal static class AreaGrowth
                 trace.Feet[vertex].Spread(new(claim, claim * MathF.Abs(growth[vertex]), 0, 0), claims);
         }
         var balances = Array.ConvertAll(earlier.Graph.Blur(claims, BalancePasses), claim => claim is { X: > 0, W: > 0 }
-            ? new Vector3(Math.Clamp(MathF.Log(claim.X / claim.W), -MaxBalance * claim.Y / claim.X, MaxBalance * claim.Y / claim.X))
+            ? new Vector3(
+                Math.Clamp(MathF.Log(claim.X / claim.W), -MaxBalance * claim.Y / claim.X, MaxBalance * claim.Y / claim.X))
             : default);
         for (int vertex = 0; vertex < growth.Length; vertex++)
         {

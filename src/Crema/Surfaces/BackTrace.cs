@@ -1,21 +1,24 @@
 using System.Buffers;
-using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
 /// <summary>Where the material at each vertex of a skin was on the skin of another frame.</summary>
 internal sealed class BackTrace
 {
-    /// <summary>In mean edges: a piece that is traced back to farther than this from the other skin has no past.</summary>
-    private const float NewPieceGap = 4;
+    /// <summary>
+    /// A piece has no past if all of it is traced to farther from the other skin than this many edges, or this share of its size.
+    /// </summary>
+    private const float NewPieceEdges = 4, NewPieceShare = 0.1f;
 
-    /// <summary>In mean edges: how far a vertex of a piece that has a past may be drawn, as at the head of a new stream.</summary>
-    private const float Reach = 24;
+    /// <summary>
+    /// In mean edges: how far a vertex of a piece that has a past may be drawn, as at the head of a new stream.
+    /// </summary>
+    private const float ReachEdges = 24;
 
     private const int BlurPasses = 4, EstimateRounds = 3;
 
     private readonly Skin skin, other;
-    private readonly float edge;
+    private readonly float edge, reach;
 
     /// <param name="skin">The skin whose vertices are traced.</param>
     /// <param name="other">The skin that they are traced to. Neither is empty.</param>
@@ -23,6 +26,7 @@ internal sealed class BackTrace
     public BackTrace(Skin skin, Skin other, float seconds)
     {
         (this.skin, this.other, edge) = (skin, other, Math.Max(skin.MeanEdge, other.MeanEdge));
+        reach = Math.Max(ReachEdges * edge, NewPieceShare * MathF.Sqrt(skin.VectorAreas.Sum(area => area.W)));
         (Feet, Offsets) = (new Foot[skin.Count], new Vector3[skin.Count]);
         Array.Fill(Feet, Foot.None);
         if (skin.Displacements is not null)
@@ -92,7 +96,7 @@ internal sealed class BackTrace
             {
                 var place = skin.Positions[vertex] - motion[vertex];
                 var hint = Feet[vertex].IsFound || vertex == first ? Feet[vertex] : Feet[vertex - 1];
-                var foot = Feet[vertex] = other.Drop(place, skin.Normals[vertex], hint, Reach * edge);
+                var foot = Feet[vertex] = other.Drop(place, skin.Normals[vertex], hint, reach);
                 Offsets[vertex] = foot.IsFound ? motion[vertex] - foot.From(other, place) : motion[vertex];
             }
         });
@@ -101,18 +105,21 @@ internal sealed class BackTrace
 
     private void ReleaseNewPieces(Vector3[] motion)
     {
-        if (!Enumerable.Range(0, skin.Count).Any(vertex => Feet[vertex].IsFound && !IsClose(vertex)))
-            return;
-        var pieces = MeshPieces.Label(skin.Triangles, skin.Count, out int count);
-        var hasPast = new bool[count];
-        for (int vertex = 0; vertex < skin.Count; vertex++)
-            hasPast[pieces[vertex]] |= Feet[vertex].IsFound && IsClose(vertex);
+        var (labels, pieces) = (skin.Pieces.Labels, new (float Area, float Gap)[skin.Pieces.Count]);
+        Array.Fill(pieces, (0, float.MaxValue));
         for (int vertex = 0; vertex < skin.Count; vertex++)
         {
-            if (!hasPast[pieces[vertex]])
+            ref var piece = ref pieces[labels[vertex]];
+            piece.Area += skin.VectorAreas[vertex].W;
+            if (Feet[vertex].IsFound && piece.Gap > edge)
+                piece.Gap = Math.Min(piece.Gap, Vector3.Distance(Offsets[vertex], motion[vertex]));
+        }
+        var isNew =
+            Array.ConvertAll(pieces, piece => piece.Gap > Math.Max(NewPieceEdges * edge, NewPieceShare * MathF.Sqrt(piece.Area)));
+        for (int vertex = 0; vertex < skin.Count; vertex++)
+        {
+            if (isNew[labels[vertex]])
                 (Feet[vertex], Offsets[vertex]) = (Foot.None, motion[vertex]);
         }
-
-        bool IsClose(int vertex) => Vector3.Distance(Offsets[vertex], motion[vertex]) < NewPieceGap * edge;
     }
 }

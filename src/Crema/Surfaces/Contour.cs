@@ -3,7 +3,9 @@ using Crema.Threading;
 
 namespace Crema.Surfaces;
 
-/// <summary>The closed mesh on which a sparse grid has a value, in the grid's own coordinates and in the order of its blocks.</summary>
+/// <summary>
+/// The closed mesh on which a sparse grid has a value, in the grid's own coordinates and in the order of its blocks.
+/// </summary>
 /// <param name="Points">The vertices, in voxels.</param>
 /// <param name="Triangles">Counter-clockwise from outside, in world space.</param>
 /// <param name="Blocks">The lowest voxel of each block of 8³ cells, and its range of vertices.</param>
@@ -21,7 +23,8 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
         var (blocks, count) = (found.OfType<ContourBlock>().ToArray(), 0);
         foreach (var block in blocks)
             (block.FirstVertex, count) = (count, count + block.Vertices.Count);
-        var (byOrigin, points, quads) = (blocks.ToDictionary(block => block.Origin), new Vector3d[count], new List<int>[blocks.Length]);
+        var (byOrigin, points, quads) =
+            (blocks.ToDictionary(block => block.Origin), new Vector3d[count], new List<int>[blocks.Length]);
         Workers.For(blocks.Length, blocks, (i, blocks) =>
         {
             var (x, y, z) = blocks[i].Origin;
@@ -50,9 +53,12 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     public Contour WithoutSmall(double size, AffineTransform indexToWorld) =>
         size > 0 ? Without(MeshPieces.FindSmall(InWorld(indexToWorld), Triangles, size)) : this;
 
-    public Vector3d[] InWorld(AffineTransform indexToWorld) => Array.ConvertAll(Points, point => indexToWorld.ApplyToPoint(point));
+    public Vector3d[] InWorld(AffineTransform indexToWorld) =>
+        Array.ConvertAll(Points, point => indexToWorld.ApplyToPoint(point));
 
-    /// <summary>The blocks with a cell that touches a leaf, or the face of a tile on the other side from the background.</summary>
+    /// <summary>
+    /// The blocks with a cell that touches a leaf, or the face of a tile on the other side from the background.
+    /// </summary>
     private static Int3[] Candidates(GridBlocks grid, Predicate<float> isInside)
     {
         var origins = new HashSet<Int3>();
@@ -79,7 +85,9 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
         }
     }
 
-    /// <summary>Cuts each quad along its shorter diagonal. A near tie goes one way, so that rounding does not decide it.</summary>
+    /// <summary>
+    /// Cuts each quad along its shorter diagonal. A near tie goes one way, so that rounding does not decide it.
+    /// </summary>
     private static int[] Split(List<int>[] quads, Vector3d[] points, bool isMirrored)
     {
         var (triangles, next) = (new int[quads.Sum(list => list.Count) / 4 * 6], 0);

@@ -2,7 +2,9 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>Dual marching cubes in 8³ cells: a vertex for each sheet in a cell, and a quad around each edge that is cut.</summary>
+/// <summary>
+/// Dual marching cubes in 8³ cells: a vertex for each sheet in a cell, and a quad around each edge that is cut.
+/// </summary>
 internal sealed class ContourBlock
 {
     private const int Side = 9;
@@ -69,7 +71,8 @@ internal sealed class ContourBlock
                 {
                     int x = (cell >> 6) - (back >> 2), y = (cell >> 3 & 7) - (back >> 1 & 1), z = (cell & 7) - (back & 1);
                     var (owner, slot) = (below[(x < 0 ? 4 : 0) + (y < 0 ? 2 : 0) + (z < 0 ? 1 : 0)]!, GridBlock.Slot(x, y, z));
-                    quads.Add(owner.FirstVertex + owner.firstVertices[slot] + CellCases.Sheet(owner.cases[slot], 8 * axis + back));
+                    quads.Add(
+                        owner.FirstVertex + owner.firstVertices[slot] + CellCases.Sheet(owner.cases[slot], 8 * axis + back));
                 }
             }
         }

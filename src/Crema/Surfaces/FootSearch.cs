@@ -76,7 +76,9 @@ internal static class FootSearch
         return best;
     }
 
-    /// <summary>The weights of a point's projection onto the plane of a triangle that has its first vertex at the origin.</summary>
+    /// <summary>
+    /// The weights of a point's projection onto the plane of a triangle that has its first vertex at the origin.
+    /// </summary>
     private static Vector3 Project(in Vector3d b, in Vector3d c, in Vector3d point)
     {
         double bb = Dot(b, b), bc = Dot(b, c), cc = Dot(c, c), pb = Dot(point, b), pc = Dot(point, c);

@@ -23,9 +23,4 @@ internal readonly record struct FrameStep(int Frame, float Start, float End, flo
             return (float)(Math.Abs(share - Math.Round(share)) < Rounding ? Math.Round(share) : share);
         }
     }
-
-    /// <summary>The frame rate, once it and the number of frames are known to make an animation.</summary>
-    public static double CheckedRate(double fps, int frameCount) =>
-        frameCount < 1 ? throw new InputException("The animation has no frames. Give it one or more.")
-        : fps is > 0 and < double.PositiveInfinity ? fps : throw new InputException("The frame rate (fps) must be above 0.");
 }

@@ -70,7 +70,8 @@ public sealed class KeyframedSurface : ISurface
         builder.Begin(mesh.Topology);
         var now = TransformAt(query.Time);
         var step = Difference(now, TransformAt(query.Time - query.TimeStep), 1);
-        Chunks.For(mesh.Topology.Sources.Length, (mesh, builder.Shape, now, step, rate: RateAt(query.Time)), static (first, end, job) =>
+        Chunks.For(mesh.Topology.Sources.Length, (mesh, builder.Shape, now, step, rate: RateAt(query.Time)),
+            static (first, end, job) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
@@ -96,7 +97,9 @@ public sealed class KeyframedSurface : ISurface
         return Array.ConvertAll(mesh.Mesh.Positions, point => transform.ApplyToPoint(point));
     }
 
-    /// <summary>Takes a point of the mesh to its velocity. At the first and the last key that is the velocity between the keys.</summary>
+    /// <summary>
+    /// Takes a point of the mesh to its velocity. At the first and the last key that is the velocity between the keys.
+    /// </summary>
     private AffineTransform RateAt(double time)
     {
         double early = Math.Max(time - Instant, keys[0].Time), late = Math.Min(time + Instant, keys[^1].Time);

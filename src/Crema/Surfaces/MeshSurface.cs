@@ -22,7 +22,7 @@ public sealed class MeshSurface : ISurface
     /// <summary>Creates the surface from frames that are each a <see cref="Mesh"/>.</summary>
     public MeshSurface(IFrameSource source, double fps, SurfaceOptions? options = null)
     {
-        (count, this.fps, this.options) = (source.Count, FrameStep.CheckedRate(fps, source.Count), SurfaceOptions.Checked(options));
+        (count, this.fps, this.options) = (source.Count, fps, SurfaceOptions.Checked(options));
         meshes = new(5, frame => TrackedMesh.Checked(source.Read<Mesh>(frame)));
         bounds = new(2, frame => Box.Around(meshes[frame].Positions));
         first = new(() => TrackedMesh.Of(meshes[0], this.options));
@@ -41,7 +41,9 @@ public sealed class MeshSurface : ISurface
     /// <inheritdoc/>
     public Box BoundsAt(double time) => bounds.BoundsAt(time, fps, count);
 
-    /// <summary>The mesh of the frame nearest to a time in seconds, vertex for vertex, with the velocities that the surface has.</summary>
+    /// <summary>
+    /// The mesh of the frame nearest to a time in seconds, vertex for vertex, with the velocities that the surface has.
+    /// </summary>
     public Mesh MeshAt(double time)
     {
         int frame = (int)Math.Clamp(Math.Round(time * fps), 0, count - 1);
@@ -80,8 +82,10 @@ public sealed class MeshSurface : ISurface
             return null;
         // Where a seam opens or closes between the frames, only the topology that has it open fits both.
         var owner = tracked[frame - 1].Topology.Fits(end) ? tracked[frame - 1] : tracked[frame];
-        return owner.Topology.Fits(start) ? new(owner.Reuse(start), owner.Reuse(end), Fitting(frame - 2), Fitting(frame + 1), fps) : null;
+        return owner.Topology.Fits(start)
+            ? new(owner.Reuse(start), owner.Reuse(end), Fitting(frame - 2), Fitting(frame + 1), fps) : null;
 
-        Vector3d[]? Fitting(int other) => other >= 0 && other < count && owner.Topology.Fits(meshes[other]) ? meshes[other].Positions : null;
+        Vector3d[]? Fitting(int other) =>
+            other >= 0 && other < count && owner.Topology.Fits(meshes[other]) ? meshes[other].Positions : null;
     }
 }

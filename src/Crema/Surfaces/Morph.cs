@@ -52,7 +52,8 @@ internal sealed class Morph
     {
         shape.ResizeVertices(skin.Count);
         shape.SetTriangles(skin.Triangles, skin.BoundaryCorners);
-        Chunks.For(skin.Count, (Morph: this, shape, step), static (first, end, job) => job.Morph.Move(first, end, job.shape, job.step));
+        Chunks.For(skin.Count, (Morph: this, shape, step), static (first, end, job) =>
+            job.Morph.Move(first, end, job.shape, job.step));
         shape.Attributes.Resize(attributes.Count * skin.Count);
         for (int i = 0; i < attributes.Count; i++)
             Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * skin.Count, skin.Count));
@@ -75,7 +76,8 @@ internal sealed class Morph
 
     private void Blend(string attribute, float share, Span<float> values)
     {
-        var (late, early) = (AttributeChannel.Find(skin.Attributes, attribute), AttributeChannel.Find(earlier?.Attributes ?? [], attribute));
+        var (late, early) =
+            (AttributeChannel.Find(skin.Attributes, attribute), AttributeChannel.Find(earlier?.Attributes ?? [], attribute));
         for (int vertex = 0; vertex < values.Length; vertex++)
         {
             values[vertex] = feet?[vertex] is { IsFound: true } foot

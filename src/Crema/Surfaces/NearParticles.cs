@@ -4,7 +4,9 @@ using Crema.Threading;
 
 namespace Crema.Surfaces;
 
-/// <summary>The particles that reach a block, in cells from its origin, and sums of the kernel (1 - d²/reach²)³ over them.</summary>
+/// <summary>
+/// The particles that reach a block, in cells from its origin, and sums of the kernel (1 - d²/reach²)³ over them.
+/// </summary>
 internal sealed class NearParticles
 {
     [ThreadStatic] private static NearParticles? ofThread;
@@ -33,7 +35,10 @@ internal sealed class NearParticles
         particles.Add(particle);
     }
 
-    /// <summary>Sums over the block's 64 rows of nodes. Each row gets four vectors: the weights, and the weighted x, y and z to the particles.</summary>
+    /// <summary>
+    /// Sums over the block's 64 rows of nodes. Each row gets four vectors: the weights, and the weighted x, y and z to the
+    /// particles.
+    /// </summary>
     public void Splat(float reach, Span<Vector256<float>> rows)
     {
         float scale = 1 / (reach * reach);
@@ -43,10 +48,10 @@ internal sealed class NearParticles
             var toZ = Vector256.Create(zs[i]) - Vector256<float>.Indices;
             var afterZ = Vector256<float>.One - toZ * toZ * scale;
             float gapZ = float.MaxNative(0, MathF.Abs(zs[i] - 3.5f) - 3.5f), room = reach * reach - gapZ * gapZ;
-            for (int nodeX = Math.Max(0, float.ConvertToIntegerNative<int>(x - reach + 1)); nodeX < 8 && nodeX < x + reach; nodeX++)
+            for (int nodeX = FirstNodeAbove(x - reach); nodeX < 8 && nodeX < x + reach; nodeX++)
             {
                 float toX = x - nodeX, width = MathF.Sqrt(float.MaxNative(0, room - toX * toX));
-                for (int nodeY = Math.Max(0, float.ConvertToIntegerNative<int>(y - width + 1)); nodeY < 8 && nodeY < y + width; nodeY++)
+                for (int nodeY = FirstNodeAbove(y - width); nodeY < 8 && nodeY < y + width; nodeY++)
                 {
                     float toY = y - nodeY;
                     var falloff = Vector256.MaxNative(afterZ - Vector256.Create((toX * toX + toY * toY) * scale), default);
@@ -61,7 +66,9 @@ internal sealed class NearParticles
         }
     }
 
-    /// <summary>The particles that reach a point, with their weights. The sum holds the weighted ways to them, and the weights in W.</summary>
+    /// <summary>
+    /// The particles that reach a point, with their weights. The sum holds the weighted ways to them, and the weights in W.
+    /// </summary>
     public ReadOnlySpan<(int Particle, float Weight)> Weigh(Vector3 point, float reach, out Vector4 sum)
     {
         // Particles out of reach fill the last batch.
@@ -85,6 +92,8 @@ internal sealed class NearParticles
         sum = total;
         return found[..count];
     }
+
+    private static int FirstNodeAbove(float place) => Math.Max(0, float.ConvertToIntegerNative<int>(place + 1));
 
     /// <summary>A bit for each of 64 particles that is within reach of a point.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

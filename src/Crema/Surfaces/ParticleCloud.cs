@@ -3,7 +3,9 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>The particles of all phases at one frame, with what is known of their motion. W is 1 where a vector is known.</summary>
+/// <summary>
+/// The particles of all phases at one frame, with what is known of their motion. W is 1 where a vector is known.
+/// </summary>
 internal sealed class ParticleCloud
 {
     /// <summary>The attribute that holds the place of a particle's phase in the list.</summary>
@@ -28,6 +30,9 @@ internal sealed class ParticleCloud
         for (int phase = 0, first = 0; phase < phases.Length; first += phases[phase++].Positions.Length)
         {
             var (particles, channels) = (phases[phase], AttributeChannel.Of(phases[phase].Attributes));
+            // Some exporters write zeros for velocities that they do not have. A liquid that starts at rest moves a frame later.
+            if (!IsMoving(particles) && !IsMoving(neighbour(phase, 1)))
+                particles = particles with { Velocities = null };
             AddMotion(particles, neighbour(phase, -1), particles.Velocities is null ? neighbour(phase, 1) : null, first);
             foreach (var (name, _, values) in Attributes)
             {
@@ -51,8 +56,12 @@ internal sealed class ParticleCloud
 
     public bool HasVelocities => movingCount > 0;
 
-    /// <summary>Whether most particles were found again in the frame before. If not, the velocities alone are the better guide.</summary>
+    /// <summary>
+    /// Whether most particles were found again in the frame before. If not, the velocities alone are the better guide.
+    /// </summary>
     public bool HasDisplacements => 2 * matchedCount > movingCount;
+
+    private static bool IsMoving(ParticleSet? particles) => (particles?.Velocities).AsSpan().ContainsAnyExcept(Vector3.Zero);
 
     /// <summary>For each id, its particle, or -1 if several have it.</summary>
     private static Dictionary<long, int> ById(long[] ids)
@@ -87,7 +96,9 @@ internal sealed class ParticleCloud
         }
     }
 
-    /// <summary>For each particle, itself in another frame or -1. Where there is nothing else to go by, the order may serve.</summary>
+    /// <summary>
+    /// For each particle, itself in another frame or -1. Where there is nothing else to go by, the order may serve.
+    /// </summary>
     private int[]? Match(ParticleSet particles, ParticleSet? other)
     {
         int[]? matches = null;
@@ -100,6 +111,7 @@ internal sealed class ParticleCloud
         {
             matches = [.. Enumerable.Range(0, particles.Positions.Length)];
         }
-        return matches is not null && ParticleSpacing.AreCoherent(particles.Positions, other!.Positions, matches, radius) ? matches : null;
+        return matches is not null && ParticleSpacing.AreCoherent(particles.Positions, other!.Positions, matches, radius)
+            ? matches : null;
     }
 }

@@ -10,22 +10,28 @@ namespace Crema.Surfaces;
 /// </summary>
 internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3d origin)
 {
-    /// <summary>In particle radii: the radius of a lone drop. It puts a flat surface about one radius above the top particles.</summary>
+    /// <summary>
+    /// In particle radii: the radius of a lone drop. It puts a flat surface about one radius above the top particles.
+    /// </summary>
     public const float DropRadius = 1.15f;
 
-    /// <summary>In particle radii. A lone drop then holds a node wherever it is, and a sheet of single particles has no holes.</summary>
+    /// <summary>
+    /// In particle radii. A lone drop then holds a node wherever it is, and a sheet of single particles has no holes.
+    /// </summary>
     private const float CellSize = 1.15f;
 
     private const float Distance = DropRadius / CellSize, Reach = 4 / CellSize, Outside = Reach + Distance;
 
-    /// <summary>The mean can be close in the air between particles too. There the weights sum to less than on a lone drop, 0.77.</summary>
+    /// <summary>
+    /// The mean can be close in the air between particles too. There the weights sum to less than on a lone drop, 0.77.
+    /// </summary>
     private const float SparseWeight = 0.7f;
 
     /// <summary>Three quarters of the particles that a block holds at rest.</summary>
     private const int FullBlock = (int)(0.75f * 64 * CellSize * CellSize * CellSize);
 
-    /// <summary>Smaller hollows in the liquid are gaps between its particles, not bubbles.</summary>
-    private const double SmallestBubble = 8;
+    /// <summary>A volume. Smaller hollows in the liquid are gaps between its particles, not bubbles.</summary>
+    private const double SmallestBubble = 256;
 
     private static readonly ulong[] AllActive = [.. Enumerable.Repeat(ulong.MaxValue, 8)];
 
@@ -76,7 +82,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             var cross = Vector3d.Cross(points[triangles[corner + 1]] - a, points[triangles[corner + 2]] - a);
             volumes[piece] += Vector3d.Dot(a - (anchors[piece] ??= a), cross) / 6;
         }
-        return Array.ConvertAll(pieces, piece => volumes[piece] is < 0 and > -Math.PI / 6 * SmallestBubble * SmallestBubble * SmallestBubble);
+        return Array.ConvertAll(pieces, piece => volumes[piece] is < 0 and > -SmallestBubble);
     }
 
     private SparseGrid DistanceGrid()
@@ -108,10 +114,12 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             var sparseness = Vector256.Max(Vector256<float>.One - weight / SparseWeight, default);
             var toMean = Vector256.Sqrt(x * x + y * y + z * z) / weight;
             var distance = toMean + Distance * (2 * sparseness * sparseness - Vector256<float>.One);
-            Vector256.ConditionalSelect(Vector256.GreaterThan(weight, Vector256.Create(1e-9f)), distance, Vector256.Create(Outside))
+            Vector256.ConditionalSelect(Vector256.GreaterThan(weight, Vector256.Create(1e-9f)), distance,
+                Vector256.Create(Outside))
                 .CopyTo(values, 8 * row);
         }
-        return new(block, AllActive, values);
+        // Most blocks that spray reaches are too far from its surface to matter.
+        return Array.Exists(values, value => value < 2.5f) ? new(block, AllActive, values) : null;
     }
 
     /// <summary>Takes the means of the particles' values at a block's vertices, and moves those onto the exact surface.</summary>
@@ -133,7 +141,9 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
 
     private sealed class Means(int count, ParticleCloud cloud)
     {
-        /// <summary>The weights sum to about 1.4 on a thread of particles and 2.2 on a sheet or a pool. Smoothing would eat less.</summary>
+        /// <summary>
+        /// The weights sum to about 2.2 on a sheet or a pool, and to less on drops, which smoothing would shrink.
+        /// </summary>
         private const float HeldWeight = 1, FreeWeight = 1.9f;
 
         public Vector3[] Velocities { get; } = new Vector3[count];
@@ -142,14 +152,16 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
 
         public float[] Mobility { get; } = new float[count];
 
-        public PointValues[] Attributes { get; } = Array.ConvertAll(cloud.Attributes, values => values with { Values = new float[count] });
+        public PointValues[] Attributes { get; } =
+            Array.ConvertAll(cloud.Attributes, values => values with { Values = new float[count] });
 
         public void Take(int vertex, ReadOnlySpan<(int Particle, float Weight)> hits, float total)
         {
             var (velocities, displacements) = (cloud.Velocities, cloud.Displacements);
             var (velocity, displacement) = (Vector4.Zero, Vector4.Zero);
             foreach (var (particle, weight) in hits)
-                (velocity, displacement) = (velocity + weight * velocities[particle], displacement + weight * displacements[particle]);
+                (velocity, displacement) =
+                    (velocity + weight * velocities[particle], displacement + weight * displacements[particle]);
             Velocities[vertex] = Skin.FiniteOrZero(velocity.AsVector3() / velocity.W);
             Displacements[vertex] = Skin.FiniteOrZero(displacement.AsVector3() / displacement.W);
             float share = Math.Clamp((total - HeldWeight) / (FreeWeight - HeldWeight), 0, 1);

@@ -6,14 +6,18 @@ namespace Crema.Surfaces;
 /// <summary>What a sample of particles and their nearest neighbours shows about the whole set.</summary>
 internal static class ParticleSpacing
 {
-    /// <summary>On a cubic lattice this many lie one spacing away, and in a liquid that is still about their mean distance.</summary>
+    /// <summary>
+    /// On a cubic lattice this many lie one spacing away, and in a liquid that is still about their mean distance.
+    /// </summary>
     private const int Neighbours = 6;
 
     /// <summary>The spacing at rest, or null if there are no two distinct particles.</summary>
     public static double? Estimate(Vector3d[] positions) => Median(positions, 127,
         (particle, nearest) => nearest.Average(neighbour => (positions[neighbour] - positions[particle]).Length));
 
-    /// <summary>Whether neighbours were also near each other in another frame, as they are not if the matches mean nothing.</summary>
+    /// <summary>
+    /// Whether neighbours were also near each other in another frame, as they are not if the matches mean nothing.
+    /// </summary>
     public static bool AreCoherent(Vector3d[] positions, Vector3d[] otherPositions, int[] matches, double radius)
     {
         var change = Median(positions, 31, (particle, nearest) => matches[particle] < 0 ? null : nearest
@@ -30,7 +34,8 @@ internal static class ParticleSpacing
         {
             // Steps of the golden ratio do not fall in with the rows of a lattice.
             int particle = (int)((sample + 1) * 0.6180339887498949 % 1 * positions.Length);
-            measures[sample] = Nearest(positions, positions[particle]) is { Length: > 0 } nearest ? measure(particle, nearest) : null;
+            measures[sample] = Nearest(positions, positions[particle]) is { Length: > 0 } nearest
+                ? measure(particle, nearest) : null;
         });
         double[] known = [.. measures.OfType<double>().Order()];
         return known.Length > 0 ? known[known.Length / 2] : null;

@@ -24,9 +24,11 @@ public sealed class ParticleSurface : ISurface
     {
         (count, this.fps, this.options) = (phases.Count > 0 ? phases[0].Count : 0, fps, SurfaceOptions.Checked(options));
         if (phases.Any(phase => phase.Count != count))
-            throw new InputException("The phases have different numbers of frames. Give a range of frames that all of them have.");
+            throw new InputException(
+                "The phases have different numbers of frames. Give a range of frames that all of them have.");
         (skins, bounds) = (new(count, fps, SkinAt), new(2, BoundsOf));
-        this.phases = [.. phases.Select(phase => new FrameCache<ParticleSet>(3, frame => Checked(phase.Read<ParticleSet>(frame))))];
+        this.phases =
+            [.. phases.Select(phase => new FrameCache<ParticleSet>(3, frame => Checked(phase.Read<ParticleSet>(frame))))];
         var samples = Array.ConvertAll(this.phases, Sample);
         var fullest = samples.MaxBy(sample => sample.Positions.Length)!;
         Radius = this.options.ParticleRadius ?? EstimateRadius(fullest)
@@ -61,8 +63,7 @@ public sealed class ParticleSurface : ISurface
         if ((particles.Velocities?.Length ?? count) != count || (particles.Ids?.Length ?? count) != count
             || particles.Attributes.Any(attribute => attribute.Values.Length != (long)count * attribute.Components))
             throw new InputException("Particles that have velocities, ids or attributes must have them for every position.");
-        // Some exporters write zeros for velocities that they do not have.
-        return particles.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero) || count == 0 ? particles : particles with { Velocities = null };
+        return particles;
     }
 
     /// <summary>A phase's first frame with enough particles, or else its fullest.</summary>

@@ -40,7 +40,7 @@ internal static class PieceMotion
 
     private static Piece[] PiecesOf(Skin skin)
     {
-        var members = new Groups(MeshPieces.Label(skin.Triangles, skin.Count, out int count), count);
+        var (members, count) = (new Groups(skin.Pieces.Labels, skin.Pieces.Count), skin.Pieces.Count);
         var areas = skin.VectorAreas;
         var pieces = new Piece[count];
         for (int piece = 0; piece < count; piece++)
@@ -49,7 +49,8 @@ internal static class PieceMotion
             foreach (int vertex in members[piece])
                 (moment, area) = (moment + (skin.Positions[vertex] - origin) * areas[vertex].W, area + areas[vertex].W);
             float radius = MathF.Max((float)Math.Sqrt(area / (4 * Math.PI)), skin.MeanEdge / 4);
-            pieces[piece] = new(members.Members.AsMemory(members.Starts[piece], members[piece].Length), origin + moment / area, radius);
+            pieces[piece] =
+                new(members.Members.AsMemory(members.Starts[piece], members[piece].Length), origin + moment / area, radius);
         }
         return pieces;
     }
@@ -69,12 +70,14 @@ internal static class PieceMotion
                 int vertex = vertices[(int)((long)sample * vertices.Length / samples)];
                 var arm = Vector3.Transform((Vector3)(skin.Positions[vertex] - piece.Center), turn);
                 var place = piece.Center + (arm + shift);
-                var foot = other.Drop(place, Vector3.Transform(skin.Normals[vertex], turn), Foot.None, piece.Radius + other.MeanEdge);
+                var foot =
+                    other.Drop(place, Vector3.Transform(skin.Normals[vertex], turn), Foot.None, piece.Radius + other.MeanEdge);
                 if (!foot.IsFound)
                     continue;
                 var normal = MeshShape.Unit(foot.Blend(other.Normals));
                 var lever = Vector3.Cross(arm, normal) / piece.Radius;
-                ReadOnlySpan<float> row = [normal.X, normal.Y, normal.Z, lever.X, lever.Y, lever.Z, Vector3.Dot(foot.From(other, place), normal)];
+                ReadOnlySpan<float> row =
+                    [normal.X, normal.Y, normal.Z, lever.X, lever.Y, lever.Z, Vector3.Dot(foot.From(other, place), normal)];
                 for (int entry = 0; entry < system.Length; entry++)
                     system[entry] += row[entry / 7] * row[entry % 7] / samples;
             }
@@ -86,7 +89,9 @@ internal static class PieceMotion
         return (turn, shift);
     }
 
-    /// <summary>Gauss-Jordan on six damped normal equations, which need no pivoting. The last column becomes the solution.</summary>
+    /// <summary>
+    /// Gauss-Jordan on six damped normal equations, which need no pivoting. The last column becomes the solution.
+    /// </summary>
     private static void Solve(Span<float> system)
     {
         for (int pivot = 0; pivot < 6; pivot++)

@@ -2,7 +2,9 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>A mesh's triangles with a further copy of a vertex wherever its UVs or attributes jump, so that seams stay sharp.</summary>
+/// <summary>
+/// A mesh's triangles with a further copy of a vertex wherever its UVs or attributes jump, so that seams stay sharp.
+/// </summary>
 internal sealed class SeamLayout
 {
     public SeamLayout(MeshTopology topology, Mesh mesh)

@@ -2,15 +2,20 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>One frame of a surface that is meshed anew in every frame. It is not changed once its maker has handed it on.</summary>
+/// <summary>
+/// One frame of a surface that is meshed anew in every frame. It is not changed once its maker has handed it on.
+/// </summary>
 internal sealed class Skin
 {
-    /// <summary>Meshers leave slivers of any shape, so edges below this share of the mean squared edge get no greater weight.</summary>
+    /// <summary>
+    /// Meshers leave slivers of any shape, so edges below this share of the mean squared edge get no greater weight.
+    /// </summary>
     private const float ShortEdge = 0.03f;
 
     private const int PassesAtFullStrength = 12, PolishPasses = 3;
 
     private readonly Lazy<PointTree> tree;
+    private readonly Lazy<(int[], int)> pieces;
 
     public Skin(Vector3d[] positions, int[] triangles, Groups? fans = null)
     {
@@ -18,6 +23,7 @@ internal sealed class Skin
         Graph = new(triangles, Fans);
         MeanEdge = (float)MeshTopology.MeanEdgeOf(positions, triangles);
         tree = new(() => new(Positions));
+        pieces = new(() => (MeshPieces.Label(triangles, Count, out int count), count));
     }
 
     public Vector3d[] Positions { get; }
@@ -34,6 +40,9 @@ internal sealed class Skin
     public float MeanEdge { get; }
 
     public PointTree Tree => tree.Value;
+
+    /// <summary>The connected piece of each vertex, and the number of pieces.</summary>
+    public (int[] Labels, int Count) Pieces => pieces.Value;
 
     public int Count => Positions.Length;
 
@@ -53,7 +62,8 @@ internal sealed class Skin
     public static Skin Of(Mesh mesh, SurfaceOptions options, out int[] vertexOfSource)
     {
         var topology = new MeshTopology(mesh, 180, options.MinPieceSize);
-        var skin = new Skin(Array.ConvertAll(topology.Sources, source => mesh.Positions[source]), topology.Triangles, topology.Fans)
+        var skin =
+            new Skin(Array.ConvertAll(topology.Sources, source => mesh.Positions[source]), topology.Triangles, topology.Fans)
         {
             BoundaryCorners = topology.BoundaryCorners,
         };
@@ -78,7 +88,9 @@ internal sealed class Skin
 
     public static Vector3 FiniteOrZero(Vector3 vector) => float.IsFinite(vector.LengthSquared()) ? vector : default;
 
-    /// <summary>Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets normals and areas.</summary>
+    /// <summary>
+    /// Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets normals and areas.
+    /// </summary>
     /// <param name="strength">As <see cref="SurfaceOptions.Smoothing"/>.</param>
     /// <param name="mobility">For each vertex, from 0 where it is held to 1. By default all move but those on an edge.</param>
     public void Smooth(double strength, float[]? mobility = null)

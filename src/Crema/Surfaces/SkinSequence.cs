@@ -1,6 +1,8 @@
 namespace Crema.Surfaces;
 
-/// <summary>A surface that has a new mesh in every frame, at any time. Particles, volumes and liquid meshes all end here.</summary>
+/// <summary>
+/// A surface that has a new mesh in every frame, at any time. Particles, volumes and liquid meshes all end here.
+/// </summary>
 internal sealed class SkinSequence
 {
     private readonly FrameCache<Skin> skins;
@@ -11,7 +13,11 @@ internal sealed class SkinSequence
 
     public SkinSequence(int count, double fps, Func<int, Skin> makeSkin)
     {
-        (this.count, this.fps) = (count, FrameStep.CheckedRate(fps, count));
+        if (count < 1)
+            throw new InputException("The animation has no frames. Give it one or more.");
+        if (fps is not (> 0 and < double.PositiveInfinity))
+            throw new InputException("The frame rate (fps) must be above 0.");
+        (this.count, this.fps) = (count, fps);
         (skins, morphs) = (new(3, makeSkin), new(2, MorphTo));
     }
 

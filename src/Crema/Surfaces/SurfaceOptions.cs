@@ -15,7 +15,9 @@ public sealed record SurfaceOptions
     /// <summary>Droplets and other pieces are left out if the longest side of the box around them is below this.</summary>
     public double MinPieceSize { get; init; }
 
-    /// <summary>The angle in degrees between two faces of a mesh of constant topology above which their edge stays hard.</summary>
+    /// <summary>
+    /// The angle in degrees between two faces of a mesh of constant topology above which their edge stays hard.
+    /// </summary>
     public double CreaseAngle { get; init; } = 40;
 
     /// <summary>The options, or the defaults, once they are known to be in range.</summary>

@@ -13,7 +13,9 @@ public abstract class SurfaceShape
     /// The shape of a mesh, for a surface of your own. The mesh is welded and oriented at each call; for frames that share
     /// their triangles, <see cref="MeshSurface"/> does that only once.
     /// </summary>
-    /// <param name="mesh">The mesh at the query's time, with the attributes asked for, and its velocities if they are known.</param>
+    /// <param name="mesh">
+    /// The mesh at the query's time, with the attributes asked for, and its velocities if they are known.
+    /// </param>
     /// <param name="query">What the simulation asked for.</param>
     /// <param name="previousPositions">
     /// Where each vertex was one step ago. Without them the vertices are traced back along their velocities, which is less exact.
@@ -31,7 +33,8 @@ public abstract class SurfaceShape
         foreach (var (vertex, source) in tracked.Topology.Sources.Index())
         {
             var velocity = mesh.Velocities?[source];
-            var moved = hasPast ? (Vector3)(mesh.Positions[source] - previousPositions![source]) : seconds * (velocity ?? default);
+            var moved = hasPast
+                ? (Vector3)(mesh.Positions[source] - previousPositions![source]) : seconds * (velocity ?? default);
             shape.Positions[vertex] = mesh.Positions[source];
             shape.Displacements[vertex] = moved;
             shape.Velocities[vertex] = velocity ?? (hasPast ? moved / seconds : default);

@@ -2,7 +2,9 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>One frame of a mesh whose vertices are material points, with the topology that it may share with other frames.</summary>
+/// <summary>
+/// One frame of a mesh whose vertices are material points, with the topology that it may share with other frames.
+/// </summary>
 internal sealed record TrackedMesh(Mesh Mesh, MeshTopology Topology, Lazy<SeamLayout> Seams)
 {
     public MeshAttributes Attributes { get; } = new(Mesh);
@@ -25,9 +27,11 @@ internal sealed record TrackedMesh(Mesh Mesh, MeshTopology Topology, Lazy<SeamLa
             throw new InputException($"A mesh's triangles must be triples of indices below its vertex count, {count}.");
         if (!Array.TrueForAll(mesh.Positions, position => position.IsFinite))
             throw new InputException("A mesh has a position that is infinite or not a number. Remove or repair that vertex.");
-        if ((mesh.Velocities?.Length ?? count) != count || (mesh.CornerUVs?.Length ?? mesh.Triangles.Length) != mesh.Triangles.Length
+        if ((mesh.Velocities?.Length ?? count) != count
+            || (mesh.CornerUVs?.Length ?? mesh.Triangles.Length) != mesh.Triangles.Length
             || mesh.Attributes.Any(attribute => attribute.Values.Length != (long)count * attribute.Components))
-            throw new InputException("A mesh must have a velocity and attribute values for each vertex, and UVs for each corner.");
+            throw new InputException(
+                "A mesh must have a velocity and attribute values for each vertex, and UVs for each corner.");
         return mesh;
     }
 }

@@ -9,7 +9,9 @@ internal sealed class TrackedShape
     /// <summary>The logarithm of the most by which an area counts as changed in a step: a collapse must stay finite.</summary>
     private const float MaxLogChange = 5;
 
-    /// <summary>Edges below this share of the mean squared edge get no greater weight, as their direction is rounding noise.</summary>
+    /// <summary>
+    /// Edges below this share of the mean squared edge get no greater weight, as their direction is rounding noise.
+    /// </summary>
     private const float ShortEdge = 1e-4f;
 
     private readonly Buffer<Face> faces = new();

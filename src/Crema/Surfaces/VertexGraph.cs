@@ -9,7 +9,9 @@ internal sealed class VertexGraph
     /// <summary>The share of the way to its neighbours' mean that a value goes in a pass. At 1 fine ripples would last.</summary>
     private const float Rate = 0.75f;
 
-    /// <summary>Each list is padded to a multiple of this with its own vertex, which spares the filter a mispredicted loop.</summary>
+    /// <summary>
+    /// Each list is padded to a multiple of this with its own vertex, which spares the filter a mispredicted loop.
+    /// </summary>
     private const int Batch = 8;
 
     private readonly int[] starts, neighbours;

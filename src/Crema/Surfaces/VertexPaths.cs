@@ -2,7 +2,9 @@ using Crema.Geometry;
 
 namespace Crema.Surfaces;
 
-/// <summary>The cubic that each vertex follows between two frames of the same topology. Velocities are continuous at frames.</summary>
+/// <summary>
+/// The cubic that each vertex follows between two frames of the same topology. Velocities are continuous at frames.
+/// </summary>
 internal sealed class VertexPaths
 {
     private readonly TrackedMesh from, to;

@@ -4,7 +4,9 @@ using Crema.Threading;
 
 namespace Crema.Surfaces;
 
-/// <summary>Meshes a level set or a fog volume, with vertices and normals from cubic splines so that its cells do not show.</summary>
+/// <summary>
+/// Meshes a level set or a fog volume, with vertices and normals from cubic splines so that its cells do not show.
+/// </summary>
 internal static class VolumeMesher
 {
     /// <summary>The voxels that a block's cells need for splines, with a voxel to spare for vertices that leave them.</summary>
@@ -17,7 +19,8 @@ internal static class VolumeMesher
     {
         var (grid, toWorld) = (new GridBlocks(volume.Surface), volume.Surface.IndexToWorld);
         if (volume.Surface.Components != 1 || volume.Velocity is { Components: not 3 })
-            throw new InputException($"The surface's grid '{volume.Surface.Name}' must hold scalars, and a velocity grid vectors.");
+            throw new InputException(
+                $"The surface's grid '{volume.Surface.Name}' must hold scalars, and a velocity grid vectors.");
         var contour = Contour.Of(grid, volume.IsoValue, volume.IsFog).WithoutSmall(options.MinPieceSize, toWorld);
         var gradients = new Vector3[contour.Points.Length];
         Workers.For(contour.Blocks.Length, 0, (block, _) => Refine(grid, volume.IsoValue, contour, block, gradients));
@@ -32,7 +35,9 @@ internal static class VolumeMesher
         return skin;
     }
 
-    /// <summary>Where the gradient strays far from the mesh's own normal, as in a sheet one voxel thick, that one stays.</summary>
+    /// <summary>
+    /// Where the gradient strays far from the mesh's own normal, as in a sheet one voxel thick, that one stays.
+    /// </summary>
     private static void TakeNormals(Skin skin, Vector3[] gradients, AffineTransform toIndex, int outward)
     {
         for (int vertex = 0; vertex < skin.Count; vertex++)
@@ -45,7 +50,9 @@ internal static class VolumeMesher
         }
     }
 
-    /// <summary>Moves a block's vertices onto the surface of the Catmull-Rom spline, along the gradient of the smoother B-spline.</summary>
+    /// <summary>
+    /// Moves a block's vertices onto the surface of the Catmull-Rom spline, along the gradient of the smoother B-spline.
+    /// </summary>
     private static void Refine(GridBlocks grid, float isoValue, Contour contour, int block, Vector3[] gradients)
     {
         const float MaxStep = 0.2f;
@@ -98,7 +105,9 @@ internal static class VolumeMesher
         return new(grid.Name, components, values);
     }
 
-    /// <summary>Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.</summary>
+    /// <summary>
+    /// Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.
+    /// </summary>
     private static float Trilinear(GridBlocks blocks, Vector3d point, int component, ref (Int3 Origin, GridBlock Block) last)
     {
         const float InactiveWeight = 1e-6f;
@@ -121,12 +130,12 @@ internal static class VolumeMesher
     /// <summary>The weights of four voxels in a row, a share t of the way from the second to the third.</summary>
     private readonly struct Spline(float t)
     {
-        public Vector4 Through { get; } =
-            (new Vector4(0, 2, 0, 0) + t * (new Vector4(-1, 0, 1, 0) + t * (new Vector4(2, -5, 4, -1) + t * new Vector4(-1, 3, -3, 1)))) / 2;
+        public Vector4 Through { get; } = Cubic(t, new(0, 2, 0, 0), new(-1, 0, 1, 0), new(2, -5, 4, -1), new(-1, 3, -3, 1)) / 2;
 
-        public Vector4 Smooth { get; } =
-            (new Vector4(1, 4, 1, 0) + t * (new Vector4(-3, 0, 3, 0) + t * (new Vector4(3, -6, 3, 0) + t * new Vector4(-1, 3, -3, 1)))) / 6;
+        public Vector4 Smooth { get; } = Cubic(t, new(1, 4, 1, 0), new(-3, 0, 3, 0), new(3, -6, 3, 0), new(-1, 3, -3, 1)) / 6;
 
-        public Vector4 Slope { get; } = (new Vector4(-1, 0, 1, 0) + t * (new Vector4(2, -4, 2, 0) + t * new Vector4(-1, 3, -3, 1))) / 2;
+        public Vector4 Slope { get; } = Cubic(t, new(-1, 0, 1, 0), new(2, -4, 2, 0), new(-1, 3, -3, 1), default) / 2;
+
+        private static Vector4 Cubic(float t, Vector4 a, Vector4 b, Vector4 c, Vector4 d) => a + t * (b + t * (c + t * d));
     }
 }

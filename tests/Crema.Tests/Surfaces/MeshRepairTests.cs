@@ -25,13 +25,15 @@ public class MeshRepairTests
     public void Flipped_triangles_are_turned_outward(double share)
     {
         var (mesh, random) = (Globe(), new Random(1));
-        var shape = Shape(new(mesh.Positions, [.. mesh.Triangles.Chunk(3).SelectMany(t => random.NextDouble() < share ? t.Reverse() : t)]));
+        var shape = Shape(
+            new(mesh.Positions, [.. mesh.Triangles.Chunk(3).SelectMany(t => random.NextDouble() < share ? t.Reverse() : t)]));
         Assert.True(shape.IsWatertight);
         Assert.InRange(shape.Max(v => (shape.Positions[v] - shape.Normals[v]).Length), 0, 2e-4);
     }
 
     [Fact]
-    public void A_bubble_keeps_facing_inward() => Assert.Equal(Shape(Globe()).Volume * 7 / 8, Shape(Globe().And(Globe().Moved(p => p * -0.5))).Volume, 1e-4);
+    public void A_bubble_keeps_facing_inward() =>
+        Assert.Equal(Shape(Globe()).Volume * 7 / 8, Shape(Globe().And(Globe().Moved(p => p * -0.5))).Volume, 1e-4);
 
     [Fact]
     public void Repeated_and_collapsed_triangles_are_dropped()
@@ -54,7 +56,8 @@ public class MeshRepairTests
     public void A_one_sided_strip_has_one_rim_and_true_normals()
     {
         var shape = Shape(Sheet(64, 4, (u, v) =>
-            new Vector3d(3 + (v - 0.5) * Math.Cos(Math.PI * u), 0, (v - 0.5) * Math.Sin(Math.PI * u)).TurnedAboutZ(2 * Math.PI * u)));
+            new Vector3d(3 + (v - 0.5) * Math.Cos(Math.PI * u), 0, (v - 0.5) * Math.Sin(Math.PI * u))
+                .TurnedAboutZ(2 * Math.PI * u)));
         Assert.Equal(2 * 128, shape.Boundary.Length);
         Assert.All(Tilts(shape), tilt => Assert.InRange(tilt, 0, 0.1));
     }
@@ -77,7 +80,8 @@ public class MeshRepairTests
     [Fact]
     public void A_triangle_of_no_area_leaves_its_neighbours_flat()
     {
-        var shape = Shape(new([new(0, 0, 0), new(2, 0, 0), new(1, 0, 0), new(1, 1, 0), new(1, -1, 0)], [0, 1, 2, 0, 2, 3, 2, 1, 3, 1, 0, 4]));
+        var shape = Shape(
+            new([new(0, 0, 0), new(2, 0, 0), new(1, 0, 0), new(1, 1, 0), new(1, -1, 0)], [0, 1, 2, 0, 2, 3, 2, 1, 3, 1, 0, 4]));
         Assert.Equal(2 * 4, shape.Boundary.Length);
         Assert.All(shape.Normals, normal => Assert.Equal(Vector3.UnitZ, normal));
     }
@@ -96,7 +100,8 @@ public class MeshRepairTests
         var shape = Snapshot.Of(surface, 0, 0, "uv.x");
         Assert.Equal(["uv.x", "uv.y"], surface.Attributes);
         Assert.Empty(shape.Boundary);
-        Assert.All(shape.Triangles.Chunk(3), t => Assert.Equal(1 / 48.0, t.Max(v => shape.Attributes[v]) - t.Min(v => shape.Attributes[v]), 1e-6));
+        Assert.All(shape.Triangles.Chunk(3), t =>
+            Assert.Equal(1 / 48.0, t.Max(v => shape.Attributes[v]) - t.Min(v => shape.Attributes[v]), 1e-6));
         Assert.InRange(shape.Max(v => (shape.Positions[v] - shape.Normals[v]).Length), 0, 2e-4);
     }
 
@@ -115,8 +120,10 @@ public class MeshRepairTests
         for (int trial = 0; trial < 200; trial++)
         {
             var frames = Enumerable.Range(0, 3).Select(frame => new Mesh(
-                [.. Enumerable.Range(0, 12).Select(_ => new Vector3d(random.Next(3), random.Next(3), random.Next(2)) * (trial % 7))],
-                [.. Enumerable.Range(0, 3 * (trial % 20)).Select(corner => trial % 2 == 0 ? random.Next(12) : corner * corner % 11)])).ToArray();
+                [.. Enumerable.Range(0, 12)
+                    .Select(_ => new Vector3d(random.Next(3), random.Next(3), random.Next(2)) * (trial % 7))],
+                [.. Enumerable.Range(0, 3 * (trial % 20))
+                    .Select(corner => trial % 2 == 0 ? random.Next(12) : corner * corner % 11)])).ToArray();
             var surface = new MeshSurface(new MadeFrames(3, frame => frames[frame]), 1, new() { Smoothing = trial % 3 });
             foreach (double time in new[] { 0, 0.5, 1, 1.5 })
                 Assert.InRange(Snapshot.Of(surface, time, Math.Min(time, 0.5)).Triangles.Length, 0, frames[0].Triangles.Length);

@@ -24,7 +24,8 @@ public class ParticleSurfaceTests
     public void A_rough_block_gets_a_flat_top_one_radius_above_its_particles()
     {
         var shape = Still(Jittered(Lattice(12, p => p.Z is <= 0 and > -5), 0.3));
-        int[] top = [.. Enumerable.Range(0, shape.Positions.Length).Where(v => shape.Positions[v] is { X: > -8 and < 8, Y: > -8 and < 8, Z: > -1 })];
+        int[] top = [.. Enumerable.Range(0, shape.Positions.Length)
+            .Where(v => shape.Positions[v] is { X: > -8 and < 8, Y: > -8 and < 8, Z: > -1 })];
         Assert.True(shape.IsWatertight);
         Assert.All(top, v => Assert.InRange(shape.Positions[v].Z, 0.42, 0.6));
         Assert.All(top, v => Assert.InRange(shape.Normals[v].Z, Math.Cos(double.DegreesToRadians(3)), 1));
@@ -62,7 +63,8 @@ public class ParticleSurfaceTests
     {
         var shape = Snapshot.Of(new ParticleSurface([new MadeFrames(3, frame => Thrown(frame, known))], 1), 1, 1);
         Vector3d Arm(int v) => shape.Positions[v] - Drift;
-        Assert.InRange(shape.Rms(v => (shape.Positions[v] - shape.Displacements[v] - Arm(v).TurnedAboutZ(-Spin)).Length), 0, 0.03);
+        Assert.InRange(
+            shape.Rms(v => (shape.Positions[v] - shape.Displacements[v] - Arm(v).TurnedAboutZ(-Spin)).Length), 0, 0.03);
         Assert.InRange(shape.Rms(v => (Drift + Vector3d.Cross(new(0, 0, Spin), Arm(v)) - shape.Velocities[v]).Length), 0, 0.03);
         Assert.InRange(shape.Rms(v => shape.Growth[v]), 0, 0.01);
     }
@@ -70,7 +72,8 @@ public class ParticleSurfaceTests
     [Fact]
     public void Bare_shuffled_positions_are_followed_by_their_shape()
     {
-        var shape = Snapshot.Of(new ParticleSurface([new MadeFrames(3, frame => new ParticleSet([.. Shuffled(frame).Select(i => Ball[i] + Drift * frame)]))], 1), 1, 1);
+        var frames = new MadeFrames(3, frame => new ParticleSet([.. Shuffled(frame).Select(i => Ball[i] + Drift * frame)]));
+        var shape = Snapshot.Of(new ParticleSurface([frames], 1), 1, 1);
         Assert.InRange(shape.Rms(v => (Drift - shape.Displacements[v]).Length), 0, 0.1);
     }
 
@@ -105,7 +108,8 @@ public class ParticleSurfaceTests
         var shape = Snapshot.Of(surface, 1, 1, "phase", "heat");
         Assert.Equal(["phase", "heat"], surface.Attributes);
         Assert.Empty(Snapshot.Of(surface, 0).Positions);
-        Assert.InRange(shape.Max(v => Math.Abs(shape.Attributes[v] - Math.Clamp(0.5 + (shape.Positions[v].X + 0.5) / 1.8, 0, 1))), 0, 0.25);
+        Assert.InRange(
+            shape.Max(v => Math.Abs(shape.Attributes[v] - Math.Clamp(0.5 + (shape.Positions[v].X + 0.5) / 1.8, 0, 1))), 0, 0.25);
         Assert.InRange(shape.Max(v => Math.Abs(shape.Attributes[shape.Positions.Length + v] - shape.Positions[v].Y)), 0, 1);
     }
 
@@ -115,10 +119,12 @@ public class ParticleSurfaceTests
     public void A_shot_far_away_or_in_centimetres_is_the_same(double scale, double shift)
     {
         Snapshot Shot(double unit, Vector3d place) => Snapshot.Of(new ParticleSurface([new MadeFrames(3, frame =>
-            new ParticleSet([.. Jittered(Thrown(frame, Known.Order).Positions, 0.2).Select(p => p * (0.04 * unit) + place)]))], 24), 0.06, 0.01);
+            new ParticleSet([.. Jittered(Thrown(frame, Known.Order).Positions, 0.2).Select(p => p * (0.04 * unit) + place)]))],
+                24), 0.06, 0.01);
         var (near, far) = (Shot(1, default), Shot(scale, new(shift, 0, shift)));
         Assert.Equal(near.Triangles, far.Triangles);
-        Assert.InRange(far.Max(v => ((far.Positions[v] - new Vector3d(shift, 0, shift)) / scale - near.Positions[v]).Length), 0, 1e-5);
+        Assert.InRange(
+            far.Max(v => ((far.Positions[v] - new Vector3d(shift, 0, shift)) / scale - near.Positions[v]).Length), 0, 1e-5);
         Assert.InRange(far.Max(v => Math.Abs(far.Growth[v] - near.Growth[v])), 0, 0.01);
     }
 
@@ -138,7 +144,8 @@ public class ParticleSurfaceTests
     public void Substeps_allocate_nothing()
     {
         using var scope = Workers.Use(1);
-        var (surface, attributes) = (new ParticleSurface([new MadeFrames(2, frame => Thrown(frame, Known.Ids))], 1), new[] { "phase" });
+        var (surface, attributes) =
+            (new ParticleSurface([new MadeFrames(2, frame => Thrown(frame, Known.Ids))], 1), new[] { "phase" });
         surface.ShapeAt(new(0.2, 0.2, 0.01, attributes));
         long before = GC.GetAllocatedBytesForCurrentThread();
         surface.ShapeAt(new(0.4, 0.2, 0.01, attributes));
@@ -159,7 +166,8 @@ public class ParticleSurfaceTests
     private static Vector3d[] Jittered(Vector3d[] points, double width)
     {
         var random = new Random(3);
-        return [.. points.Select(p => p + new Vector3d(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * width)];
+        return [.. points.Select(p =>
+            p + new Vector3d(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5) * width)];
     }
 
     private static int[] Shuffled(int seed)
@@ -176,8 +184,10 @@ public class ParticleSurfaceTests
         return new([.. arms.Select(arm => arm + Drift * frame)])
         {
             Ids = known is Known.Velocities or Known.Order ? null
-                : [.. order.Select((i, row) => (long)(known == Known.RepeatedIds ? i % 1000 : known == Known.RowNumbersAsIds ? row : i))],
-            Velocities = known is Known.Ids or Known.Order ? null : [.. arms.Select(arm => (Vector3)(Drift + Vector3d.Cross(new(0, 0, Spin), arm)))],
+                : [.. order.Select((i, row) =>
+                    (long)(known == Known.RepeatedIds ? i % 1000 : known == Known.RowNumbersAsIds ? row : i))],
+            Velocities = known is Known.Ids or Known.Order
+                ? null : [.. arms.Select(arm => (Vector3)(Drift + Vector3d.Cross(new(0, 0, Spin), arm)))],
         };
     }
 }

@@ -24,18 +24,22 @@ internal sealed record Snapshot(Vector3d[] Positions, int[] Triangles, int[] Bou
     public static Snapshot Of(SurfaceShape shape)
     {
         var mesh = (MeshShape)shape;
-        Snapshot copy = new([.. mesh.Positions.Span], [.. mesh.Triangles.Span], [.. mesh.BoundaryEdges.Span], [.. mesh.Normals.Span],
+        Snapshot copy =
+            new([.. mesh.Positions.Span], [.. mesh.Triangles.Span], [.. mesh.BoundaryEdges.Span], [.. mesh.Normals.Span],
             [.. mesh.Velocities.Span], [.. mesh.Displacements.Span], [.. mesh.Growth.Span], [.. mesh.Attributes.Span]);
         Assert.True(copy.Max(v => Math.Abs(copy.Normals[v].Length() - 1)) < 1e-4);
-        Assert.True(double.IsFinite(copy.Max(v => (copy.Positions[v] + copy.Velocities[v] + copy.Displacements[v]).Length + copy.Growth[v])));
+        Assert.True(double.IsFinite(
+            copy.Max(v => (copy.Positions[v] + copy.Velocities[v] + copy.Displacements[v]).Length + copy.Growth[v])));
         Assert.True(copy.Attributes.All(float.IsFinite));
         return copy;
     }
 
     /// <summary>The largest of a measure over the vertices, or NaN if any is.</summary>
-    public double Max(Func<int, double> measure) => Enumerable.Range(0, Positions.Length).Select(measure).Aggregate(0.0, Math.Max);
+    public double Max(Func<int, double> measure) =>
+        Enumerable.Range(0, Positions.Length).Select(measure).Aggregate(0.0, Math.Max);
 
-    public double Rms(Func<int, double> measure) => Math.Sqrt(Enumerable.Range(0, Positions.Length).Average(v => Math.Pow(measure(v), 2)));
+    public double Rms(Func<int, double> measure) =>
+        Math.Sqrt(Enumerable.Range(0, Positions.Length).Average(v => Math.Pow(measure(v), 2)));
 
     public Skin ToSkin()
     {
@@ -51,7 +55,8 @@ internal sealed record Snapshot(Vector3d[] Positions, int[] Triangles, int[] Bou
     }
 
     /// <summary>How far from an earlier shape each vertex lands when it is traced back.</summary>
-    public double[] Misses(Snapshot earlier) => earlier.DistancesTo(Positions.Zip(Displacements, (position, moved) => position - moved));
+    public double[] Misses(Snapshot earlier) =>
+        earlier.DistancesTo(Positions.Zip(Displacements, (position, moved) => position - moved));
 
     public void AssertSame(Snapshot other)
     {

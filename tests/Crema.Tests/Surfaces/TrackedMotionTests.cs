@@ -32,7 +32,8 @@ public class TrackedMotionTests
         {
             var shape = Snapshot.Of(surface, step * Step, Step);
             Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1)), 0, 2e-6);
-            Assert.InRange(shape.Max(v => (Vector3d.Cross(new(0, 0, 1.5), shape.Positions[v]) - shape.Velocities[v]).Length), 0, 3e-3);
+            Assert.InRange(
+                shape.Max(v => (Vector3d.Cross(new(0, 0, 1.5), shape.Positions[v]) - shape.Velocities[v]).Length), 0, 3e-3);
             Assert.InRange(shape.Max(v => (shape.Positions[v] - shape.Displacements[v] - last.Positions[v]).Length), 0, 1e-7);
             last = shape;
         }
@@ -71,7 +72,8 @@ public class TrackedMotionTests
     public void Parts_that_start_welded_may_come_apart()
     {
         var half = Sheet(2, 2, (u, v) => new(u, v, 0));
-        var surface = new MeshSurface(new MadeFrames(4, frame => half.And(half.Moved(p => p + new Vector3d(1, 0, frame < 2 ? 0 : frame - 1)))), 1);
+        var surface = new MeshSurface(
+            new MadeFrames(4, frame => half.And(half.Moved(p => p + new Vector3d(1, 0, frame < 2 ? 0 : frame - 1)))), 1);
         Assert.Equal(15, Snapshot.Of(surface, 1, 1).Positions.Length);
         var apart = Snapshot.Of(surface, 2, 1);
         Assert.Equal(9, apart.Displacements.Count(moved => moved == Vector3.UnitZ));
@@ -107,7 +109,8 @@ public class TrackedMotionTests
         var arms = rest.Positions.Select(p => p.TurnedAboutZ(Math.PI / 2) * 1.25).ToArray();
         Assert.InRange(shape.Max(v => (arms[v] + new Vector3d(0.5, 0, 0) - shape.Positions[v]).Length), 0, 1e-9);
         Assert.InRange(shape.Max(v =>
-            (Vector3d.Cross(new(0, 0, 2 * Math.PI), arms[v]) + arms[v] / 1.25 + new Vector3d(2, 0, 0) - shape.Velocities[v]).Length), 0, 1e-5);
+            (Vector3d.Cross(new(0, 0, 2 * Math.PI), arms[v]) + arms[v] / 1.25 + new Vector3d(2, 0, 0) - shape.Velocities[v])
+                .Length), 0, 1e-5);
         Assert.InRange(shape.Max(v => Math.Abs(shape.Growth[v] - 2 * Math.Log(1.25 / 1.2) / 0.05)), 0, 1e-3);
         Assert.Equal(new(4, 0, -3), surface.MeshAt(9).Positions[0] with { Y = 0 });
     }
@@ -115,7 +118,8 @@ public class TrackedMotionTests
     [Fact]
     public void A_hold_between_keys_does_not_overshoot()
     {
-        var surface = new KeyframedSurface(Cube, [new(0), new(1) { Translation = new(1, 0, 0) }, new(2) { Translation = new(1, 0, 0) }]);
+        var surface =
+            new KeyframedSurface(Cube, [new(0), new(1) { Translation = new(1, 0, 0) }, new(2) { Translation = new(1, 0, 0) }]);
         Assert.All(Enumerable.Range(0, 30), tenth => Assert.InRange(surface.BoundsAt(tenth / 10.0).Min.X, 0, 1));
         Assert.Throws<InputException>(() => new KeyframedSurface(Cube, [new(1), new(1)]));
     }
@@ -125,7 +129,8 @@ public class TrackedMotionTests
     {
         var (globe, query) = (Globe(), new SurfaceQuery(1, 0.1, 0.01, []));
         var traced = Snapshot.Of(SurfaceShape.FromMesh(globe, query, globe.Moved(p => p / 2).Positions));
-        var moving = Snapshot.Of(SurfaceShape.FromMesh(globe with { Velocities = [.. globe.Positions.Select(p => (Vector3)p * 3)] }, query));
+        var moving = Snapshot.Of(
+            SurfaceShape.FromMesh(globe with { Velocities = [.. globe.Positions.Select(p => (Vector3)p * 3)] }, query));
         Assert.InRange(traced.Max(v => Math.Abs(traced.Growth[v] - Math.Log(4) / 0.1)), 0, 1e-3);
         Assert.InRange(moving.Max(v => Math.Abs(moving.Growth[v] - 6)), 0, 1e-3);
     }

@@ -24,7 +24,8 @@ public class VolumeSurfaceTests
     [Fact]
     public void Fog_is_cut_at_its_iso_value()
     {
-        var shape = Still(new(Grid("density", Coarse, 16, [0], p => [(float)Math.Max(0, 2 - p.Length)])) { IsFog = true, IsoValue = 0.5f });
+        var shape = Still(
+            new(Grid("density", Coarse, 16, [0], p => [(float)Math.Max(0, 2 - p.Length)])) { IsFog = true, IsoValue = 0.5f });
         Assert.InRange(shape.Max(v => Math.Abs(shape.Positions[v].Length - 1.5)), 0, 0.02);
         Assert.InRange(shape.Max(v => (shape.Positions[v] / 1.5 - shape.Normals[v]).Length), 0, 0.04);
     }
@@ -54,11 +55,13 @@ public class VolumeSurfaceTests
         double shift = isStaggered ? -0.1 : 0;
         var volume = new Volume(Ball(Coarse, default))
         {
-            Velocity = Grid("v", Coarse, 8, [0, 0, 0], p => [(float)(p.X + shift), (float)-(p.Y + shift), 2]) with { IsStaggered = isStaggered },
+            Velocity = Grid("v", Coarse, 8, [0, 0, 0], p =>
+                [(float)(p.X + shift), (float)-(p.Y + shift), 2]) with { IsStaggered = isStaggered },
             Attributes = [Grid("heat", AffineTransform.Scaling(0.5), 8, [0], p => [(float)p.Z])],
         };
         var shape = Snapshot.Of(new VolumeSurface(new MadeFrames(2, _ => volume), 24), 0, 0, "heat");
-        Assert.InRange(shape.Max(v => (new Vector3d(shape.Positions[v].X, -shape.Positions[v].Y, 2) - shape.Velocities[v]).Length), 0, 1e-5);
+        Assert.InRange(
+            shape.Max(v => (new Vector3d(shape.Positions[v].X, -shape.Positions[v].Y, 2) - shape.Velocities[v]).Length), 0, 1e-5);
         Assert.InRange(shape.Max(v => Math.Abs(shape.Attributes[v] - shape.Positions[v].Z)), 0, 1e-5);
     }
 
