@@ -7,6 +7,29 @@ namespace Crema.Rendering;
 /// <summary>A triangle, by its first corner's place in the index list, and barycentric coordinates on it.</summary>
 internal readonly record struct MeshPoint(int FirstCorner, Vector3 Weights)
 {
+    /// <summary>The barycentric coordinates of a triangle's closest point to the origin, and its distance.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (Vector3 Weights, float Distance) ClosestToOrigin(Vector3 a, Vector3 b, Vector3 c)
+    {
+        var normal = Vector3.Cross(b - a, c - a);
+        normal /= Vector3.Sum(Vector3.Abs(normal));
+        var weights = new Vector3(
+            Vector3.Dot(normal, Vector3.Cross(b, c - b)), Vector3.Dot(normal, Vector3.Cross(c, a - c)), Vector3.Dot(normal, Vector3.Cross(a, b - a)));
+        if (weights is { X: >= 0, Y: >= 0, Z: >= 0 } && Vector3.Sum(weights) > 0)
+            return (weights / Vector3.Sum(weights), Math.Abs(Vector3.Dot(normal, a)) / normal.Length());
+        var ((ab, toAb), (bc, toBc), (ca, toCa)) = (OnEdge(a, b), OnEdge(b, c), OnEdge(c, a));
+        return toAb <= toBc && toAb <= toCa ? (new(1 - ab, ab, 0), toAb)
+            : toBc <= toCa ? (new(0, 1 - bc, bc), toBc)
+            : (new(ca, 0, 1 - ca), toCa);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static (float Share, float Distance) OnEdge(Vector3 from, Vector3 to)
+        {
+            float share = Math.Clamp(Vector3.Dot(from, from - to) / ((to - from).LengthSquared() + 1e-30f), 0, 1);
+            return (share, Vector3.Lerp(from, to, share).Length());
+        }
+    }
+
     /// <summary>The positions, velocities and attributes of a mesh at some points, as a mesh without triangles.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Mesh Blend(Mesh mesh, MeshPoint[] points)

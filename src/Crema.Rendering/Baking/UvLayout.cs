@@ -53,7 +53,8 @@ internal sealed class UvLayout
                 ref var best = ref nearest[(y + height) % height * width + (x + width) % width];
                 if (best.Distance == 0)
                     continue;
-                var (weights, distance) = Closest(a, b, c, new(x, y));
+                var center = new Vector2(x, y);
+                var (weights, distance) = MeshPoint.ClosestToOrigin(new(a - center, 0), new(b - center, 0), new(c - center, 0));
                 if (distance < best.Distance)
                     best = new(distance, new(first, weights));
             }
@@ -62,26 +63,6 @@ internal sealed class UvLayout
 
     /// <summary>Coordinates in which the centres of texels are whole numbers.</summary>
     private Vector2 ToTexels(Vector2 uv) => new(uv.X * width - 0.5f, (1 - uv.Y) * height - 0.5f);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector3 Weights, float Distance) Closest(Vector2 a, Vector2 b, Vector2 c, Vector2 point)
-    {
-        (a, b, c) = (a - point, b - point, c - point);
-        var weights = new Vector3(Vector2.Cross(b, c), Vector2.Cross(c, a), Vector2.Cross(a, b));
-        weights /= Vector3.Sum(weights);
-        if (weights is { X: >= 0 and <= 1, Y: >= 0 and <= 1, Z: >= 0 and <= 1 })
-            return (weights, 0);
-        var ((ab, toAb), (bc, toBc), (ca, toCa)) = (OnEdge(a, b), OnEdge(b, c), OnEdge(c, a));
-        return toAb <= toBc && toAb <= toCa ? (new(1 - ab, ab, 0), toAb)
-            : toBc <= toCa ? (new(0, 1 - bc, bc), toBc)
-            : (new(ca, 0, 1 - ca), toCa);
-
-        static (float Share, float Distance) OnEdge(Vector2 from, Vector2 to)
-        {
-            float share = Math.Clamp(Vector2.Dot(from, from - to) / ((to - from).LengthSquared() + 1e-20f), 0, 1);
-            return (share, Vector2.Lerp(from, to, share).Length());
-        }
-    }
 
     /// <summary>Spreads the islands' borders until no texel is left, so that no mip level mixes in a background.</summary>
     private void Pad()

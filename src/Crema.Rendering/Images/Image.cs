@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Crema.Rendering;
 
 /// <summary>A picture in 8-bit sRGB.</summary>
@@ -25,10 +27,11 @@ public sealed class Image
     /// <summary>The sRGB colour of a pixel, from 0 to 1.</summary>
     public Vector3 this[int x, int y]
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             int at = 3 * (y * Width + x);
-            return new Vector3(Pixels[at], Pixels[at + 1], Pixels[at + 2]) / 255;
+            return new Vector3(Pixels[at], Pixels[at + 1], Pixels[at + 2]) * (1f / 255);
         }
         set
         {
@@ -43,6 +46,7 @@ public sealed class Image
     public static Image Load(string path) => ImageReader.Read(path);
 
     /// <summary>The sRGB colour at texture coordinates with v pointing up. The picture repeats in both directions.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vector3 Sample(Vector2 uv)
     {
         if (!float.IsFinite(uv.X + uv.Y))
@@ -81,6 +85,7 @@ public sealed class Image
             part.Pixels.AsSpan(3 * y * part.Width, 3 * part.Width).CopyTo(Pixels.AsSpan(3 * ((top + y) * Width + left)));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector3 MeanOver(float left, float top, float right, float bottom)
     {
         var sum = Vector3.Zero;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Crema.Rendering;
 
 /// <summary>Draws anti-aliased lines of text.</summary>
@@ -32,7 +34,7 @@ internal readonly record struct Lettering(float CapHeight, Vector3 Color)
 
     private void DrawGlyph(Image image, StrokeFont.Glyph glyph, Vector2 origin)
     {
-        const float Top = 14, HalfStroke = 0.6f;
+        const float Top = 14, HalfStroke = 0.62f;
         float reach = HalfStroke * Scale + 0.5f;
         int left = Math.Max(0, (int)(origin.X - reach)), right = (int)(origin.X + glyph.Width * Scale + reach);
         int top = Math.Max(0, (int)(origin.Y - Top * Scale - reach)), bottom = (int)(origin.Y + reach);
@@ -48,14 +50,17 @@ internal readonly record struct Lettering(float CapHeight, Vector3 Color)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float DistanceTo(Vector2[] ends, Vector2 point)
     {
         float nearest = float.MaxValue;
         for (int i = 0; i < ends.Length; i += 2)
         {
             var (along, offset) = (ends[i + 1] - ends[i], point - ends[i]);
-            float t = Math.Clamp(Vector2.Dot(offset, along) / (along.LengthSquared() + 1e-9f), 0, 1);
-            nearest = Math.Min(nearest, (offset - t * along).LengthSquared());
+            // A segment of no length is a dot, which is drawn bolder than a stroke.
+            nearest = Math.Min(nearest, along == default
+                ? offset.LengthSquared() / 2.5f
+                : (offset - Math.Clamp(Vector2.Dot(offset, along) / along.LengthSquared(), 0, 1) * along).LengthSquared());
         }
         return MathF.Sqrt(nearest);
     }

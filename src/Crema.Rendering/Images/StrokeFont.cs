@@ -4,7 +4,7 @@ namespace Crema.Rendering;
 internal static class StrokeFont
 {
     /// <summary>The height of the baseline and of a capital above it, and the room between letters, in font units.</summary>
-    public const float Baseline = 3, CapHeight = 10, Spacing = 2.3f;
+    public const float Baseline = 3, CapHeight = 10, Spacing = 2.6f;
 
     private const string Accented = "ÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝàáâãäåçèéêëìíîïñòóôõöøùúûüýÿµ×–—";
     private const string Unaccented = "AAAAAACEEEEIIIINOOOOOOUUUUYaaaaaaceeeeiiiinoooooouuuuyyux--";
@@ -71,7 +71,8 @@ internal static class StrokeFont
         }
         foreach (var end in ends)
             width = Math.Max(width, end.X);
-        return new(width, [.. ends]);
+        // A full stop needs room of its own, or 1.2 reads as 12.
+        return width > 0 ? new(width, [.. ends]) : new(1, [.. ends.ConvertAll(end => end + new Vector2(0.5f, 0))]);
     }
 
     private static Vector2 PointAt(string stroke, int at) => new(Digit(stroke[at]), Digit(stroke[at + 1]));

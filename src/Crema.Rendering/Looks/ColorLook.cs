@@ -15,7 +15,7 @@ public sealed record ColorLook(string Field) : Look
     private sealed class ColorPaint(VertexField field) : Paint
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point) => Srgb.ToLinear(field.Components == 1
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine) => Srgb.ToLinear(field.Components == 1
             ? new(field.At(point, 0))
             : new(field.At(point, 0), field.At(point, 1), field.Components > 2 ? field.At(point, 2) : 0));
     }

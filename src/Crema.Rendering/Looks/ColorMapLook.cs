@@ -65,7 +65,7 @@ public sealed record ColorMapLook(string Field) : Look
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point) =>
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine) =>
             table[Math.Clamp((int)((field.ScalarAt(point) - min) * stepsPerUnit + 0.5f), 0, Steps)];
     }
 }

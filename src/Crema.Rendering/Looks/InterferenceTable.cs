@@ -49,7 +49,8 @@ internal sealed class InterferenceTable
         float index = (float)film.FilmIndex;
         float path = 2 * thickness * MathF.Sqrt(index * index - 1 + cosine * cosine) * (Paths / LongestPath);
         path = path > 0 ? float.MinNative(path, Paths - 1e-3f) : 0;
-        int at = Math.Clamp((int)(cosine * Angles + 0.5f), 0, Angles) * (Paths + 1) + (int)path;
-        return Vector3.Lerp(colors[at], colors[at + 1], path - (int)path);
+        int whole = float.ConvertToIntegerNative<int>(path);
+        int at = Math.Clamp(float.ConvertToIntegerNative<int>(cosine * Angles + 0.5f), 0, Angles) * (Paths + 1) + whole;
+        return Vector3.Lerp(colors[at], colors[at + 1], path - whole);
     }
 }

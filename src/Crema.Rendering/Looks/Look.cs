@@ -21,7 +21,7 @@ public abstract record Look
         var paint = PaintFor(mesh);
         var colors = new byte[3 * mesh.Positions.Length];
         for (int vertex = 0; vertex < mesh.Positions.Length; vertex++)
-            Srgb.Store(paint.ColorAt(SurfacePoint.At(vertex)), colors, vertex);
+            Srgb.Store(paint.ColorAt(SurfacePoint.At(vertex), cosine: 1), colors, vertex);
         return colors;
     }
 

@@ -20,6 +20,7 @@ internal sealed class MipMap
     public static MipMap Of(Image? image) => Known.GetValue(image ?? Checker.Value, picture => new(picture));
 
     /// <summary>The sRGB colour for a pixel that covers this much of the unit square.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vector3 Sample(Vector2 uv, float areaPerPixel)
     {
         // Half a level sharper than the pixel, because pixels with much contrast get four samples.

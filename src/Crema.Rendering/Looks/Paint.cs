@@ -8,8 +8,8 @@ internal abstract class Paint
 
     public Legend? Legend { get; protected init; }
 
-    /// <summary>The colour in linear light.</summary>
-    public abstract Vector3 ColorAt(in SurfacePoint point);
+    /// <summary>The colour in linear light, seen at an angle from the normal that has this cosine.</summary>
+    public abstract Vector3 ColorAt(in SurfacePoint point, float cosine);
 }
 
 /// <summary>A place on a triangle, as a pixel sees it.</summary>
@@ -17,9 +17,8 @@ internal abstract class Paint
 /// <param name="B">The second vertex.</param>
 /// <param name="C">The third vertex.</param>
 /// <param name="Weights">The barycentric coordinates.</param>
-/// <param name="Cosine">The cosine of the angle between the normal and the line of sight.</param>
 /// <param name="Pixels">The triangle's area in the picture.</param>
-internal readonly record struct SurfacePoint(int A, int B, int C, Vector3 Weights, float Cosine, float Pixels)
+internal readonly record struct SurfacePoint(int A, int B, int C, Vector3 Weights, float Pixels)
 {
-    public static SurfacePoint At(int vertex) => new(vertex, vertex, vertex, Vector3.UnitX, 1, 1);
+    public static SurfacePoint At(int vertex) => new(vertex, vertex, vertex, Vector3.UnitX, 1);
 }

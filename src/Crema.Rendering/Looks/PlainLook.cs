@@ -15,6 +15,6 @@ public sealed record PlainLook : Look
 
     private sealed class PlainPaint(Vector3 color) : Paint
     {
-        public override Vector3 ColorAt(in SurfacePoint point) => color;
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine) => color;
     }
 }

@@ -39,7 +39,7 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
     private sealed class TexturePaint(MipMap texture, float repeats, VertexField[] coordinates, VertexField[] weights) : Paint
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point)
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine)
         {
             var (left, unweighted) = (1f, 0);
             foreach (var weight in weights)
@@ -55,6 +55,7 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
             return Srgb.ToLinear(sum / total);
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private Vector3 Read(in VertexField field, in SurfacePoint point)
         {
             var a = repeats * new Vector2(field.At(point.A, 0), field.At(point.A, 1));

@@ -1,19 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Threading;
+using static Crema.Rendering.VisibilityBuffer;
 
 namespace Crema.Rendering;
 
 /// <summary>Colours a visibility buffer: one sample of each pixel first, then the other three where there is an edge.</summary>
 internal sealed class PixelShader(
-    View view, ViewMesh mesh, VisibilityBuffer visible, AmbientOcclusion occlusion, FloorShadow? floor, PreviewSettings settings)
+    View view, ViewMesh mesh, VisibilityBuffer visible, AmbientOcclusion occlusion, Studio studio, Backdrop backdrop)
 {
     // The distance in sRGB bytes between neighbours that calls for more samples.
-    private const int EdgeContrast = 28;
+    private const int EdgeContrast = 32;
 
-    private readonly Studio studio = new(settings.Camera);
-    private readonly Vector3 background = Srgb.ToLinear(settings.Background);
-    private readonly Matrix4x4 viewToWorld = TurnOf(settings.Camera);
     private readonly byte[] draft = new byte[3 * view.Width * view.Height];
 
     public Image Shade(Paint paint)
@@ -24,45 +22,60 @@ internal sealed class PixelShader(
         return image;
     }
 
-    private static Matrix4x4 TurnOf(Camera camera)
-    {
-        var (right, top, forward) = camera.Axes();
-        return Matrix4x4.Create(
-            new Vector4((Vector3)right, 0), new Vector4((Vector3)top, 0), new Vector4((Vector3)forward, 0), Vector4.UnitW);
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DraftRow(Paint paint, int y)
     {
+        backdrop.DrawRow(visible, y, draft);
         var corners = visible.Corners.AsSpan(y * view.Width, view.Width);
+        var batch = SampleBatch.Take(Samples * view.Width);
         for (int x = 0; x < corners.Length; x++)
         {
-            int first = corners[x][0];
-            Srgb.Store(first == VisibilityBuffer.Nothing ? Backdrop(x, y) : Surface(paint, first, x, y, 0), draft, y * view.Width + x);
+            if (corners[x][0] != Nothing)
+                Gather(batch, corners[x][0], x, y, 0);
+        }
+        studio.Light(batch, paint.IsReflection);
+        for (int x = 0, next = 0; x < corners.Length; x++)
+        {
+            if (corners[x][0] != Nothing)
+                Srgb.Store(ColorOf(batch, next++, paint), draft, y * view.Width + x);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RefineRow(Paint paint, int y, byte[] pixels)
     {
-        int width = view.Width, above = y > 0 ? -width : 0, below = y + 1 < view.Height ? width : 0;
+        int width = view.Width, edgeCount = 0, next = 0;
         draft.AsSpan(3 * y * width, 3 * width).CopyTo(pixels.AsSpan(3 * y * width));
         var corners = visible.Corners.AsSpan(y * width, width);
-        for (int x = 0; x < corners.Length; x++)
+        var batch = SampleBatch.Take(Samples * width);
+        Span<short> edges = stackalloc short[width];
+        for (int x = 0; x < width; x++)
         {
-            var seen = corners[x];
-            int pixel = y * width + x;
-            if (seen == Vector128.Create(VisibilityBuffer.Nothing))
+            if (corners[x] == Vector128.Create(Nothing) || !Vector128.EqualsAny(corners[x], Vector128.Create(Nothing)) && !HasContrast(x, y))
                 continue;
-            if (!Vector128.EqualsAny(seen, Vector128.Create(VisibilityBuffer.Nothing))
-                && !Differ(pixel, pixel + below) && !Differ(pixel, pixel + above)
-                && !Differ(pixel, x > 0 ? pixel - 1 : pixel) && !Differ(pixel, x + 1 < width ? pixel + 1 : pixel))
-                continue;
-            var sum = Srgb.Load(draft, pixel);
-            for (int sample = 1; sample < VisibilityBuffer.Samples; sample++)
-                sum += seen[sample] == VisibilityBuffer.Nothing ? Backdrop(x, y) : Surface(paint, seen[sample], x, y, sample);
-            Srgb.Store(sum / VisibilityBuffer.Samples, pixels, pixel);
+            edges[edgeCount++] = (short)x;
+            for (int sample = 1; sample < Samples; sample++)
+            {
+                if (corners[x][sample] != Nothing)
+                    Gather(batch, corners[x][sample], x, y, sample);
+            }
         }
+        studio.Light(batch, paint.IsReflection);
+        foreach (int x in edges[..edgeCount])
+        {
+            var sum = Srgb.Load(draft, y * width + x);
+            for (int sample = 1; sample < Samples; sample++)
+                sum += corners[x][sample] == Nothing ? backdrop.At(x, y) : ColorOf(batch, next++, paint);
+            Srgb.Store(sum / Samples, pixels, y * width + x);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool HasContrast(int x, int y)
+    {
+        int pixel = y * view.Width + x;
+        return y > 0 && Differ(pixel, pixel - view.Width) || y + 1 < view.Height && Differ(pixel, pixel + view.Width)
+            || x > 0 && Differ(pixel, pixel - 1) || x + 1 < view.Width && Differ(pixel, pixel + 1);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -73,46 +86,33 @@ internal sealed class PixelShader(
         return red * red + green * green + blue * blue > EdgeContrast * EdgeContrast;
     }
 
-    /// <summary>A pool of light behind the subject that falls off to the corners.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector3 Backdrop(int x, int y)
-    {
-        var offset = new Vector2(x, y) / new Vector2(view.Width, view.Height) - new Vector2(0.5f, 0.55f);
-        float falloff = 1 + 2.2f * offset.LengthSquared();
-        return background * ((floor?.LightAlong(view.RayThrough(x + 0.5f, y + 0.5f)) ?? 1) / (falloff * falloff));
-    }
+    private static Vector3 ColorOf(SampleBatch batch, int i, Paint paint) =>
+        Studio.Combine(batch, i, paint.ColorAt(batch.Points[i], batch.Cosine[i]));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Vector3 Surface(Paint paint, int first, int x, int y, int sample)
+    private void Gather(SampleBatch batch, int first, int x, int y, int sample)
     {
-        int a = mesh.Triangles[first], b = mesh.Triangles[first + 1], c = mesh.Triangles[first + 2];
-        var ray = view.RayThrough(x + VisibilityBuffer.SampleX[sample], y + VisibilityBuffer.SampleY[sample]);
+        int a = mesh.Triangles[first], b = mesh.Triangles[first + 1], c = mesh.Triangles[first + 2], i = batch.Count++;
+        var ray = view.RayThrough(x + SampleX[sample], y + SampleY[sample]);
         var (weights, pixels) = Intersect(ray, mesh.Points[a], mesh.Points[b], mesh.Points[c]);
-
-        var sight = Vector3.Normalize(Vector3.TransformNormal(ray, viewToWorld));
         Vector3 normalA = mesh.Normals[a], normalB = mesh.Normals[b], normalC = mesh.Normals[c];
-        // Normals of either sign shade alike. The small pull to the eye stands in for a normal that is missing.
-        var normal = Vector3.Normalize(normalA * weights.X + normalB * float.CopySign(weights.Y, Vector3.Dot(normalA, normalB))
-            + normalC * float.CopySign(weights.Z, Vector3.Dot(normalA, normalC)) - sight * 1e-6f);
-        float facing = -Vector3.Dot(normal, sight), cosine = MathF.Abs(facing);
-        normal *= float.CopySign(1, facing);
-
-        var color = paint.ColorAt(new(a, b, c, weights, cosine, pixels));
-        var mirrored = sight + 2 * cosine * normal;
-        return paint.IsReflection
-            ? studio.LightFilm(color, normal, mirrored, cosine, occlusion.OpennessAt(x, y))
-            : studio.LightPaint(color, normal, mirrored, cosine, occlusion.OpennessAt(x, y));
+        var normal = normalA * weights.X + normalB * (Vector3.Dot(normalA, normalB) < 0 ? -weights.Y : weights.Y)
+            + normalC * (Vector3.Dot(normalA, normalC) < 0 ? -weights.Z : weights.Z);
+        batch.Points[i] = new(a, b, c, weights, pixels);
+        (batch.NormalX[i], batch.NormalY[i], batch.NormalZ[i]) = (normal.X, normal.Y, normal.Z);
+        (batch.RayX[i], batch.RayY[i], batch.Openness[i]) = (ray.X, ray.Y, occlusion.OpennessAt(x, y));
     }
 
     /// <summary>The barycentric coordinates of a ray from the eye, and the triangle's area in pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (Vector3 Weights, float Pixels) Intersect(Vector3 ray, Vector3 a, Vector3 b, Vector3 c)
     {
-        // Sheared so that the ray is the z axis, each weight is the area of the opposite edge with the origin.
-        var depths = new Vector3(a.Z, b.Z, c.Z);
-        Vector3 xs = new Vector3(a.X, b.X, c.X) - ray.X * depths, ys = new Vector3(a.Y, b.Y, c.Y) - ray.Y * depths;
-        var areas = Vector3.Abs(Vector3.Cross(xs, ys)) + new Vector3(1e-30f);
-        float total = Vector3.Sum(areas), pixelsPerUnit = view.Focal / a.Z;
-        return (areas / total, total / 2 * pixelsPerUnit * pixelsPerUnit);
+        // Sheared so that the ray is the z axis, each weight is the area that the opposite edge spans with the origin.
+        float ax = a.X - ray.X * a.Z, bx = b.X - ray.X * b.Z, cx = c.X - ray.X * c.Z;
+        float ay = a.Y - ray.Y * a.Z, by = b.Y - ray.Y * b.Z, cy = c.Y - ray.Y * c.Z;
+        float areaA = MathF.Abs(bx * cy - by * cx) + 1e-30f, areaB = MathF.Abs(cx * ay - cy * ax), areaC = MathF.Abs(ax * by - ay * bx);
+        float total = areaA + areaB + areaC, pixelsPerUnit = view.Focal / a.Z;
+        return (new Vector3(areaA, areaB, areaC) / total, total * 0.5f * pixelsPerUnit * pixelsPerUnit);
     }
 }

@@ -28,9 +28,9 @@ public sealed class PreviewRenderer
         var view = new View(camera, width, height);
         viewMesh = new(view);
         visible = new(view, viewMesh);
-        occlusion = new(view);
+        occlusion = new(view, visible.Depth);
         floor = settings.Bounds is { IsEmpty: false } bounds ? new(view, camera.Up, bounds) : null;
-        shader = new(view, viewMesh, visible, occlusion, floor, settings);
+        shader = new(view, viewMesh, visible, occlusion, new(camera), new(view, Srgb.ToLinear(settings.Background), floor));
         bool isLight = Vector3.Dot(settings.Background, new(0.21f, 0.72f, 0.07f)) > 0.65f;
         lettering = new(Math.Max(8, height / 50f), new(isLight ? 0.08f : 0.92f));
     }
@@ -63,7 +63,7 @@ public sealed class PreviewRenderer
     {
         viewMesh.Load(mesh);
         visible.Rasterize();
-        occlusion.Compute(visible);
+        occlusion.Compute();
         floor?.Cast(viewMesh);
     }
 

@@ -2,81 +2,107 @@ using System.Runtime.CompilerServices;
 
 namespace Crema.Rendering;
 
-/// <summary>The lighting: a soft dome with three soft boxes, which turn with the camera so that every view is well lit.</summary>
+/// <summary>The lighting: a soft dome and three soft boxes, which turn with the camera so that every view is well lit.</summary>
 internal sealed class Studio
 {
-    private static readonly Vector3 Warm = new(1, 0.96f, 0.9f), Cool = new(0.78f, 0.88f, 1), DeepWater = new(0.002f, 0.008f, 0.014f);
-
-    private readonly Vector3 up, key, fill, rim;
+    private readonly Vector3 right, top, forward, up;
+    private readonly SoftBox key, fill, back;
 
     /// <summary>Places the lights in world space.</summary>
     public Studio(Camera camera)
     {
-        var (right, top, forward) = camera.Axes();
+        var axes = camera.Axes();
+        (right, top, forward) = ((Vector3)axes.Right, (Vector3)axes.Top, (Vector3)axes.Forward);
         up = (Vector3)(camera.Up / camera.Up.Length);
-        key = Vector3.Normalize((Vector3)(right * -0.6 + top * 0.7 - forward * 0.5));
-        fill = Vector3.Normalize((Vector3)(right * 0.9 + top * 0.1 - forward * 0.35));
-        rim = Vector3.Normalize((Vector3)(right * 0.5 + top * 0.8 + forward * 0.35));
+        key = new(-0.6f * right + 0.7f * top - 0.45f * forward, top, halfWidth: 0.3f, halfHeight: 0.24f, softness: 0.45f);
+        fill = new(right + 0.1f * top + 0.15f * forward, top, halfWidth: 0.2f, halfHeight: 0.65f, softness: 0.9f);
+        back = new(0.25f * right + top + 0.12f * forward, forward, halfWidth: 0.8f, halfHeight: 0.3f, softness: 0.9f);
     }
 
-    /// <summary>The light that leaves a coloured surface under a clear coat.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector3 LightPaint(Vector3 color, Vector3 normal, Vector3 mirrored, float cosine, float openness)
-    {
-        float fresnel = Fresnel(cosine);
-        var scattered = new Vector3(0.24f + 0.14f * Vector3.Dot(normal, up))
-            + Warm * (0.72f * Wrapped(Vector3.Dot(normal, key))) + Cool * (0.2f * Wrapped(Vector3.Dot(normal, fill)));
-        return Compress(openness * (color * scattered * (1 - fresnel) + fresnel * (Cool * (0.55f * Dome(mirrored)) + Boxes(mirrored))));
-    }
+    private static Vector3 Warm => new(1, 0.95f, 0.87f);
 
-    /// <summary>The light that leaves a dark liquid whose film tints the reflection.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector3 LightFilm(Vector3 tint, Vector3 normal, Vector3 mirrored, float cosine, float openness)
-    {
-        float dome = Dome(mirrored), lit = Wrapped(Vector3.Dot(normal, key));
-        var boxes = Boxes(mirrored);
-        var water = DeepWater * (0.5f + lit) + Fresnel(cosine) * (Cool * (0.4f * dome) + boxes);
-        // Squaring the tint is a photographer's contrast curve: it deepens the colours and keeps their hues.
-        return Compress(openness * (water + tint * tint * (new Vector3(0.08f + 0.36f * dome + 0.36f * lit) + 0.035f * boxes)));
-    }
+    private static Vector3 Cool => new(0.8f, 0.9f, 1);
 
+    /// <summary>The light that leaves a sample of a lit batch, with highlights bent toward white so that they do not clip.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private float Dome(Vector3 direction) => 0.12f + 0.88f * Step(-0.35f, 0.9f, Vector3.Dot(direction, up));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector3 Boxes(Vector3 direction) =>
-        Warm * (11 * Step(0.935f, 0.99f, Vector3.Dot(direction, key)))
-        + Cool * (2.5f * Step(0.93f, 0.995f, Vector3.Dot(direction, fill)) + 5 * Step(0.92f, 0.995f, Vector3.Dot(direction, rim)));
-
-    /// <summary>Schlick's approximation.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Fresnel(float cosine)
-    {
-        float grazing = 1 - cosine, squared = grazing * grazing;
-        return 0.03f + 0.8f * squared * squared * grazing;
-    }
-
-    /// <summary>Lambert's cosine for a light so wide that it reaches past the horizon.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Wrapped(float cosine)
-    {
-        float lifted = float.MaxNative(cosine + 0.6f, 0) * (1 / 1.6f);
-        return lifted * lifted;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Step(float from, float to, float value)
-    {
-        float t = float.MinNative(float.MaxNative((value - from) * (1 / (to - from)), 0), 1);
-        return t * t * (3 - 2 * t);
-    }
-
-    /// <summary>Leaves light below the knee as it is, and bends the rest toward 1 so that highlights do not clip.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector3 Compress(Vector3 light)
+    public static Vector3 Combine(SampleBatch batch, int i, Vector3 color)
     {
         const float Knee = 0.75f;
+        var light = color * (Warm * batch.WarmLight[i] + Cool * batch.CoolLight[i]) + Warm * batch.WarmGlint[i] + Cool * batch.CoolGlint[i];
         var excess = Vector3.MaxNative(light - new Vector3(Knee), Vector3.Zero);
         return light - excess + excess / (Vector3.One + excess * (1 / (1 - Knee)));
+    }
+
+    /// <summary>Lights a paint under a clear coat or, for <paramref name="isReflection"/>, a film that tints the mirrored dome.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Light(SampleBatch batch, bool isReflection)
+    {
+        for (int i = 0; i < batch.Count; i += Vector<float>.Count)
+        {
+            var sight = ((Wide3)right * new Vector<float>(batch.RayX, i) + (Wide3)top * new Vector<float>(batch.RayY, i) + forward).Normalized();
+            // The small pull along the line of sight stands in for a normal that is missing.
+            var normal = (new Wide3(new(batch.NormalX, i), new(batch.NormalY, i), new(batch.NormalZ, i)) + sight * new Vector<float>(1e-6f)).Normalized();
+            var facing = -normal.Dot(sight);
+            normal *= Vector.CopySign(Vector<float>.One, facing);
+            Vector.Abs(facing).CopyTo(batch.Cosine, i);
+            LightLanes(batch, i, normal, sight + normal * (2 * Vector.Abs(facing)), isReflection);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void LightLanes(SampleBatch batch, int i, in Wide3 normal, in Wide3 mirrored, bool isReflection)
+    {
+        var (openness, grazing) = (new Vector<float>(batch.Openness, i), Vector<float>.One - new Vector<float>(batch.Cosine, i));
+        // Schlick's approximation of the Fresnel term.
+        var fresnel = new Vector<float>(0.03f) + 0.7f * grazing * (grazing * grazing) * (grazing * grazing);
+        var dome = new Vector<float>(0.1f) + 0.9f * Smooth((mirrored.Dot(up) + new Vector<float>(0.3f)) * 0.85f);
+        var (keyImage, coolImages) = (key.SeenAlong(mirrored), 2.5f * fill.SeenAlong(mirrored) + 3.5f * back.SeenAlong(mirrored));
+        (openness * fresnel * 13 * keyImage).CopyTo(batch.WarmGlint, i);
+        (openness * fresnel * (0.4f * dome + coolImages)).CopyTo(batch.CoolGlint, i);
+
+        var (keyLight, fillLight) = (key.Falling(normal), fill.Falling(normal));
+        var warm = isReflection ? 0.45f * keyLight + 0.3f * keyImage : 0.85f * keyLight;
+        var cool = isReflection
+            ? new Vector<float>(0.07f) + 0.42f * dome + 0.08f * coolImages
+            : new Vector<float>(0.22f) + 0.13f * normal.Dot(up) + 0.22f * fillLight;
+        (openness * warm).CopyTo(batch.WarmLight, i);
+        (openness * cool).CopyTo(batch.CoolLight, i);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Smooth(Vector<float> t)
+    {
+        t = Vector.ClampNative(t, Vector<float>.Zero, Vector<float>.One);
+        return t * t * (new Vector<float>(3) - 2 * t);
+    }
+
+    /// <summary>A rectangular lamp. Its sizes are sines of angles, and softness is the share of them over which it fades.</summary>
+    private readonly struct SoftBox
+    {
+        private readonly Vector3 toward, across, along;
+        private readonly float sharpness;
+
+        public SoftBox(Vector3 direction, Vector3 top, float halfWidth, float halfHeight, float softness)
+        {
+            toward = Vector3.Normalize(direction);
+            var side = Vector3.Normalize(Vector3.Cross(top, toward));
+            (across, along, sharpness) = (side / halfWidth, Vector3.Cross(toward, side) / halfHeight, 1 / softness);
+        }
+
+        /// <summary>Its brightness in a direction, from 0 to 1.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Vector<float> SeenAlong(in Wide3 direction) => Vector.ConditionalSelect(
+            Vector.GreaterThan(direction.Dot(toward), Vector<float>.Zero),
+            Smooth((Vector<float>.One - Vector.Abs(direction.Dot(across))) * sharpness)
+                * Smooth((Vector<float>.One - Vector.Abs(direction.Dot(along))) * sharpness),
+            Vector<float>.Zero);
+
+        /// <summary>Lambert's cosine, for a lamp so wide that it reaches past the horizon.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<float> Falling(in Wide3 normal)
+        {
+            var lifted = Vector.MaxNative(normal.Dot(toward) + new Vector<float>(0.6f), Vector<float>.Zero) * (1 / 1.6f);
+            return lifted * lifted;
+        }
     }
 }

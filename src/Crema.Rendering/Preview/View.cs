@@ -11,13 +11,14 @@ internal sealed class View
 {
     private readonly Vector3d eye, right, top, forward;
     private readonly double scale;
+    private readonly float perFocal;
 
     public View(Camera camera, int width, int height)
     {
         (right, top, forward) = camera.Axes();
         (eye, scale, Width, Height) = (camera.Position, 1 / (camera.Target - camera.Position).Length, width, height);
         Focal = (float)(height / 2.0 / Math.Tan(double.DegreesToRadians(camera.FieldOfView / 2)));
-        Up = Vector3.Normalize(DirectionOf(camera.Up));
+        (perFocal, Up) = (1 / Focal, Vector3.Normalize(DirectionOf(camera.Up)));
     }
 
     public int Width { get; }
@@ -47,5 +48,5 @@ internal sealed class View
 
     /// <summary>The direction through pixel coordinates, with z = 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector3 RayThrough(float x, float y) => new((x - Width * 0.5f) / Focal, (Height * 0.5f - y) / Focal, 1);
+    public Vector3 RayThrough(float x, float y) => new((x - Width * 0.5f) * perFocal, (Height * 0.5f - y) * perFocal, 1);
 }
