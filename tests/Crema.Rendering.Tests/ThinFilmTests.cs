@@ -66,11 +66,11 @@ public class ThinFilmTests
     [Fact]
     public void Colours_follow_Newtons_series()
     {
-        // Path differences in nanometres of black, white, orange, blue and yellow.
+        // Path differences in nanometres of dark bare water, white, orange, blue and yellow.
         double[] paths = [0, 260, 440, 660, 880];
         var mesh = new Mesh([.. paths.Select(path => new Vector3d(path / (2 * 1.47), 0, 0))], []).With("film", p => p.X);
         var colors = new ThinFilmLook("film") { NanometersPerUnit = 1 }.VertexColors(mesh).Chunk(3).ToList();
-        Assert.Equal([0, 0, 0], colors[0]);
+        Assert.True(colors[0].Max() < 50);
         Assert.True(colors[1].Min() > 230);
         Assert.True(colors[2][0] > colors[2][1] + 30 && colors[2][1] > colors[2][2] + 50);
         Assert.True(colors[3][2] > colors[3][0] + 100);
