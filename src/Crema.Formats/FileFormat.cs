@@ -1,8 +1,12 @@
+using Crema.Formats.Alembic;
 using Crema.Formats.Bgeo;
+using Crema.Formats.Blender;
+using Crema.Formats.Gltf;
 using Crema.Formats.Obj;
 using Crema.Formats.Parsing;
 using Crema.Formats.Ply;
 using Crema.Formats.Stl;
+using Crema.Formats.Vdb;
 
 namespace Crema.Formats;
 
@@ -18,6 +22,9 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
     // Formats that prove themselves by a signature or a length.
     private static readonly FileFormat[] Certain =
     [
+        new("Alembic", AlembicFile.Matches, (file, options) => new AlembicFile(file, options)),
+        new("OpenVDB", VdbFile.Matches, VdbFile.Open),
+        new("glTF", GltfFile.Matches, GltfFile.Open),
         new("BGEO", BgeoReader.Matches, BgeoReader.Open),
         new("PLY", PlyReader.Matches, PlyReader.Open),
         new("STL", StlReader.IsExactlyBinary, StlReader.Open),
@@ -26,6 +33,7 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
     // Formats that are known by their looks alone, and are tried once the refused ones are ruled out.
     private static readonly FileFormat[] Likely =
     [
+        new("Blender liquid cache", LiquidMeshFile.Matches, LiquidMeshFile.Open),
         new("OBJ", ObjReader.Matches, ObjReader.Open),
         new("STL", StlReader.Matches, StlReader.Open),
     ];

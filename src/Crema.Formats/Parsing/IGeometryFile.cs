@@ -20,6 +20,8 @@ internal sealed class SingleFrameFile(Func<GeometryFrame> read, Func<IReadOnlyLi
 {
     public int Count => 1;
 
+    public double? Fps { get; init; }
+
     public IReadOnlyList<GridInfo> ListGrids() => listGrids?.Invoke() ?? [];
 
     public GeometryFrame Read(int index) => read();

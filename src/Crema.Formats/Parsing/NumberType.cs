@@ -14,6 +14,7 @@ internal enum NumberType
     UInt16 = 0x12,
     UInt32 = 0x14,
     UInt64 = 0x18,
+    Float16 = 0x22,
     Float32 = 0x24,
     Float64 = 0x28,
 }
@@ -52,6 +53,7 @@ internal static class NumberTypes
         var unused = 64 - 8 * type.Size();
         return type == NumberType.Float32 ? BitConverter.UInt32BitsToSingle((uint)bits)
             : type == NumberType.Float64 ? BitConverter.UInt64BitsToDouble(bits)
+            : type == NumberType.Float16 ? (double)BitConverter.UInt16BitsToHalf((ushort)bits)
             : type < NumberType.UInt8 ? (double)((long)bits << unused >> unused)
             : bits;
     }

@@ -1,0 +1,111 @@
+using System.Text;
+using Crema.Formats.Parsing;
+using Crema.Geometry;
+
+namespace Crema.Formats.Alembic;
+
+/// <summary>The meshes of an Alembic archive, or else its points. Each frame reads only its own samples from the file.</summary>
+internal sealed class AlembicFile : IGeometryFile
+{
+    private const int MostObjects = 200_000;
+
+    private readonly InputFile file;
+    private readonly List<AlembicShape> shapes = [];
+    private readonly Timeline? timeline;
+
+    // The times of the frames in a file that has no frame rate, when none is asked for.
+    private readonly double[]? ownTimes;
+    private int objectCount;
+
+    public AlembicFile(InputFile file, ReadOptions options)
+    {
+        this.file = file;
+        using var ranges = new FileRanges(file);
+        var archive = new AlembicArchive(ranges);
+        foreach (var child in archive.Top.Children)
+            FindShapes(ranges, archive.Top, child, "", []);
+        shapes = Choose(options.ObjectName);
+        (timeline, ownTimes) = FindTimes(options.Fps ?? archive.Fps);
+    }
+
+    public int Count => timeline?.Count ?? 1;
+
+    public double? Fps => timeline?.Fps;
+
+    public int FirstFrame => timeline?.FirstFrame ?? 1;
+
+    public static bool Matches(InputFile file) => file.Head.StartsWith("Ogawa"u8);
+
+    public GeometryFrame Read(int index)
+    {
+        using var ranges = new FileRanges(file);
+        double time = ownTimes?[index] ?? timeline?.TimeOf(index) ?? 0;
+        bool hasVelocities = shapes.Exists(shape => shape.Velocity is not null);
+        var parts = new List<ScenePart>();
+        foreach (var shape in shapes.Where(shape => shape.IsVisible(ranges, time)))
+        {
+            parts.Add(shape.Read(ranges, time, interpolates: ownTimes is null, hasVelocities));
+            file.CheckLoadSize(ranges.BytesRead); // Instances read the same samples again.
+        }
+        return shapes[0].IsMesh ? SceneParts.ToMesh(file, parts) : SceneParts.ToParticles(file, parts);
+    }
+
+    private void FindShapes(FileRanges ranges, AlembicObject top, AlembicObject node, string path, AlembicProperty[] lineage)
+    {
+        if (++objectCount > MostObjects || lineage.Length > AlembicArchive.MaxDepth)
+            throw file.Error($"its instances form a loop, or it has over {MostObjects} objects. Export only the surface.");
+        path = $"{path}/{node.Name}";
+        if (node.Properties[".instanceSource"] is { } source)
+        {
+            string sourcePath = Encoding.UTF8.GetString(source.ReadBytes(ranges, 0).Span).TrimEnd('\0');
+            node = sourcePath.Split('/', StringSplitOptions.RemoveEmptyEntries).Aggregate(top, (parent, name) =>
+                parent.Children.Find(child => child.Name == name) ?? throw file.Damaged($"the instance {path} has no original"));
+        }
+        lineage = [node.Properties, .. lineage];
+        string? kind = AlembicProperty.Lookup(node.Metadata, "schema")?.Split('_').ElementAtOrDefault(1);
+        if (kind is "PolyMesh" or "SubD" or "Points" && node.Properties[".geom"] is { } geometry)
+            shapes.Add(new(path, geometry, kind != "Points", lineage));
+        foreach (var child in node.Children)
+            FindShapes(ranges, top, child, path, lineage);
+    }
+
+    /// <summary>A name takes all shapes at or below the objects that have it; a path may be given from any level on.</summary>
+    private List<AlembicShape> Choose(string? name)
+    {
+        if (shapes.Count == 0)
+            throw file.Error("it holds no PolyMesh, SubD or Points. Convert the surface to polygons, and export it again.");
+        var chosen = name is null ? shapes : shapes.FindAll(shape => name.StartsWith('/')
+            ? $"{shape.Path}/".StartsWith($"{name.TrimEnd('/')}/", StringComparison.Ordinal)
+            : $"{shape.Path}/".Contains($"/{name.TrimEnd('/')}/", StringComparison.Ordinal));
+        if (chosen.Count == 0)
+            throw file.Error($"it has no object \"{name}\". Choose from {string.Join(", ", shapes.Take(20).Select(s => s.Path))}.");
+        return chosen.Exists(shape => shape.IsMesh) ? chosen.FindAll(shape => shape.IsMesh) : chosen;
+    }
+
+    private (Timeline?, double[]?) FindTimes(double? fps)
+    {
+        var series = shapes.SelectMany(shape => shape.Series).Where(property => property.SampleCount > 1)
+            .GroupBy(property => property.Sampling, (_, all) => all.MaxBy(property => property.SampleCount)!).ToList();
+        if (series.Count == 0)
+            return (null, null);
+        double start = series.Min(s => s.Sampling.TimeOf(0)), end = series.Max(s => s.Sampling.TimeOf(s.SampleCount - 1));
+        if (fps is null && series.TrueForAll(s => s.Sampling.IsCyclic))
+            fps = Timeline.RateOf(series.Min(s => s.Sampling.Cycle));
+        if (fps is { } rate)
+        {
+            // Samples for motion blur begin before the first whole frame.
+            double whole = Math.Ceiling(start * rate - Timeline.Tolerance) / rate;
+            bool hasSubframes = series.Exists(s => (s.Sampling.TimeOf(1) - s.Sampling.TimeOf(0)) * rate < 1 - Timeline.Tolerance);
+            return (Timeline.Between(file, hasSubframes && whole <= end ? whole : start, end, rate), null);
+        }
+
+        if (series.Sum(s => (long)s.SampleCount) > file.Length)
+            throw file.Damaged("it announces more samples than it has bytes");
+        double[] times = [.. series.SelectMany(s => Enumerable.Range(0, s.SampleCount).Select(s.Sampling.TimeOf))
+            .DistinctBy(time => Math.Round(time, 6)).Order()];
+        if (times.Length == 1)
+            return (null, null);
+        var even = Timeline.Between(file, times[0], times[^1], Timeline.RateOf((times[^1] - times[0]) / (times.Length - 1)));
+        return (even with { Count = times.Length }, times);
+    }
+}

@@ -1,0 +1,33 @@
+namespace Crema.Formats.Parsing;
+
+/// <summary>The frames at which a file with its own times is sampled.</summary>
+/// <param name="Start">The time of the first frame, in seconds.</param>
+/// <param name="Fps">The frames a second.</param>
+/// <param name="Count">The number of frames.</param>
+internal readonly record struct Timeline(double Start, double Fps, int Count)
+{
+    public const double DefaultFps = 24;
+
+    /// <summary>The share of a frame within which two times are the same; files often round times to single precision.</summary>
+    public const double Tolerance = 0.01;
+
+    private const int MostFrames = 10_000_000;
+
+    public int FirstFrame => (int)Math.Round(Start * Fps);
+
+    /// <summary>The frames from <paramref name="start"/> that are not after <paramref name="end"/>; at least one.</summary>
+    public static Timeline Between(InputFile file, double start, double end, double fps) =>
+        fps > 0 && Math.Abs(start * fps) + Math.Abs((end - start) * fps) < MostFrames
+            ? new(start, fps, Math.Max(1, (int)((end - start) * fps + Tolerance) + 1))
+            : throw file.Error(FormattableString.Invariant($"its times run from {start} to {end} s at {fps} fps, but frame ")
+                + $"numbers must rise and stay below {MostFrames}. Check fps, or export it again.");
+
+    /// <summary>The frame rate for a frame's length in seconds, cleared of rounding where it is a usual one.</summary>
+    public static double RateOf(double frameLength)
+    {
+        double fps = 1 / frameLength, whole = Math.Round(fps), video = Math.Round(fps * 1.001) / 1.001;
+        return Math.Abs(fps - whole) < 4e-4 * fps ? whole : Math.Abs(fps - video) < 4e-4 * fps ? video : fps;
+    }
+
+    public double TimeOf(int index) => Start + index / Fps;
+}
