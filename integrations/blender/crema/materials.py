@@ -1,0 +1,95 @@
+"""The colour material and the thin-film material, from nodes that Cycles and EEVEE both have."""
+
+import math
+from typing import Any
+
+import bpy  # type: ignore[import]
+
+from .meshes import LOOK
+
+# The CIE matching functions as Gaussians over the wavenumber: the mean and deviation per micrometre, and the share of
+# X, Y and Z. Summed over the spectrum, interference under such a lobe is a cosine of the path that fades as a Gaussian.
+LOBES = [(1.681, 0.093, (0.846, 0, 0)), (2.240, 0.095, (0.154, 0, 0)), (1.795, 0.136, (0, 1, 0)), (2.208, 0.115, (0, 0, 1))]
+XYZ_TO_RGB = [(3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570)]
+
+
+class Graph:
+    """Builds the nodes of a new material, each to the right of those that feed it."""
+
+    def __init__(self, name: str) -> None:
+        self.material = bpy.data.materials.new(name)
+        self.material.use_nodes = True
+        self.tree = self.material.node_tree
+        self.tree.nodes.clear()
+        self.rows: dict[int, int] = {}
+
+    def node(self, kind: str, inputs: dict[Any, Any], **settings: Any) -> Any:
+        """Adds a node, whose inputs are sockets or constants, and gives its outputs."""
+        node = self.tree.nodes.new(f"ShaderNode{kind}")
+        for name, value in settings.items():
+            setattr(node, name, value)
+        column = 0
+        for key, value in inputs.items():
+            if isinstance(value, bpy.types.NodeSocket):
+                self.tree.links.new(value, node.inputs[key])
+                column = max(column, round(value.node.location.x / 260) + 1)
+            else:
+                node.inputs[key].default_value = value
+        self.rows[column] = self.rows.get(column, 0) + 1
+        node.location = (260 * column, -220 * self.rows[column])
+        return node.outputs
+
+    def value(self, label: str, number: float) -> Any:
+        socket = self.node("Value", {}, label=label, name=label)[0]
+        socket.default_value = number
+        return socket
+
+    def math(self, operation: str, *operands: Any) -> Any:
+        return self.node("Math", dict(enumerate(operands)), operation=operation)[0]
+
+    def vector_math(self, operation: str, *operands: Any) -> Any:
+        return self.node("VectorMath", dict(enumerate(operands)), operation=operation)[0]
+
+    def finish(self, shader: Any) -> Any:
+        self.node("OutputMaterial", {"Surface": shader})
+        return self.material
+
+
+def color_material() -> Any:
+    """Glossy paint in the colours of the scene's look."""
+    graph = Graph("Crema colour")
+    color = graph.node("Attribute", {}, attribute_name=LOOK)["Color"]
+    return graph.finish(graph.node("BsdfPrincipled", {"Base Color": color, "Roughness": 0.2})[0])
+
+
+def thin_film_material(attribute: str, nanometers_per_unit: float, film_index: float) -> Any:
+    """An iridescent film on dark water, whose thickness is an attribute."""
+    graph = Graph("Crema thin film")
+    tint = interference_color(graph, optical_path(graph, attribute, nanometers_per_unit, film_index))
+    # Squaring deepens the colours, as in Crema's own previews.
+    tint = graph.vector_math("MULTIPLY", graph.vector_math("MULTIPLY", tint, tint), graph.value("Brightness", 0.6))
+    film = graph.node("BsdfGlossy" if bpy.app.version < (4, 0) else "BsdfAnisotropic", {"Color": tint, "Roughness": 0.25})[0]
+    water = graph.node("BsdfPrincipled", {"Base Color": (0.002, 0.008, 0.014, 1), "Roughness": 0.05, "IOR": 1.33})[0]
+    return graph.finish(graph.node("AddShader", {0: water, 1: film})[0])
+
+
+def optical_path(graph: Graph, attribute: str, nanometers_per_unit: float, film_index: float) -> Any:
+    """The path difference 2 d sqrt(n^2 - sin^2) between the film's two reflections, in micrometres."""
+    field = graph.math("MAXIMUM", graph.node("Attribute", {}, attribute_name=attribute)["Fac"], 0)
+    thickness = graph.math("MULTIPLY", field, graph.value("Nanometres per unit", nanometers_per_unit))
+    cosine = graph.math("SUBTRACT", 1, graph.node("LayerWeight", {"Blend": 0.5})["Facing"])
+    index = graph.value("Film index", film_index)
+    root = graph.math("SQRT", graph.math("MULTIPLY_ADD", index, index, graph.math("MULTIPLY_ADD", cosine, cosine, -1)))
+    return graph.math("MULTIPLY", graph.math("MULTIPLY", thickness, root), 2 / 1000)
+
+
+def interference_color(graph: Graph, path: Any) -> Any:
+    """Linear RGB that is 0 where the two reflections cancel and 1 where they add."""
+    color: Any = (0.5, 0.5, 0.5)
+    path_squared = graph.math("MULTIPLY", path, path)
+    for mean, deviation, xyz in LOBES:
+        beat = graph.math("COSINE", graph.math("MULTIPLY", path, 2 * math.pi * mean))
+        fade = graph.math("EXPONENT", graph.math("MULTIPLY", path_squared, -2 * (math.pi * deviation) ** 2))
+        weights = [-0.5 * sum(entry * share for entry, share in zip(row, xyz)) / sum(row) for row in XYZ_TO_RGB]
+        color = graph.vector_math("MULTIPLY_ADD", graph.math("MULTIPLY", beat, fade), weights, color)
+    return graph.vector_math("MINIMUM", graph.vector_math("MAXIMUM", color, (0, 0, 0)), (1, 1, 1))

@@ -1,0 +1,65 @@
+using System.Diagnostics;
+using Crema.Formats;
+using Crema.Geometry;
+using Crema.Rendering;
+
+namespace Crema.Scenes.Tests.Integrations;
+
+public sealed class BlenderTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void Faces_UVs_fields_and_motion_blur_arrive_and_bad_frames_are_named()
+    {
+        folder.Write("ply/my house.0009.ply", "");
+        folder.Write("result.json", """
+            {"version": 1, "name": "my house", "fps": 30, "first_frame": 7, "last_frame": 10, "up": "y",
+             "fields": [{"name": "oil", "components": 1}, {"name": "uv2", "components": 2}]}
+            """);
+        WriteHouse(7);
+        WriteHouse(10);
+        using (var file = File.Create(folder["ply/my house.0008.ply"]))
+            PlyWriter.Write(file, new Mesh([], []));
+        File.WriteAllBytes(folder["ply/my house.0009.ply"], File.ReadAllBytes(folder["ply/my house.0007.ply"])[..^9]);
+
+        RunInBlender("contents", folder.Path);
+
+        // At 2 units a frame and a shutter of half a frame, the house smears half a unit to each side.
+        int Width(string name) => Enumerable.Range(0, 48).Count(x => Image.Load(folder[name])[x, 26].Y < 0.98f);
+        Assert.InRange(Width("sharp-7.png"), 20, 24);
+        Assert.InRange(Width("blurred-7.png"), 33, 44);
+    }
+
+    /// <summary>A square and a triangle in the xy plane.</summary>
+    private void WriteHouse(int frame)
+    {
+        Vector3d[] positions = [new(-0.5, -0.5, 0), new(0.5, -0.5, 0), new(0.5, 0.5, 0), new(-0.5, 0.5, 0), new(0, 0.75, 0)];
+        var mesh = new Mesh(positions, [0, 1, 2, 0, 2, 3, 3, 2, 4])
+        {
+            Polygons = new([4, 3], [0, 1, 2, 3, 3, 2, 4], [.. Enumerable.Range(0, 7).Select(i => new Vector2(i / 8f, 0.5f))]),
+            Normals = [.. positions.Select(_ => Vector3.UnitZ)],
+            Velocities = [.. positions.Select(_ => new Vector3(60, 0, 0))],
+            Attributes = [new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]), new("uv2", 2, [.. Enumerable.Repeat(1f, 10)])],
+        };
+        using var file = File.Create(folder[$"ply/my house.{frame:D4}.ply"]);
+        PlyWriter.Write(file, mesh, [.. Enumerable.Repeat((byte)128, 15)]);
+    }
+
+    private void RunInBlender(string check, string result)
+    {
+        var start = new ProcessStartInfo(TestEnvironment.Program("blender"),
+        [
+            "-b", "--factory-startup", "--python-exit-code", "1",
+            "--python", Path.Combine(TestEnvironment.Repository, "tests/Crema.Scenes.Tests/Integrations/blender_checks.py"),
+            "--", Path.Combine(TestEnvironment.Repository, "integrations/blender"), check, result,
+        ]);
+        // Debian's Blender takes its Python library from the first python3 on the PATH, which may be another installation's.
+        start.Environment["PATH"] = $"{Path.GetDirectoryName(start.FileName)}{Path.PathSeparator}{start.Environment["PATH"]}";
+        start.Environment["HOME"] = folder.Path;
+        var run = ExternalProgram.Run(start);
+        Assert.True(run.ExitCode == 0 && !run.Error.Contains("Traceback"), run.Error + run.Output);
+    }
+}

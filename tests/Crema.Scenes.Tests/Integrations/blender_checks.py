@@ -1,0 +1,91 @@
+"""Runs inside Blender: blender -b --python blender_checks.py -- ADDONS_FOLDER CHECK RESULT_FOLDER."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+import addon_utils  # type: ignore[import]
+import bpy  # type: ignore[import]
+import numpy as np
+
+
+def prepare_scene(folder: Path) -> Any:
+    """Imports a result under a white sky, for a tiny Cycles picture from the front."""
+    for name in ("Cube", "Light"):
+        bpy.data.objects.remove(bpy.data.objects[name])
+    assert bpy.ops.crema.import_result(directory=str(folder)) == {"FINISHED"}
+    scene = bpy.context.scene
+    scene.camera.location, scene.camera.rotation_euler = (0, -3.2, 0), (math.pi / 2, 0, 0)
+    scene.world.node_tree.nodes["Background"].inputs["Color"].default_value = (1, 1, 1, 1)
+    scene.render.engine, scene.render.resolution_x, scene.render.resolution_y = "CYCLES", 48, 48
+    scene.cycles.samples, scene.cycles.use_denoising = 12, False
+    scene.view_settings.view_transform = "Standard"
+    return scene
+
+
+def render(path: Path) -> None:
+    bpy.context.scene.render.filepath = str(path)
+    bpy.ops.render.render(animation=True)
+
+
+def pictures(folder: Path) -> None:
+    """Renders the animation in both materials, from a file that was saved and opened again."""
+    prepare_scene(folder)
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "shot.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "shot.blend"))
+    render(folder / "color-#")
+    bpy.ops.crema.use_thin_film()
+    render(folder / "film-#")
+
+
+def values(mesh: Any, name: str, member: str = "vector") -> Any:
+    return [getattr(item, member) for item in mesh.attributes[name].data]
+
+
+def expect_refusal(folder: Path, reason: str) -> None:
+    try:
+        bpy.ops.crema.import_result(directory=str(folder))
+    except RuntimeError as error:
+        assert reason in str(error), error
+    else:
+        raise AssertionError(f"{folder} was imported")
+
+
+def contents(folder: Path) -> None:
+    """Checks the result that BlenderTests.WriteHouse makes."""
+    scene, item = prepare_scene(folder), bpy.context.object
+    mesh = item.data
+    assert (scene.frame_start, scene.frame_end, scene.render.fps) == (7, 10, 30)
+    assert [list(face.vertices) for face in mesh.polygons] == [[0, 1, 2, 3], [3, 2, 4]]
+    assert np.allclose(item.matrix_basis @ mesh.vertices[4].co, (0, 0, 0.75), atol=1e-6)
+    assert np.allclose([corner.uv for corner in mesh.uv_layers["UVMap"].data], [(i / 8, 0.5) for i in range(7)])
+    assert values(mesh, "oil", "value") == [7, 1, 2, 3, 4] and values(mesh, "field_position", "value") == [5] * 5
+    assert np.allclose(values(mesh, "uv2"), (1, 1, 0)) and np.allclose(values(mesh, "velocity"), (60, 0, 0))
+    assert np.allclose(values(mesh, "crema_color", "color"), (0.2159, 0.2159, 0.2159, 1), atol=1e-4)
+
+    scene.frame_end = 7
+    render(folder / "sharp-#")
+    scene.render.use_motion_blur = True
+    render(folder / "blurred-#")
+
+    for frame, vertices, problem in ((8, 0, ""), (9, 0, "cut off"), (10, 5, ""), (99, 5, "")):
+        scene.frame_set(frame)
+        assert len(mesh.vertices) == vertices and problem in mesh["crema_problem"] and bool(problem) == bool(mesh["crema_problem"])
+    assert values(mesh, "oil", "value")[0] == 10
+    item.crema.frame_offset = 92
+    assert values(mesh, "oil", "value")[0] == 7
+
+    expect_refusal(folder / "ply", "result.json")
+    (folder / "ply" / "result.json").write_text('{"version": 2}')
+    expect_refusal(folder / "ply", "newer")
+    addon_utils.disable("crema")
+    assert not bpy.app.handlers.frame_change_pre
+
+
+if __name__ == "__main__":
+    addons, check, result = sys.argv[sys.argv.index("--") + 1:]
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, addons)
+    assert addon_utils.enable("crema", default_set=True)
+    {"pictures": pictures, "contents": contents}[check](Path(result))
