@@ -123,9 +123,9 @@ internal sealed class Skin
         for (int corner = 0; corner < triangles.Length; corner += 3)
         {
             int a = triangles[corner], b = triangles[corner + 1], c = triangles[corner + 2];
-            var cross = Vector3.Cross((Vector3)(positions[b] - positions[a]) - multiple * (motion[b] - motion[a]),
-                (Vector3)(positions[c] - positions[a]) - multiple * (motion[c] - motion[a]));
-            var third = new Vector4(cross, cross.Length()) / 6;
+            var cross = Vector3d.Cross(positions[b] - positions[a] - multiple * (motion[b] - motion[a]),
+                positions[c] - positions[a] - multiple * (motion[c] - motion[a]));
+            var third = new Vector4((float)cross.X, (float)cross.Y, (float)cross.Z, (float)cross.Length) * (1f / 6);
             (sums[a], sums[b], sums[c]) = (sums[a] + third, sums[b] + third, sums[c] + third);
         }
         return sums;
@@ -156,13 +156,13 @@ internal sealed class Skin
 
     private Vector3 NormalAt(int vertex)
     {
-        var (sum, scale) = (Vector3.Zero, 1 / MeanEdge);
+        var (sum, floor) = (default(Vector3d), ShortEdge * MeanEdge * MeanEdge);
         foreach (int corner in Fans[vertex])
         {
-            var a = scale * (Vector3)(Positions[Triangles[MeshEdges.Next(corner)]] - Positions[vertex]);
-            var b = scale * (Vector3)(Positions[Triangles[MeshEdges.Previous(corner)]] - Positions[vertex]);
-            sum += Vector3.Cross(a, b) / ((a.LengthSquared() + ShortEdge) * (b.LengthSquared() + ShortEdge));
+            var a = Positions[Triangles[MeshEdges.Next(corner)]] - Positions[vertex];
+            var b = Positions[Triangles[MeshEdges.Previous(corner)]] - Positions[vertex];
+            sum += Vector3d.Cross(a, b) * (floor / ((Vector3d.Dot(a, a) + floor) * (Vector3d.Dot(b, b) + floor)));
         }
-        return MeshShape.Unit(sum);
+        return MeshShape.Unit((Vector3)sum);
     }
 }

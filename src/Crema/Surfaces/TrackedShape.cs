@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Geometry.Vector3d;
 
 namespace Crema.Surfaces;
 
@@ -57,45 +59,54 @@ internal sealed class TrackedShape
     {
         var positions = Shape.Positions.Span;
         var motions = (timeStep > 0 ? Shape.Displacements : Shape.Velocities).Span;
-        var (triangles, floor) = (topology.Triangles, (float)(ShortEdge * topology.MeanEdge * topology.MeanEdge));
+        var measured = faces.Span;
+        var (triangles, floor, hasStep) = (topology.Triangles, ShortEdge * topology.MeanEdge * topology.MeanEdge, timeStep > 0);
         for (int triangle = first; triangle < end; triangle++)
         {
             int a = triangles[3 * triangle], b = triangles[3 * triangle + 1], c = triangles[3 * triangle + 2];
-            var (ab, ac) = ((Vector3)(positions[b] - positions[a]), (Vector3)(positions[c] - positions[a]));
-            var (moveB, moveC) = (motions[b] - motions[a], motions[c] - motions[a]);
-            var cross = Vector3.Cross(ab, ac);
-            float area = cross.Length();
-            float change = timeStep > 0 ? area - Vector3.Cross(ab - moveB, ac - moveC).Length()
-                : area > 0 ? Vector3.Dot(cross, Vector3.Cross(moveB, ac) + Vector3.Cross(ab, moveC)) / area : 0;
+            Vector3d ab = positions[b] - positions[a], ac = positions[c] - positions[a];
+            Vector3d moveB = motions[b] - motions[a], moveC = motions[c] - motions[a];
+            var cross = Cross(ab, ac);
+            double area = cross.Length;
+            double change = hasStep ? area - Cross(ab - moveB, ac - moveC).Length
+                : area > 0 ? Dot(cross, Cross(moveB, ac) + Cross(ab, moveC)) / area : 0;
             // Max's weights, 1 / (|e1|² |e2|²) for the edges at a corner, give the exact normal on a sphere.
-            float facingA = (ac - ab).LengthSquared() + floor, facingB = ac.LengthSquared() + floor;
-            float facingC = ab.LengthSquared() + floor;
-            var weights = Vector3.One / new Vector3(facingB * facingC, facingA * facingC, facingA * facingB);
-            faces[triangle] = new(new(cross, area), new(weights, change));
+            double facingA = Dot(ac - ab, ac - ab) + floor, facingB = Dot(ac, ac) + floor, facingC = Dot(ab, ab) + floor;
+            double scale = 1 / (facingA * facingB * facingC);
+            ref var face = ref measured[triangle];
+            (face[0], face[1], face[2]) = ((float)(facingA * scale), (float)(facingB * scale), (float)(facingC * scale));
+            (face[3], face[4], face[5]) = ((float)cross.X, (float)cross.Y, (float)cross.Z);
+            (face[6], face[7]) = ((float)area, (float)change);
         }
     }
 
     private void GatherFaces(int first, int end)
     {
         var measured = faces.Span;
-        var numbers = System.Runtime.InteropServices.MemoryMarshal.Cast<Face, float>(measured);
         for (int vertex = first; vertex < end; vertex++)
         {
-            var (normal, area, change) = (Vector4.Zero, 0f, 0f);
-            foreach (int corner in topology.Fans[vertex])
+            Vector4 normal = default, tail = default;
+            foreach (uint corner in topology.Fans[vertex])
             {
-                var (triangle, place) = Math.DivRem((uint)corner, 3);
-                ref var face = ref measured[(int)triangle];
-                normal += face.CrossAndArea * numbers[(int)(8 * triangle + 4 + place)];
-                (area, change) = (area + face.CrossAndArea.W, change + face.WeightsAndChange.W);
+                ReadOnlySpan<float> face = measured[(int)(corner / 3)];
+                normal += Vector4.Create(face[3..]) * face[(int)(corner % 3)];
+                tail += Vector4.Create(face[4..]);
             }
-            float growth = timeStep > 0 ? Math.Clamp(MathF.Log(area / (area - change)), -MaxLogChange, MaxLogChange) / timeStep
-                : change / area;
+            var (area, change) = (tail.Z, tail.W);
+            float growth = timeStep > 0
+                ? Math.Clamp(MathF.Log(area / (area - change)), -MaxLogChange, MaxLogChange) / timeStep : change / area;
             Shape.Normals[vertex] = MeshShape.Unit(normal.AsVector3());
             Shape.Growth[vertex] = float.IsFinite(growth) ? growth : 0;
         }
     }
 
-    /// <summary>Areas are doubled; the change is that over the step, or the rate of change where there is no step.</summary>
-    private record struct Face(Vector4 CrossAndArea, Vector4 WeightsAndChange);
+    /// <summary>
+    /// A triangle's three corner weights, its cross product, that one's length, and the change in that length over the step, or
+    /// its rate of change where there is no step.
+    /// </summary>
+    [InlineArray(8)]
+    private struct Face
+    {
+        private float first;
+    }
 }
