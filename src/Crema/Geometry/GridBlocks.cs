@@ -44,8 +44,11 @@ internal sealed class GridBlocks
         return new(Grid.Background, null, false);
     }
 
-    /// <summary>Copies a cube of a scalar grid, z fastest.</summary>
-    public void CopyCube(Int3 low, int side, Span<float> values)
+    /// <summary>
+    /// Copies a cube of a scalar grid, z fastest. A background at the iso-value says nothing of where the surface is, and
+    /// becomes NaN.
+    /// </summary>
+    public void CopyCube(Int3 low, int side, float isoValue, Span<float> values)
     {
         var start = OriginOf(low);
         for (int blockX = start.X - low.X; blockX < side; blockX += 8)
@@ -56,6 +59,8 @@ internal sealed class GridBlocks
                     CopyPart(new(blockX, blockY, blockZ), BlockAt(low + new Int3(blockX, blockY, blockZ)), side, values);
             }
         }
+        if (Grid.Background[0] == isoValue)
+            values.Replace(isoValue, float.NaN);
     }
 
     private static void CopyPart(Int3 offset, GridBlock block, int side, Span<float> values)

@@ -31,7 +31,7 @@ internal sealed class ContourBlock
     {
         Span<float> values = stackalloc float[Side * Side * Side];
         Span<int> rows = stackalloc int[Side * Side];
-        grid.CopyCube(origin, Side, values);
+        grid.CopyCube(origin, Side, isoValue, values);
         for (int row = 0; row < rows.Length; row++)
         {
             int bits = 0;
@@ -91,6 +91,7 @@ internal sealed class ContourBlock
         {
             if (CellCases.Sheet(inside, edge) is not (>= 0 and int sheet))
                 continue;
+            // Next to a NaN, which counts as outside, the surface lies on the face between the voxels.
             int from = edge & 7, step = CellCases.Step(edge >> 3);
             float share = (isoValue - values[Offset(from)]) / (values[Offset(from + step)] - values[Offset(from)]);
             sums[sheet] += new Vector4(Corner(from) + (share is >= 0 and <= 1 ? share : 0.5f) * Corner(step), 1);

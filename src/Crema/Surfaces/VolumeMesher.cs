@@ -58,7 +58,7 @@ internal static class VolumeMesher
         const float MaxStep = 0.2f;
         var (origin, first, end) = contour.Blocks[block];
         Span<float> values = stackalloc float[Side * Side * Side];
-        grid.CopyCube(origin + new Int3(-Margin, -Margin, -Margin), Side, values);
+        grid.CopyCube(origin + new Int3(-Margin, -Margin, -Margin), Side, isoValue, values);
         var low = new Vector3d(origin.X - Margin, origin.Y - Margin, origin.Z - Margin);
         for (int vertex = first; vertex < end; vertex++)
         {

@@ -40,6 +40,14 @@ public class VolumeSurfaceTests
     }
 
     [Fact]
+    public void A_liquid_that_fills_its_grid_ends_at_the_faces_of_the_last_voxels()
+    {
+        var shape = Still(new(Grid("phi", AffineTransform.Identity, 8, [0], p => [(float)p.Z - 0.25f])));
+        Assert.True(shape.IsWatertight);
+        Assert.Equal(new(new(-8.5, -8.5, -8.5), new(7.5, 7.5, 0.25)), Box.Around(shape.Positions));
+    }
+
+    [Fact]
     public void Noise_gives_a_closed_surface()
     {
         var random = new Random(4);
