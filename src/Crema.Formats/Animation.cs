@@ -13,6 +13,7 @@ public sealed class Animation : IFrameSource
 
     // The frame that was read to learn the kind is kept for its first use.
     private GeometryFrame? keptFrame;
+    private Mesh? firstTopology;
 
     private Animation(string pattern, ReadOptions options, (int First, int Last)? frames)
     {
@@ -21,7 +22,7 @@ public sealed class Animation : IFrameSource
         {
             (FirstFrame, var paths) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            (Format, Fps) = CheckHeaders();
+            (Format, Fps) = SequenceCheck.Run(pattern, paths, options);
             return;
         }
 
@@ -96,7 +97,7 @@ public sealed class Animation : IFrameSource
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
         var frame = (index == FirstFilledIndex ? Interlocked.Exchange(ref keptFrame, null) : null) ?? Parse(index);
         if (frame.Kind() == Kind)
-            return frame;
+            return frame is Mesh mesh && firstTopology is not null ? Triangulation.CutLike(mesh, firstTopology) : frame;
 
         // An empty file does not show whether it would hold a mesh or particles.
         return frame.IsEmpty()
@@ -121,30 +122,12 @@ public sealed class Animation : IFrameSource
     {
         for (var index = 0; index < Count; index++)
         {
-            if (Parse(index) is var frame && !frame.IsEmpty())
-                return (index, (keptFrame = frame).Kind());
+            if (Parse(index) is var frame && frame.IsEmpty())
+                continue;
+            if (frame is Mesh { Polygons: { } polygons } mesh)
+                firstTopology = new([], mesh.Triangles) { CornerUVs = mesh.CornerUVs, Polygons = polygons };
+            return (index, (keptFrame = frame).Kind());
         }
         return (0, Parse(0).Kind());
-    }
-
-    private (string Format, double? Fps) CheckHeaders()
-    {
-        (string, double?)? first = null;
-        InputFile? blank = null;
-        foreach (var path in Files)
-        {
-            var file = new InputFile(path);
-            var format = FileFormat.Of(file);
-            var opened = format.Open(file, options);
-
-            // A farm leaves a file of no bytes where a job died. Only before and after the liquid is that an empty frame.
-            if (file.Length == 0)
-                blank ??= first is null ? null : file;
-            else if (blank is not null)
-                throw blank.Damaged("it has no bytes, unlike the frames before and after it");
-            else
-                first ??= (format.Name, opened.Fps);
-        }
-        return first ?? throw new InputException($"{Pattern}: all of the files have no bytes. Export them again.");
     }
 }

@@ -28,7 +28,7 @@ public sealed class AnimationInfo
         {
             // An emitter's first few particles say little, and a liquid that has splashed is looser than at rest.
             var sample = filled.Points().Length >= Math.Min(100, last.Points().Length) ? filled : last;
-            ParticleRadius = ParticleSpacing.Estimate(sample.Points()) / 2;
+            ParticleRadius = ParticleSurface.EstimateRadius((ParticleSet)sample);
         }
         var side = filled.Bounds().Union(last.Bounds()).LongestSide + 2 * (ParticleRadius ?? 0);
         SuggestedVoxelSize = side > 0 && double.IsFinite(side) ? ToTwoDigits(side / VoxelsAlongLongestSide) : null;

@@ -1,12 +1,14 @@
 using Crema.Formats.Alembic;
 using Crema.Formats.Bgeo;
 using Crema.Formats.Blender;
+using Crema.Formats.Csv;
 using Crema.Formats.Gltf;
 using Crema.Formats.Obj;
 using Crema.Formats.Parsing;
 using Crema.Formats.Ply;
 using Crema.Formats.Stl;
 using Crema.Formats.Vdb;
+using Crema.Formats.Vtk;
 
 namespace Crema.Formats;
 
@@ -28,15 +30,21 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
         new("BGEO", BgeoReader.Matches, BgeoReader.Open),
         new("PLY", PlyReader.Matches, PlyReader.Open),
         new("STL", StlReader.IsExactlyBinary, StlReader.Open),
+        new("VTK", LegacyVtkReader.Matches, LegacyVtkReader.Open),
+        new("VTK XML", XmlVtkReader.Matches, XmlVtkReader.Open),
     ];
 
     // Formats that are known by their looks alone, and are tried once the refused ones are ruled out.
     private static readonly FileFormat[] Likely =
     [
         new("Blender liquid cache", LiquidMeshFile.Matches, LiquidMeshFile.Open),
-        new("OBJ", ObjReader.Matches, ObjReader.Open),
+        new("OBJ", ObjReader.Matches, ObjReader.Open) { IsListOfLines = true },
         new("STL", StlReader.Matches, StlReader.Open),
+        new("CSV", CsvReader.Matches, CsvReader.Open) { IsListOfLines = true },
     ];
+
+    /// <summary>Whether it has neither counts nor an end mark, so that a file that is cut off can look whole.</summary>
+    public bool IsListOfLines { get; init; }
 
     /// <summary>Opens a file in whichever format it is.</summary>
     public static IGeometryFile OpenFile(InputFile file, ReadOptions options) => Of(file).Open(file, options);

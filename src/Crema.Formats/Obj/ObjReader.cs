@@ -43,7 +43,7 @@ internal sealed class ObjReader
         {
             if (keyword is "v" or "V" && rest is [[(>= '0' and <= '9') or '-' or '+' or '.', ..], ..])
                 return true;
-            verdict = verdict is true || keyword is "mtllib" or "usemtl" || (keyword is "o" or "g" or "v" && file.HasEnding(".obj"))
+            verdict ??= keyword is "mtllib" or "usemtl" || (keyword is "o" or "g" or "v" && file.HasEnding(".obj"))
                 || (keyword is "o" or "g" && rest.Length < 2);
         }
         return verdict;

@@ -14,6 +14,7 @@ internal sealed class InputFile
 
     private const int HeadLength = 4096;
     private const int GzipFrameLength = 18;
+    private const int UsualDeflateRatio = 16;
 
     private readonly Func<Stream> open;
     private readonly byte[] head;
@@ -70,6 +71,16 @@ internal sealed class InputFile
     public bool HasEnding(string ending) =>
         Path.EndsWith(ending, StringComparison.OrdinalIgnoreCase) || Path.EndsWith(ending + ".gz", StringComparison.OrdinalIgnoreCase);
 
+    /// <summary>The last few bytes of the content; none if it is compressed, since they would cost as much as all of it.</summary>
+    public byte[] ReadTail()
+    {
+        const int TailLength = 16;
+        if (IsCompressed)
+            return [];
+        using var ranges = new FileRanges(this);
+        return ranges.Read(Math.Max(Length - TailLength, 0), Math.Min(Length, TailLength)).ToArray();
+    }
+
     /// <summary>An error whose message starts with the file's name. The text gives the cause and a remedy.</summary>
     public InputException Error(string message, Exception? cause = null) => new($"{Path}: {message}", cause);
 
@@ -103,7 +114,11 @@ internal sealed class InputFile
         stream.Position = stream.Length - 4;
         long length = BinaryPrimitives.ReadUInt32LittleEndian(ReadUpTo(stream, 4));
         stream.Position = 0;
-        return length <= stream.Length * MaxDeflateRatio ? length : throw Damaged("its gzip data ends early");
+        if (length > stream.Length * MaxDeflateRatio)
+            throw Damaged("its gzip data ends early");
+        if (length > stream.Length * UsualDeflateRatio || length < stream.Length / 2)
+            CheckStatedLength(length);
+        return length;
     }
 
     private byte[] Load()
@@ -111,8 +126,6 @@ internal sealed class InputFile
         try
         {
             using var stored = open();
-            if (IsCompressed && Length > 1 << 26)
-                CheckStatedLength();
             CheckLoadSize(Length);
             using var stream = IsCompressed ? new GZipStream(stored, CompressionMode.Decompress) : stored;
             var content = GC.AllocateUninitializedArray<byte>((int)Length);
@@ -126,14 +139,15 @@ internal sealed class InputFile
         }
     }
 
-    // A large length is believed only after a dry run, so that a file that is cut off causes no large allocation.
-    private void CheckStatedLength()
+    // An unusual length is believed only after a dry run, so that a file that is cut off causes no large allocation.
+    private void CheckStatedLength(long stated)
     {
         using var gzip = new GZipStream(open(), CompressionMode.Decompress);
         var (buffer, total, limit) = (new byte[1 << 16], 0L, LoadLimit);
         for (int count; total <= limit && (count = gzip.Read(buffer)) > 0;)
             total += count;
-        if (total <= limit && total != Length)
+        CheckLoadSize(total > limit ? Math.Max(total, stated) : 0);
+        if (total != stated)
             throw Damaged("its gzip data is not of the length that it states");
     }
 

@@ -91,8 +91,9 @@ internal static class PointTable
         {
             if (column == color && names.Add(ColumnNames.Color))
                 attributes.Add(ToColors(column));
+            var isByteColor = column is { Type: NumberType.UInt8, Components: >= 3 } && ColumnNames.Role(column.Name) == ColumnNames.Color;
             if (names.Add(column.Name))
-                attributes.Add(new(column.Name, column.Components, column.ToFloats(column.Components)));
+                attributes.Add(new(column.Name, column.Components, column.ToFloats(column.Components, isByteColor ? byte.MaxValue : 1)));
         }
         return attributes;
     }

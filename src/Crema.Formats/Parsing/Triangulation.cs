@@ -48,6 +48,16 @@ internal static class Triangulation
         return new(positions, triangles) { CornerUVs = triangleUVs, Polygons = faces };
     }
 
+    /// <summary>
+    /// Gives a mesh the triangles of another frame that has the same faces. Otherwise a quad that bends until it is concave
+    /// would change its diagonal, which looks like a change of topology.
+    /// </summary>
+    public static Mesh CutLike(Mesh mesh, Mesh model) =>
+        mesh.Polygons is { } own && model.Polygons is { } other && own.Corners.AsSpan().SequenceEqual(other.Corners)
+        && own.Sizes.AsSpan().SequenceEqual(other.Sizes) && own.CornerUVs.AsSpan().SequenceEqual(other.CornerUVs)
+            ? mesh with { Triangles = model.Triangles, CornerUVs = model.CornerUVs, Polygons = other }
+            : mesh;
+
     /// <summary>Writes the triangles of one face, as places in its list of corners.</summary>
     private static void Cut(Vector3d[] positions, ReadOnlySpan<int> face, Span<int> triangles)
     {
@@ -61,7 +71,7 @@ internal static class Triangulation
         for (var i = 2; i < face.Length; i++)
             normal += Vector3d.Cross(positions[face[i - 1]] - origin, positions[face[i]] - origin);
 
-        // The fan is kept unless it folds over, so that a mesh that deforms keeps its triangles from frame to frame.
+        // The fan is right unless it folds over.
         for (var i = 2; i < face.Length; i++)
         {
             if (Turn(origin, positions[face[i - 1]], positions[face[i]], normal) < 0)

@@ -44,34 +44,15 @@ internal sealed class FrameConversion(ReadOptions options)
         var factor = volume.IsFog ? 1 : (float)options.Scale;
         return volume with
         {
-            Surface = Place(MapValues(volume.Surface, values => Array.ConvertAll(values, value => value * factor))),
+            Surface = Place(GridValues.Map(volume.Surface, values => Array.ConvertAll(values, value => value * factor))),
             IsoValue = volume.IsoValue * factor,
-            Velocity = volume.Velocity is { } velocity ? ConvertVelocity(velocity) : null,
+            Velocity = volume.Velocity is { } velocity ? Place(GridValues.MapVectors(velocity, Turn(VelocityFactor))) : null,
             Attributes = [.. volume.Attributes.Select(Place)],
         };
     }
 
     private SparseGrid Place(SparseGrid grid) =>
-        grid with { IndexToWorld = grid.IndexToWorld.Then(turn).Then(AffineTransform.Scaling(options.Scale)) };
+        grid with { IndexToWorld = grid.IndexToWorld.Then(Turn(options.Scale)) };
 
-    private SparseGrid ConvertVelocity(SparseGrid grid)
-    {
-        // Turning the components would part them from the faces on which they lie.
-        if (grid.IsStaggered && options.Axes != AxisConversion.None)
-            grid = StaggeredGrid.Centre(grid);
-        return Place(MapValues(grid, values =>
-        {
-            var turned = new float[values.Length];
-            for (var i = 0; i + 2 < values.Length; i += 3)
-                ((Vector3)(turn.ApplyToVector(new Vector3(values.AsSpan(i))) * VelocityFactor)).CopyTo(turned, i);
-            return turned;
-        }));
-    }
-
-    private static SparseGrid MapValues(SparseGrid grid, Func<float[], float[]> map) => grid with
-    {
-        Background = map(grid.Background),
-        Leaves = [.. grid.Leaves.Select(leaf => leaf with { Values = map(leaf.Values) })],
-        Tiles = [.. grid.Tiles.Select(tile => tile with { Value = map(tile.Value) })],
-    };
+    private AffineTransform Turn(double factor) => turn.Then(AffineTransform.Scaling(factor));
 }
