@@ -10,16 +10,15 @@ public class BakingTests
     private static Mesh TwoIslands()
     {
         var mesh = Shapes.Sphere(16).With("f", Pattern);
-        return mesh with
-        {
-            CornerUVs = [.. mesh.CornerUVs!.Select((uv, corner) => uv * 0.7f + new Vector2(corner < mesh.Triangles.Length / 2 ? 0.05f : 0.25f))],
-        };
+        Vector2 IslandOf(int corner) => new(corner < mesh.Triangles.Length / 2 ? 0.05f : 0.25f);
+        return mesh with { CornerUVs = [.. mesh.CornerUVs!.Select((uv, corner) => uv * 0.7f + IslandOf(corner))] };
     }
 
     private static float Read(FloatImage texture, Vector2 uv)
     {
         float x = uv.X * texture.Width - 0.5f, y = (1 - uv.Y) * texture.Height - 0.5f;
-        float Row(int row) => float.Lerp(texture.Values[row * texture.Width + (int)x], texture.Values[row * texture.Width + (int)x + 1], x % 1);
+        float Row(int row) =>
+            float.Lerp(texture.Values[row * texture.Width + (int)x], texture.Values[row * texture.Width + (int)x + 1], x % 1);
         return float.Lerp(Row((int)y), Row((int)y + 1), y % 1);
     }
 
@@ -55,7 +54,8 @@ public class BakingTests
     {
         var mesh = Shapes.Square().With("f", _ => 3);
         var baker = new TextureBaker(8, 8);
-        var texels = baker.TexelsOn(mesh with { CornerUVs = [.. mesh.CornerUVs!.Select(uv => uv / 1000 + new Vector2(-2.5f, 7.5f))] });
+        var texels = baker.TexelsOn(
+            mesh with { CornerUVs = [.. mesh.CornerUVs!.Select(uv => uv / 1000 + new Vector2(-2.5f, 7.5f))] });
         Assert.All(baker.Bake(texels, "f").Values, value => Assert.Equal(3, value, 1e-5));
     }
 
@@ -83,7 +83,8 @@ public class BakingTests
         var (empty, baker) = (new Mesh([], []).With("f", _ => 1), new TextureBaker(2, 2));
         Assert.Equal(new float[4], baker.Bake(baker.TexelsOn(empty), "f").Values);
         Assert.Equal(new float[4], baker.Bake(new MeshSampler(empty).SampleOnto(baker.TexelsOn(Shapes.Square())), "f").Values);
-        Assert.Contains("UVs", Assert.Throws<InputException>(() => baker.TexelsOn(Shapes.Square() with { CornerUVs = null })).Message);
+        Assert.Contains("UVs", Assert.Throws<InputException>(
+            () => baker.TexelsOn(Shapes.Square() with { CornerUVs = null })).Message);
         Assert.Throws<InputException>(() => new TextureBaker(100_000, 1));
     }
 }

@@ -46,7 +46,11 @@ public sealed class ImageTests : IDisposable
         BinaryPrimitives.WriteInt32BigEndian(bytes.AsSpan(16), 12000);
         BinaryPrimitives.WriteInt32BigEndian(bytes.AsSpan(20), 12000);
         File.WriteAllBytes(folder["huge.png"], bytes);
-        string[] paths = [folder["cut.png"], folder["huge.png"], folder["missing.png"], folder.Write("text.png", "hello"), folder.Write("empty.png", ""), folder.Path];
+        string[] paths =
+        [
+            folder["cut.png"], folder["huge.png"], folder["missing.png"], folder.Write("text.png", "hello"),
+            folder.Write("empty.png", ""), folder.Path,
+        ];
         Assert.All(paths, path => Assert.StartsWith(path, Assert.Throws<InputException>(() => Image.Load(path)).Message));
     }
 
@@ -86,7 +90,8 @@ public sealed class ImageTests : IDisposable
         string probe = TestEnvironment.Program("ffprobe");
         Movie.Write(folder[name], Enumerable.Range(0, 5).Select(i => Save($"é '%d' {i}.png", Filled(new(i / 5f)))), 25);
         var found = ExternalProgram.Run(
-            probe, "-count_frames", "-show_entries", "stream=nb_read_frames,r_frame_rate", "-of", "csv=p=0", "file:" + folder[name]);
+            probe, "-count_frames", "-show_entries", "stream=nb_read_frames,r_frame_rate", "-of", "csv=p=0",
+            "file:" + folder[name]);
         Assert.Equal("25/1,5", found.Output.Trim());
     }
 

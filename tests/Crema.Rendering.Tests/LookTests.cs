@@ -19,7 +19,8 @@ public class LookTests
     {
         var map = new ColorMap([ColorMap.ParseColor("#f00"), ColorMap.ParseColor("#00ff00"), new(0, 0, 1)], [0, 0.25, 1]);
         var look = new ColorMapLook("f") { Map = map, Min = 10, Max = 14 };
-        Assert.Equal([255, 0, 0, 0, 255, 0, 0, 0, 255, 255, 0, 0], look.VertexColors(Line(3, 11, 99, double.NaN).With("f", p => p.X)));
+        Assert.Equal([255, 0, 0, 0, 255, 0, 0, 0, 255, 255, 0, 0],
+            look.VertexColors(Line(3, 11, 99, double.NaN).With("f", p => p.X)));
     }
 
     [Fact]
@@ -32,13 +33,15 @@ public class LookTests
 
     [Fact]
     public void Rounding_in_a_constant_field_is_not_shown_as_a_pattern() =>
-        Assert.Single(new ColorMapLook("f").VertexColors(Line(300, 300.00003).With("f", p => p.X)).Chunk(3).DistinctBy(Convert.ToHexString));
+        Assert.Single(new ColorMapLook("f").VertexColors(Line(300, 300.00003).With("f", p => p.X)).Chunk(3)
+            .DistinctBy(Convert.ToHexString));
 
     [Fact]
     public void Texture_sets_blend_by_their_weights()
     {
         var image = new Image(2, 1) { [0, 0] = new(1, 0, 0), [1, 0] = new(0, 0, 1) };
-        var mesh = Line(1, 0.2, 0).With("a", _ => 0.25, _ => 0.5).With("b", _ => -1.25, _ => 0.5).With("w", p => p.X).With("rest", p => 1 - p.X);
+        var mesh = Line(1, 0.2, 0).With("a", _ => 0.25, _ => 0.5).With("b", _ => -1.25, _ => 0.5)
+            .With("w", p => p.X).With("rest", p => 1 - p.X);
         byte[] expected = [255, 0, 0, 51, 0, 204, 0, 0, 255];
         Assert.Equal(expected, new TextureLook([new("a", "w"), new("b", "rest")]) { Image = image }.VertexColors(mesh));
         Assert.Equal(expected, new TextureLook([new("a", "w"), new("b")]) { Image = image }.VertexColors(mesh));
@@ -49,7 +52,8 @@ public class LookTests
     {
         var mesh = Line(0).With("oil", _ => 1);
         Assert.Matches("'oli'.*oil", Assert.Throws<InputException>(() => new ColorLook("oli").VertexColors(mesh)).Message);
-        Assert.Contains("'oil' has 1", Assert.Throws<InputException>(() => new TextureLook([new("oil")]).VertexColors(mesh)).Message);
+        Assert.Contains("'oil' has 1", Assert.Throws<InputException>(
+            () => new TextureLook([new("oil")]).VertexColors(mesh)).Message);
         Assert.Contains("viridis", Assert.Throws<InputException>(() => ColorMap.Named("jet")).Message);
         Assert.Contains("#rrggbb", Assert.Throws<InputException>(() => ColorMap.ParseColor("red")).Message);
         Assert.Throws<InputException>(() => new ColorMap([Vector3.Zero, Vector3.One], [0.8, 0.2]));

@@ -10,10 +10,12 @@ public class PreviewTests
     private static readonly Look Film = new ThinFilmLook("f"), White = new PlainLook { Color = Vector3.One };
 
     private static Image Render(Mesh mesh, Look look, Camera? camera = null, Box? bounds = null) =>
-        new PreviewRenderer(new(camera ?? Front, 160, 120) { Bounds = bounds, Background = new(bounds is null ? 0 : 0.5f) }).Render(mesh, look);
+        new PreviewRenderer(new(camera ?? Front, 160, 120) { Bounds = bounds, Background = new(bounds is null ? 0 : 0.5f) })
+            .Render(mesh, look);
 
     private static List<(int X, int Y)> Covered(Image image) =>
-        [.. from y in Enumerable.Range(0, image.Height) from x in Enumerable.Range(0, image.Width) where image[x, y] != default select (x, y)];
+        [.. from y in Enumerable.Range(0, image.Height) from x in Enumerable.Range(0, image.Width)
+            where image[x, y] != default select (x, y)];
 
     [Theory]
     [InlineData(20)]
@@ -53,7 +55,8 @@ public class PreviewTests
         var dirty = Ball with
         {
             Positions = [.. Ball.Positions, new(double.NaN, 0, 0)],
-            Triangles = [.. Ball.Triangles.Chunk(3).SelectMany(t => random.Next(2) == 0 ? t : [t[0], t[2], t[1]]), 5, 5, 900, 1, 2, Ball.Positions.Length],
+            Triangles = [.. Ball.Triangles.Chunk(3).SelectMany(t => random.Next(2) == 0 ? t : [t[0], t[2], t[1]]),
+                5, 5, 900, 1, 2, Ball.Positions.Length],
             Normals = [.. Ball.Normals!.Select(normal => random.Next(2) == 0 ? normal : -normal), default],
         };
         Assert.InRange(Shapes.LargestDifference(Render(Ball, Film), Render(dirty, Film)), 0, 12);

@@ -16,7 +16,8 @@ internal static class Shapes
                          from column in Enumerable.Range(0, columns)
                          from offset in new[] { 0, 1, columns + 2, 0, columns + 2, columns + 1 }
                          select row * (columns + 1) + column + offset).ToArray();
-        return new([.. uvs.Select(uv => place(uv.X, uv.Y))], triangles) { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
+        return new([.. uvs.Select(uv => place(uv.X, uv.Y))], triangles)
+            { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
     }
 
     /// <summary>The square from -1 to 1 in x and y.</summary>
@@ -25,7 +26,8 @@ internal static class Shapes
     public static Mesh Sphere(int rows)
     {
         var mesh = Grid(2 * rows, rows, (u, v) => new(
-            Math.Sin(Math.PI * v) * Math.Sin(2 * Math.PI * u), -Math.Cos(Math.PI * v), Math.Sin(Math.PI * v) * Math.Cos(2 * Math.PI * u)));
+            Math.Sin(Math.PI * v) * Math.Sin(2 * Math.PI * u), -Math.Cos(Math.PI * v),
+            Math.Sin(Math.PI * v) * Math.Cos(2 * Math.PI * u)));
         return mesh with { Normals = [.. mesh.Positions.Select(position => (Vector3)position)] };
     }
 
@@ -34,7 +36,8 @@ internal static class Shapes
         Attributes =
         [
             .. mesh.Attributes,
-            new(name, components.Length, [.. mesh.Positions.SelectMany(p => components.Select(component => (float)component(p)))]),
+            new(name, components.Length,
+                [.. mesh.Positions.SelectMany(p => components.Select(component => (float)component(p)))]),
         ],
     };
 

@@ -10,7 +10,8 @@ public class ThinFilmTests
     [InlineData(1)]
     [InlineData(0.6)]
     [InlineData(0.1)]
-    public void A_free_film_of_no_thickness_reflects_nothing(double cosine) => Assert.Equal(0, Soap.Reflectance(0, 550, cosine), 12);
+    public void A_free_film_of_no_thickness_reflects_nothing(double cosine) =>
+        Assert.Equal(0, Soap.Reflectance(0, 550, cosine), 12);
 
     [Theory]
     [InlineData(1.33, 1)]
@@ -58,7 +59,8 @@ public class ThinFilmTests
         for (float thickness = 0; thickness < 1800; thickness += 37)
         {
             var expected = wavelengths.Zip(weights, (wavelength, weight) =>
-                weight * (float)((Oil.Reflectance(thickness, wavelength, cosine) - darkest) / (brightest - darkest))).Aggregate(Vector3.Add);
+                weight * (float)((Oil.Reflectance(thickness, wavelength, cosine) - darkest) / (brightest - darkest)))
+                .Aggregate(Vector3.Add);
             Assert.InRange(Vector3.Distance(expected, InterferenceTable.For(Oil).ColorAt(thickness, cosine)), 0, 0.005);
         }
     }
@@ -82,5 +84,6 @@ public class ThinFilmTests
     [InlineData(double.NaN, 500)]
     [InlineData(1.4, -1)]
     public void Impossible_optics_are_refused(double index, double nanometers) => Assert.Throws<InputException>(() =>
-        new ThinFilmLook("f") { Film = new(index, 1), NanometersPerUnit = nanometers }.VertexColors(Shapes.Square().With("f", _ => 1)));
+        new ThinFilmLook("f") { Film = new(index, 1), NanometersPerUnit = nanometers }
+            .VertexColors(Shapes.Square().With("f", _ => 1)));
 }

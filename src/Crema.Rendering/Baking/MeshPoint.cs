@@ -14,7 +14,8 @@ internal readonly record struct MeshPoint(int FirstCorner, Vector3 Weights)
         var normal = Vector3.Cross(b - a, c - a);
         normal /= Vector3.Sum(Vector3.Abs(normal));
         var weights = new Vector3(
-            Vector3.Dot(normal, Vector3.Cross(b, c - b)), Vector3.Dot(normal, Vector3.Cross(c, a - c)), Vector3.Dot(normal, Vector3.Cross(a, b - a)));
+            Vector3.Dot(normal, Vector3.Cross(b, c - b)), Vector3.Dot(normal, Vector3.Cross(c, a - c)),
+            Vector3.Dot(normal, Vector3.Cross(a, b - a)));
         if (weights is { X: >= 0, Y: >= 0, Z: >= 0 } && Vector3.Sum(weights) > 0)
             return (weights / Vector3.Sum(weights), Math.Abs(Vector3.Dot(normal, a)) / normal.Length());
         var ((ab, toAb), (bc, toBc), (ca, toCa)) = (OnEdge(a, b), OnEdge(b, c), OnEdge(c, a));
@@ -40,7 +41,8 @@ internal readonly record struct MeshPoint(int FirstCorner, Vector3 Weights)
             var (first, weights) = points[i];
             // From one corner, since weights that sum to 1 only roughly would move a point far from the origin.
             var a = mesh.Positions[corners[first]];
-            positions[i] = a + (mesh.Positions[corners[first + 1]] - a) * weights.Y + (mesh.Positions[corners[first + 2]] - a) * weights.Z;
+            positions[i] = a + (mesh.Positions[corners[first + 1]] - a) * weights.Y
+                + (mesh.Positions[corners[first + 2]] - a) * weights.Z;
         }
         var attributes = new List<PointValues>();
         foreach (var (name, components, values) in mesh.Attributes)
@@ -50,8 +52,10 @@ internal readonly record struct MeshPoint(int FirstCorner, Vector3 Weights)
         }
         var velocities = mesh.Velocities is null ? null : new Vector3[points.Length];
         if (velocities is not null)
-            Blend(MemoryMarshal.Cast<Vector3, float>(mesh.Velocities), 3, corners, points, MemoryMarshal.Cast<Vector3, float>(velocities.AsSpan()));
+            Blend(Floats(mesh.Velocities), 3, corners, points, Floats(velocities));
         return new(positions, []) { Attributes = attributes, Velocities = velocities };
+
+        static Span<float> Floats(Span<Vector3> vectors) => MemoryMarshal.Cast<Vector3, float>(vectors);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -22,7 +22,10 @@ public sealed class MeshSampler
     {
         int count = target.Positions.Length;
         if (source.TriangleCount == 0)
-            return target with { Attributes = [.. source.Attributes.Select(a => a with { Values = new float[a.Components * count] })] };
+        {
+            var zeros = source.Attributes.Select(field => field with { Values = new float[field.Components * count] });
+            return target with { Attributes = [.. zeros] };
+        }
         var points = new MeshPoint[count];
         Workers.For((count + Chunk - 1) / Chunk, (sampler: this, target.Positions, points), static (chunk, s) =>
         {

@@ -75,8 +75,8 @@ internal sealed class UvLayout
         }
         while (queue.TryDequeue(out int texel))
         {
-            int x = texel % width;
-            foreach (int next in (ReadOnlySpan<int>)[x > 0 ? texel - 1 : -1, x + 1 < width ? texel + 1 : -1, texel - width, texel + width])
+            int left = texel % width > 0 ? texel - 1 : -1, right = (texel + 1) % width > 0 ? texel + 1 : -1;
+            foreach (int next in (ReadOnlySpan<int>)[left, right, texel - width, texel + width])
             {
                 if (next < 0 || next >= PlaceOfTexel.Length || PlaceOfTexel[next] >= 0)
                     continue;

@@ -18,7 +18,8 @@ internal readonly record struct Lettering(float CapHeight, Vector3 Color)
     }
 
     /// <summary>The same lettering, made smaller if the text would be wider than this.</summary>
-    public Lettering FittedTo(string text, float width) => this with { CapHeight = CapHeight * Math.Min(1, width / WidthOf(text)) };
+    public Lettering FittedTo(string text, float width) =>
+        this with { CapHeight = CapHeight * Math.Min(1, width / WidthOf(text)) };
 
     /// <summary>Draws text that starts at x for an alignment of 0, is centred on it for 0.5 and ends there for 1.</summary>
     public void Draw(Image image, string text, float x, float baseline, float alignment = 0)

@@ -30,7 +30,7 @@ public sealed class ColorMap
         if (colors.Count < 2)
             throw new InputException("A colour map needs at least two colours. Add another.");
         if (positions is not null && positions.Count != colors.Count)
-            throw new InputException($"A colour map has {colors.Count} colours but {positions.Count} positions. Give one for each.");
+            throw new InputException($"A colour map has {colors.Count} colours, {positions.Count} positions. Give one each.");
         (this.colors, this.positions) = (new Vector3[colors.Count], new double[colors.Count]);
         for (int stop = 0; stop < colors.Count; stop++)
         {
@@ -63,7 +63,7 @@ public sealed class ColorMap
         string digits = text.Trim().TrimStart('#');
         if (digits is [var red, var green, var blue])
             digits = new([red, red, green, green, blue, blue]);
-        return digits.Length == 6 && int.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out int rgb)
+        return digits.Length == 6 && int.TryParse(digits, NumberStyles.AllowHexSpecifier, provider: null, out int rgb)
             ? Srgb.FromHex(rgb)
             : throw new InputException($"'{text}' is not a colour. Write it as \"#rrggbb\", such as \"#ff8800\".");
     }

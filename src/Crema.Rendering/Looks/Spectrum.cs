@@ -5,7 +5,7 @@ internal static class Spectrum
 {
     private const double Shortest = 390, Longest = 730;
 
-    /// <summary>Wavelengths in nanometres, and the linear sRGB that each adds. A reflectance of 1 at all of them is white.</summary>
+    /// <summary>Wavelengths in nanometres, and the linear sRGB that each adds. Together they make white.</summary>
     public static (double[] Wavelengths, Vector3[] Weights) Sample(int count)
     {
         var (wavelengths, weights, white) = (new double[count], new Vector3[count], Vector3.Zero);

@@ -47,10 +47,10 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
             var (sum, total) = (Vector3.Zero, 0f);
             for (int set = 0; set < coordinates.Length; set++)
             {
+                float weight = weights[set].Components > 0 ? weights[set].At(point, 0) : left / unweighted;
                 // The floor keeps a colour where all weights are 0.
-                float weight = float.MaxNative(weights[set].Components > 0 ? weights[set].At(point, 0) : left / unweighted, 1e-6f);
-                sum += weight * Read(coordinates[set], point);
-                total += weight;
+                sum += Math.Max(weight, 1e-6f) * Read(coordinates[set], point);
+                total += Math.Max(weight, 1e-6f);
             }
             return Srgb.ToLinear(sum / total);
         }

@@ -30,7 +30,8 @@ public readonly record struct ThinFilm(double FilmIndex, double SubstrateIndex)
     /// <summary>The amplitudes that the film's upper and lower face reflect, for s and p polarisation.</summary>
     internal readonly record struct Faces(double UpperS, double LowerS, double UpperP, double LowerP)
     {
-        public double Reflectance(double phaseCosine) => (Airy(UpperS, LowerS, phaseCosine) + Airy(UpperP, LowerP, phaseCosine)) / 2;
+        public double Reflectance(double phaseCosine) =>
+            (Airy(UpperS, LowerS, phaseCosine) + Airy(UpperP, LowerP, phaseCosine)) / 2;
 
         private static double Airy(double upper, double lower, double phaseCosine)
         {

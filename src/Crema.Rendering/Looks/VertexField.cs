@@ -11,9 +11,8 @@ internal readonly struct VertexField(float[] values, int stride, int first, int 
     public static VertexField Find(Mesh mesh, string name, int leastComponents = 1)
     {
         var field = Named(mesh, name);
-        if (field.Components < leastComponents)
-            throw new InputException($"The look needs {leastComponents} components, and '{name}' has {field.Components}. Name another field.");
-        return field;
+        return field.Components >= leastComponents ? field : throw new InputException(
+            $"The look needs {leastComponents} components, and '{name}' has {field.Components}. Name another field.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

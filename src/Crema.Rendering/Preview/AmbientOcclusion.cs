@@ -50,12 +50,13 @@ internal sealed class AmbientOcclusion
             var (depth, hidden) = (Vector<float>.One / Vector.MaxNative(center, new(1e-9f)), Vector<float>.Zero);
             for (int pair = 0; pair < Pairs; pair++)
             {
-                var mean = (new Vector<float>(nearness, at + offsets[pair]) + new Vector<float>(nearness, at - offsets[pair])) * 0.5f;
-                var slope = Vector.MaxNative((mean - center) * depth * slopePerDepth[pair], Vector<float>.Zero);
+                Vector<float> one = new(nearness, at + offsets[pair]), other = new(nearness, at - offsets[pair]);
+                var slope = Vector.MaxNative(((one + other) * 0.5f - center) * depth * slopePerDepth[pair], default);
                 // This rises with the slope and falls again, so that what floats far in front leaves no halo.
                 hidden += slope / (Vector<float>.One + slope * slope * 0.5f);
             }
-            Vector.MaxNative(Vector<float>.One - hidden * (Strength / Pairs), new(0.25f)).CopyTo(openness, y * depthMap.Stride + x);
+            var open = Vector.MaxNative(Vector<float>.One - hidden * (Strength / Pairs), new(0.25f));
+            open.CopyTo(openness, y * depthMap.Stride + x);
         }
     }
 }

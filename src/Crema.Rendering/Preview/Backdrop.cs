@@ -31,7 +31,7 @@ internal sealed class Backdrop(View view, Vector3 color, FloorShadow? floor)
             if (x % Run == 0 || corners[x - 1][0] != VisibilityBuffer.Nothing)
                 Srgb.Store(At(x, y), pixels, pixel);
             else
-                (pixels[3 * pixel], pixels[3 * pixel + 1], pixels[3 * pixel + 2]) = (pixels[3 * pixel - 3], pixels[3 * pixel - 2], pixels[3 * pixel - 1]);
+                pixels.AsSpan(3 * pixel - 3, 3).CopyTo(pixels.AsSpan(3 * pixel, 3));
         }
     }
 }

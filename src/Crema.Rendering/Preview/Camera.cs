@@ -27,7 +27,7 @@ public sealed record Camera(Vector3d Position, Vector3d Target, Vector3d Up, dou
         double azimuth = DefaultAzimuth, double elevation = DefaultElevation, double fieldOfView = DefaultFieldOfView) =>
         Framing(CornersOf(box), up, aspect, azimuth, elevation, fieldOfView);
 
-    /// <summary>The nearest camera in a direction that sees some points. For a round shape this is closer than by its box.</summary>
+    /// <summary>The nearest camera in a direction that sees some points. For a round shape this beats its box.</summary>
     public static Camera Framing(
         ReadOnlySpan<Vector3d> points, Vector3d up, double aspect,
         double azimuth = DefaultAzimuth, double elevation = DefaultElevation, double fieldOfView = DefaultFieldOfView)

@@ -3,7 +3,7 @@ using Crema.Geometry;
 
 namespace Crema.Rendering;
 
-/// <summary>The soft shadow that a mesh casts straight down on an unseen floor: dark and tight where it is low, faint where high.</summary>
+/// <summary>The soft shadow of a mesh on an unseen floor: dark and tight where the mesh is low, faint where it is high.</summary>
 internal sealed class FloorShadow
 {
     private const int Side = 128, Margin = 24;
@@ -63,8 +63,8 @@ internal sealed class FloorShadow
         if (!(hit.X >= 0 && hit.Y >= 0 && hit.X < Side - 1 && hit.Y < Side - 1))
             return 1;
         int x = float.ConvertToIntegerNative<int>(hit.X), y = float.ConvertToIntegerNative<int>(hit.Y), at = y * Side + x;
-        return float.Lerp(
-            float.Lerp(wide[at], wide[at + 1], hit.X - x), float.Lerp(wide[at + Side], wide[at + Side + 1], hit.X - x), hit.Y - y);
+        var columns = Vector2.Lerp(new(wide[at], wide[at + 1]), new(wide[at + Side], wide[at + Side + 1]), hit.Y - y);
+        return float.Lerp(columns.X, columns.Y, hit.X - x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,8 +72,8 @@ internal sealed class FloorShadow
     {
         if (!(point.X >= 0 && point.Y >= 0 && point.X < Side && point.Y < Side))
             return;
-        ref float cell = ref lowest[float.ConvertToIntegerNative<int>(point.Y) * Side + float.ConvertToIntegerNative<int>(point.X)];
-        cell = float.MinNative(cell, point.Z);
+        int cell = float.ConvertToIntegerNative<int>(point.Y) * Side + float.ConvertToIntegerNative<int>(point.X);
+        lowest[cell] = float.MinNative(lowest[cell], point.Z);
     }
 
     private void MarkTriangles(ReadOnlySpan<Vector3> points, int[] corners)
@@ -104,7 +104,8 @@ internal sealed class FloorShadow
                 float sum = 0;
                 for (int x = -radius; x < Side; x++)
                 {
-                    sum += (x + radius < Side ? from[y * Side + x + radius] : 0) - (x > radius ? from[y * Side + x - radius - 1] : 0);
+                    sum += x + radius < Side ? from[y * Side + x + radius] : 0;
+                    sum -= x > radius ? from[y * Side + x - radius - 1] : 0;
                     if (x >= 0)
                         to[x * Side + y] = sum / (2 * radius + 1);
                 }

@@ -51,7 +51,8 @@ internal sealed class PixelShader(
         Span<short> edges = stackalloc short[width];
         for (int x = 0; x < width; x++)
         {
-            if (corners[x] == Vector128.Create(Nothing) || !Vector128.EqualsAny(corners[x], Vector128.Create(Nothing)) && !HasContrast(x, y))
+            int misses = Vector128.Count(corners[x], Nothing);
+            if (misses == Samples || (misses == 0 && !HasContrast(x, y)))
                 continue;
             edges[edgeCount++] = (short)x;
             for (int sample = 1; sample < Samples; sample++)
@@ -111,8 +112,8 @@ internal sealed class PixelShader(
         // Sheared so that the ray is the z axis, each weight is the area that the opposite edge spans with the origin.
         float ax = a.X - ray.X * a.Z, bx = b.X - ray.X * b.Z, cx = c.X - ray.X * c.Z;
         float ay = a.Y - ray.Y * a.Z, by = b.Y - ray.Y * b.Z, cy = c.Y - ray.Y * c.Z;
-        float areaA = MathF.Abs(bx * cy - by * cx) + 1e-30f, areaB = MathF.Abs(cx * ay - cy * ax), areaC = MathF.Abs(ax * by - ay * bx);
-        float total = areaA + areaB + areaC, pixelsPerUnit = view.Focal / a.Z;
+        float areaA = MathF.Abs(bx * cy - by * cx) + 1e-30f, areaB = MathF.Abs(cx * ay - cy * ax);
+        float areaC = MathF.Abs(ax * by - ay * bx), total = areaA + areaB + areaC, pixelsPerUnit = view.Focal / a.Z;
         return (new Vector3(areaA, areaB, areaC) / total, total * 0.5f * pixelsPerUnit * pixelsPerUnit);
     }
 }

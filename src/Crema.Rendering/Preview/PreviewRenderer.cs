@@ -43,7 +43,7 @@ public sealed class PreviewRenderer
         return Shade(look.PaintFor(mesh), caption);
     }
 
-    /// <summary>Draws a mesh once in each look, from left to right, such as the input's raw attribute and then the result.</summary>
+    /// <summary>Draws a mesh once in each look, from left to right, such as the raw input and then the result.</summary>
     /// <exception cref="InputException">The mesh lacks a field that a look needs.</exception>
     public Image RenderSideBySide(Mesh mesh, params ReadOnlySpan<(Look Look, string Caption)> panels)
     {

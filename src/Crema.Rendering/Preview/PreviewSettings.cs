@@ -8,7 +8,7 @@ namespace Crema.Rendering;
 /// <param name="Height">The height in pixels.</param>
 public sealed record PreviewSettings(Camera Camera, int Width = 960, int Height = 540)
 {
-    /// <summary>The box around the whole animation. A floor under it catches a soft shadow; without one there is no floor.</summary>
+    /// <summary>The box around the whole animation. If it is given, a floor under it catches a soft shadow.</summary>
     public Box? Bounds { get; init; }
 
     /// <summary>The backdrop's colour at its brightest, in sRGB from 0 to 1.</summary>

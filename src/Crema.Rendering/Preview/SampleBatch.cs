@@ -25,7 +25,7 @@ internal sealed class SampleBatch
     /// <summary>The share of light that is not occluded, and the cosine between the normal and the line of sight.</summary>
     public readonly float[] Openness, Cosine;
 
-    /// <summary>From each of the studio's two colours of lamp: the light that the paint tints, and that which it does not.</summary>
+    /// <summary>From the studio's two colours of lamp: the light that the paint tints, and the glint that it does not.</summary>
     public readonly float[] WarmLight, CoolLight, WarmGlint, CoolGlint;
 
     /// <summary>The calling thread's batch, emptied.</summary>

@@ -3,7 +3,7 @@ using System.Runtime.Intrinsics;
 
 namespace Crema.Rendering;
 
-/// <summary>Draws triangles into some rows of a visibility buffer. The four samples of a pixel are tested as one vector.</summary>
+/// <summary>Draws triangles into some rows of a visibility buffer. A pixel's four samples are one vector.</summary>
 internal readonly ref struct StripRasterizer
 {
     // How far the outermost samples lie inside a pixel.

@@ -23,25 +23,28 @@ internal sealed class Studio
 
     private static Vector3 Cool => new(0.8f, 0.9f, 1);
 
-    /// <summary>The light that leaves a sample of a lit batch, with highlights bent toward white so that they do not clip.</summary>
+    /// <summary>The light that leaves a sample of a lit batch. Highlights are bent toward 1, so they do not clip.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3 Combine(SampleBatch batch, int i, Vector3 color)
     {
         const float Knee = 0.75f;
-        var light = color * (Warm * batch.WarmLight[i] + Cool * batch.CoolLight[i]) + Warm * batch.WarmGlint[i] + Cool * batch.CoolGlint[i];
+        var light = color * (Warm * batch.WarmLight[i] + Cool * batch.CoolLight[i])
+            + Warm * batch.WarmGlint[i] + Cool * batch.CoolGlint[i];
         var excess = Vector3.MaxNative(light - new Vector3(Knee), Vector3.Zero);
         return light - excess + excess / (Vector3.One + excess * (1 / (1 - Knee)));
     }
 
-    /// <summary>Lights a paint under a clear coat or, for <paramref name="isReflection"/>, a film that tints the mirrored dome.</summary>
+    /// <summary>Lights a paint under a clear coat, or a film that tints what it reflects.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Light(SampleBatch batch, bool isReflection)
     {
         for (int i = 0; i < batch.Count; i += Vector<float>.Count)
         {
-            var sight = ((Wide3)right * new Vector<float>(batch.RayX, i) + (Wide3)top * new Vector<float>(batch.RayY, i) + forward).Normalized();
+            var sight = ((Wide3)right * new Vector<float>(batch.RayX, i) + (Wide3)top * new Vector<float>(batch.RayY, i) + forward)
+                .Normalized();
+            var normal = new Wide3(new(batch.NormalX, i), new(batch.NormalY, i), new(batch.NormalZ, i));
             // The small pull along the line of sight stands in for a normal that is missing.
-            var normal = (new Wide3(new(batch.NormalX, i), new(batch.NormalY, i), new(batch.NormalZ, i)) + sight * new Vector<float>(1e-6f)).Normalized();
+            normal = (normal + sight * new Vector<float>(1e-6f)).Normalized();
             var facing = -normal.Dot(sight);
             normal *= Vector.CopySign(Vector<float>.One, facing);
             Vector.Abs(facing).CopyTo(batch.Cosine, i);
@@ -76,7 +79,7 @@ internal sealed class Studio
         return t * t * (new Vector<float>(3) - 2 * t);
     }
 
-    /// <summary>A rectangular lamp. Its sizes are sines of angles, and softness is the share of them over which it fades.</summary>
+    /// <summary>A rectangular lamp. Its sizes are sines of angles; softness is the share of them that fades.</summary>
     private readonly struct SoftBox
     {
         private readonly Vector3 toward, across, along;

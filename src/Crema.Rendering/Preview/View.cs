@@ -38,7 +38,7 @@ internal sealed class View
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3 PointOf(Vector3d position) => DirectionOf((position - eye) * scale);
 
-    /// <summary>The pixel coordinates of a point in view space, and its nearness 1/z, which is linear across a triangle.</summary>
+    /// <summary>A point's pixel coordinates, and its nearness 1/z, which is linear across a triangle's image.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3 Project(Vector3 point)
     {

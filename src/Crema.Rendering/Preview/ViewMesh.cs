@@ -52,7 +52,10 @@ internal sealed class ViewMesh(View view)
             var area = (Vector3)Vector3d.Cross(positions[corners[first + 1]] - a, positions[corners[first + 2]] - a);
             // Flipped triangles must not cancel their neighbours.
             foreach (int vertex in corners.AsSpan(first, 3))
-                normals[vertex] += Vector3.Dot(normals[vertex], area) < -0.5f * normals[vertex].Length() * area.Length() ? -area : area;
+            {
+                bool isFlipped = Vector3.Dot(normals[vertex], area) < -0.5f * normals[vertex].Length() * area.Length();
+                normals[vertex] += isFlipped ? -area : area;
+            }
         }
         foreach (ref var normal in normals.AsSpan())
             normal = normal.Length() > 0 ? Vector3.Normalize(normal) : default;

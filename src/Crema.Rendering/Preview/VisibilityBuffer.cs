@@ -71,8 +71,8 @@ internal sealed class VisibilityBuffer
     private void DrawStrip(int strip)
     {
         int top = strip * StripRows, rows = Math.Min(StripRows, view.Height - top);
-        var target = new StripRasterizer(
-            (stripNearness ??= new()).Resize(rows * view.Width), Corners.AsSpan(top * view.Width, rows * view.Width), view.Width, top);
+        var nearness = (stripNearness ??= new()).Resize(rows * view.Width);
+        var target = new StripRasterizer(nearness, Corners.AsSpan(top * view.Width, rows * view.Width), view.Width, top);
         var projected = mesh.Projected.Span;
         var corners = mesh.Triangles;
         foreach (int first in strips[strip].Span)
@@ -93,7 +93,8 @@ internal sealed class VisibilityBuffer
         int count = 0;
         for (int corner = 0; corner < 3; corner++)
         {
-            Vector3 from = mesh.Points[mesh.Triangles[first + corner]], to = mesh.Points[mesh.Triangles[first + (corner + 1) % 3]];
+            var from = mesh.Points[mesh.Triangles[first + corner]];
+            var to = mesh.Points[mesh.Triangles[first + (corner + 1) % 3]];
             if (!float.IsFinite(from.X + from.Y + from.Z))
                 return;
             if (from.Z >= ViewMesh.NearPlane)

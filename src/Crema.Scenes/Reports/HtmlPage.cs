@@ -4,7 +4,7 @@ using System.Text;
 
 namespace Crema.Scenes.Reports;
 
-/// <summary>Builds a page that needs nothing but its pictures. Every value put into a template is escaped, so it stays text.</summary>
+/// <summary>Builds a page that needs nothing but its pictures. Values put into its templates are escaped.</summary>
 internal sealed class HtmlPage
 {
     private readonly StringBuilder html = new();
@@ -28,7 +28,10 @@ internal sealed class HtmlPage
     {
         var values = template.GetArguments();
         for (int i = 0; i < values.Length; i++)
-            values[i] = values[i] is double ? values[i] : WebUtility.HtmlEncode(Convert.ToString(values[i], CultureInfo.InvariantCulture));
+        {
+            if (values[i] is not double)
+                values[i] = WebUtility.HtmlEncode(Convert.ToString(values[i], CultureInfo.InvariantCulture));
+        }
         html.AppendFormat(CultureInfo.InvariantCulture, template.Format, values).Append('\n');
     }
 

@@ -35,7 +35,8 @@ internal sealed record ReportCurve(string Name, IReadOnlyList<double> Values);
 /// <param name="Name">The run's name, such as its folder.</param>
 /// <param name="Settings">The varied keys with this run's values.</param>
 /// <param name="Frames">Its frames, with paths from the wedge's page; none if the run failed.</param>
-internal sealed record WedgeRun(string Name, IReadOnlyList<(string Key, string Value)> Settings, IReadOnlyList<ReportFrame> Frames)
+internal sealed record WedgeRun(
+    string Name, IReadOnlyList<(string Key, string Value)> Settings, IReadOnlyList<ReportFrame> Frames)
 {
     /// <summary>The path of the run's own report from the wedge's page.</summary>
     public string? Report { get; init; }

@@ -17,14 +17,16 @@ internal static class SvgPlot
         {
             var (name, values) = plot.Curves[i];
             string readings = string.Join(' ', values.Select(value => Text(value, 5)));
-            page.Add($"<span class=\"ink{i % Inks}\">{(plot.Curves.Count > 1 ? name : "")} <output data-values=\"{readings}\"></output></span>");
+            string label = plot.Curves.Count > 1 ? name : "";
+            page.Add($"<span class=\"ink{i % Inks}\">{label} <output data-values=\"{readings}\"></output></span>");
         }
         page.Add($"</figcaption><svg viewBox=\"0 0 360 160\" role=\"img\" aria-label=\"{plot.Title}\">");
         int digits = 2 + (int)Math.Log10(Math.Max(Math.Abs(low), Math.Abs(high)) / step);
         for (int tick = 0; tick <= Math.Round((high - low) / step); tick++)
         {
             double value = (Math.Round(low / step) + tick) * step + 0.0, y = YOf(value, low, high);
-            page.Add($"""<path class="grid" d="M{Left} {y:F1}H{Right}"/><text x="{Left - 6}" y="{y + 3.5:F1}">{Text(value, digits)}</text>""");
+            page.Add($"""<path class="grid" d="M{Left} {y:F1}H{Right}"/>""");
+            page.Add($"""<text x="{Left - 6}" y="{y + 3.5:F1}">{Text(value, digits)}</text>""");
         }
         page.Add($"""<text class="start" x="{Left}" y="154">{frames[0]}</text><text x="{Right}" y="154">{frames[^1]}</text>""");
         for (int i = 0; i < plot.Curves.Count; i++)
@@ -60,9 +62,9 @@ internal static class SvgPlot
             if (!double.IsFinite(values[i]))
                 continue;
             bool starts = i == 0 || !double.IsFinite(values[i - 1]);
-            double x = Left + (Right - Left) * i / Math.Max(1, values.Count - 1);
+            double x = Left + (Right - Left) * i / Math.Max(1, values.Count - 1), y = YOf(values[i], low, high);
             // A segment of no length shows a lone value as a dot.
-            path.Append(CultureInfo.InvariantCulture, $"{(starts ? "M" : "L")}{x:F1} {YOf(values[i], low, high):F1}{(starts ? "h0" : "")}");
+            path.Append(CultureInfo.InvariantCulture, $"{(starts ? "M" : "L")}{x:F1} {y:F1}{(starts ? "h0" : "")}");
         }
         return path.ToString();
     }

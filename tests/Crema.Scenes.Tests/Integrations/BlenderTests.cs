@@ -42,7 +42,8 @@ public sealed class BlenderTests : IDisposable
             Polygons = new([4, 3], [0, 1, 2, 3, 3, 2, 4], [.. Enumerable.Range(0, 7).Select(i => new Vector2(i / 8f, 0.5f))]),
             Normals = [.. positions.Select(_ => Vector3.UnitZ)],
             Velocities = [.. positions.Select(_ => new Vector3(60, 0, 0))],
-            Attributes = [new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]), new("uv2", 2, [.. Enumerable.Repeat(1f, 10)])],
+            Attributes =
+                [new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]), new("uv2", 2, [.. Enumerable.Repeat(1f, 10)])],
         };
         using var file = File.Create(folder[$"ply/my house.{frame:D4}.ply"]);
         PlyWriter.Write(file, mesh, [.. Enumerable.Repeat((byte)128, 15)]);
@@ -56,8 +57,6 @@ public sealed class BlenderTests : IDisposable
             "--python", Path.Combine(TestEnvironment.Repository, "tests/Crema.Scenes.Tests/Integrations/blender_checks.py"),
             "--", Path.Combine(TestEnvironment.Repository, "integrations/blender"), check, result,
         ]);
-        // Debian's Blender takes its Python library from the first python3 on the PATH, which may be another installation's.
-        start.Environment["PATH"] = $"{Path.GetDirectoryName(start.FileName)}{Path.PathSeparator}{start.Environment["PATH"]}";
         start.Environment["HOME"] = folder.Path;
         var run = ExternalProgram.Run(start);
         Assert.True(run.ExitCode == 0 && !run.Error.Contains("Traceback"), run.Error + run.Output);

@@ -71,7 +71,8 @@ def contents(folder: Path) -> None:
 
     for frame, vertices, problem in ((8, 0, ""), (9, 0, "cut off"), (10, 5, ""), (99, 5, "")):
         scene.frame_set(frame)
-        assert len(mesh.vertices) == vertices and problem in mesh["crema_problem"] and bool(problem) == bool(mesh["crema_problem"])
+        assert len(mesh.vertices) == vertices
+        assert problem in mesh["crema_problem"] and bool(problem) == bool(mesh["crema_problem"])
     assert values(mesh, "oil", "value")[0] == 10
     item.crema.frame_offset = 92
     assert values(mesh, "oil", "value")[0] == 7

@@ -13,7 +13,8 @@ public sealed class Chromium : IAsyncDisposable
     {
         string program = TestEnvironment.Program("chromium");
         playwright ??= await Playwright.CreateAsync();
-        browser ??= await playwright.Chromium.LaunchAsync(new() { ExecutablePath = program, Args = ["--disable-gpu", "--disable-quic"] });
+        browser ??= await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = program, Args = ["--disable-gpu", "--disable-quic"] });
         var (page, faults) = (await browser.NewPageAsync(new() { Offline = true }), new List<string>());
         page.PageError += (_, error) => faults.Add(error);
         page.RequestFailed += (_, request) =>

@@ -25,7 +25,8 @@ public sealed class PageTests(Chromium chromium) : IClassFixture<Chromium>, IDis
         await page.Locator("#scrubber").FillAsync("1");
         await ExpectFrame(page, 1002);
         await Expect(page.Locator(".plot output")).ToHaveTextAsync(["1", "6.25"]);
-        foreach (var (key, frame) in new[] { ("ArrowRight", 1003), ("Home", 1001), ("ArrowLeft", 1001), ("End", 1005), ("ArrowLeft", 1004) })
+        (string, int)[] steps = [("ArrowRight", 1003), ("Home", 1001), ("ArrowLeft", 1001), ("End", 1005), ("ArrowLeft", 1004)];
+        foreach (var (key, frame) in steps)
         {
             await page.Keyboard.PressAsync(key);
             await ExpectFrame(page, frame);
@@ -65,10 +66,13 @@ public sealed class PageTests(Chromium chromium) : IClassFixture<Chromium>, IDis
     [Fact]
     public async Task Curves_stay_inside_their_plots_whatever_their_values()
     {
-        double[][] series = [[0, 0, 0], [300, 300.00001, 300], [-1e30, 4, 1e30], [1e-30, 3e-30, 2e-30], [double.NaN, 1, double.NaN]];
-        var report = new RunReport("odd", 24, Frames("a", 0, 3)) { Plots = [.. series.Select(values => new ReportPlot("f", [new("f", values)]))] };
+        double[][] series =
+            [[0, 0, 0], [300, 300.00001, 300], [-1e30, 4, 1e30], [1e-30, 3e-30, 2e-30], [double.NaN, 1, double.NaN]];
+        var report = new RunReport("odd", 24, Frames("a", 0, 3))
+            { Plots = [.. series.Select(values => new ReportPlot("f", [new("f", values)]))] };
         var (page, _) = await Open(stream => ReportPage.Write(stream, report));
-        var boxes = await page.Locator(".curve").EvaluateAllAsync<double[][]>("all => all.map(c => c.getBBox()).map(b => [b.y, b.height])");
+        var boxes = await page.Locator(".curve")
+            .EvaluateAllAsync<double[][]>("all => all.map(c => c.getBBox()).map(b => [b.y, b.height])");
         Assert.All(boxes, box => Assert.True(box[0] >= 10 && box[0] + box[1] <= 138));
         Assert.Equal([false, false, true, true, false], boxes.Select(box => box[1] > 50));
     }
@@ -76,7 +80,8 @@ public sealed class PageTests(Chromium chromium) : IClassFixture<Chromium>, IDis
     [Fact]
     public async Task A_run_without_frames_still_has_a_page()
     {
-        var (page, faults) = await Open(stream => ReportPage.Write(stream, new("stopped", 24, []) { Plots = [new("f", [new("f", [])])] }));
+        var (page, faults) = await Open(
+            stream => ReportPage.Write(stream, new("stopped", 24, []) { Plots = [new("f", [new("f", [])])] }));
         await Expect(page.Locator("h1")).ToHaveTextAsync("stopped");
         Assert.Empty(faults);
     }
