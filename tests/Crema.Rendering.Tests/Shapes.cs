@@ -17,7 +17,7 @@ internal static class Shapes
                          from offset in new[] { 0, 1, columns + 2, 0, columns + 2, columns + 1 }
                          select row * (columns + 1) + column + offset).ToArray();
         return new([.. uvs.Select(uv => place(uv.X, uv.Y))], triangles)
-            { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
+        { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
     }
 
     /// <summary>The square from -1 to 1 in x and y.</summary>

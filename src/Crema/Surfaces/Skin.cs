@@ -64,9 +64,9 @@ internal sealed class Skin
         var topology = new MeshTopology(mesh, 180, options.MinPieceSize);
         var skin =
             new Skin(Array.ConvertAll(topology.Sources, source => mesh.Positions[source]), topology.Triangles, topology.Fans)
-        {
-            BoundaryCorners = topology.BoundaryCorners,
-        };
+            {
+                BoundaryCorners = topology.BoundaryCorners,
+            };
         // Some exporters write zeros for velocities that they do not have.
         if (mesh.Velocities is { } velocities && velocities.AsSpan().ContainsAnyExcept(Vector3.Zero))
             skin.Velocities = Array.ConvertAll(topology.Sources, source => FiniteOrZero(velocities[source]));

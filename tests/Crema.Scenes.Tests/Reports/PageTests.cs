@@ -69,7 +69,7 @@ public sealed class PageTests(Chromium chromium) : IClassFixture<Chromium>, IDis
         double[][] series =
             [[0, 0, 0], [300, 300.00001, 300], [-1e30, 4, 1e30], [1e-30, 3e-30, 2e-30], [double.NaN, 1, double.NaN]];
         var report = new RunReport("odd", 24, Frames("a", 0, 3))
-            { Plots = [.. series.Select(values => new ReportPlot("f", [new("f", values)]))] };
+        { Plots = [.. series.Select(values => new ReportPlot("f", [new("f", values)]))] };
         var (page, _) = await Open(stream => ReportPage.Write(stream, report));
         var boxes = await page.Locator(".curve")
             .EvaluateAllAsync<double[][]>("all => all.map(c => c.getBBox()).map(b => [b.y, b.height])");

@@ -52,8 +52,11 @@ public class ChangingMeshTests
         var surface = new MeshSurface(new MadeFrames(3, frame =>
         {
             var mesh = Sheet(100 + frame, 10, (u, v) => new(8 * u, v, Height(8 * u)));
-            return mesh with { Velocities =
-                [.. mesh.Positions.Select(p => 0.3f * new Vector3(1, 0, 0.4f * MathF.Cos(2 * (float)p.X)))] };
+            return mesh with
+            {
+                Velocities =
+                [.. mesh.Positions.Select(p => 0.3f * new Vector3(1, 0, 0.4f * MathF.Cos(2 * (float)p.X)))]
+            };
         }), 1);
         var last = Snapshot.Of(surface, 0);
         for (double time = 0.25; time <= 2; time += 0.25)

@@ -30,7 +30,8 @@ internal static class Specimens
                               from step in new[] { 0, 1, columns + 2, 0, columns + 2, columns + 1 }
                               select row * (columns + 1) + column + step];
         return new([.. uvs.Select(uv => place(uv.X, uv.Y))],
-            triangles) { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
+            triangles)
+        { CornerUVs = [.. triangles.Select(vertex => uvs[vertex])] };
     }
 
     /// <summary>The cube from 0 to 1.</summary>

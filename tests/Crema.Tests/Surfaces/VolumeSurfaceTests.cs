@@ -64,7 +64,8 @@ public class VolumeSurfaceTests
         var volume = new Volume(Ball(Coarse, default))
         {
             Velocity = Grid("v", Coarse, 8, [0, 0, 0], p =>
-                [(float)(p.X + shift), (float)-(p.Y + shift), 2]) with { IsStaggered = isStaggered },
+                [(float)(p.X + shift), (float)-(p.Y + shift), 2]) with
+            { IsStaggered = isStaggered },
             Attributes = [Grid("heat", AffineTransform.Scaling(0.5), 8, [0], p => [(float)p.Z])],
         };
         var shape = Snapshot.Of(new VolumeSurface(new MadeFrames(2, _ => volume), 24), 0, 0, "heat");
