@@ -27,7 +27,7 @@ public sealed class Animation : IFrameSource
         }
 
         var file = new InputFile(pattern);
-        var format = FileFormat.Of(file);
+        var format = file.Length > 0 ? FileFormat.Of(file) : throw file.Damaged("it has no bytes");
         onlyFile = format.Open(file, options);
         (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
         var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
@@ -68,7 +68,9 @@ public sealed class Animation : IFrameSource
     internal int FirstFilledIndex => firstFilled.Value.Index;
 
     /// <summary>Finds the files and checks their headers, so that a gap or a bad frame shows before any work is done.</summary>
-    /// <param name="pattern">A path, in whose file name <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c> may match a frame number.</param>
+    /// <param name="pattern">
+    /// A path, in whose file name <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c> may match a frame number.
+    /// </param>
     /// <param name="options">What to take from the files.</param>
     /// <param name="frames">The numbers of the first and the last frame; null takes all that are found.</param>
     /// <exception cref="InputException">A file is missing, damaged or in a format that is not read.</exception>
@@ -106,7 +108,8 @@ public sealed class Animation : IFrameSource
                 + $"{FirstFrame + FirstFilledIndex} is of the kind \"{Kind}\". It may be cut off; export it again.");
     }
 
-    private string PlaceOf(int index) => onlyFile is null ? Files[index] : IsStill ? Pattern : $"{Pattern}, frame {FirstFrame + index}";
+    private string PlaceOf(int index) =>
+        onlyFile is null ? Files[index] : IsStill ? Pattern : $"{Pattern}, frame {FirstFrame + index}";
 
     private GeometryFrame Parse(int index)
     {

@@ -49,7 +49,9 @@ public sealed class AnimationInfo
     /// <summary>The box around the points, or around the centres of the surface grid's active voxels.</summary>
     public Box Bounds { get; }
 
-    /// <summary>The names of the attributes, with <c>velocity</c>, <c>id</c>, <c>normal</c> and <c>uv</c> if there are any.</summary>
+    /// <summary>
+    /// The names of the attributes, with <c>velocity</c>, <c>id</c>, <c>normal</c> and <c>uv</c> if there are any.
+    /// </summary>
     public IReadOnlyList<string> Attributes { get; }
 
     /// <summary>All grids of an OpenVDB file; none for other formats.</summary>
@@ -96,12 +98,15 @@ public sealed class AnimationInfo
     public override string ToString()
     {
         static string Show(Vector3d p) => Invariant($"({p.X:G7}, {p.Y:G7}, {p.Z:G7})");
-        static string WithAlias(string name) => FrameContent.Identifier(name) is var alias && alias != name ? $"{name} (input.{alias})" : name;
+        static string WithAlias(string name) =>
+            FrameContent.Identifier(name) is var alias && alias != name ? $"{name} (input.{alias})" : name;
         (string Label, string? Value)[] rows =
         [
             ("Kind", $"{KindName} ({Animation.Format})"),
-            ("Frames", Animation.IsStill ? "1 (still)" : Invariant($"{Animation.Count} ({Animation.FirstFrame} to {Animation.LastFrame})")),
-            ("Frame rate", Animation.Fps is { } fps ? Invariant($"{fps:G6} a second") : Animation.IsStill ? null : "not in the file"),
+            ("Frames", Animation.IsStill ? "1 (still)" : Invariant(
+                $"{Animation.Count} ({Animation.FirstFrame} to {Animation.LastFrame})")),
+            ("Frame rate",
+                Animation.Fps is { } fps ? Invariant($"{fps:G6} a second") : Animation.IsStill ? null : "not in the file"),
             ("Points", Kind == GeometryKind.Volume ? null : Invariant($"{Points:N0}")),
             ("Triangles", Kind == GeometryKind.Mesh ? Invariant($"{Triangles:N0}") : null),
             ("Bounds", Bounds.IsEmpty ? "none: the first frame is empty" : $"{Show(Bounds.Min)} to {Show(Bounds.Max)}"),
@@ -119,7 +124,8 @@ public sealed class AnimationInfo
         return frame switch
         {
             Mesh mesh =>
-                [.. If(mesh.Velocities, "velocity"), .. If(mesh.Normals, "normal"), .. If(mesh.CornerUVs, "uv"), .. mesh.Attributes.Select(a => a.Name)],
+                [.. If(mesh.Velocities, "velocity"), .. If(mesh.Normals, "normal"), .. If(mesh.CornerUVs, "uv"),
+                    .. mesh.Attributes.Select(a => a.Name)],
             ParticleSet set => [.. If(set.Velocities, "velocity"), .. If(set.Ids, "id"), .. set.Attributes.Select(a => a.Name)],
             _ => [.. If(((Volume)frame).Velocity, "velocity"), .. ((Volume)frame).Attributes.Select(grid => grid.Name)],
         };

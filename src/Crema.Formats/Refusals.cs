@@ -24,14 +24,16 @@ internal static class Refusals
         {
             [0x7F, (byte)'N', (byte)'S', (byte)'J', ..] or [0x7F, (byte)'b', (byte)'J', (byte)'S', (byte)'N', ..] =>
                 ("Houdini's binary-JSON .bgeo", FromHoudini),
-            _ when head.StartsWith("scf1"u8) || file.HasEnding(".bgeo.sc") => ("Houdini's Blosc-compressed .bgeo.sc", FromHoudini),
+            _ when head.StartsWith("scf1"u8) || file.HasEnding(".bgeo.sc") =>
+                ("Houdini's Blosc-compressed .bgeo.sc", FromHoudini),
             [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => (
                 "HDF5, the container of old Alembic files and of VTKHDF",
                 "Export Alembic with the Ogawa format (or convert it with abcconvert -toOgawa), or VTU, instead"),
             _ when head.StartsWith("PXR-USDC"u8) => ("USD", AsMeshes),
             [(byte)'P', (byte)'K', 3, 4, ..] when head.IndexOf(".usd"u8) >= 0 => ("USD (.usdz)", AsMeshes),
             [(byte)'P', (byte)'K', 3, 4, ..] => ("a ZIP archive, 3MF model or spreadsheet", "Unpack it, or export OBJ or CSV"),
-            _ when head.StartsWith("DRACO"u8) => ("a Draco-compressed mesh", "Export it without compression, as glTF, OBJ or PLY"),
+            _ when head.StartsWith("DRACO"u8) =>
+                ("a Draco-compressed mesh", "Export it without compression, as glTF, OBJ or PLY"),
             _ when head.StartsWith("Kaydara FBX"u8) => ("FBX", AsMeshes),
             _ when head.StartsWith("BLENDER"u8) || file.HasEnding(".blend") => ("a Blender scene", AsMeshes),
             _ when head.StartsWith("FOR4"u8) || head.StartsWith("FOR8"u8) => ("a Maya scene or nCache", AsMeshes),
@@ -43,7 +45,8 @@ internal static class Refusals
             [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'7', (byte)'z', 0xBC, ..]
                 or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, ..] =>
                 ("a Zstandard, xz, 7z or bzip2 archive", "Unpack it; of the general compressors only gzip is read"),
-            [0x89, (byte)'P', (byte)'N', (byte)'G', ..] or [0xFF, 0xD8, 0xFF, ..] or [0x76, 0x2F, 0x31, 0x01, ..] => ("an image", AsResource),
+            [0x89, (byte)'P', (byte)'N', (byte)'G', ..] or [0xFF, 0xD8, 0xFF, ..] or [0x76, 0x2F, 0x31, 0x01, ..] =>
+                ("an image", AsResource),
             _ => null,
         };
     }

@@ -78,7 +78,8 @@ internal sealed class AlembicFile : IGeometryFile
             ? $"{shape.Path}/".StartsWith($"{name.TrimEnd('/')}/", StringComparison.Ordinal)
             : $"{shape.Path}/".Contains($"/{name.TrimEnd('/')}/", StringComparison.Ordinal));
         if (chosen.Count == 0)
-            throw file.Error($"it has no object \"{name}\". Choose from {string.Join(", ", shapes.Take(20).Select(s => s.Path))}.");
+            throw file.Error(
+                $"it has no object \"{name}\". Choose from {string.Join(", ", shapes.Take(20).Select(s => s.Path))}.");
         return chosen.Exists(shape => shape.IsMesh) ? chosen.FindAll(shape => shape.IsMesh) : chosen;
     }
 

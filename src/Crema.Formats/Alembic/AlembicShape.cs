@@ -91,7 +91,9 @@ internal sealed record AlembicShape(string Path, AlembicProperty Geometry, bool 
         if (KeepsPoints(file, before, after) && ReadVectors(file, positions, after) is var next && next.Length == points.Length)
             return [.. points.Zip(next, (p, q) => Vector3.Lerp(p, q, (float)blend))];
         var velocities = ReadVectors(file, Velocity, time);
-        return velocities.Length == points.Length ? [.. points.Zip(velocities, (p, v) => p + v * (float)(time - before))] : points;
+        return velocities.Length == points.Length
+            ? [.. points.Zip(velocities, (p, v) => p + v * (float)(time - before))]
+            : points;
     }
 
     private bool KeepsPoints(FileRanges file, double before, double after) =>

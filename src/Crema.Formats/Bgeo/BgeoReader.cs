@@ -3,7 +3,9 @@ using Crema.Geometry;
 
 namespace Crema.Formats.Bgeo;
 
-/// <summary>Reads Houdini's classic big-endian BGEO, as Partio and SPlisHSPlasH write it too: points, and polygons if any.</summary>
+/// <summary>
+/// Reads Houdini's classic big-endian BGEO, as Partio and SPlisHSPlasH write it too: points, and polygons if any.
+/// </summary>
 internal static class BgeoReader
 {
     private const int Version = 5, PositionBytes = 16;
@@ -49,7 +51,8 @@ internal static class BgeoReader
     {
         cursor.Skip("BgeoV".Length);
         if (cursor.Read<int>() is not Version and var version)
-            throw cursor.File.Error($"it is classic BGEO of version {version}, and only {Version} is read. Save it as .bhclassic.");
+            throw cursor.File.Error(
+                $"it is classic BGEO of version {version}, and only {Version} is read. Save it as .bhclassic.");
         var counts = cursor.ReadArray<int>(8, "counts");
         return new(counts[0], counts[1], ReadAttributes(cursor, counts[4]), counts[5], counts[6]);
     }
@@ -67,20 +70,24 @@ internal static class BgeoReader
             // The upper half says how a value transforms, but for 1, which announces capture regions.
             const int Float = 0, Integer = 1, IndexedString = 4, Vector = 5;
             if ((type & 0xFFFF) is not (Float or Integer or IndexedString or Vector) || type >> 16 == 1)
-                throw cursor.File.Error($"the attribute {TextScanner.Quote(name)} is of a type that is not read. Delete it and export again.");
+                throw cursor.File.Error(
+                    $"the attribute {TextScanner.Quote(name)} is of a type that is not read. Delete it and export again.");
             type &= 0xFFFF;
             if (type != IndexedString)
                 cursor.Skip(4 * components);
             for (var left = type == IndexedString ? cursor.CheckCount(cursor.Read<int>(), 2, "strings") : 0; left > 0; left--)
                 cursor.Skip(ReadLength(cursor));
-            attributes.Add(new(name, components, type is Float or Vector ? NumberType.Float32 : NumberType.Int32, SizeOf(attributes)));
+            attributes.Add(
+                new(name, components, type is Float or Vector ? NumberType.Float32 : NumberType.Int32, SizeOf(attributes)));
         }
         return attributes;
     }
 
-    private static int ReadLength(ByteCursor cursor) => cursor.Read<ushort>() is < ushort.MaxValue and var length ? length : cursor.Read<int>();
+    private static int ReadLength(ByteCursor cursor) =>
+        cursor.Read<ushort>() is < ushort.MaxValue and var length ? length : cursor.Read<int>();
 
-    private static int SizeOf(List<Definition> attributes) => attributes is [.., var last] ? last.Offset + 4 * last.Components : 0;
+    private static int SizeOf(List<Definition> attributes) =>
+        attributes is [.., var last] ? last.Offset + 4 * last.Components : 0;
 
     private static Polygons? ReadPolygons(ByteCursor cursor, Header header)
     {
@@ -95,10 +102,12 @@ internal static class BgeoReader
             if (key == ParticleSystemKey && faces.Count == 0)
                 return null;
             if (key != PolygonKey)
-                throw cursor.File.Error("it has primitives other than polygons or particles. Convert them to polygons and export again.");
+                throw cursor.File.Error(
+                    "it has primitives other than polygons or particles. Convert them to polygons and export again.");
             for (left -= run; run > 0; run--)
             {
-                ReadPolygon(cursor, header.Points > ushort.MaxValue ? NumberType.Int32 : NumberType.UInt16, cornerAttributes, faces);
+                ReadPolygon(cursor, header.Points > ushort.MaxValue ? NumberType.Int32 : NumberType.UInt16, cornerAttributes,
+                    faces);
                 cursor.Skip(faceBytes);
             }
         }
@@ -128,7 +137,8 @@ internal static class BgeoReader
 
     private sealed record Definition(string Name, int Components, NumberType Type, int Offset);
 
-    private sealed record Header(int Points, int Primitives, List<Definition> PointAttributes, int VertexAttributes, int PrimitiveAttributes)
+    private sealed record Header(int Points, int Primitives, List<Definition> PointAttributes, int VertexAttributes,
+        int PrimitiveAttributes)
     {
         public int PointBytes => PositionBytes + SizeOf(PointAttributes);
     }

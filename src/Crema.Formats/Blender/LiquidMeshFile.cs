@@ -17,7 +17,8 @@ internal static class LiquidMeshFile
         if (file.Head.Length < 3 * sizeof(int))
             return false;
         long vertices = BitConverter.ToUInt32(file.Head);
-        bool fits = file.Length % TripleSize == 0 && (vertices == 0 ? file.Length == 12 : file.Length > 2 * TripleSize * vertices);
+        bool fits = file.Length % TripleSize == 0
+            && (vertices == 0 ? file.Length == 12 : file.Length > 2 * TripleSize * vertices);
         bool isNamedSo = Path.GetFileName(file.Path).Contains(".bobj", StringComparison.OrdinalIgnoreCase);
         return (fits && file.IsCompressed) || (isNamedSo && vertices < MostVertices);
     }
@@ -55,7 +56,8 @@ internal static class LiquidMeshFile
             throw file.Damaged("it does not start as a file of speed vectors does");
         int count = cursor.Read<int>();
         if (count != vertices)
-            throw file.Error($"it has {count} speed vectors for {vertices} vertices. Bake the mesh again, or delete these files.");
+            throw file.Error(
+                $"it has {count} speed vectors for {vertices} vertices. Bake the mesh again, or delete these files.");
         cursor.Seek(SpeedHeaderSize);
         return Array.ConvertAll(cursor.ReadArray<Vector3>(count, "speed vectors"), v => (Vector3)toWorld.ApplyToVector(v));
     }

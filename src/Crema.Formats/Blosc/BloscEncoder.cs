@@ -12,7 +12,9 @@ internal static class BloscEncoder
 
     private const int ElementSize = sizeof(float);
 
-    /// <summary>Returns the chunk's length. <paramref name="scratch"/> is at least as long as <paramref name="floats"/>.</summary>
+    /// <summary>
+    /// Returns the chunk's length. <paramref name="scratch"/> is at least as long as <paramref name="floats"/>.
+    /// </summary>
     public static int Encode(ReadOnlySpan<byte> floats, Span<byte> chunk, Span<byte> scratch)
     {
         ByteShuffle.Apply(floats, scratch);

@@ -21,7 +21,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
     {
         var lines = Lines(text).Where(line => !line.IsBlank).Take(SampledLines).ToList();
         var rows = lines.FindAll(line => !line.IsComment);
-        var separator = rows.TakeLast(9).Select(BestSeparator).OfType<char>().CountBy(c => c).OrderByDescending(vote => vote.Value)
+        var separator = rows.TakeLast(9).Select(BestSeparator).OfType<char>()
+            .CountBy(c => c).OrderByDescending(vote => vote.Value)
             .Select(vote => (char?)vote.Key).FirstOrDefault();
         var first = separator is { } known ? rows.Find(line => LooksLikeData(line.Cells(known))) : null;
 
@@ -29,7 +30,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         var header = lines.Take(SampledLines / 4).FirstOrDefault(line => HeaderNames(line) is not null);
         // Units, or the number of points, may come between it and the rows.
         if (header is not null)
-            first = rows.Find(line => line.Number > header.Number && line.Cells(separator ?? ',') is [_, _, ..] cells && cells.Any(CsvNumbers.IsNumber));
+            first = rows.Find(line => line.Number > header.Number
+                && line.Cells(separator ?? ',') is [_, _, ..] cells && cells.Any(CsvNumbers.IsNumber));
         if (first is null || separator is null)
         {
             return rows.TrueForAll(line => header is not null && line.Number <= header.Number)
@@ -47,11 +49,19 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         .Reader(options => options with { HasHeader = false, Unescape = true, DisableColCountCheck = true, Trim = SepTrim.All })
         .FromText(separator == ' ' ? WithSingleTabs(text) : text);
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart() is ['#' or '%', ..] or ['/', '/', ..];
+    /// <summary>Whether a line or a cell starts a comment. A spreadsheet's error values, in any language, do not.</summary>
+    public static bool IsComment(ReadOnlySpan<char> line)
+    {
+        line = line.TrimStart();
+        var word = line.IndexOfAny(Separators) is >= 0 and var end ? line[..end] : line;
+        var isError = word is [_, _, _, .., '!' or '?'] or "#N/A" or "#NV" or "#N/D" or "#N/B";
+        return !isError && line is ['#' or '%', ..] or ['/', '/', ..];
+    }
 
     /// <summary>A name without a unit, as in "X (m)" or "vx [m/s]".</summary>
     public static string WithoutUnit(string name) =>
-        name.Trim() is var trimmed && trimmed is [.., ')' or ']'] && trimmed.AsSpan().LastIndexOfAny('(', '[') is > 0 and var start
+        name.Trim() is var trimmed && trimmed is [.., ')' or ']']
+            && trimmed.AsSpan().LastIndexOfAny('(', '[') is > 0 and var start
         && ColumnNames.Split(trimmed) is null
             ? trimmed[..start].TrimEnd()
             : trimmed;
@@ -68,7 +78,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
 
     private static char? BestSeparator(Line line)
     {
-        var best = Separators.Select(separator => (separator, Count: line.Cells(separator).Count(CsvNumbers.IsNumber))).MaxBy(pair => pair.Count);
+        var best = Separators.Select(separator => (separator, Count: line.Cells(separator).Count(CsvNumbers.IsNumber)))
+            .MaxBy(pair => pair.Count);
         return best.Count >= 3 ? best.separator : null;
     }
 
@@ -85,7 +96,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         foreach (var separator in Separators)
         {
             // Where spaces part the names, a unit is a cell of its own.
-            var names = bare.Cells(separator).Where(cell => separator != ' ' || cell is not ['(' or '[', ..]).Select(WithoutUnit).ToArray();
+            var names = bare.Cells(separator).Where(cell => separator != ' '
+                || cell is not ['(' or '[', ..]).Select(WithoutUnit).ToArray();
             if (Enumerable.Range(0, 3).All(axis => names.Any(name => ColumnNames.Split(name) is var (vector, component)
                     && component == axis && ColumnNames.Role(vector) == ColumnNames.Position)))
                 return names;
@@ -100,7 +112,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         if (cells.Length > 3 && rows.FindLast(line => line.Number < first.Number)?.Cells(separator) is { } above
             && above.Length == cells.Length && !above.Contains("") && (separator != ' ' || cells.All(CsvNumbers.IsNumber)))
         {
-            throw file.Error($"none of its columns ({string.Join(", ", above.Take(12).Select(name => TextScanner.Quote(name)))}) are "
+            throw file.Error(
+                $"none of its columns ({string.Join(", ", above.Take(12).Select(name => TextScanner.Quote(name)))}) are "
                 + "known as the position. Name them x, y and z.");
         }
         var labels = cells.Length > 3 ? cells.TakeWhile(cell => !CsvNumbers.IsNumber(cell)).Count() : 0;

@@ -39,7 +39,8 @@ internal static class CsvNumbers
 
     /// <summary>Whether a mark might as well part thousands, as in 1,234.</summary>
     public static bool MayBeGrouped(ReadOnlySpan<char> cell) =>
-        cell.Trim().TrimStart("+-") is { Length: >= 5 and <= 7 } digits && digits[0] != '0' && digits.IndexOfAny('.', ',') == digits.Length - 4;
+        cell.Trim().TrimStart("+-") is { Length: >= 5 and <= 7 } digits
+            && digits[0] != '0' && digits.IndexOfAny('.', ',') == digits.Length - 4;
 
     // It follows a digit, and groups of three digits follow it.
     private static bool IsGroupSeparator(ReadOnlySpan<char> whole, int i) =>

@@ -24,10 +24,13 @@ internal sealed class CsvReader
         (this.file, this.layout) = (file, layout);
         PointTable.CheckColumnCount(file, layout.Names.Length);
         var firstCells = layout.FirstRow.Cells(layout.Separator);
-        width = 1 + (layout.HasHeader ? Array.FindLastIndex(layout.Names, name => name != "") : Array.FindLastIndex(firstCells, cell => cell != ""));
+        width = 1 + (layout.HasHeader
+            ? Array.FindLastIndex(layout.Names, name => name != "")
+            : Array.FindLastIndex(firstCells, cell => cell != ""));
         values = [.. layout.Names.Take(width).Select(_ => new GrowingArray<double>())];
         isRequired = Array.ConvertAll(layout.Names, name =>
-            ColumnNames.Split(name) is var (vector, _) && ColumnNames.Role(vector) is ColumnNames.Position or ColumnNames.Velocity);
+            ColumnNames.Split(name) is var (vector, _)
+                && ColumnNames.Role(vector) is ColumnNames.Position or ColumnNames.Velocity);
         numberCounts = new int[width];
     }
 
@@ -40,7 +43,8 @@ internal sealed class CsvReader
 
     private static GeometryFrame Read(InputFile file)
     {
-        var text = TextDecoder.Decode(file.Bytes).Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n').TrimEnd('\u001A', '\0');
+        var text = TextDecoder.Decode(file.Bytes).Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n');
+        text = text is [.., '\u001A' or '\0'] ? text[..^1] : text;
         if (CsvLayout.Find(file, text) is not { } layout)
             return new ParticleSet([]);
         var reader = new CsvReader(file, layout);
@@ -83,7 +87,7 @@ internal sealed class CsvReader
         var filled = row.ColCount;
         while (filled > 0 && row[filled - 1].Span.IsWhiteSpace())
             filled--;
-        if (filled == 0 || (CsvLayout.IsComment(row[0].Span) && !row[0].Span.EndsWith('!') && row[0].Span is not "#N/A"))
+        if (filled == 0 || CsvLayout.IsComment(row[0].Span))
             return;
         if (!HasNumber(row))
         {
@@ -93,7 +97,8 @@ internal sealed class CsvReader
             return;
         }
         if (footer is var (footerLine, words))
-            throw file.Error($"line {footerLine}: {TextScanner.Quote(words)} is among the rows of numbers. Delete it, or start it with #.");
+            throw file.Error(
+                $"line {footerLine}: {TextScanner.Quote(words)} is among the rows of numbers. Delete it, or start it with #.");
         if (filled > width && !CsvLayout.IsComment(row[width].Span))
         {
             throw Error($"it has {filled} cells for {width} columns. " + (layout.Separator == ','
@@ -118,16 +123,20 @@ internal sealed class CsvReader
     {
         if (!CsvNumbers.TryParse(cell, out var value, out var mark) || !double.IsFinite(value))
         {
-            return !isRequired[column] ? double.NaN : throw Error(cell.IsEmpty
-                ? $"the column {TextScanner.Quote(layout.Names[column])} has no value. The file may be cut off; complete or delete the row."
-                : $"{TextScanner.Quote(cell)} in the column {TextScanner.Quote(layout.Names[column])} is not a finite number. Correct or delete the row.");
+            if (!isRequired[column])
+                return double.NaN;
+            var name = TextScanner.Quote(layout.Names[column]);
+            throw Error(cell.IsEmpty
+                ? $"the column {name} has no value. The file may be cut off; complete or delete the row."
+                : $"{TextScanner.Quote(cell)} in the column {name} is not a finite number. Correct or delete the row.");
         }
         if (mark == '.')
             point ??= (line, cell.ToString());
         else if (mark == ',')
             (comma, isCommaCertain) = (comma ?? (line, cell.ToString()), isCommaCertain || !CsvNumbers.MayBeGrouped(cell));
         else if (layout is { Separator: ',', HasHeader: false } && cell is ['0', >= '0' and <= '9', ..])
-            throw Error($"{TextScanner.Quote(cell)} looks like the digits after a decimal comma. Save the file with semicolons or decimal points.");
+            throw Error($"{TextScanner.Quote(cell)} looks like the digits after a decimal comma. "
+                + "Save the file with semicolons or decimal points.");
         numberCounts[column]++;
         return value;
     }
@@ -137,7 +146,8 @@ internal sealed class CsvReader
         if (comma is not var (commaLine, commaCell) || (point is null && (isCommaCertain || layout.Separator != ',')))
             return;
         var other = point is var (pointLine, pointCell) ? $", as line {pointLine} has {TextScanner.Quote(pointCell)}" : "";
-        throw file.Error($"line {commaLine}: it is not clear whether the comma in {TextScanner.Quote(commaCell)} is a decimal comma{other}. "
+        throw file.Error(
+            $"line {commaLine}: it is not clear whether the comma in {TextScanner.Quote(commaCell)} is a decimal comma{other}. "
             + "Save the numbers with one kind of decimal mark, and without separators for thousands.");
     }
 
@@ -149,7 +159,8 @@ internal sealed class CsvReader
             .Select(i => new Column(layout.Names[i], 1, values[i].Take())));
         if (!columns.Exists(column => column.Components == 3 && ColumnNames.Role(column.Name) == ColumnNames.Velocity))
             ColumnNames.Join(columns, ColumnNames.Velocity, "u", "v", "w");
-        var positions = PointTable.TakePositions(columns) ?? throw file.Error("it has no three columns of positions. Name them x, y and z.");
+        var positions = PointTable.TakePositions(columns)
+            ?? throw file.Error("it has no three columns of positions. Name them x, y and z.");
         return PointTable.ToFrame(file, positions, columns);
     }
 

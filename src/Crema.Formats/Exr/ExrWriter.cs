@@ -16,7 +16,9 @@ public static class ExrWriter
     /// <param name="stream">Takes the file.</param>
     /// <param name="width">The pixels in a row.</param>
     /// <param name="height">The number of rows.</param>
-    /// <param name="components">1 gives the channel Y; 2 and 3 give R, G, B, where a missing B is zero; 4 gives R, G, B, A.</param>
+    /// <param name="components">
+    /// 1 gives the channel Y; 2 and 3 give R, G, B, where a missing B is zero; 4 gives R, G, B, A.
+    /// </param>
     /// <param name="pixels">The components of each pixel, row after row from the top.</param>
     public static void Write(Stream stream, int width, int height, int components, float[] pixels)
     {

@@ -76,7 +76,8 @@ internal sealed class GltfFile : IGeometryFile
     {
         var stored = skin.GetInverseBindMatricesAccessor();
         var binds = stored is null ? null : GltfPrimitive.Read<Matrix4x4>(stored, stored.Count);
-        return [.. skin.Joints.Select((node, i) => new Joint(node.LogicalIndex, Matrices.FromRows(binds?[i] ?? Matrix4x4.Identity)))];
+        return [.. skin.Joints.Select(
+            (node, i) => new Joint(node.LogicalIndex, Matrices.FromRows(binds?[i] ?? Matrix4x4.Identity)))];
     }
 
     private static IEnumerable<AffineTransform> InstancesOf(Node node) => node.GetGpuInstancing() is { } instances
@@ -88,7 +89,9 @@ internal sealed class GltfFile : IGeometryFile
     {
         var (nodes, scenes) = (model.LogicalNodes, model.LogicalScenes);
         var roots = (model.DefaultScene ?? (scenes.Count > 0 ? scenes[0] : null))?.VisualChildren.ToHashSet();
-        bool[] isChosen = hierarchy.Below(node => name is null ? roots?.Contains(nodes[node]) != false : nodes[node].Name == name);
+        bool[] isChosen = hierarchy.Below(node => name is null
+            ? roots?.Contains(nodes[node]) != false
+            : nodes[node].Name == name);
         var all = nodes.Where(node => node.Mesh is not null).ToList();
         var chosen = all.FindAll(node => isChosen[node.LogicalIndex] || (name is not null && node.Mesh.Name == name));
         var names = all.Select(node => node.Name ?? node.Mesh.Name).OfType<string>().Distinct().Take(20).ToList();

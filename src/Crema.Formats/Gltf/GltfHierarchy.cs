@@ -19,7 +19,9 @@ internal sealed class GltfHierarchy
         foreach (var node in nodes)
         {
             foreach (int child in node.VisualChildren.Select(child => child.LogicalIndex))
-                parents[child] = parents[child] < 0 ? node.LogicalIndex : throw new InvalidDataException("a node has two parents");
+                parents[child] = parents[child] < 0
+                    ? node.LogicalIndex
+                    : throw new InvalidDataException("a node has two parents");
         }
         parentsFirst = [.. Enumerable.Range(0, nodes.Count).Where(node => parents[node] < 0)];
         for (int i = 0; i < parentsFirst.Count; i++)

@@ -30,9 +30,11 @@ internal sealed class ObjReader
     }
 
     public static bool Matches(InputFile file) =>
-        TextDecoder.IsText(file.Head) && (StartsLikeObj(file, file.Head) ?? StartsLikeObj(file, file.Bytes) ?? file.HasEnding(".obj"));
+        TextDecoder.IsText(file.Head)
+            && (StartsLikeObj(file, file.Head) ?? StartsLikeObj(file, file.Bytes) ?? file.HasEnding(".obj"));
 
-    public static IGeometryFile Open(InputFile file, ReadOptions options) => new SingleFrameFile(() => Read(file, options.ObjectName));
+    public static IGeometryFile Open(InputFile file, ReadOptions options) =>
+        new SingleFrameFile(() => Read(file, options.ObjectName));
 
     // Null where the text has nothing but comments.
     private static bool? StartsLikeObj(InputFile file, ReadOnlySpan<byte> bytes)
@@ -160,7 +162,8 @@ internal sealed class ObjReader
     private void ReadOther(ReadOnlySpan<byte> keyword, ref TextScanner scanner)
     {
         if (Ascii.EqualsIgnoreCase(keyword, "vt"u8))
-            (uvs ??= new()).Add(new((float)scanner.ReadNumberInLine(), scanner.FindWordInLine() ? (float)scanner.ReadNumber() : 0));
+            (uvs ??= new())
+                .Add(new((float)scanner.ReadNumberInLine(), scanner.FindWordInLine() ? (float)scanner.ReadNumber() : 0));
         else if (selection is not null && keyword is [(byte)'o' or (byte)'g'])
             selection.Enter(keyword[0] == 'o', TextDecoder.Decode((scanner with { }).ReadLine()).Trim());
         else
@@ -175,7 +178,8 @@ internal sealed class ObjReader
                 .Damaged($"a face uses vertex {highestVertex + 1}, but there are {positions.Count} vertices");
         }
         if (uvs is not null && highestUV >= uvs.Count)
-            throw (scanner with { Position = placeOfHighestUV }).Damaged($"a face uses UV {highestUV + 1}, but there are {uvs.Count}");
+            throw (scanner with { Position = placeOfHighestUV })
+                .Damaged($"a face uses UV {highestUV + 1}, but there are {uvs.Count}");
     }
 
     private GeometryFrame ToFrame()

@@ -30,7 +30,8 @@ internal static class ColumnNames
             if (axis < 3 && (bare.Length == 1 || Role(bare[..^1]) is Position or Velocity or Normal))
                 return (bare.Length == 1 ? "P" : bare[..^1], axis);
         }
-        if (lower is ['x' or 'y' or 'z', '_' or '-' or ' ' or '.', ..] && Role(lower[2..]) is (Position or Velocity) and var leading)
+        if (lower is ['x' or 'y' or 'z', '_' or '-' or ' ' or '.', ..]
+            && Role(lower[2..]) is (Position or Velocity) and var leading)
             return (leading, lower[0] - 'x');
 
         // Names like dye_0 and dye_1 may well be scalars of their own, so an underscore counts only after a known name.

@@ -69,9 +69,12 @@ internal sealed class InputFile
 
     /// <summary>Whether the name has an ending such as ".obj", in any letter case and perhaps followed by ".gz".</summary>
     public bool HasEnding(string ending) =>
-        Path.EndsWith(ending, StringComparison.OrdinalIgnoreCase) || Path.EndsWith(ending + ".gz", StringComparison.OrdinalIgnoreCase);
+        Path.EndsWith(ending, StringComparison.OrdinalIgnoreCase)
+            || Path.EndsWith(ending + ".gz", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>The last few bytes of the content; none if it is compressed, since they would cost as much as all of it.</summary>
+    /// <summary>
+    /// The last few bytes of the content; none if it is compressed, since they would cost as much as all of it.
+    /// </summary>
     public byte[] ReadTail()
     {
         const int TailLength = 16;
@@ -130,7 +133,9 @@ internal sealed class InputFile
             using var stream = IsCompressed ? new GZipStream(stored, CompressionMode.Decompress) : stored;
             var content = GC.AllocateUninitializedArray<byte>((int)Length);
             if (stream.ReadAtLeast(content, content.Length, throwOnEndOfStream: false) < Length || stream.ReadByte() >= 0)
-                throw Damaged(IsCompressed ? "its gzip data is not of the length that it states" : "it changed while it was read");
+                throw Damaged(IsCompressed
+                    ? "its gzip data is not of the length that it states"
+                    : "it changed while it was read");
             return content;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)

@@ -57,7 +57,9 @@ internal static class PointTable
         NumberType.UInt8 => byte.MaxValue,
         NumberType.UInt16 => ushort.MaxValue,
         NumberType.Float32 or NumberType.Float64 => 1,
-        _ => Array.TrueForAll(column.Values, double.IsInteger) && Array.Exists(column.Values, value => value > 1) ? byte.MaxValue : 1,
+        _ => Array.TrueForAll(column.Values, double.IsInteger) && Array.Exists(column.Values, value => value > 1)
+            ? byte.MaxValue
+            : 1,
     }));
 
     // The first one counts, but "u" and "index" have other meanings too and give way.
@@ -65,7 +67,8 @@ internal static class PointTable
     {
         var found = columns.FindAll(column =>
             column.Components >= leastComponents && column.Components <= mostComponents && ColumnNames.Role(column.Name) == role);
-        return found.Find(column => column.Name is ColumnNames.Color) ?? found.Find(column => column.Name is not ("u" or "U" or "index"))
+        return found.Find(column => column.Name is ColumnNames.Color)
+            ?? found.Find(column => column.Name is not ("u" or "U" or "index"))
             ?? found.FirstOrDefault();
     }
 
@@ -80,7 +83,9 @@ internal static class PointTable
         column is null ? null : MemoryMarshal.Cast<float, Vector3>(column.ToFloats(3)).ToArray();
 
     private static Vector2[] AtCorners(Column uv, int[] corners) => Array.ConvertAll(corners, vertex =>
-        (uint)vertex < uv.Count ? new Vector2((float)uv.Values[vertex * uv.Components], (float)uv.Values[vertex * uv.Components + 1]) : default);
+        (uint)vertex < uv.Count
+            ? new Vector2((float)uv.Values[vertex * uv.Components], (float)uv.Values[vertex * uv.Components + 1])
+            : default);
 
     private static List<PointValues> ToAttributes(List<Column> columns)
     {
@@ -91,9 +96,11 @@ internal static class PointTable
         {
             if (column == color && names.Add(ColumnNames.Color))
                 attributes.Add(ToColors(column));
-            var isByteColor = column is { Type: NumberType.UInt8, Components: >= 3 } && ColumnNames.Role(column.Name) == ColumnNames.Color;
+            var isByteColor = column is { Type: NumberType.UInt8, Components: >= 3 }
+                && ColumnNames.Role(column.Name) == ColumnNames.Color;
             if (names.Add(column.Name))
-                attributes.Add(new(column.Name, column.Components, column.ToFloats(column.Components, isByteColor ? byte.MaxValue : 1)));
+                attributes.Add(
+                    new(column.Name, column.Components, column.ToFloats(column.Components, isByteColor ? byte.MaxValue : 1)));
         }
         return attributes;
     }

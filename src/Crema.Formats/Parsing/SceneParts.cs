@@ -70,7 +70,8 @@ internal static class SceneParts
 
     private static float[] Join(IReadOnlyList<ScenePart> parts, PointValues kind) => Join(
         parts,
-        part => part.Attributes.FirstOrDefault(values => values.Name == kind.Name && values.Components == kind.Components)?.Values,
+        part =>
+            part.Attributes.FirstOrDefault(values => values.Name == kind.Name && values.Components == kind.Components)?.Values,
         part => part.Positions.Length * kind.Components,
         kind.Name == ColumnNames.Color ? 1f : 0f)!;
 

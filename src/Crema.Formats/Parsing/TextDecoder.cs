@@ -19,11 +19,14 @@ internal static class TextDecoder
     public static ReadOnlySpan<byte> Narrow(ReadOnlySpan<byte> bytes) =>
         SkipUtf8Mark(WideEncoding(bytes) is { } wide ? Encoding.UTF8.GetBytes(wide.GetString(bytes)) : bytes);
 
-    /// <summary>Whether some bytes are free of the control characters that binary data is full of.</summary>
+    /// <summary>Whether some bytes are all but free of the control characters that binary data is full of.</summary>
     public static bool IsText(ReadOnlySpan<byte> bytes)
     {
         var text = Narrow(bytes);
-        return !(text is [_, .., 0] ? text[..^1] : text).ContainsAnyInRange((byte)0, (byte)8);
+        var controls = 0;
+        for (var rest = text; rest.IndexOfAnyInRange((byte)0, (byte)8) is >= 0 and var place; rest = rest[(place + 1)..])
+            controls++;
+        return 64 * controls <= text.Length || (controls == 1 && text is [_, .., 0]);
     }
 
     private static ReadOnlySpan<byte> SkipUtf8Mark(ReadOnlySpan<byte> bytes)

@@ -4,7 +4,9 @@ using System.Text;
 
 namespace Crema.Formats.Parsing;
 
-/// <summary>Reads words and numbers from the bytes of a text, with any line ending. An error names the file and the line.</summary>
+/// <summary>
+/// Reads words and numbers from the bytes of a text, with any line ending. An error names the file and the line.
+/// </summary>
 internal ref struct TextScanner(InputFile file, ReadOnlySpan<byte> text)
 {
     private const int MaxExactDigits = 15;
@@ -25,7 +27,9 @@ internal ref struct TextScanner(InputFile file, ReadOnlySpan<byte> text)
     public static string Quote(ReadOnlySpan<char> piece) =>
         $"\"{string.Concat(piece[..Math.Min(piece.Length, 40)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}\"";
 
-    /// <summary>Moves to the next word of this line, if it has one before any comment. A final backslash continues a line.</summary>
+    /// <summary>
+    /// Moves to the next word of this line, if it has one before any comment. A final backslash continues a line.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool FindWordInLine()
     {
@@ -157,7 +161,9 @@ internal ref struct TextScanner(InputFile file, ReadOnlySpan<byte> text)
             return double.NaN;
         var plain = spelled.Split('#')[0].Replace(',', '.').Replace('d', 'e').Replace('\u2212', '-');
         Position = start + (word.IndexOf((byte)'#') is >= 0 and var comment ? comment : word.Length);
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : throw NotA("a number", start);
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+            ? value
+            : throw NotA("a number", start);
     }
 
     private InputException NotA(string what, int start)

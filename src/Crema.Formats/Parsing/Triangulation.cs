@@ -8,7 +8,9 @@ internal static class Triangulation
     // Ear clipping takes quadratic time or worse. A face beyond this size is the cap of a solid, and becomes a fan.
     private const int MaxClippedCorners = 4096;
 
-    /// <summary>The mesh of some faces. Sizes and indices are checked; faces with fewer than three corners give nothing.</summary>
+    /// <summary>
+    /// The mesh of some faces. Sizes and indices are checked; faces with fewer than three corners give nothing.
+    /// </summary>
     public static Mesh ToMesh(InputFile file, Vector3d[] positions, Polygons faces)
     {
         var (sizes, corners, uvs) = faces;
@@ -118,7 +120,8 @@ internal static class Triangulation
         foreach (var p in points)
         {
             // A face with a hole visits the ends of its bridge twice; those copies are not in the way.
-            if (Turn(c, a, p, normal) >= 0 && Turn(a, b, p, normal) >= 0 && Turn(b, c, p, normal) >= 0 && p != a && p != b && p != c)
+            if (Turn(c, a, p, normal) >= 0 && Turn(a, b, p, normal) >= 0
+                && Turn(b, c, p, normal) >= 0 && p != a && p != b && p != c)
                 return false;
         }
         return true;

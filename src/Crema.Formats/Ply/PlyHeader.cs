@@ -71,7 +71,8 @@ internal sealed record PlyHeader(List<PlyElement> Elements, bool? IsBigEndian, b
             PointTable.CheckColumnCount(file, element.Properties.Count);
             room -= (long)element.Count * (isText ? 2 * element.Properties.Count : element.LeastRowBytes);
             if (room < 0)
-                throw file.Damaged($"it announces {element.Count} of the element {TextScanner.Quote(element.Name)}, and is too short for that");
+                throw file.Damaged(
+                    $"it announces {element.Count} of the element {TextScanner.Quote(element.Name)}, and is too short for that");
         }
     }
 }

@@ -49,12 +49,14 @@ internal ref struct PlyReader
         var grouped = ColumnNames.Group(columns);
         var polygons = faces.Take();
         if (!header.IsFromCrema || polygons.CornerUVs is not null)
-            _ = ColumnNames.Join(grouped, ColumnNames.UV, "s", "t") || ColumnNames.Join(grouped, ColumnNames.UV, "texture_u", "texture_v");
+            _ = ColumnNames.Join(grouped, ColumnNames.UV, "s", "t")
+                || ColumnNames.Join(grouped, ColumnNames.UV, "texture_u", "texture_v");
 
         // These two may as well be values of their own, so they stay.
         if (!header.IsFromCrema && polygons.Sizes.Length > 0 && ColumnNames.Find(grouped, "st", "u", "v") is { } uv)
             grouped.Add(uv);
-        var positions = PointTable.TakePositions(grouped) ?? (columns.TrueForAll(column => column.Count == 0) && header.Elements.Count > 0
+        var positions = PointTable.TakePositions(grouped)
+            ?? (columns.TrueForAll(column => column.Count == 0) && header.Elements.Count > 0
             ? new("", 3, [])
             : throw file.Error("its vertices lack one of the properties x, y and z. Export it with positions."));
         var frame = PointTable.ToFrame(file, positions, grouped, polygons);
@@ -67,7 +69,8 @@ internal ref struct PlyReader
         var rows = ReadBytes((long)element.Count * stride);
         foreach (var (name, type, _) in element.Properties)
         {
-            columns.Add(new(name, 1, type.Gather(rows[Math.Min(offset, rows.Length)..], isBigEndian, element.Count, 1, stride), type));
+            columns.Add(
+                new(name, 1, type.Gather(rows[Math.Min(offset, rows.Length)..], isBigEndian, element.Count, 1, stride), type));
             offset += type.Size();
         }
     }
@@ -75,9 +78,13 @@ internal ref struct PlyReader
     private void ReadRows(PlyElement element, bool isVertex)
     {
         var properties = element.Properties;
-        var targets = properties.ConvertAll(p => isVertex && p.LengthType is null ? new Column(p.Name, 1, new double[element.Count], p.Type) : null);
+        var targets = properties.ConvertAll(p => isVertex && p.LengthType is null
+            ? new Column(p.Name, 1, new double[element.Count], p.Type)
+            : null);
         columns.AddRange(targets.OfType<Column>());
         var indexList = properties.FindIndex(property => property.Name is "vertex_indices" or "vertex_index");
+        if (indexList < 0 && element is { Name: "face", Count: > 0 })
+            throw file.Error("its faces have no property \"vertex_indices\". Export it again with that list.");
         var uvList = element.Name == "face" ? properties.FindIndex(property => property.Name == "texcoord") : -1;
         for (var row = 0; row < element.Count; row++)
         {
@@ -97,7 +104,8 @@ internal ref struct PlyReader
                     faces.SetUV(firstCorner + k / 2, new((float)values[k], (float)values[k + 1]));
             }
             if (header.IsBigEndian is null && scanner.FindWordInLine())
-                throw scanner.Damaged($"this row of {TextScanner.Quote(element.Name)} does not have the numbers that the header lists");
+                throw scanner.Damaged(
+                    $"this row of {TextScanner.Quote(element.Name)} does not have the numbers that the header lists");
         }
     }
 

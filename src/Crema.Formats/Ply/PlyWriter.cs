@@ -31,10 +31,13 @@ public static class PlyWriter
         // An attribute with one of these names is worth more than the property that it would collide with.
         bool Has(string name) => mesh.Attributes.Any(attribute => attribute.Name == name && attribute.Components == 1);
         colors = Has("red") || Has("green") || Has("blue") ? default : colors;
-        var (corners, uvs) = mesh.Polygons is { } polygons ? (polygons.Corners, polygons.CornerUVs) : (mesh.Triangles, mesh.CornerUVs);
+        var (corners, uvs) = mesh.Polygons is { } polygons
+            ? (polygons.Corners, polygons.CornerUVs)
+            : (mesh.Triangles, mesh.CornerUVs);
         var vertexUVs = uvs is null || Has("s") || Has("t") ? null : VertexUVs(mesh.Positions.Length, corners, uvs);
         var largestFace = mesh.Polygons is { Sizes: [_, ..] sizes } ? sizes.Max() : 3;
-        var layout = new Layout(IsFar(mesh.Positions), FloatNames(mesh, vertexUVs is not null), !colors.IsEmpty, 2 * largestFace > 255);
+        var layout = new Layout(IsFar(mesh.Positions), FloatNames(mesh, vertexUVs is not null), !colors.IsEmpty,
+            2 * largestFace > 255);
 
         stream.Write(Encoding.UTF8.GetBytes(Header(mesh, layout, uvs is not null)));
         var block = ArrayPool<byte>.Shared.Rent(Math.Max(BlockBytes, Math.Max(layout.RowBytes, 8 + 12 * largestFace)));
@@ -56,7 +59,8 @@ public static class PlyWriter
 
     private static List<string> FloatNames(Mesh mesh, bool hasVertexUVs)
     {
-        List<string> names = [.. mesh.Normals is null ? [] : "nx ny nz".Split(), .. mesh.Velocities is null ? [] : "vx vy vz".Split()];
+        List<string> names = [.. mesh.Normals is null ? [] : "nx ny nz".Split(),
+            .. mesh.Velocities is null ? [] : "vx vy vz".Split()];
         foreach (var (name, components, values) in mesh.Attributes)
         {
             if (values.Length != (long)components * mesh.Positions.Length)
@@ -85,7 +89,8 @@ public static class PlyWriter
             + "end_header\n";
     }
 
-    private static void WriteVertices(Stream stream, Mesh mesh, Layout layout, Vector2[]? uvs, ReadOnlySpan<byte> colors, byte[] block)
+    private static void WriteVertices(Stream stream, Mesh mesh, Layout layout, Vector2[]? uvs, ReadOnlySpan<byte> colors,
+        byte[] block)
     {
         var stride = layout.RowBytes;
         for (var first = 0; first < mesh.Positions.Length; first += block.Length / stride)

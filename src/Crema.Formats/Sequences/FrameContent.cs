@@ -9,7 +9,8 @@ internal static class FrameContent
         frame is Mesh ? GeometryKind.Mesh : frame is ParticleSet ? GeometryKind.Particles : GeometryKind.Volume;
 
     /// <summary>The vertices or the particles; none for a volume.</summary>
-    public static Vector3d[] Points(this GeometryFrame frame) => (frame as Mesh)?.Positions ?? (frame as ParticleSet)?.Positions ?? [];
+    public static Vector3d[] Points(this GeometryFrame frame) =>
+        (frame as Mesh)?.Positions ?? (frame as ParticleSet)?.Positions ?? [];
 
     public static bool IsEmpty(this GeometryFrame frame) =>
         frame is Volume volume ? volume.Surface is { Leaves.Count: 0, Tiles.Count: 0 } : frame.Points().Length == 0;
@@ -22,7 +23,8 @@ internal static class FrameContent
     };
 
     /// <summary>The box around the points, or around the centres of the surface grid's active voxels.</summary>
-    public static Box Bounds(this GeometryFrame frame) => frame is Volume volume ? Bounds(volume.Surface) : Box.Around(frame.Points());
+    public static Box Bounds(this GeometryFrame frame) =>
+        frame is Volume volume ? Bounds(volume.Surface) : Box.Around(frame.Points());
 
     /// <summary>An attribute's name as a formula can spell it after <c>input.</c></summary>
     public static string Identifier(string name) =>
@@ -32,11 +34,14 @@ internal static class FrameContent
     {
         Mesh { Attributes.Count: > 0 } mesh => mesh with { Attributes = WithIdentifiers(mesh.Attributes) },
         ParticleSet set => set with { Attributes = WithIdentifiers(set.Attributes) },
-        Volume volume => volume with { Attributes = [.. volume.Attributes.Select(grid => grid with { Name = Identifier(grid.Name) })] },
+        Volume volume =>
+            volume with { Attributes = [.. volume.Attributes.Select(grid => grid with { Name = Identifier(grid.Name) })] },
         _ => frame,
     };
 
-    /// <summary>Refuses a frame whose positions or velocities are not numbers, as a simulation that blew up leaves them.</summary>
+    /// <summary>
+    /// Refuses a frame whose positions or velocities are not numbers, as a simulation that blew up leaves them.
+    /// </summary>
     public static void CheckFinite(this GeometryFrame frame, string place)
     {
         var points = frame.Points();
@@ -45,7 +50,8 @@ internal static class FrameContent
         {
             if (!points[i].IsFinite || (velocities is not null && !((Vector3d)velocities[i]).IsFinite))
             {
-                throw new InputException($"{place}: the {(points[i].IsFinite ? "velocity" : "position")} of point {i}, counted from "
+                throw new InputException(
+                    $"{place}: the {(points[i].IsFinite ? "velocity" : "position")} of point {i}, counted from "
                     + "0, is NaN or infinite. Delete such points before the export, or choose frames that have none.");
             }
         }
@@ -78,7 +84,8 @@ internal static class FrameContent
             Include(tile.Origin + new Int3(tile.Size - 1, tile.Size - 1, tile.Size - 1));
         }
         Vector3d Corner(int bits) => grid.IndexToWorld.ApplyToPoint(
-            new((bits & 1) == 0 ? voxels.Min.X : voxels.Max.X, (bits & 2) == 0 ? voxels.Min.Y : voxels.Max.Y, bits < 4 ? voxels.Min.Z : voxels.Max.Z));
+            new((bits & 1) == 0 ? voxels.Min.X : voxels.Max.X, (bits & 2) == 0 ? voxels.Min.Y : voxels.Max.Y,
+                bits < 4 ? voxels.Min.Z : voxels.Max.Z));
         return voxels.IsEmpty ? voxels : Box.Around([.. Enumerable.Range(0, 8).Select(Corner)]);
     }
 }

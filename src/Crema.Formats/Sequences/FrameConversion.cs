@@ -15,7 +15,9 @@ internal sealed class FrameConversion(ReadOptions options)
     private double VelocityFactor => options.Scale * options.VelocityScale;
 
     public static GeometryFrame Apply(GeometryFrame frame, ReadOptions options) =>
-        options is { Scale: 1, VelocityScale: 1, Axes: AxisConversion.None } ? frame : new FrameConversion(options).Convert(frame);
+        options is { Scale: 1, VelocityScale: 1, Axes: AxisConversion.None }
+            ? frame
+            : new FrameConversion(options).Convert(frame);
 
     private GeometryFrame Convert(GeometryFrame frame) => frame switch
     {

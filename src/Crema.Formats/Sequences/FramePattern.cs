@@ -77,7 +77,9 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
             if (NumberOf(name, comparison) is { } number && !found.TryAdd(number, name))
                 twins[number] = name;
         }
-        return found.Count == 0 && comparison == StringComparison.Ordinal ? Match(StringComparison.OrdinalIgnoreCase, out twins) : found;
+        return found.Count == 0 && comparison == StringComparison.Ordinal
+            ? Match(StringComparison.OrdinalIgnoreCase, out twins)
+            : found;
     }
 
     private int? NumberOf(string name, StringComparison comparison)
@@ -91,7 +93,8 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
         // A minus sign makes a pre-roll frame only after a separator: "shot-1" does not belong to "shot#".
         var number = name.AsSpan(prefix.Length, name.Length - prefix.Length - suffix.Length);
         var digits = number is ['-', _, ..] && prefix is "" or [.., '.' or '_'] ? number[1..] : number;
-        return Digits(digits) == digits.Length && int.TryParse(number, CultureInfo.InvariantCulture, out var frame) && frame < int.MaxValue
+        return Digits(digits) == digits.Length
+            && int.TryParse(number, CultureInfo.InvariantCulture, out var frame) && frame < int.MaxValue
             ? frame
             : null;
     }

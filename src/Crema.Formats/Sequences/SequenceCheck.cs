@@ -29,7 +29,8 @@ internal static class SequenceCheck
 
             // A list of lines has no count that would show a cut.
             if (seen[i].EndsInsideLine && !before.EndsInsideLine && !after.EndsInsideLine && seen[i].Length < usualLength - 2)
-                throw new InputFile(paths[i]).Damaged("it is shorter than the frames next to it and, unlike them, ends inside a line");
+                throw new InputFile(paths[i])
+                    .Damaged("it is shorter than the frames next to it and, unlike them, ends inside a line");
             if (seen[i].Length < SuspectShare * usualLength || seen[i].Format != before.Format)
                 FileFormat.OpenFile(new(paths[i]), options).Read(0);
         }
@@ -40,7 +41,8 @@ internal static class SequenceCheck
     {
         var format = FileFormat.Of(file);
         var opened = format.Open(file, options);
-        var endsInsideLine = format.IsListOfLines && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
+        var endsInsideLine = format.IsListOfLines
+            && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
         return new(format.Name, opened.Fps, file.Length, endsInsideLine);
     }
 

@@ -78,6 +78,8 @@ internal static class StlReader
                 scanner.ReadLine();
             }
         }
-        return isInSolid ? throw scanner.Damaged("\"endsolid\" is missing") : Triangulation.ToMesh(file, positions.Take(), faces.Take());
+        return isInSolid
+            ? throw scanner.Damaged("\"endsolid\" is missing")
+            : Triangulation.ToMesh(file, positions.Take(), faces.Take());
     }
 }

@@ -30,7 +30,8 @@ internal sealed class PointReader
                 var described = ReadDescriptor(out isShared);
                 attributes = leaf == 0 ? described : attributes;
                 if (!described.Select(attribute => attribute.Name).SequenceEqual(attributes.Select(attribute => attribute.Name)))
-                    throw cursor.File.Error("its points do not all have the same attributes. Give them the same, and save it again.");
+                    throw cursor.File.Error(
+                        "its points do not all have the same attributes. Give them the same, and save it again.");
             }
             foreach (var attribute in attributes)
                 attribute.ReadHeader(cursor);
@@ -63,7 +64,8 @@ internal sealed class PointReader
         var offsets = Take(3, "P") ?? throw file.Damaged("its points have no positions");
         var velocity = velocityName is null
             ? Take(3, VdbFrame.VelocityNames)
-            : Take(3, velocityName) ?? throw file.Error($"its points have no vector attribute \"{velocityName}\". Check the name.");
+            : Take(3, velocityName)
+                ?? throw file.Error($"its points have no vector attribute \"{velocityName}\". Check the name.");
         float[] Floats(PointAttribute attribute) => attribute.Decode<float>(file, counts);
         var color = others.Find(attribute => attribute.Components == 3 && ColumnNames.Role(attribute.Name) == ColumnNames.Color);
         var values = others.ConvertAll(attribute => new PointValues(attribute.Name, attribute.Components, Floats(attribute)));

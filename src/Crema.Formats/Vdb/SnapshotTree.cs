@@ -150,7 +150,9 @@ internal sealed class SnapshotTree
         return parents;
     }
 
-    /// <summary>A leaf, known by its number, or a node with children. It starts and ends at its lowest and highest voxel.</summary>
+    /// <summary>
+    /// A leaf, known by its number, or a node with children. It starts and ends at its lowest and highest voxel.
+    /// </summary>
     public sealed record Node(
         Int3 Origin, int Leaf, List<Node> Children, ulong[] ChildMask, ulong[] Outside, bool StartsOutside, bool EndsOutside);
 }

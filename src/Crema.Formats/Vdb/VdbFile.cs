@@ -106,7 +106,8 @@ internal static class VdbFile
         var tree = trees[uniqueName] = new(cursor.File, cursor.Position, type, compression, isHalf);
         if (!hasOffsets && type is null)
         {
-            throw cursor.File.Error($"the grid \"{name}\" is of a type that is not read, and cannot be skipped in a file that was "
+            throw cursor.File.Error(
+                $"the grid \"{name}\" is of a type that is not read, and cannot be skipped in a file that was "
                 + "written as a stream. Save the file without that grid.");
         }
         end = hasOffsets ? end : new TreeReader(tree).SkipLeaves();

@@ -28,7 +28,9 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
 
     private static bool HasName(VdbGrid grid, string[] names) => names.Contains(grid.Name, StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>The lower, the likelier a grid is the surface. Simulators also save level sets of colliders and sources.</summary>
+    /// <summary>
+    /// The lower, the likelier a grid is the surface. Simulators also save level sets of colliders and sources.
+    /// </summary>
     private static int Rank(VdbGrid grid) => grid switch
     {
         { HoldsPoints: true } => 2,
@@ -40,7 +42,8 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
         _ => grid.Tree.Type!.IsReal ? 5 : 7,
     };
 
-    private static string Names(IEnumerable<VdbGrid> grids) => string.Join(", ", grids.Take(20).Select(grid => $"\"{grid.Name}\""));
+    private static string Names(IEnumerable<VdbGrid> grids) =>
+        string.Join(", ", grids.Take(20).Select(grid => $"\"{grid.Name}\""));
 
     private static (float Min, float Max) Range(SparseGrid grid)
     {
@@ -85,7 +88,8 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
     private VdbGrid Named(string name, string kind, Func<VdbGrid, bool> fits)
     {
         var fitting = grids.Where(fits).ToList();
-        var numbered = fitting.GroupBy(grid => grid.Name).SelectMany(same => same.Where((grid, i) => $"{grid.Name}[{i}]" == name));
+        var numbered = fitting.GroupBy(grid => grid.Name)
+            .SelectMany(same => same.Where((grid, i) => $"{grid.Name}[{i}]" == name));
         return fitting.Find(grid => grid.Name == name) ?? numbered.FirstOrDefault()
             ?? throw file.Error($"\"{name}\" is not {kind} in it. "
                 + (fitting.Count > 0 ? $"Choose from {Names(fitting)}." : "It has none; leave the name out."));

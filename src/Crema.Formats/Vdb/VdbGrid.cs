@@ -28,7 +28,9 @@ internal sealed record VdbGrid(string Name, Dictionary<string, byte[]> Metadata,
     public int Components => HoldsPoints ? 0 : Tree.Type?.Components ?? 0;
 
     public T? Find<T>(string entry) where T : unmanaged =>
-        Metadata.TryGetValue(entry, out byte[]? value) && value.Length == Marshal.SizeOf<T>() ? MemoryMarshal.Read<T>(value) : null;
+        Metadata.TryGetValue(entry, out byte[]? value) && value.Length == Marshal.SizeOf<T>()
+            ? MemoryMarshal.Read<T>(value)
+            : null;
 
     /// <summary>The active voxels, with all those of active tiles.</summary>
     public long CountActiveVoxels() =>
@@ -44,8 +46,10 @@ internal sealed record VdbGrid(string Name, Dictionary<string, byte[]> Metadata,
         };
     }
 
-    public ParticleSet ReadPoints(string? velocityName) => new PointReader(new(Tree)).ToParticles(LinearTransform(), velocityName);
+    public ParticleSet ReadPoints(string? velocityName) =>
+        new PointReader(new(Tree)).ToParticles(LinearTransform(), velocityName);
 
     private AffineTransform LinearTransform() => IndexToWorld ?? throw Tree.File.Error(
-        $"the grid \"{Name}\" has a frustum transform, which is not read. Resample it to a linear grid (VDB Resample in Houdini).");
+        $"the grid \"{Name}\" has a frustum transform, which is not read. "
+        + "Resample it to a linear grid (VDB Resample in Houdini).");
 }

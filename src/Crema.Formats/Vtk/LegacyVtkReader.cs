@@ -29,7 +29,8 @@ internal ref struct LegacyVtkReader
     }
 
     public static bool Matches(InputFile file) =>
-        TextDecoder.Narrow(file.Head).TrimStart(" \t\r\n"u8) is { Length: >= 14 } head && Ascii.EqualsIgnoreCase(head[..14], "# vtk DataFile"u8);
+        TextDecoder.Narrow(file.Head).TrimStart(" \t\r\n"u8) is { Length: >= 14 } head
+            && Ascii.EqualsIgnoreCase(head[..14], "# vtk DataFile"u8);
 
     public static IGeometryFile Open(InputFile file, ReadOptions _)
     {
@@ -137,7 +138,8 @@ internal ref struct LegacyVtkReader
 
         // Before version 5 each cell is its number of points, and then those points.
         var packed = scanner.ReadArray(1, size, "int");
-        var (ends, end) = (new double[count <= size ? count : throw scanner.Damaged("there are more cells than numbers for them")], 0);
+        var (ends, end) =
+            (new double[count <= size ? count : throw scanner.Damaged("there are more cells than numbers for them")], 0);
         for (var cell = 0; cell < count; cell++)
         {
             var length = end + cell < size ? FaceList.ToIndex(packed[end + cell]) : -1;

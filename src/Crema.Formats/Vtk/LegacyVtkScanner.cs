@@ -55,7 +55,9 @@ internal ref struct LegacyVtkScanner
     {
         if (type == "bit" && IsBinary)
         {
-            scanner.Position += (count + 7) / 8 <= scanner.Rest.Length ? (int)((count + 7) / 8) : throw Damaged("the data ends early");
+            scanner.Position += (count + 7) / 8 <= scanner.Rest.Length
+                ? (int)((count + 7) / 8)
+                : throw Damaged("the data ends early");
             return;
         }
         for (; count > 0; count--)
@@ -78,7 +80,9 @@ internal ref struct LegacyVtkScanner
         var (width, length) = (8 >> (rest[0] >> 6), (ulong)rest[0] & 0x3F);
         for (var i = 1; i < Math.Min(width, rest.Length); i++)
             length = length << 8 | rest[i];
-        scanner.Position += length + (ulong)width <= (ulong)rest.Length ? (int)length + width : throw Damaged("the data ends early");
+        scanner.Position += length + (ulong)width <= (ulong)rest.Length
+            ? (int)length + width
+            : throw Damaged("the data ends early");
     }
 
     private void SkipMetadata(int components)
@@ -98,7 +102,9 @@ internal ref struct LegacyVtkScanner
     public string[]? TakeLine(string keyword)
     {
         var rest = scanner.Rest.TrimStart(" \t\r\n"u8);
-        return rest.Length >= keyword.Length && Ascii.EqualsIgnoreCase(rest[..keyword.Length], keyword) ? scanner.ReadWords() : null;
+        return rest.Length >= keyword.Length && Ascii.EqualsIgnoreCase(rest[..keyword.Length], keyword)
+            ? scanner.ReadWords()
+            : null;
     }
 
     public readonly NumberType TypeOf(string name) =>

@@ -6,7 +6,8 @@ namespace Crema.Formats.Vtk;
 internal sealed record VtkCells(double[] Ends, double[] Points)
 {
     public const int Strip = 6, Polygon = 7;
-    private const int PolyLine = 4, Triangle = 5, Pixel = 8, Quad = 9, QuadraticEdge = 21, QuadraticTriangle = 22, QuadraticQuad = 23;
+    private const int PolyLine = 4, Triangle = 5, Pixel = 8, Quad = 9, QuadraticEdge = 21, QuadraticTriangle = 22,
+        QuadraticQuad = 23;
 
     /// <summary>The error for a kind of data set that has no points and cells of its own.</summary>
     public static InputException Refuse(InputFile file, string kind) => file.Error(
@@ -38,7 +39,7 @@ internal sealed record VtkCells(double[] Ends, double[] Points)
     {
         switch (type, points.Length)
         {
-            case (>= 0 and <= PolyLine or QuadraticEdge, _):
+            case ( >= 0 and <= PolyLine or QuadraticEdge, _):
                 break;
             case (Triangle or Polygon or Quad, _):
                 faces.AddFace(points);
@@ -53,7 +54,8 @@ internal sealed record VtkCells(double[] Ends, double[] Points)
                 faces.AddFace(points[..(points.Length / 2)]);
                 break;
             default:
-                throw file.Error($"it has cells of VTK's type {type}, which are not flat faces. Apply Extract Surface in ParaView, "
+                throw file.Error(
+                    $"it has cells of VTK's type {type}, which are not flat faces. Apply Extract Surface in ParaView, "
                     + "and save the result.");
         }
     }

@@ -8,7 +8,9 @@ using K4os.Compression.LZ4;
 
 namespace Crema.Formats.Vtk;
 
-/// <summary>Decodes the <c>DataArray</c> elements of a VTK XML file: text, inline base64 or appended, plain or compressed.</summary>
+/// <summary>
+/// Decodes the <c>DataArray</c> elements of a VTK XML file: text, inline base64 or appended, plain or compressed.
+/// </summary>
 internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
 {
     private const string Zlib = "vtkZLibDataCompressor", Lz4 = "vtkLZ4DataCompressor";
@@ -29,7 +31,8 @@ internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
     public Column Read(XmlVtkElement array)
     {
         var name = array["Name"] ?? "";
-        var type = NumberTypes.Parse(array["type"] ?? "") ?? throw file.Damaged($"the array {TextScanner.Quote(name)} has no known type");
+        var type = NumberTypes.Parse(array["type"] ?? "")
+            ?? throw file.Damaged($"the array {TextScanner.Quote(name)} has no known type");
         var components = Count(array, "NumberOfComponents", 1);
         var values = array["format"] switch
         {
@@ -60,7 +63,9 @@ internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
 
     private ReadOnlyMemory<byte> FindAppended(int offset)
     {
-        var rest = offset <= document.Appended.Length ? document.Appended[offset..] : throw file.Damaged("an array starts beyond the end");
+        var rest = offset <= document.Appended.Length
+            ? document.Appended[offset..]
+            : throw file.Damaged("an array starts beyond the end");
         if (!isAppendedAsText)
             return rest;
 
@@ -77,7 +82,9 @@ internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
         return DecodeBase64(rest.Span, length);
     }
 
-    /// <summary>Decodes until enough bytes are there. Padding may come in the middle, where a header was encoded on its own.</summary>
+    /// <summary>
+    /// Decodes until enough bytes are there. Padding may come in the middle, where a header was encoded on its own.
+    /// </summary>
     private ReadOnlyMemory<byte> DecodeBase64(ReadOnlySpan<byte> text, long wanted = int.MaxValue)
     {
         text = text[..(int)Math.Min(text.Length, (wanted + 2) / 3 * 4 + 4)];
@@ -85,9 +92,13 @@ internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
         var (bytes, length) = (new byte[text.Length / 4 * 3 + 3], 0);
         while (length < wanted && !(text = text.Trim(" \t\r\n"u8)).IsEmpty)
         {
-            var end = text.IndexOf((byte)'=') is >= 0 and var padding ? text.Length - text[padding..].TrimStart((byte)'=').Length : text.Length;
+            var end = text.IndexOf((byte)'=') is >= 0 and var padding
+                ? text.Length - text[padding..].TrimStart((byte)'=').Length
+                : text.Length;
             var status = Base64.DecodeFromUtf8(text[..end], bytes.AsSpan(length), out _, out var written);
-            length += status == OperationStatus.Done || length + written >= wanted ? written : throw file.Damaged("its base64 is not valid");
+            length += status == OperationStatus.Done || length + written >= wanted
+                ? written
+                : throw file.Damaged("its base64 is not valid");
             text = text[end..];
         }
         return bytes.AsMemory(0, length);
@@ -104,14 +115,16 @@ internal sealed class XmlVtkArrays(InputFile file, XmlVtkDocument document)
         return type.Gather(bytes, isBigEndian, 1, bytes.Length / type.Size(), 0);
     }
 
-    private long ReadWord(ByteCursor cursor) => (hasLongHeaders ? cursor.Read<ulong>() : cursor.Read<uint>()) is <= int.MaxValue and var word
+    private long ReadWord(ByteCursor cursor) =>
+        (hasLongHeaders ? cursor.Read<ulong>() : cursor.Read<uint>()) is <= int.MaxValue and var word
         ? (long)word
         : throw file.Damaged("the size of an array is out of range");
 
     private byte[] Decompress(ByteCursor cursor)
     {
         if (compressor is not (Zlib or Lz4))
-            throw file.Error($"it is compressed with {TextScanner.Quote(compressor)}, which is not read. Save it with ZLib, LZ4 or none.");
+            throw file.Error(
+                $"it is compressed with {TextScanner.Quote(compressor)}, which is not read. Save it with ZLib, LZ4 or none.");
         var sizes = new long[cursor.CheckCount(ReadWord(cursor), 4, "blocks")];
         var (blockSize, lastSize) = (ReadWord(cursor), ReadWord(cursor));
         for (var block = 0; block < sizes.Length; block++)

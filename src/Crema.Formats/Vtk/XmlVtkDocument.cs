@@ -40,7 +40,8 @@ internal sealed record XmlVtkDocument(XmlVtkElement Root, ReadOnlyMemory<byte> A
         var open = new Stack<XmlVtkElement>([new("", [])]);
         try
         {
-            using var reader = XmlReader.Create(new StringReader(xml.TrimStart()), new() { DtdProcessing = DtdProcessing.Ignore });
+            using var reader = XmlReader.Create(new StringReader(xml.TrimStart()),
+                new() { DtdProcessing = DtdProcessing.Ignore });
             while (reader.Read())
             {
                 if (reader.NodeType == XmlNodeType.Element)

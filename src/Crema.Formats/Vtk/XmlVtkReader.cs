@@ -70,7 +70,8 @@ internal static class XmlVtkReader
                 continue;
             if (ends.Length != count)
                 throw file.Damaged($"it announces {count} cells, but has {ends.Length} offsets");
-            var cells = new VtkCells(ends, Array.ConvertAll(Read(section, "connectivity"), point => point < 0 ? -1 : point + firstPoint));
+            var cells =
+                new VtkCells(ends, Array.ConvertAll(Read(section, "connectivity"), point => point < 0 ? -1 : point + firstPoint));
             if (section == "Cells")
                 cells.AddTo(file, Read(section, "types"), faces);
             else

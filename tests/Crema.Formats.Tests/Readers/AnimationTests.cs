@@ -52,6 +52,7 @@ public sealed class AnimationTests : IDisposable
         Assert.Contains("frame 5 is missing", Refusal("a#.obj", (4, 9)));
         Assert.Contains("backwards", Refusal("a#.obj", (2, 1)));
         Assert.Contains("no such file", Refusal("b.obj"));
+        Assert.Contains("no bytes", Refusal(Path.GetFileName(folder.Write("empty.obj", ""))));
         Assert.Contains("no folder", Refusal("nowhere/a#.obj"));
         Assert.Contains("this is a folder", Refusal(""));
     }
@@ -64,7 +65,8 @@ public sealed class AnimationTests : IDisposable
         {
             var cut = whole[..(int)(share * whole.Length)];
             for (var frame = 1; frame <= 3; frame++)
-                File.WriteAllBytes(folder[$"a{frame}.{variant[..3]}"], frame != 2 ? whole : cut is [.., (byte)'\n'] ? cut[..^2] : cut);
+                File.WriteAllBytes(folder[$"a{frame}.{variant[..3]}"],
+                    frame != 2 ? whole : cut is [.., (byte)'\n'] ? cut[..^2] : cut);
             Assert.StartsWith(folder["a2."], Refusal($"a#.{variant[..3]}"));
         }
     }
@@ -85,7 +87,8 @@ public sealed class AnimationTests : IDisposable
         for (var frame = 0; frame < 4; frame++)
             File.WriteAllBytes(folder[$"a{frame}.{variant[..3]}"], (frame == 2 ? liquid : new([], [], [])).Write(variant));
         var animation = Animation.Open(folder[$"a#.{variant[..3]}"]);
-        Assert.Equal([(kind, true), (kind, true), (kind, false), (kind, true)], Enumerable.Range(0, 4).Select(animation.Read).Select(f => (f.Kind(), f.IsEmpty())));
+        Assert.Equal([(kind, true), (kind, true), (kind, false), (kind, true)],
+            Enumerable.Range(0, 4).Select(animation.Read).Select(f => (f.Kind(), f.IsEmpty())));
         var info = JsonNode.Parse(new AnimationInfo(animation).ToJson())!;
         Assert.Equal((4, 0, null), ((int)info["frames"]!, (int)info["points"]!, info["bounds"]));
         Assert.NotNull(info["suggested_voxel_size"]);
@@ -105,11 +108,17 @@ public sealed class AnimationTests : IDisposable
     [Fact]
     public void A_volume_is_converted_with_its_distances_and_its_staggered_velocity()
     {
-        static SparseGrid Grid(int components, Func<int, float> value) => new("a", AffineTransform.Identity, new float[components],
-            [new(default, [.. Enumerable.Repeat(ulong.MaxValue, 8)], [.. Enumerable.Range(0, 512 * components).Select(value)])], []);
+        static SparseGrid Grid(int components, Func<int, float> value) =>
+            new("a", AffineTransform.Identity, new float[components],
+            [new(default, [.. Enumerable.Repeat(ulong.MaxValue, 8)], [.. Enumerable.Range(0, 512 * components).Select(value)])],
+                []);
 
         // The z component equals z where it is stored, half a voxel below the centre.
-        var volume = new Volume(Grid(1, _ => 4)) { Velocity = Grid(3, i => i % 3 == 2 ? i / 3 % 8 - 0.5f : 0) with { IsStaggered = true } };
+        var volume = new Volume(Grid(1, _ => 4))
+        {
+            Velocity =
+            Grid(3, i => i % 3 == 2 ? i / 3 % 8 - 0.5f : 0) with { IsStaggered = true }
+        };
         var converted = (Volume)FrameConversion.Apply(volume, new() { Scale = 0.5, Axes = AxisConversion.ZUpToYUp });
         Assert.Equal(2, converted.Surface.Leaves[0].Values[0]);
         Assert.Equal(new(new(0, 0, -3.5), new(3.5, 3.5, 0)), converted.Bounds());
@@ -130,7 +139,8 @@ public sealed class AnimationTests : IDisposable
     public void A_position_that_is_NaN_is_named()
     {
         File.WriteAllBytes(folder["a.bgeo"], new Specimen([default, new(float.NaN)], new Vector3[2], []).Write("bgeo"));
-        Assert.Contains("a.bgeo: the position of point 1", Assert.Throws<InputException>(() => Animation.Open(folder["a.bgeo"]).Read(0)).Message);
+        Assert.Contains("a.bgeo: the position of point 1",
+            Assert.Throws<InputException>(() => Animation.Open(folder["a.bgeo"]).Read(0)).Message);
     }
 
     [Fact]
@@ -144,7 +154,8 @@ public sealed class AnimationTests : IDisposable
     [Fact]
     public void The_example_cache_is_described()
     {
-        var info = new AnimationInfo(Animation.Open(Path.Combine(TestEnvironment.Repository, "examples/data/small-dam-break/ParticleData_Fluid_#.bgeo")));
+        var info = new AnimationInfo(
+            Animation.Open(Path.Combine(TestEnvironment.Repository, "examples/data/small-dam-break/ParticleData_Fluid_#.bgeo")));
         Assert.Equal((GeometryKind.Particles, 48, 2912), (info.Kind, info.Animation.Count, info.Points));
         Assert.Equal(["velocity", "id"], info.Attributes);
         Assert.Equal(0.032, info.ParticleRadius!.Value, 0.002);

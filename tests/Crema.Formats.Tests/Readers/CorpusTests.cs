@@ -53,7 +53,8 @@ public class CorpusTests
 
     private static void CheckGrids(JsonArray grids, JsonNode info)
     {
-        static IEnumerable<string> Listed(JsonArray list) => list.Select(grid => $"{grid!["name"]} {grid["active_voxels"]}").Order();
+        static IEnumerable<string> Listed(JsonArray list) =>
+            list.Select(grid => $"{grid!["name"]} {grid["active_voxels"]}").Order();
         Assert.Equal(Listed(grids), Listed(info["grids"]!.AsArray()));
         if (grids is [{ } only] && (only["points_bbox"] ?? only["bbox"]) is { } box)
             CheckBounds(Numbers(box), info);
@@ -65,7 +66,11 @@ public class CorpusTests
         Assert.Equal(shapes.Sum(shape => (int)shape["points"]!), (int)info["points"]!);
         Assert.Equal(shapes.Sum(shape => (int?)shape["triangles"] ?? 0), (int)info["triangles"]!);
         var corners = shapes.Where(shape => shape["bbox"] is not null).SelectMany(shape => Numbers(shape["bbox"]!).Chunk(3));
-        if (Box.Around([.. corners.Select(c => new Vector3d(c[0], c[1], c[2]))]) is { IsEmpty: false, Min: var min, Max: var max })
+        if (Box.Around([.. corners.Select(c => new Vector3d(c[0], c[1], c[2]))]) is
+            {
+                IsEmpty: false, Min: var min,
+                Max: var max
+            })
             CheckBounds([min.X, min.Y, min.Z, max.X, max.Y, max.Z], info);
     }
 
@@ -144,5 +149,6 @@ public class CorpusTests
         Assert.Equal(box, Numbers(info["bounds"]!), (a, b) => Math.Abs(a - b) <= tolerance + 1e-9 * Math.Abs(a));
     }
 
-    private static double[] Numbers(JsonNode node) => node is JsonArray list ? [.. list.SelectMany(item => Numbers(item!))] : [(double)node];
+    private static double[] Numbers(JsonNode node) =>
+        node is JsonArray list ? [.. list.SelectMany(item => Numbers(item!))] : [(double)node];
 }

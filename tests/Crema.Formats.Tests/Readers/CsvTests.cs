@@ -26,7 +26,8 @@ public class CsvTests
     [InlineData("   0.5   -1\t 2 \n1234.25    3  1.0D-03\n")]
     [InlineData("0,5 -1 2\n1234,25 3 0,001\n")]
     [InlineData("2\nwater\nO 0.5 -1 2\nH 1234.25 3 0.001\n")]
-    public void The_ways_that_people_save_a_table_all_read_alike(string text) => Assert.Equal(Positions, Sample.Particles(text).Positions);
+    public void The_ways_that_people_save_a_table_all_read_alike(string text) =>
+        Assert.Equal(Positions, Sample.Particles(text).Positions);
 
     [Theory]
     [InlineData("utf-16", "\uFEFF")]
@@ -91,6 +92,7 @@ public class CsvTests
     [InlineData("x,y,z\n1,2,3\n\n1,n/a,3\n", "line 4: \"n/a\" in the column \"y\"")]
     [InlineData("x,y,z\n1,2,3\nNaN,2,3\n", "line 3: \"NaN\" in the column \"x\"")]
     [InlineData("x,y,z\n1,2,3\n#DIV/0!,2,3\n", "line 3: \"#DIV/0!\"")]
+    [InlineData("x;y;z\n#NAME?;2;3\n1;2;3\n", "line 2: \"#NAME?\"")]
     [InlineData("x,y,z\n1,,\n1,2,3\n", "line 2: the column \"y\" has no value")]
     [InlineData("1 oops 3\n1 2 3\n", "line 1: \"oops\"")]
     [InlineData("x,y,z\n1,2,3\n1,2", "line 3: the column \"z\" has no value")]
@@ -98,5 +100,6 @@ public class CsvTests
     [InlineData("x,y,z,note\n1,2,3,5\" pipe\n1,2,3,a\n1,2,3,b\n", "line 2: a quotation mark")]
     [InlineData("time,east,north,up\n0,1,2,3\n", "Name them x, y and z")]
     [InlineData("x,y\n1,2\n", "no rows with three numbers")]
-    public void What_is_wrong_or_ambiguous_is_named(string text, string message) => Assert.Contains(message, Sample.Refusal(text));
+    public void What_is_wrong_or_ambiguous_is_named(string text, string message) =>
+        Assert.Contains(message, Sample.Refusal(text));
 }

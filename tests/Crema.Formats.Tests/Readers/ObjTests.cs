@@ -38,10 +38,12 @@ public class ObjTests
     [Fact]
     public void A_seam_with_more_UVs_than_positions_splits_no_vertex()
     {
-        var mesh = Sample.Mesh(Corners + "v 1 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nvt .5 0\nvt .5 .5 0\nvt .25\nf 1/1 2/2 3/3\nf 2/4 4/5 3/-1\nf 1 2 4\n");
+        var mesh = Sample.Mesh(
+            Corners + "v 1 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nvt .5 0\nvt .5 .5 0\nvt .25\nf 1/1 2/2 3/3\nf 2/4 4/5 3/-1\nf 1 2 4\n");
         Assert.Equal(4, mesh.Positions.Length);
         Assert.Equal([0, 1, 2, 1, 3, 2, 0, 1, 3], mesh.Triangles);
-        Assert.Equal([new(0, 0), new(1, 0), new(0, 1), new(.5f, 0), new(.5f, .5f), new(.25f, 0), default, default, default], mesh.CornerUVs!);
+        Assert.Equal([new(0, 0), new(1, 0), new(0, 1), new(.5f, 0), new(.5f, .5f), new(.25f, 0), default, default, default],
+            mesh.CornerUVs!);
     }
 
     [Fact]
@@ -49,7 +51,8 @@ public class ObjTests
     {
         var mesh = Sample.Mesh("v 2 0 0\nv 1 1 0\nv 0 0 0\nv 1 3 0\nvt 2 0\nvt 1 1\nvt 0 0\nvt 1 3\nf 1/1 2/2 3/3 4/4\n");
         Assert.Equal(2, mesh.Area(), 1e-12);
-        Assert.Equal(mesh.Triangles.Select(i => new Vector2((float)mesh.Positions[i].X, (float)mesh.Positions[i].Y)), mesh.CornerUVs!);
+        Assert.Equal(mesh.Triangles.Select(i => new Vector2((float)mesh.Positions[i].X, (float)mesh.Positions[i].Y)),
+            mesh.CornerUVs!);
         Assert.Equal([4], mesh.Polygons!.Sizes);
     }
 

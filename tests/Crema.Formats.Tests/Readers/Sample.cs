@@ -32,7 +32,8 @@ internal static class Sample
     public static IReadOnlyList<PointValues> Attributes(this GeometryFrame frame) =>
         frame is Mesh mesh ? mesh.Attributes : ((ParticleSet)frame).Attributes;
 
-    public static Vector3[]? Velocities(this GeometryFrame frame) => frame is Mesh mesh ? mesh.Velocities : ((ParticleSet)frame).Velocities;
+    public static Vector3[]? Velocities(this GeometryFrame frame) =>
+        frame is Mesh mesh ? mesh.Velocities : ((ParticleSet)frame).Velocities;
 
     public static float[] Values(this GeometryFrame frame, string name) => frame.Attributes().Single(a => a.Name == name).Values;
 

@@ -13,9 +13,9 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
     /// <summary>The variants that <see cref="Write"/> knows: a file ending, and after it the encoding.</summary>
     public static readonly string[] Variants =
     [
-        "obj", "ply text", "ply little", "ply big", "stl text", "stl binary", "bgeo", "vtk text 4.2", "vtk binary 4.2", "vtk text 5.1",
-        "vtk binary 5.1", "vtu text", "vtu inline", "vtu inline zlib", "vtu raw big", "vtu raw lz4", "vtu base64", "vtu base64 zlib big",
-        "csv", "csv semicolons", "xyz",
+        "obj", "ply text", "ply little", "ply big", "stl text", "stl binary", "bgeo", "vtk text 4.2", "vtk binary 4.2",
+        "vtk text 5.1", "vtk binary 5.1", "vtu text", "vtu inline", "vtu inline zlib", "vtu raw big", "vtu raw lz4",
+        "vtu base64", "vtu base64 zlib big", "csv", "csv semicolons", "xyz",
     ];
 
     public static Specimen Pyramid { get; } = new(
@@ -43,7 +43,8 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
     private string Rows() => Lines(Points.Zip(Velocities), row => $"{Text(row.First)} {Text(row.Second)}");
 
     private byte[] Ply(bool isText, bool isBig) => Join(
-        $"ply\nformat {(isText ? "ascii" : isBig ? "binary_big_endian" : "binary_little_endian")} 1.0\nelement vertex {Points.Length}\n",
+        $"ply\nformat {(isText ? "ascii" : isBig ? "binary_big_endian" : "binary_little_endian")} 1.0\n",
+        $"element vertex {Points.Length}\n",
         Lines("x y z vx vy vz".Split(), name => $"property float {name}"),
         $"element face {Faces.Length}\nproperty list uchar int vertex_indices\nend_header\n",
         isText ? Rows() : Binary(Points.Zip(Velocities).SelectMany(row => Flat([row.First, row.Second])), isBig),
@@ -53,7 +54,8 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
 
     private byte[] Stl(bool isText) => isText
         ? Join("solid s\n", Lines(Faces, face =>
-            $"facet normal 0 0 0\nouter loop\n{Lines(face[..3], i => $"vertex {Text(Points[i])}")}endloop\nendfacet"), "endsolid s\n")
+            $"facet normal 0 0 0\nouter loop\n{Lines(face[..3], i => $"vertex {Text(Points[i])}")}endloop\nendfacet"),
+                "endsolid s\n")
         : Join("solid".PadRight(80), Binary([Faces.Length], false), Join([.. Faces.Select(face =>
             Join(new byte[12], Binary(Flat(face[..3].Select(i => Points[i])), false), new byte[2]))]));
 
@@ -63,19 +65,23 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
         Binary(Points.Zip(Velocities).SelectMany(row => Flat([row.First]).Append(1).Concat(Flat([row.Second]))), true),
         Faces.Length == 0 ? "" : Join(Binary([-1], true), Binary([(ushort)Faces.Length], true), Binary([1], true)),
         Join([.. Faces.Select(face =>
-            Join(Binary([face.Length], true), "<", Binary(face.Skip(1).Append(face[0]).Reverse().Select(i => (ushort)i), true)))]),
+            Join(Binary([face.Length], true), "<",
+                Binary(face.Skip(1).Append(face[0]).Reverse().Select(i => (ushort)i), true)))]),
         new byte[] { 0, 0xFF });
 
     private byte[] Vtk(bool isText, string version)
     {
-        byte[] Array<T>(IEnumerable<T> values) where T : unmanaged, IFormattable => Join(isText ? Text(values) : Binary(values, true), "\n");
+        byte[] Array<T>(IEnumerable<T> values) where T : unmanaged, IFormattable =>
+            Join(isText ? Text(values) : Binary(values, true), "\n");
         return Join(
-            $"# vtk DataFile Version {version}\n\n{(isText ? "ASCII" : "BINARY")}\nDATASET POLYDATA\nPOINTS {Points.Length} float\n",
+            $"# vtk DataFile Version {version}\n\n{(isText ? "ASCII" : "BINARY")}\nDATASET POLYDATA\n",
+            $"POINTS {Points.Length} float\n",
             Array(Flat(Points)),
             version == "5.1"
                 ? Join($"POLYGONS {Faces.Length + 1} {CornerCount}\nOFFSETS vtktypeint32\n", Array(Ends.Prepend(0)),
                     "CONNECTIVITY vtktypeint64\n", Array(Faces.SelectMany(face => face).Select(i => (long)i)))
-                : Join($"POLYGONS {Faces.Length} {Faces.Length + CornerCount}\n", Array(Faces.SelectMany(face => face.Prepend(face.Length)))),
+                : Join($"POLYGONS {Faces.Length} {Faces.Length + CornerCount}\n",
+                    Array(Faces.SelectMany(face => face.Prepend(face.Length)))),
             $"POINT_DATA {Points.Length}\nVECTORS velocity float\n", Array(Flat(Velocities)));
     }
 
@@ -88,12 +94,15 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
             var parts = Pack(Binary(values, isBig), variant, isBig);
             var (base64, offset) = (string.Concat(parts.Select(part => Convert.ToBase64String(part))), appended.Count);
             if (variant.Contains("text") || variant.Contains("inline"))
-                return start + (variant.Contains("text") ? $"\"ascii\">{Text(values)}" : $"\"binary\">\n{base64}\n") + "</DataArray>";
+                return start + (variant.Contains("text") ? $"\"ascii\">{Text(values)}" : $"\"binary\">\n{base64}\n")
+                    + "</DataArray>";
             appended.AddRange(variant.Contains("raw") ? Join([.. parts]) : Join(base64));
             return start + $"\"appended\" offset=\"{offset}\"/>";
         }
 
-        var compressor = variant.Contains("zlib") ? "vtkZLibDataCompressor" : variant.Contains("lz4") ? "vtkLZ4DataCompressor" : "";
+        var compressor = variant.Contains("zlib")
+            ? "vtkZLibDataCompressor"
+            : variant.Contains("lz4") ? "vtkLZ4DataCompressor" : "";
         var xml = $"""
             <VTKFile type="UnstructuredGrid" byte_order="{(isBig ? "Big" : "Little")}Endian" compressor="{compressor}">
             <UnstructuredGrid><Piece NumberOfPoints="{Points.Length}" NumberOfCells="{Faces.Length}">
@@ -113,7 +122,8 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
         if (!variant.Contains("zlib") && !variant.Contains("lz4"))
             return [Join(Binary([data.Length], isBig), data)];
         var blocks = data.Chunk(BlockSize).Select(block => Compress(block, variant.Contains("lz4"))).ToList();
-        return [Binary([blocks.Count, BlockSize, data.Length % BlockSize, .. blocks.Select(b => b.Length)], isBig), Join([.. blocks])];
+        return [Binary([blocks.Count, BlockSize, data.Length % BlockSize, .. blocks.Select(b => b.Length)], isBig),
+            Join([.. blocks])];
     }
 
     private static byte[] Compress(byte[] block, bool isLz4)
@@ -134,10 +144,13 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
     private static string Text<T>(IEnumerable<T> values) where T : IFormattable =>
         string.Join(' ', values.Select(value => value.ToString(null, CultureInfo.InvariantCulture)));
 
-    private static string Lines<T>(IEnumerable<T> items, Func<T, string> line) => string.Concat(items.Select(item => line(item) + "\n"));
+    private static string Lines<T>(IEnumerable<T> items, Func<T, string> line) =>
+        string.Concat(items.Select(item => line(item) + "\n"));
 
     private static byte[] Binary<T>(IEnumerable<T> values, bool isBig) where T : unmanaged =>
-        [.. values.Select(value => MemoryMarshal.AsBytes([value]).ToArray()).SelectMany(bytes => isBig ? Enumerable.Reverse(bytes) : bytes)];
+        [.. values.Select(value => MemoryMarshal.AsBytes([value]).ToArray())
+            .SelectMany(bytes => isBig ? Enumerable.Reverse(bytes) : bytes)];
 
-    private static byte[] Join(params object[] parts) => [.. parts.SelectMany(part => part as byte[] ?? Encoding.UTF8.GetBytes((string)part))];
+    private static byte[] Join(params object[] parts) =>
+        [.. parts.SelectMany(part => part as byte[] ?? Encoding.UTF8.GetBytes((string)part))];
 }

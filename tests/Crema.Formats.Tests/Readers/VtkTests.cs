@@ -4,7 +4,8 @@ namespace Crema.Formats.Tests.Readers;
 
 public class VtkTests
 {
-    private const string Start = "# vtk DataFile Version 3.0\n# a title\nascii\ndataset UNSTRUCTURED_GRID\nPOINTS 4 float\n0 0 0 1 0 0 0 1 0 1 1 0\n";
+    private const string Start =
+        "# vtk DataFile Version 3.0\n# a title\nascii\ndataset UNSTRUCTURED_GRID\nPOINTS 4 float\n0 0 0 1 0 0 0 1 0 1 1 0\n";
 
     [Fact]
     public void Each_kind_of_attribute_is_read_or_skipped()
@@ -61,10 +62,12 @@ public class VtkTests
             <PointData><DataArray type="Float32" Name="heat" format="ascii">{z} {z} {z}</DataArray></PointData>
             <Points><DataArray type="Float32" NumberOfComponents="3" format="ascii">0 0 {z} 1 0 {z} 0 1 {z}
             <InformationKey name="L2_NORM_RANGE"><Value index="0">8</Value></InformationKey></DataArray></Points>
-            <Polys><DataArray type="Int32" Name="connectivity">0 1 2</DataArray><DataArray type="Int32" Name="offsets">3</DataArray></Polys>
+            <Polys><DataArray type="Int32" Name="connectivity">0 1 2</DataArray>
+            <DataArray type="Int32" Name="offsets">3</DataArray></Polys>
             </Piece>
             """;
-        var mesh = Sample.Mesh($"""<VTKFile type="PolyData"><PolyData>{Piece(0)}<Piece NumberOfPoints="0"/>{Piece(5)}</PolyData></VTKFile>""");
+        var mesh = Sample.Mesh(
+            $"""<VTKFile type="PolyData"><PolyData>{Piece(0)}<Piece NumberOfPoints="0"/>{Piece(5)}</PolyData></VTKFile>""");
         Assert.Equal([0, 1, 2, 3, 4, 5], mesh.Triangles);
         Assert.Equal(new Vector3d(0, 1, 5), mesh.Positions[5]);
         Assert.Equal([0, 0, 0, 5, 5, 5], mesh.Values("heat"));
@@ -75,7 +78,8 @@ public class VtkTests
     [InlineData(Start + "CELLS 1 4\n3 0 1 2\n", "no CELL_TYPES")]
     [InlineData(Start + "POINT_DATA 2\nSCALARS a float\n1 2\n", "4 points, but 2 values of \"a\"")]
     [InlineData("# vtk DataFile Version 3.0\n\nASCII\nDATASET STRUCTURED_POINTS\n", "Contour")]
-    [InlineData("# vtk DataFile Version 3.0\n\nBINARY\nDATASET POLYDATA\nPOINTS 2000000000 double\n", "announces 2000000000 points")]
+    [InlineData("# vtk DataFile Version 3.0\n\nBINARY\nDATASET POLYDATA\nPOINTS 2000000000 double\n",
+        "announces 2000000000 points")]
     [InlineData("<?xml version=\"1.0\"?><VTKFile type=\"Collection\"></VTKFile>", "\"Collection\"")]
     public void An_error_names_its_cause(string text, string message) => Assert.Contains(message, Sample.Refusal(text));
 }
