@@ -39,7 +39,7 @@ internal sealed class FluidGrids(FluidDomain domain, AffineTransform velocityToW
 
     private Volume Convert(Volume volume) => volume with
     {
-        Surface = Place(volume.IsFog ? volume.Surface : ToDistances(volume.Surface)),
+        Surface = Place(volume.IsFog ? volume.Surface : ToDistances(volume)),
         Velocity = volume.Velocity is { } velocity ? Place(GridValues.MapVectors(velocity, velocityToWorld)) : null,
         Attributes = [.. volume.Attributes.Select(Place)],
     };
@@ -47,20 +47,37 @@ internal sealed class FluidGrids(FluidDomain domain, AffineTransform velocityToW
     private SparseGrid Place(SparseGrid grid) =>
         grid with { IndexToWorld = AffineTransform.Scaling(1, new(0.5, 0.5, 0.5)).Then(domain.CellsToWorld) };
 
-    /// <summary>The file has zero, the surface's own value, all around the domain. Here that is outside.</summary>
-    private SparseGrid ToDistances(SparseGrid grid)
+    /// <summary>
+    /// The solver carries its level set on into the domain's walls and into outflows, and the file has zero, the surface's own
+    /// value, all around the domain. Blender's mesh has no liquid in those places, so here they are outside.
+    /// </summary>
+    private SparseGrid ToDistances(Volume volume)
     {
         float cell = (float)domain.CellsToWorld.XAxis.Length;
-        var scaled = GridValues.Map(grid, values => Array.ConvertAll(values, value => value * cell));
+        var outflows = new Dictionary<Int3, GridLeaf>();
+        foreach (
+            var leaf in volume.Attributes.Where(grid => grid is { Name: "phi_out", Components: 1 }).SelectMany(g => g.Leaves))
+            outflows[leaf.Origin] = leaf;
+        var scaled = GridValues.Map(volume.Surface, values => Array.ConvertAll(values, value => value * cell));
         foreach (var leaf in scaled.Leaves)
         {
+            var outflow = outflows.GetValueOrDefault(leaf.Origin);
             for (int slot = 0; slot < VdbFormat.LeafSlots; slot++)
             {
-                var (x, y, z) = leaf.Origin + VdbFormat.SlotOffset(VdbFormat.LeafLevel, slot);
-                if (x >= domain.Cells.X || y >= domain.Cells.Y || z >= domain.Cells.Z)
-                    leaf.Values[slot] = OutsideCells * cell;
+                float depth = DepthInWall(leaf.Origin + VdbFormat.SlotOffset(VdbFormat.LeafLevel, slot));
+                if (outflow is not null && VdbFormat.IsSet(outflow.Active, slot))
+                    depth = Math.Max(depth, -outflow.Values[slot]);
+                leaf.Values[slot] = Math.Max(leaf.Values[slot], Math.Min(depth, OutsideCells) * cell);
             }
         }
         return scaled with { Background = [OutsideCells * cell] };
+    }
+
+    /// <summary>In cells, and negative in the open. The wall is the domain's outermost layer of cells.</summary>
+    private float DepthInWall(Int3 voxel)
+    {
+        var place = new Vector3(voxel.X, voxel.Y, voxel.Z);
+        var toFaces = Vector3.Min(place, new Vector3(domain.Cells.X, domain.Cells.Y, domain.Cells.Z) - Vector3.One - place);
+        return 0.5f - Math.Min(toFaces.X, Math.Min(toFaces.Y, toFaces.Z));
     }
 }

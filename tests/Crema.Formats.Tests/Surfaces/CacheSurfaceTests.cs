@@ -60,9 +60,8 @@ public class CacheSurfaceTests
         var export = Snapshot.Of(new MeshSurface(Open("flip-river/world-obj/river_####.obj"), 24), 2 / 24.0);
         var volume = Snapshot.Of(new VolumeSurface(Open("flip-river/data/fluid_data_####.vdb"), 24), 2 / 24.0);
         Assert.InRange(raw.DistancesTo(export.Positions).Max(), 0, 1e-4);
-        // The solver carries its level set on into the domain's walls, so only the free surfaces are compared.
-        Assert.InRange(volume.DistancesTo(Top(raw)).Max(), 0, RiverCell);
-        Assert.InRange(raw.DistancesTo(Top(volume)).Max(), 0, RiverCell);
+        Assert.InRange(volume.DistancesTo(raw.Positions).Max(), 0, RiverCell);
+        Assert.InRange(raw.DistancesTo(volume.Positions).Max(), 0, RiverCell);
         Assert.Equal(1, volume.Velocities.Average(u => u.X) / raw.Velocities.Average(u => u.X), 0.2);
     }
 
@@ -75,9 +74,6 @@ public class CacheSurfaceTests
         Assert.Equal((2122, 2122), (export.Positions.Length, skinned.Positions.Length));
         Assert.InRange(export.DistancesTo(skinned.Positions).Max(), 0, 1e-3);
     }
-
-    private static IEnumerable<Vector3d> Top(Snapshot river) =>
-        river.Positions.Where((p, v) => river.Normals[v].Z > 0.7 && p is { X: > 0.1 and < 5.6, Y: > -0.7 and < 1.7 });
 
     private static Animation Open(string pattern) => Animation.Open(TestEnvironment.SharedData($"animations/{pattern}"));
 
