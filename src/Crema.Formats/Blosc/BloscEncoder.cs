@@ -1,6 +1,4 @@
 using System.Buffers.Binary;
-using System.Runtime.Intrinsics;
-using K4os.Compression.LZ4;
 
 namespace Crema.Formats.Blosc;
 
@@ -38,28 +36,13 @@ internal static class BloscEncoder
     private static int EncodeStream(ReadOnlySpan<byte> source, Span<byte> target)
     {
         // A stream as long as its data is read as raw bytes, so a compressed one must be shorter.
-        int length = LooksLikeNoise(source) ? 0 : LZ4Codec.Encode(source, target.Slice(sizeof(int), source.Length - 1));
-        if (length <= 0)
+        int length = Lz4Runs.Encode(source, target.Slice(sizeof(int), source.Length - 1));
+        if (length == 0)
         {
             source.CopyTo(target[sizeof(int)..]);
             length = source.Length;
         }
         BinaryPrimitives.WriteInt32LittleEndian(target, length);
         return sizeof(int) + length;
-    }
-
-    /// <summary>
-    /// The low bytes of floats are mostly noise, on which LZ4 would spend half its time for nothing. Bytes three apart are
-    /// compared, since those belong to the same component in scalars and in vectors.
-    /// </summary>
-    private static bool LooksLikeNoise(ReadOnlySpan<byte> bytes)
-    {
-        int repeats = 0;
-        for (int i = 0; i + 19 <= bytes.Length; i += 16)
-        {
-            var equal = Vector128.Equals(Vector128.Create(bytes[i..]), Vector128.Create(bytes[(i + 3)..]));
-            repeats += BitOperations.PopCount(equal.ExtractMostSignificantBits());
-        }
-        return repeats * 8 <= bytes.Length;
     }
 }

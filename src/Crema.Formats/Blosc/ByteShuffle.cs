@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -7,6 +8,7 @@ namespace Crema.Formats.Blosc;
 internal static class ByteShuffle
 {
     /// <summary>Puts byte j of four-byte element i at j · elements + i.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(ReadOnlySpan<byte> source, Span<byte> planes)
     {
         var words = MemoryMarshal.Cast<byte, uint>(source);

@@ -17,7 +17,7 @@ internal sealed record OutputGrid(string Name, PointValues Source, int First, in
 /// <summary>The compressed leaves of one grid, held in pooled memory because the file gives their length before them.</summary>
 internal sealed class LeafEncoder : IDisposable
 {
-    private const int LeavesPerBatch = 64, MaskBytes = LeafSlots / 8;
+    private const int LeavesPerBatch = 256, MaskBytes = LeafSlots / 8;
     private const int MostBytesBesideValues = 2 * MaskBytes + 1 + sizeof(long) + BloscEncoder.Overhead;
 
     private readonly SnapshotTree tree;

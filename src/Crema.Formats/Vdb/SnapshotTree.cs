@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using static Crema.Formats.Vdb.VdbFormat;
 
@@ -70,6 +71,7 @@ internal sealed class SnapshotTree
     /// The surface passes only through filled slots, so an empty slot is on the side of the highest corner of the slot
     /// before it along z, else y, else x. On entry <paramref name="isOutside"/> holds that side for the filled slots.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void FillGaps(int level, ReadOnlySpan<ulong> filled, Span<ulong> isOutside, bool startsOutside)
     {
         int side = 1 << SideBits(level);
@@ -89,6 +91,7 @@ internal sealed class SnapshotTree
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindSides(int leaf)
     {
         var sides = outside.AsSpan(leaf * LeafWords, LeafWords);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Crema.Geometry;
@@ -91,13 +92,19 @@ public static class VdbWriter
         return new(Bytes<uint>(sums));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddToChecksums(uint[] sums, ReadOnlySpan<byte> bytes)
     {
         var words = MemoryMarshal.Cast<byte, ulong>(bytes);
-        for (int i = 0; i < words.Length; i++)
-            sums[i & 3] = BitOperations.Crc32C(sums[i & 3], words[i]);
-        foreach (byte rest in bytes[(words.Length * sizeof(ulong))..])
-            sums[0] = BitOperations.Crc32C(sums[0], rest);
+        var (a, b, c, d) = (sums[0], sums[1], sums[2], sums[3]);
+        for (; words.Length >= 4; words = words[4..])
+        {
+            (a, b) = (BitOperations.Crc32C(a, words[0]), BitOperations.Crc32C(b, words[1]));
+            (c, d) = (BitOperations.Crc32C(c, words[2]), BitOperations.Crc32C(d, words[3]));
+        }
+        foreach (byte rest in bytes[^(bytes.Length % (4 * sizeof(ulong)))..])
+            a = BitOperations.Crc32C(a, rest);
+        (sums[0], sums[1], sums[2], sums[3]) = (a, b, c, d);
     }
 
     private static List<Entry> GridMetadata(OutputGrid grid, SnapshotTree tree)
