@@ -83,7 +83,7 @@ public sealed class Animation : IFrameSource
             throw new InputException($"{pattern}: the frames {first} to {last} run backwards. Give the lower number first.");
         if (!(options.Scale > 0 && double.IsFinite(options.Scale * options.VelocityScale)))
             throw new InputException($"{pattern}: the scale must be above 0, and it and the velocity scale must be finite.");
-        return new(pattern, options, frames);
+        return WithinMemory(pattern, () => new Animation(pattern, options, frames));
     }
 
     /// <inheritdoc/>
@@ -111,7 +111,21 @@ public sealed class Animation : IFrameSource
     private string PlaceOf(int index) =>
         onlyFile is null ? Files[index] : IsStill ? Pattern : $"{Pattern}, frame {FirstFrame + index}";
 
-    private GeometryFrame Parse(int index)
+    // The limit on a file's size leaves half of the memory for what is made of it, and text can need more.
+    private static T WithinMemory<T>(string place, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (OutOfMemoryException error)
+        {
+            throw new InputException(
+                $"{place}: it does not fit in the memory. Export a coarser version, fewer attributes or a binary format.", error);
+        }
+    }
+
+    private GeometryFrame Parse(int index) => WithinMemory(PlaceOf(index), () =>
     {
         var frame = onlyFile is null
             ? FileFormat.OpenFile(new(Files[index]), options).Read(0)
@@ -119,7 +133,7 @@ public sealed class Animation : IFrameSource
         frame = FrameConversion.Apply(frame, options);
         frame.CheckFinite(PlaceOf(index));
         return frame;
-    }
+    });
 
     private (int, GeometryKind) FindFirstFilled()
     {

@@ -62,6 +62,8 @@ internal static class Refusals
             _ when Starts("; FBX") => ("FBX", AsMeshes),
             _ when Starts("//Maya ASCII") => ("a Maya scene", AsMeshes),
             ['<', ..] when head.Contains("<COLLADA") => ("COLLADA", AsMeshes),
+            ['<', ..] when head.Contains("<X3D") => ("X3D", AsMeshes),
+            _ when Starts("#VRML") => ("VRML", AsMeshes),
             _ when head.Split(null, 2)[0] is "OFF" or "COFF" or "NOFF" => ("an OFF mesh", AsMeshes),
             _ when Starts("version https://git-lfs") => ("a Git LFS pointer", "Fetch the file itself with git lfs pull"),
             _ => null,

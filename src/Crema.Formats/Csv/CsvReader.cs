@@ -89,7 +89,7 @@ internal sealed class CsvReader
             filled--;
         if (filled == 0 || CsvLayout.IsComment(row[0].Span))
             return;
-        if (!HasNumber(row))
+        if (!HasNumber(row) || IsSummary(row[0].Span))
         {
             // Joined files repeat their header; other text may only follow the last row.
             if (CsvLayout.WithoutUnit(row[0].ToString()) != layout.Names[0])
@@ -108,6 +108,11 @@ internal sealed class CsvReader
         for (var column = 0; column < width; column++)
             values[column].Add(ReadCell(column, column < row.ColCount ? row[column].Span : []));
     }
+
+    // A spreadsheet's row of totals has numbers under x, y and z too, but is no particle.
+    private static bool IsSummary(ReadOnlySpan<char> label) => label is [>= 'A', ..]
+        && label.TrimEnd(':').ToString().ToLowerInvariant() is "total" or "totals" or "grand total" or "totale" or "sum"
+            or "summe" or "somme" or "suma" or "gesamt" or "ergebnis" or "mean" or "average";
 
     private static bool HasNumber(SepReader.Row row)
     {

@@ -89,28 +89,13 @@ public class CorpusTests
             Assert.Equal((double)mean[axis]!, points.Average(p => p[axis]), 1e-5 * frame.Bounds().Size.Length);
 
         if (expected["area"] is { } area)
-            Assert.Equal(1, AsFans((Mesh)frame).Area() / (double)area, 1e-5);
+            Assert.Equal(1, ((Mesh)frame).AsFans().Area() / (double)area, 1e-5);
         if (expected["signed_volume"] is { } volume)
-            Assert.Equal(1, AsFans((Mesh)frame).SignedVolume() / (double)volume, 1e-5);
+            Assert.Equal(1, ((Mesh)frame).AsFans().SignedVolume() / (double)volume, 1e-5);
         if (expected["uv_count"] is { } uvCount)
             Assert.Equal((int)uvCount > 0, ((Mesh)frame).CornerUVs is not null);
         foreach (var (name, sums) in expected["attribute_sums"]?.AsObject() ?? [])
             CheckSums(frame, name, Numbers(sums!));
-    }
-
-    // The expected figures are those of fans, which Crema does not use for concave faces.
-    private static Mesh AsFans(Mesh mesh)
-    {
-        if (mesh.Polygons is not var (sizes, corners, _))
-            return mesh;
-        var (triangles, first) = (new List<int>(), 0);
-        foreach (var size in sizes)
-        {
-            for (var i = first + 2; i < first + size; i++)
-                triangles.AddRange(corners[first], corners[i - 1], corners[i]);
-            first += size;
-        }
-        return new(mesh.Positions, [.. triangles]);
     }
 
     private static void CheckSums(GeometryFrame frame, string name, double[] sums)

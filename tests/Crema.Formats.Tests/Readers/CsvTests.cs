@@ -19,6 +19,7 @@ public class CsvTests
     [InlineData("x,y,z\n0.5,-1,2\n\"1,234.25\",3,0.001\n")]
     [InlineData("name\tPos X\tPos Y\tPos Z\na b\t0.5\t-1\t2\n\t1234.25\t3\t0.001\n")]
     [InlineData(" x , y , z \n 0.5 , -1 , 2 \n# a note\n x , y , z \n 1234.25 , 3 , 0.001\nEnd of export\n")]
+    [InlineData("id,x,y,z\n1,0.5,-1,2\n2,1234.25,3,0.001\nTotal,1234.75,2,2.001\n")]
     [InlineData("# x y z\n0.5,-1,2\n1234.25,3,0.001\n")]
     [InlineData("//X Y Z\n2\n0.5 -1 2\n1234.25 3 0.001\n")]
     [InlineData(",P[x],P[y],P[z]\n0,0.5,-1,2\n1,1234.25,3,0.001\n")]

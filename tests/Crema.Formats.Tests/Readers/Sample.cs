@@ -41,6 +41,21 @@ internal static class Sample
 
     public static double SignedVolume(this Mesh mesh) => mesh.Corners().Sum(t => Vector3d.Dot(t.A, Vector3d.Cross(t.B, t.C)) / 6);
 
+    /// <summary>Other readers cut every face into a fan, which Crema does not for concave ones.</summary>
+    public static Mesh AsFans(this Mesh mesh)
+    {
+        if (mesh.Polygons is not var (sizes, corners, _))
+            return mesh;
+        var (triangles, first) = (new List<int>(), 0);
+        foreach (var size in sizes)
+        {
+            for (var i = first + 2; i < first + size; i++)
+                triangles.AddRange(corners[first], corners[i - 1], corners[i]);
+            first += size;
+        }
+        return new(mesh.Positions, [.. triangles]);
+    }
+
     public static byte[] Gzip(byte[] content)
     {
         using var result = new MemoryStream();
