@@ -13,7 +13,7 @@ internal sealed class AlembicFile : IGeometryFile
     private readonly List<AlembicShape> shapes = [];
     private readonly Timeline? timeline;
 
-    // The times of the frames in a file that has no frame rate, when none is asked for.
+    // The times of the frames in a file whose samples follow no frame rate, when none is asked for.
     private readonly double[]? ownTimes;
     private int objectCount;
 
@@ -25,7 +25,7 @@ internal sealed class AlembicFile : IGeometryFile
         foreach (var child in archive.Top.Children)
             FindShapes(ranges, archive.Top, child, "", []);
         shapes = Choose(options.ObjectName);
-        (timeline, ownTimes) = FindTimes(options.Fps ?? archive.Fps);
+        (timeline, ownTimes) = FindTimes(options.Fps, archive.Fps);
     }
 
     public int Count => timeline?.Count ?? 1;
@@ -83,13 +83,15 @@ internal sealed class AlembicFile : IGeometryFile
         return chosen.Exists(shape => shape.IsMesh) ? chosen.FindAll(shape => shape.IsMesh) : chosen;
     }
 
-    private (Timeline?, double[]?) FindTimes(double? fps)
+    private (Timeline?, double[]?) FindTimes(double? fps, double? sceneFps)
     {
         var series = shapes.SelectMany(shape => shape.Series).Where(property => property.SampleCount > 1)
             .GroupBy(property => property.Sampling, (_, all) => all.MaxBy(property => property.SampleCount)!).ToList();
         if (series.Count == 0)
             return (null, null);
         double start = series.Min(s => s.Sampling.TimeOf(0)), end = series.Max(s => s.Sampling.TimeOf(s.SampleCount - 1));
+        if (fps is null && sceneFps is { } stated && series.TrueForAll(s => s.Sampling.FollowsFrames(stated)))
+            fps = stated;
         if (fps is null && series.TrueForAll(s => s.Sampling.IsCyclic))
             fps = Timeline.RateOf(series.Min(s => s.Sampling.Cycle));
         if (fps is { } rate)

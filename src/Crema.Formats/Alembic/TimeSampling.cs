@@ -23,6 +23,11 @@ internal sealed record TimeSampling(double Cycle, double[] Times)
             : throw cursor.File.Damaged("its sample times are not valid");
     }
 
+    /// <summary>Whether it repeats, lists only whole frames, or lists all of those and some times between them.</summary>
+    public bool FollowsFrames(double fps) => IsCyclic
+        || Times.Count(time => Math.Abs(time * fps - Math.Round(time * fps)) < Timeline.Tolerance)
+            >= Math.Min(Times.Length, Math.Floor((Times[^1] - Times[0]) * fps));
+
     public double TimeOf(int sample) =>
         IsCyclic ? Times[sample % Times.Length] + sample / Times.Length * Cycle : Times[Math.Min(sample, Times.Length - 1)];
 

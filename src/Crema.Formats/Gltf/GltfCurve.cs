@@ -28,7 +28,6 @@ internal sealed class GltfCurve
         _ => null,
     };
 
-    /// <summary>A rotation still has to be normalised.</summary>
     public float[] Evaluate(double time)
     {
         // A key that single precision has put just after its frame counts as reached.
@@ -48,6 +47,8 @@ internal sealed class GltfCurve
             result[i] = float.Lerp(a[i], b[i], isCubic ? t * t * (3 - 2 * t) : t)
                 + (isCubic ? span * t * (1 - t) * ((1 - t) * keys[key].Out[i] - t * keys[key + 1].In[i]) : 0);
         }
+        if (Property == PropertyPath.rotation)
+            Vector4.Normalize(new(result)).CopyTo(result);
         return result;
     }
 

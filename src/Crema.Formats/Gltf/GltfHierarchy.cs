@@ -59,11 +59,15 @@ internal sealed class GltfHierarchy
         {
             var (matrix, scale, rotation, translation, weights) = poses[node];
             var local = Matrices.FromRows(matrix ?? Matrix4x4.CreateScale(scale)
-                * Matrix4x4.CreateFromQuaternion(Quaternion.Normalize(rotation)) * Matrix4x4.CreateTranslation(translation));
+                * Matrix4x4.CreateFromQuaternion(AsRotation(rotation)) * Matrix4x4.CreateTranslation(translation));
             world[node] = (parents[node] < 0 ? local : local.Then(world[parents[node]].ToWorld), weights);
         }
         return world;
     }
+
+    /// <summary>Players use a quaternion that is of unit length but for rounding as it is, and so does this.</summary>
+    private static Quaternion AsRotation(Quaternion stored) =>
+        Math.Abs(stored.LengthSquared() - 1) < 1e-3 ? stored : Quaternion.Normalize(stored);
 
     private static NodePose RestPose(Node node)
     {

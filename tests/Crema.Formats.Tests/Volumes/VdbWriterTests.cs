@@ -1,0 +1,145 @@
+using System.IO.Compression;
+using Crema.Formats.Tests.Readers;
+using Crema.Formats.Vdb;
+using Crema.Geometry;
+using Crema.Threading;
+using CsCheck;
+
+namespace Crema.Formats.Tests.Volumes;
+
+public class VdbWriterTests
+{
+    private static readonly (Vector3d, double)[] Ball = [(new(3.3, -2.1, 0.4), 21)];
+
+    [Fact]
+    public void OpenVDB_reads_back_every_value()
+    {
+        using var folder = new TemporaryFolder();
+        var snapshot = Snapshots.Around(Ball, 3.4, 1, 2, 3, 4);
+        File.WriteAllBytes(folder["ball.vdb"], snapshot.ToVdb());
+        Tools.Python("""
+            import os, sys, numpy as np, pyopenvdb as vdb
+            grids, metadata = vdb.readAll(sys.argv[1])
+            grids = {grid.name: grid for grid in grids}
+            assert sorted(grids) == ["g1", "g2", "g3", "g4", "g4_w", "surface"] and metadata["creator"] == "Crema"
+            x, y, z = np.mgrid[-40:40, -40:40, -40:40]
+            distance = np.sqrt((x - 3.3)**2 + (y + 2.1)**2 + (z - 0.4)**2) - 21
+            band = abs(distance) < 3.4
+            def dense(name, *shape):
+                values = np.zeros(x.shape + shape, np.float32)
+                grids[name].copyToArray(values, ijk=(-40, -40, -40))
+                return values
+            def pattern(c):
+                return band * ((x * (c + 1) + 3 * y - 5 * z) / 8 + c)
+            assert grids["surface"].gridClass == "level set" and grids["surface"].background == 1
+            assert np.allclose(dense("surface"), np.where(band, distance / 4, np.sign(distance)), rtol=0, atol=1e-7)
+            assert (dense("g1") == pattern(0)).all() and (dense("g4_w") == pattern(3)).all()
+            assert (dense("g2", 3) == np.stack([pattern(0), pattern(1), 0 * x], -1)).all()
+            for name in "g3", "g4":
+                assert (dense(name, 3) == np.stack([pattern(0), pattern(1), pattern(2)], -1)).all()
+            for name, grid in grids.items():
+                stated = vdb.readGridMetadata(sys.argv[1], name)
+                assert grid.activeVoxelCount() == stated["file_voxel_count"] == band.sum() == int(sys.argv[2])
+                assert grid.evalActiveVoxelBoundingBox() == (stated["file_bbox_min"], stated["file_bbox_max"])
+                assert grid.transform.indexToWorld((4, 0, -4)) == (100001.5, -2, 2)
+                assert vdb.read(sys.argv[1], name).evalMinMax() == grid.evalMinMax()
+            vdb.write(sys.argv[1] + ".copy", list(grids.values()))
+            sizes = [os.path.getsize(sys.argv[1] + ending) for ending in ("", ".copy")]
+            assert sizes[0] < 1.15 * sizes[1], sizes
+            """, folder["ball.vdb"], $"{snapshot.Distance.Length}");
+    }
+
+    [Fact]
+    public void An_empty_snapshot_gives_empty_grids()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllBytes(folder["empty.vdb"], Snapshots.Around([], 3, 3).ToVdb());
+        Assert.Empty(((Volume)Animation.Open(folder["empty.vdb"]).Read(0)).Surface.Leaves);
+        string script =
+            "import sys, pyopenvdb; print([(g.name, g.activeVoxelCount()) for g in pyopenvdb.readAll(sys.argv[1])[0]])";
+        Assert.Equal("[('g3', 0), ('surface', 0)]", Tools.Python(script, folder["empty.vdb"]).Trim());
+    }
+
+    [Fact]
+    public void Blender_meshes_the_level_set_as_one_ball()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllBytes(folder["ball.vdb"], (Snapshots.Around(Ball, 2.2, 1, 3) with { Origin = default }).ToVdb());
+        Tools.Blender("""
+            import bpy, sys, mathutils
+            bpy.ops.object.volume_import(filepath=sys.argv[-1])
+            volume, cube = bpy.context.object, bpy.data.objects["Cube"]
+            assert volume.data.grids.load() and all(grid.load() for grid in volume.data.grids)
+            assert sorted((grid.name, grid.channels) for grid in volume.data.grids) == [("g1", 1), ("g3", 3), ("surface", 1)]
+            mesher = cube.modifiers.new("mesh", "VOLUME_TO_MESH")
+            mesher.object, mesher.grid_name, mesher.threshold = volume, "surface", 0
+            vertices = cube.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.vertices
+            center = mathutils.Vector((3.8, -1.6, 0.9)) / 4  # This modifier shifts any volume by half a voxel.
+            assert len(vertices) > 5000 and all(abs((v.co - center).length - 21 / 4) < 0.01 for v in vertices)
+            """, folder["ball.vdb"]);
+    }
+
+    [Fact]
+    public void What_is_written_is_read_back_with_the_right_side_everywhere()
+    {
+        var coordinate = Gen.OneOf(Gen.Double[-20, 20], Gen.Double[4080, 4110], Gen.Double[-140, -120]);
+        var ball = Gen.Select(coordinate, coordinate, coordinate, Gen.Double[0.5, 18],
+            (x, y, z, r) => (new Vector3d(x, y, z), r));
+        Seeded.ForAll(Gen.Select(ball.Array[1, 3], Gen.Double[1.1, 3.8]), 12, pair =>
+        {
+            var (balls, snapshot) = (pair.Item1, Snapshots.Around(pair.Item1, pair.Item2, 3));
+            var volume = (Volume)Sample.Read(snapshot.ToVdb());
+            var (surface, vectors) = (volume.Surface.Lookup(), volume.Attributes.Single().Lookup());
+            var voxels = volume.Surface.ActiveVoxels().ToList();
+            Assert.Equal(snapshot.Distance.Length, voxels.Count);
+            Assert.True(
+                voxels.All(voxel => surface(voxel).Value[0] == (float)(Snapshots.Distance(balls, voxel) * snapshot.VoxelSize)
+                && vectors(voxel).Value is var value
+                && Enumerable.Range(0, 3).All(c => value[c] == Snapshots.Pattern(voxel, c))));
+            CheckSides(volume.Surface, balls);
+        });
+    }
+
+    [Fact]
+    public void A_large_body_is_filled_with_large_tiles()
+    {
+        (Vector3d, double)[] balls = [(new(64, 64, -64), 125)];
+        var grid = ((Volume)Sample.Read(Snapshots.Around(balls, 1.1).ToVdb())).Surface;
+        Assert.Equal(new(0, 0, -128), grid.Tiles.Single(tile => tile.Size == 128).Origin);
+        Assert.True(grid.Lookup()(new(64, 64, -64)).Value[0] < 0);
+        CheckSides(grid, balls);
+    }
+
+    [Fact]
+    public void An_open_surface_has_no_inside()
+    {
+        var grid = ((Volume)Sample.Read((Snapshots.Around(Ball, 2.2) with { IsClosed = false }).ToVdb())).Surface;
+        Assert.Empty(grid.Tiles);
+        Assert.Equal([0.75f], grid.Lookup()(new(3, -2, 17)).Value);
+    }
+
+    [Fact]
+    public void The_bytes_depend_on_the_content_alone()
+    {
+        var snapshot = Snapshots.Around(Ball, 3, 1, 3);
+        byte[] expected = snapshot.ToVdb();
+        var packed = new MemoryStream();
+        using (Workers.Use(1))
+        using (var unseekable = new GZipStream(packed, CompressionLevel.NoCompression))
+            VdbWriter.Write(unseekable, snapshot);
+        Assert.Equal(expected, new Parsing.InputFile("ball", packed.ToArray()).Bytes);
+
+        snapshot.Grids[1].Values[^1]++;
+        Assert.NotEqual(expected[21..57], snapshot.ToVdb()[21..57]); // The UUID.
+    }
+
+    private static void CheckSides(SparseGrid grid, (Vector3d Center, double Radius)[] balls)
+    {
+        Assert.All(grid.Tiles, tile => Assert.True(tile.Value[0] < 0 && Snapshots.Distance(balls, tile.Origin) < 0));
+        Assert.True(grid.Leaves.All(leaf => Enumerable.Range(0, 512).All(slot =>
+            leaf.Values[slot] < 0 == Snapshots.Distance(balls, leaf.Origin + new Int3(slot / 64, slot / 8 % 8, slot % 8)) < 0)));
+        var lookup = grid.Lookup();
+        Assert.All(balls.Where(ball => ball.Radius > 2), ball =>
+            Assert.True(lookup(new((int)ball.Center.X, (int)ball.Center.Y, (int)ball.Center.Z)).Value[0] < 0));
+    }
+}
