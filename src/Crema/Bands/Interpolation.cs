@@ -9,7 +9,7 @@ public enum Interpolation
     /// <summary>Trilinear: cheap, and blurs.</summary>
     Linear,
 
-    /// <summary>A quadratic B-spline form: stable, and sharper than linear.</summary>
+    /// <summary>The mean of the two parabolas around a cell: stable, and sharper than linear.</summary>
     Quadratic,
 
     /// <summary>Cubic Lagrange, limited so that sharp edges do not ring.</summary>

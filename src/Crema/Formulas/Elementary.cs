@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Lanes = System.Numerics.Vector<double>;
+using Doubles = System.Numerics.Vector<double>;
 
 namespace Crema.Formulas;
 
@@ -27,21 +27,21 @@ internal static class Elementary
     ];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Lanes Sine(Lanes angle, bool isCosine)
+    public static Doubles Sine(Doubles angle, bool isCosine)
     {
         // cos(a) = sin(a + π/2), and sin(r + nπ) = ±sin(r) with |r| ≤ π/2.
-        var phase = new Lanes(isCosine ? 0.5 : 0);
-        var shifted = angle * (1 / Math.PI) + phase + new Lanes(IntegerShift);
-        var turns = shifted - new Lanes(IntegerShift) - phase;
+        var phase = new Doubles(isCosine ? 0.5 : 0);
+        var shifted = angle * (1 / Math.PI) + phase + new Doubles(IntegerShift);
+        var turns = shifted - new Doubles(IntegerShift) - phase;
         var rest = angle - turns * PiHigh - turns * PiMiddle - turns * PiLow;
-        Lanes square = -(rest * rest), sum = new(Taylor[21]);
+        Doubles square = -(rest * rest), sum = new(Taylor[21]);
         for (int power = 19; power > 1; power -= 2)
             sum = Vector.MultiplyAddEstimate(sum, square, new(Taylor[power]));
         sum = Vector.MultiplyAddEstimate(sum * square, rest, rest);
-        var sine = Vector.MinNative(Lanes.One, Vector.MaxNative(-Lanes.One, sum)) ^ (shifted << 63);
-        if (Vector.LessThanAll(Vector.Abs(angle), new Lanes(LargestReducedAngle)))
+        var sine = Vector.MinNative(Doubles.One, Vector.MaxNative(-Doubles.One, sum)) ^ (shifted << 63);
+        if (Vector.LessThanAll(Vector.Abs(angle), new Doubles(LargestReducedAngle)))
             return sine;
-        for (int lane = 0; lane < Lanes.Count; lane++)
+        for (int lane = 0; lane < Doubles.Count; lane++)
             if (!(Math.Abs(angle[lane]) < LargestReducedAngle))
                 sine = sine.WithElement(lane, isCosine ? Math.Cos(angle[lane]) : Math.Sin(angle[lane]));
         return sine;
@@ -49,12 +49,12 @@ internal static class Elementary
 
     /// <summary>The exponential; 0 where it would be subnormal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Lanes Exp(Lanes value)
+    public static Doubles Exp(Doubles value)
     {
-        var limited = Vector.Min(Vector.Max(value, new Lanes(-707)), new Lanes(710));
-        var shifted = limited * 1.4426950408889634 + new Lanes(IntegerShift);
-        var doublings = shifted - new Lanes(IntegerShift);
-        Lanes rest = limited - doublings * Ln2High - doublings * Ln2Low, sum = new(Taylor[13]);
+        var limited = Vector.Min(Vector.Max(value, new Doubles(-707)), new Doubles(710));
+        var shifted = limited * 1.4426950408889634 + new Doubles(IntegerShift);
+        var doublings = shifted - new Doubles(IntegerShift);
+        Doubles rest = limited - doublings * Ln2High - doublings * Ln2Low, sum = new(Taylor[13]);
         for (int power = 12; power >= 0; power--)
             sum = Vector.MultiplyAddEstimate(sum, rest, new(Taylor[power]));
         // Half of the power of two, since 2¹⁰²⁴ has no exponent of its own.

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Lanes = System.Numerics.Vector<double>;
+using Doubles = System.Numerics.Vector<double>;
 
 namespace Crema.Formulas;
 
@@ -12,19 +12,19 @@ internal static class GradientNoise
     private const double Gain = 3.2;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Lanes At(Lanes x, Lanes y, Lanes z)
+    public static Doubles At(Doubles x, Doubles y, Doubles z)
     {
         // The noise is 0 at the lattice's points, so keep those away from round coordinates.
-        var cell = Split(x + new Lanes(0.3183), out x) * StrideX
-            + Split(y + new Lanes(0.5772), out y) * StrideY
-            + Split(z + new Lanes(0.7071), out z) * StrideZ;
-        Lanes fadeX = Fade(x), fadeY = Fade(y), fadeZ = Fade(z), one = Lanes.One, sum = Lanes.Zero;
+        var cell = Split(x + new Doubles(0.3183), out x) * StrideX
+            + Split(y + new Doubles(0.5772), out y) * StrideY
+            + Split(z + new Doubles(0.7071), out z) * StrideZ;
+        Doubles fadeX = Fade(x), fadeY = Fade(y), fadeZ = Fade(z), one = Doubles.One, sum = Doubles.Zero;
         for (uint edge = 0; edge < 4; edge++)
         {
             uint i = edge & 1, j = edge >> 1;
             var corner = cell + new Vector<uint>(i * StrideX + j * StrideY);
-            Lanes dx = x - new Lanes(i), dy = y - new Lanes(j);
-            Lanes low = Ramp(corner, dx, dy, z), high = Ramp(corner + new Vector<uint>(StrideZ), dx, dy, z - one);
+            Doubles dx = x - new Doubles(i), dy = y - new Doubles(j);
+            Doubles low = Ramp(corner, dx, dy, z), high = Ramp(corner + new Vector<uint>(StrideZ), dx, dy, z - one);
             sum += (low + (high - low) * fadeZ) * (i == 0 ? one - fadeX : fadeX) * (j == 0 ? one - fadeY : fadeY);
         }
         return Vector.Min(Vector.Max(sum * Gain, -one), one);
@@ -32,18 +32,18 @@ internal static class GradientNoise
 
     /// <summary>Returns the cell's number in the lower half of each 64-bit lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<uint> Split(Lanes coordinate, out Lanes fraction)
+    private static Vector<uint> Split(Doubles coordinate, out Doubles fraction)
     {
         var whole = Vector.Floor(coordinate);
         fraction = coordinate - whole;
-        return Vector.AsVectorUInt32(whole + new Lanes(Elementary.IntegerShift));
+        return Vector.AsVectorUInt32(whole + new Doubles(Elementary.IntegerShift));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Fade(Lanes s) => s * s * s * (s * (s * 6 - new Lanes(15)) + new Lanes(10));
+    private static Doubles Fade(Doubles s) => s * s * s * (s * (s * 6 - new Doubles(15)) + new Doubles(10));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Ramp(Vector<uint> corner, Lanes dx, Lanes dy, Lanes dz)
+    private static Doubles Ramp(Vector<uint> corner, Doubles dx, Doubles dy, Doubles dz)
     {
         var hash = (corner ^ (corner >>> 16)) * 0x7FEB352Du;
         hash = (hash ^ (hash >>> 15)) * 0x846CA68Bu;
@@ -53,6 +53,6 @@ internal static class GradientNoise
 
     /// <summary>Takes the top ten bits of a mantissa to a number from -0.5 to 0.5.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes Component(Vector<ulong> bits) =>
-        (Vector.AsVectorDouble(bits & new Vector<ulong>(0x3FFUL << 42)) | Lanes.One) - new Lanes(1.5 - 0.5 / 1024);
+    private static Doubles Component(Vector<ulong> bits) =>
+        (Vector.AsVectorDouble(bits & new Vector<ulong>(0x3FFUL << 42)) | Doubles.One) - new Doubles(1.5 - 0.5 / 1024);
 }

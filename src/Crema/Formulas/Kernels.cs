@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Lanes = System.Numerics.Vector<double>;
+using Doubles = System.Numerics.Vector<double>;
 
 namespace Crema.Formulas;
 
@@ -13,31 +13,31 @@ internal static unsafe class Kernels
         switch (operation)
         {
             case Operation.Add:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     (a[i] + b[i]).Store(target + i);
                 break;
             case Operation.Subtract:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     (a[i] - b[i]).Store(target + i);
                 break;
             case Operation.Multiply:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     (a[i] * b[i]).Store(target + i);
                 break;
             case Operation.Divide:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     (a[i] / b[i]).Store(target + i);
                 break;
             case Operation.Sin or Operation.Cos:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     Elementary.Sine(a[i], isCosine: operation == Operation.Cos).Store(target + i);
                 break;
             case Operation.Exp:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     Elementary.Exp(a[i]).Store(target + i);
                 break;
             case Operation.Noise:
-                for (nint i = 0; i < count; i += Lanes.Count)
+                for (nint i = 0; i < count; i += Doubles.Count)
                     GradientNoise.At(a[i], b[i], c[i]).Store(target + i);
                 break;
             case Operation.Power or > Operation.Exp:
@@ -52,10 +52,10 @@ internal static unsafe class Kernels
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void RunSimple(Operation operation, Row first, Row second, Row third, double* target, nint count)
     {
-        Lanes zero = Lanes.Zero, one = Lanes.One;
-        for (nint i = 0; i < count; i += Lanes.Count)
+        Doubles zero = Doubles.Zero, one = Doubles.One;
+        for (nint i = 0; i < count; i += Doubles.Count)
         {
-            Lanes a = first[i], b = second[i];
+            Doubles a = first[i], b = second[i];
             var value = operation switch
             {
                 Operation.Negate => -a,
@@ -75,7 +75,7 @@ internal static unsafe class Kernels
                 Operation.Sign => (Vector.LessThan<double>(zero, a) & one) - (Vector.LessThan<double>(a, zero) & one),
                 Operation.Floor => Vector.Floor(a),
                 Operation.Ceil => Vector.Ceiling(a),
-                Operation.Round => Vector.Floor(a + new Lanes(0.5)),
+                Operation.Round => Vector.Floor(a + new Doubles(0.5)),
                 Operation.Fract => a - Vector.Floor(a),
                 Operation.Clamp => Vector.Min(Vector.Max(a, b), third[i]),
                 Operation.Mix => a * (one - third[i]) + b * third[i],
@@ -109,26 +109,26 @@ internal static unsafe class Kernels
             };
         }
         // Stale lanes could hold subnormal numbers, which are very slow.
-        for (nint i = count; i % Lanes.Count != 0; i++)
+        for (nint i = count; i % Doubles.Count != 0; i++)
             target[i] = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes IntegerPower(Lanes value, int exponent)
+    private static Doubles IntegerPower(Doubles value, int exponent)
     {
-        var product = Lanes.One;
+        var product = Doubles.One;
         for (int bits = Math.Abs(exponent); bits != 0; bits >>= 1, value *= value)
             if ((bits & 1) != 0)
                 product *= value;
-        return exponent < 0 ? Lanes.One / product : product;
+        return exponent < 0 ? Doubles.One / product : product;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lanes SmoothStep(Lanes from, Lanes to, Lanes value)
+    private static Doubles SmoothStep(Doubles from, Doubles to, Doubles value)
     {
-        var share = Vector.ConditionalSelect(Vector.Equals<double>(value, to), Lanes.One, (value - from) / (to - from));
-        share = Vector.Min(Vector.Max(share, Lanes.Zero), Lanes.One);
-        return share * share * (new Lanes(3) - share - share);
+        var share = Vector.ConditionalSelect(Vector.Equals<double>(value, to), Doubles.One, (value - from) / (to - from));
+        share = Vector.Min(Vector.Max(share, Doubles.Zero), Doubles.One);
+        return share * share * (new Doubles(3) - share - share);
     }
 
     /// <summary>An operand: a row of values, or with a mask of 0 one vector that stands for them all.</summary>
@@ -136,7 +136,7 @@ internal static unsafe class Kernels
     {
         public double* Start => start;
 
-        public Lanes this[nint index] => Vector.Load(start + (index & mask));
+        public Doubles this[nint index] => Vector.Load(start + (index & mask));
 
         public double One(nint index) => start[index & mask];
     }

@@ -26,6 +26,9 @@ internal sealed class PointTree
         Split(0, points.Length, (Vector3)bounds.Size / -2, (Vector3)bounds.Size / 2);
     }
 
+    /// <summary>The nearest point, or -1 if there is none.</summary>
+    public int Nearest(Vector3d place) => Nearest(place, default(NoPenalty), double.PositiveInfinity);
+
     /// <summary>The point of least squared distance plus penalty, or -1 if none costs less than the limit.</summary>
     public int Nearest<TPenalty>(Vector3d place, in TPenalty penalty, double costLimit) where TPenalty : struct, IPointPenalty
     {
@@ -86,5 +89,10 @@ internal sealed class PointTree
             }
             (low, high) = (down < middle ? up : low, middle < up ? down : high);
         }
+    }
+
+    private readonly struct NoPenalty : IPointPenalty
+    {
+        public double Of(int point) => 0;
     }
 }

@@ -6,6 +6,9 @@ namespace Crema.Settings;
 /// <summary>What to simulate on a surface. Lengths are in the surface's units and times in seconds.</summary>
 public sealed record SimulationSettings
 {
+    /// <summary>The most substeps that a frame may have.</summary>
+    public const int MaxSubsteps = 1000;
+
     /// <summary>The side of a voxel.</summary>
     public required double VoxelSize { get; init; }
 
@@ -27,6 +30,21 @@ public sealed record SimulationSettings
     /// <summary>What the film carries.</summary>
     public IReadOnlyList<FieldSettings> Fields { get; init; } = [];
 
+    /// <summary>The surface's attributes that meshes of the result carry, as <c>input.NAME</c>.</summary>
+    public IReadOnlyList<string> Inputs { get; init; } = [];
+
     /// <summary>The most threads to use; null uses all cores. Results do not depend on it.</summary>
     public int? Threads { get; init; }
+
+    internal List<Formula> AllFormulas()
+    {
+        List<Formula?> all = [Region, Flow.Expansion, .. Flow.Velocity ?? [], .. Flow.Force ?? []];
+        foreach (var field in Fields)
+        {
+            all.AddRange([.. field.Initial, .. field.Reaction ?? [], .. field.Edge ?? []]);
+            foreach (var exchange in field.Exchanges)
+                all.AddRange([exchange.Rate, .. exchange.Toward]);
+        }
+        return [.. all.OfType<Formula>()];
+    }
 }

@@ -1,4 +1,5 @@
 using System.Buffers;
+using Crema.Threading;
 
 namespace Crema.Surfaces;
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using Crema.Geometry;
+using Crema.Threading;
 
 namespace Crema.Surfaces;
 

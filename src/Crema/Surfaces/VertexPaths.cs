@@ -1,4 +1,5 @@
 using Crema.Geometry;
+using Crema.Threading;
 
 namespace Crema.Surfaces;
 

@@ -1,6 +1,4 @@
-using Crema.Threading;
-
-namespace Crema.Surfaces;
+namespace Crema.Threading;
 
 /// <summary>Runs a loop over vertices or triangles on all cores, in ranges that do not depend on the thread count.</summary>
 internal static class Chunks

@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using Crema.Geometry;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Bands;
+
+/// <summary>
+/// The voxels near a surface at one instant, each with its closest point. Fields keep a value for each slot; about two in
+/// three slots are active voxels, and the rest is padding. The slots change whenever the surface moves.
+/// </summary>
+public sealed class Band
+{
+    /// <summary>Edge distances are known up to this many voxels.</summary>
+    internal const float FarFromEdge = 2;
+
+    /// <summary>The farthest that an active voxel is from the surface, in voxels.</summary>
+    internal const float Reach = 3.6f;
+
+    private PacketGrid spare = new();
+
+    internal Band(double voxelSize, IReadOnlyList<string> attributeNames)
+    {
+        (VoxelSize, AttributeNames) = (voxelSize, attributeNames);
+        Attributes = [.. attributeNames.Select(_ => new ScalarField())];
+        Geometry =
+        [
+            Offset.X, Offset.Y, Offset.Z, Normal.X, Normal.Y, Normal.Z, SurfaceVelocity.X, SurfaceVelocity.Y, SurfaceVelocity.Z,
+            Departure.X, Departure.Y, Departure.Z, Growth, .. Attributes,
+        ];
+    }
+
+    /// <summary>The side of a voxel, in world units.</summary>
+    public double VoxelSize { get; }
+
+    /// <summary>The number of slots, active or not.</summary>
+    public int SlotCount => Grid.Count * Width;
+
+    /// <summary>The unit normal at each slot's closest point.</summary>
+    public VectorField Normal { get; } = VectorField.Empty();
+
+    /// <summary>The base animation's velocity u at each slot's closest point, in units a second.</summary>
+    public VectorField SurfaceVelocity { get; } = VectorField.Empty();
+
+    /// <summary>The centre of voxel (0, 0, 0) in world space.</summary>
+    internal Vector3d Origin { get; set; }
+
+    internal PacketGrid Grid { get; private set; } = new();
+
+    /// <summary>Counts the times that the band was built, for whatever is derived from it.</summary>
+    internal int Version { get; private set; }
+
+    /// <summary>From each voxel to its closest point, in voxels.</summary>
+    internal VectorField Offset { get; } = VectorField.Empty();
+
+    /// <summary>From each voxel to where the material at its closest point was one step ago, in voxels.</summary>
+    internal VectorField Departure { get; } = VectorField.Empty();
+
+    /// <summary>The rate per second at which the surface's own area grew during the last step.</summary>
+    internal ScalarField Growth { get; } = new();
+
+    internal IReadOnlyList<string> AttributeNames { get; }
+
+    internal ScalarField[] Attributes { get; }
+
+    /// <summary>All that a shape fills in, in the order of <see cref="GeometryRow"/>.</summary>
+    internal ScalarField[] Geometry { get; }
+
+    /// <summary>Whether <see cref="EdgeDistance"/> is set.</summary>
+    internal bool HasEdges { get; set; }
+
+    /// <summary>Along the surface to the nearest edge, in voxels; negative beyond it.</summary>
+    internal ScalarField EdgeDistance { get; } = new();
+
+    /// <summary>Whether <see cref="Inflow"/> is set.</summary>
+    internal bool HasInflow { get; set; }
+
+    /// <summary>The area that came in across a region's border during the last step, in voxel faces; negative where it left.</summary>
+    internal ScalarField Inflow { get; } = new();
+
+    internal Scratch Scratch { get; } = new();
+
+    /// <summary>Whether a slot is a voxel of the band.</summary>
+    public bool IsActive(int slot) => (Grid[slot / Width].Active >> slot % Width & 1) != 0;
+
+    /// <summary>The point of the surface that a slot stands for, in world space.</summary>
+    public Vector3d ClosestPoint(int slot)
+    {
+        var voxel = Grid[slot / Width].Origin + Packet.OffsetOfLane(slot % Width);
+        return Origin + (new Vector3d(voxel.X, voxel.Y, voxel.Z) + Offset.Get(slot)) * VoxelSize;
+    }
+
+    /// <summary>
+    /// Whether cubic interpolation on the surface can read a voxel. Its stencil is a cube of half-side 2, which reaches
+    /// 2·|n|₁ from a plane of normal n.
+    /// </summary>
+    [MethodImpl(Inline)]
+    internal static Lanes IsNear(in Lanes3 offset)
+    {
+        var square = offset.Square();
+        return Less(square, Fma(Abs(offset.X) + Abs(offset.Y) + Abs(offset.Z), All(2), Fma(square, All(0.035f), All(0.01f))));
+    }
+
+    /// <summary>Starts a new grid. The old one stays valid until the next call.</summary>
+    internal void Renew()
+    {
+        (Grid, spare, HasEdges, HasInflow) = (spare, Grid, false, false);
+        Version++;
+    }
+}
+
+/// <summary>The order of <see cref="Band.Geometry"/>.</summary>
+internal static class GeometryRow
+{
+    public const int Offset = 0, Normal = 3, Velocity = 6, Departure = 9, Growth = 12, Attributes = 13;
+}

@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+using Crema.Geometry;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Bands;
+
+/// <summary>Numbers blocks of 8³ voxels in the order in which they are added, and finds them by their coordinates.</summary>
+internal sealed class BlockTable
+{
+    /// <summary>Block coordinates have 21 bits, so voxels reach this far from the grid's origin.</summary>
+    public const int VoxelLimit = (1 << 23) - 64;
+
+    private const int Bias = 1 << 20;
+
+    private Int3[] blocks = new Int3[64];
+    private (long Key, int Number)[] slots = new (long, int)[256];
+    private long[] sortKeys = [];
+
+    public int Count { get; private set; }
+
+    public Int3 this[int number] => blocks[number];
+
+    public void Clear()
+    {
+        Array.Clear(slots);
+        Count = 0;
+    }
+
+    /// <summary>The block's number, or -1.</summary>
+    [MethodImpl(Inline)] public int Find(Int3 block) => SlotOf(KeyOf(block)).Number - 1;
+
+    /// <summary>The block's number, which is new if the block is.</summary>
+    [MethodImpl(Hot)]
+    public int Add(Int3 block)
+    {
+        long key = KeyOf(block);
+        ref var slot = ref SlotOf(key);
+        if (slot.Number > 0)
+            return slot.Number - 1;
+        blocks[Count++] = block;
+        slot = (key, Count);
+        if (Count == blocks.Length)
+        {
+            Array.Resize(ref blocks, Count * 2);
+            slots = new (long, int)[Count * 8];
+            Renumber();
+        }
+        return Count - 1;
+    }
+
+    /// <summary>Renumbers the blocks along a Z-order curve, so that neighbours in space are mostly neighbours in memory.</summary>
+    [MethodImpl(Hot)]
+    public void Sort()
+    {
+        if (sortKeys.Length < Count)
+            sortKeys = new long[blocks.Length];
+        for (int i = 0; i < Count; i++)
+            sortKeys[i] = Spread(blocks[i].X) << 2 | Spread(blocks[i].Y) << 1 | Spread(blocks[i].Z);
+        sortKeys.AsSpan(0, Count).Sort();
+        for (int i = 0; i < Count; i++)
+            blocks[i] = new(Gather(sortKeys[i] >> 2), Gather(sortKeys[i] >> 1), Gather(sortKeys[i]));
+        Array.Clear(slots);
+        Renumber();
+    }
+
+    [MethodImpl(Hot)]
+    private void Renumber()
+    {
+        for (int i = 0; i < Count; i++)
+            SlotOf(KeyOf(blocks[i])) = (KeyOf(blocks[i]), i + 1);
+    }
+
+    [MethodImpl(Inline)]
+    private ref (long Key, int Number) SlotOf(long key)
+    {
+        int mask = slots.Length - 1, index = (int)((ulong)key * 0x9E3779B97F4A7C15 >> 36) & mask;
+        while (slots[index].Number != 0 && slots[index].Key != key)
+            index = (index + 1) & mask;
+        return ref slots[index];
+    }
+
+    [MethodImpl(Inline)] private static long KeyOf(Int3 b) => (long)(b.X + Bias) << 42 ^ (long)(b.Y + Bias) << 21 ^ (b.Z + Bias);
+
+    [MethodImpl(Inline)]
+    private static long Spread(int coordinate)
+    {
+        long bits = coordinate + Bias;
+        bits = (bits | bits << 32) & 0x1F00000000FFFF;
+        bits = (bits | bits << 16) & 0x1F0000FF0000FF;
+        bits = (bits | bits << 8) & 0x100F00F00F00F00F;
+        bits = (bits | bits << 4) & 0x10C30C30C30C30C3;
+        return (bits | bits << 2) & 0x1249249249249249;
+    }
+
+    [MethodImpl(Inline)]
+    private static int Gather(long bits)
+    {
+        bits &= 0x1249249249249249;
+        bits = (bits | bits >> 2) & 0x10C30C30C30C30C3;
+        bits = (bits | bits >> 4) & 0x100F00F00F00F00F;
+        bits = (bits | bits >> 8) & 0x1F0000FF0000FF;
+        bits = (bits | bits >> 16) & 0x1F00000000FFFF;
+        return (int)((bits | bits >> 32) & 0x1FFFFF) - Bias;
+    }
+}

@@ -1,0 +1,47 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Crema.Geometry;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Bands;
+
+/// <summary>
+/// 2 × 2 × 4 voxels that are computed as one vector: voxel (x, y, z) is lane 8x + 4y + z. A block of 8³ voxels has
+/// 32 places for packets, numbered 8x + 2y + z in packets.
+/// </summary>
+internal struct Packet
+{
+    /// <summary>The bits of the lanes on the lower face along each axis, and on the upper face.</summary>
+    public const int LowX = 0x00FF, LowY = 0x0F0F, LowZ = 0x1111, HighX = 0xFF00, HighY = 0xF0F0, HighZ = 0x8888;
+
+    /// <summary>The neighbouring packets; 0, the empty packet, where there is none.</summary>
+    public int XMinus, XPlus, YMinus, YPlus, ZMinus, ZPlus;
+
+    /// <summary>The lowest voxel.</summary>
+    public Int3 Origin;
+
+    /// <summary>The bits of the lanes that are in the band.</summary>
+    public ushort Active;
+
+    /// <summary>The bits of the active lanes whose neighbour on that side is active too.</summary>
+    public ushort HasXMinus, HasXPlus, HasYMinus, HasYPlus, HasZMinus, HasZPlus;
+
+    /// <summary>Each lane's voxel, counted from <see cref="Origin"/>.</summary>
+    public static Lanes3 LaneOffsets
+    {
+        [MethodImpl(Inline)]
+        get => new(
+            Vector512.Create(0f, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1),
+            Vector512.Create(0f, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1),
+            Vector512.Create(0f, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3));
+    }
+
+    [MethodImpl(Inline)] public static Int3 OffsetOfLane(int lane) => new(lane >> 3, lane >> 2 & 1, lane & 3);
+
+    [MethodImpl(Inline)] public static Int3 OffsetOfPlace(int place) => new(place >> 3 << 1, place & 6, (place & 1) << 2);
+
+    [MethodImpl(Inline)] public static int LaneOf(Int3 voxel) => (voxel.X & 1) << 3 | (voxel.Y & 1) << 2 | voxel.Z & 3;
+
+    [MethodImpl(Inline)] public static int PlaceOf(Int3 voxel) => (voxel.X & 6) << 2 | voxel.Y & 6 | voxel.Z >> 2 & 1;
+}

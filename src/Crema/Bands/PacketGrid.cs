@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+using Crema.Geometry;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Bands;
+
+/// <summary>The packets of one block: a bit for each place that has one, and the number of the first.</summary>
+internal readonly record struct Block(uint Places, int First)
+{
+    public int End => First + BitOperations.PopCount(Places);
+
+    /// <summary>The packet at a place, or 0.</summary>
+    [MethodImpl(Inline)]
+    public int PacketAt(int place) => First + BitOperations.PopCount(Places & ((1u << place) - 1)) & -(int)(Places >> place & 1);
+}
+
+/// <summary>
+/// A sparse set of voxels, stored as packets with no gaps between them. Packet 0 is empty and stands for all that are missing.
+/// To fill it: add blocks to <see cref="Table"/>, set their <see cref="Blocks"/> and each packet's active lanes, then link.
+/// </summary>
+internal sealed class PacketGrid
+{
+    private const int BlocksPerItem = 64;
+
+    private Packet[] packets = new Packet[1];
+
+    public BlockTable Table { get; } = new();
+
+    /// <summary>By their numbers in <see cref="Table"/>. Some may be empty.</summary>
+    public Buffer<Block> Blocks { get; } = new();
+
+    /// <summary>The number of packets, the empty one included.</summary>
+    public int Count { get; private set; } = 1;
+
+    /// <summary>Partial sums of <see cref="PacketLoops"/>.</summary>
+    public Buffer<Tally> Tallies { get; } = new();
+
+    public ref Packet this[int packet] { [MethodImpl(Inline)] get => ref packets[packet]; }
+
+    [MethodImpl(Inline)] public Block BlockAt(Int3 block) => Table.Find(block) is >= 0 and var number ? Blocks[number] : default;
+
+    /// <summary>A voxel's index in fields, or -1 if it is not active.</summary>
+    [MethodImpl(Hot)]
+    public int SlotAt(Int3 voxel)
+    {
+        int packet = BlockAt(new(voxel.X >> 3, voxel.Y >> 3, voxel.Z >> 3)).PacketAt(Packet.PlaceOf(voxel));
+        return (packets[packet].Active >> Packet.LaneOf(voxel) & 1) != 0 ? packet * Width + Packet.LaneOf(voxel) : -1;
+    }
+
+    /// <summary>Makes room for packets; those that were there may be lost.</summary>
+    public void Reserve(int count)
+    {
+        if (count <= packets.Length)
+            return;
+        packets = GC.AllocateUninitializedArray<Packet>(count + count / 4);
+        packets[0] = default;
+    }
+
+    /// <summary>Gives each packet its place and its neighbours.</summary>
+    public void Link(int count)
+    {
+        Count = count;
+        Workers.For((Blocks.Length + BlocksPerItem - 1) / BlocksPerItem, this, static (item, grid) => grid.LinkBlocks(item));
+    }
+
+    [MethodImpl(Hot)]
+    private void LinkBlocks(int item)
+    {
+        for (int number = item * BlocksPerItem; number < Math.Min(Blocks.Length, (item + 1) * BlocksPerItem); number++)
+        {
+            var (own, at) = (Blocks[number], Table[number]);
+            if (own.Places == 0)
+                continue;
+            Block xMinus = BlockAt(at + new Int3(-1, 0, 0)), xPlus = BlockAt(at + new Int3(1, 0, 0));
+            Block yMinus = BlockAt(at + new Int3(0, -1, 0)), yPlus = BlockAt(at + new Int3(0, 1, 0));
+            Block zMinus = BlockAt(at + new Int3(0, 0, -1)), zPlus = BlockAt(at + new Int3(0, 0, 1));
+            int index = own.First;
+            for (uint rest = own.Places; rest != 0; rest &= rest - 1)
+            {
+                int place = BitOperations.TrailingZeroCount(rest);
+                ref var packet = ref packets[index++];
+                packet.Origin = new Int3(at.X * 8, at.Y * 8, at.Z * 8) + Packet.OffsetOfPlace(place);
+                packet.XMinus = (place < 8 ? xMinus : own).PacketAt(place - 8 & 31);
+                packet.XPlus = (place >= 24 ? xPlus : own).PacketAt(place + 8 & 31);
+                packet.YMinus = ((place & 6) == 0 ? yMinus : own).PacketAt(place & 25 | place - 2 & 6);
+                packet.YPlus = ((place & 6) == 6 ? yPlus : own).PacketAt(place & 25 | place + 2 & 6);
+                packet.ZMinus = ((place & 1) == 0 ? zMinus : own).PacketAt(place ^ 1);
+                packet.ZPlus = ((place & 1) == 1 ? zPlus : own).PacketAt(place ^ 1);
+                MarkNeighbours(ref packet);
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private void MarkNeighbours(ref Packet packet)
+    {
+        int own = packet.Active;
+        packet.HasXMinus = (ushort)(own & Shift.XMinus(own, packets[packet.XMinus].Active));
+        packet.HasXPlus = (ushort)(own & Shift.XPlus(own, packets[packet.XPlus].Active));
+        packet.HasYMinus = (ushort)(own & Shift.YMinus(own, packets[packet.YMinus].Active));
+        packet.HasYPlus = (ushort)(own & Shift.YPlus(own, packets[packet.YPlus].Active));
+        packet.HasZMinus = (ushort)(own & Shift.ZMinus(own, packets[packet.ZMinus].Active));
+        packet.HasZPlus = (ushort)(own & Shift.ZPlus(own, packets[packet.ZPlus].Active));
+    }
+}

@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using static Crema.Bands.TileCache;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Bands;
+
+/// <summary>Interpolation where some voxels of a stencil are outside the band.</summary>
+internal static unsafe class PartialStencil
+{
+    /// <summary>
+    /// Where the cell has all its corners, a cubic in which the linear value stands in for missing voxels. Else the mean of
+    /// the voxels that there are, weighted by nearness; false if there are none.
+    /// </summary>
+    /// <param name="start">The lowest of the 4³ voxels around the cell, in a tile.</param>
+    /// <param name="t">The place in the cell.</param>
+    /// <param name="value">The four channels.</param>
+    [MethodImpl(Hot)]
+    public static bool TryInterpolate(float* start, Vector3 t, out Vector4 value)
+    {
+        Vector4 linear = default, low = new(float.MaxValue), high = -low;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            int x = corner >> 2, y = corner >> 1 & 1, z = corner & 1;
+            var voxel = At(start, 1 + x, 1 + y, 1 + z);
+            linear += voxel * ((x == 0 ? 1 - t.X : t.X) * (y == 0 ? 1 - t.Y : t.Y) * (z == 0 ? 1 - t.Z : t.Z));
+            (low, high) = (Vector4.MinNative(low, voxel), Vector4.MaxNative(high, voxel));
+        }
+        if (float.IsNaN(linear.X))
+            return TryAverage(start, t, out value);
+        Vector4 alongX = Lagrange(t.X), alongY = Lagrange(t.Y), alongZ = Lagrange(t.Z), sum = default;
+        for (int row = 0; row < 16; row++)
+        {
+            int x = row >> 2, y = row & 3;
+            var line = Or(At(start, x, y, 0), linear) * alongZ.X + Or(At(start, x, y, 1), linear) * alongZ.Y
+                + Or(At(start, x, y, 2), linear) * alongZ.Z + Or(At(start, x, y, 3), linear) * alongZ.W;
+            sum += line * (((float*)&alongX)[x] * ((float*)&alongY)[y]);
+        }
+        value = Vector4.MinNative(Vector4.MaxNative(sum, low), high);
+        return true;
+    }
+
+    [MethodImpl(Hot)]
+    private static bool TryAverage(float* start, Vector3 t, out Vector4 value)
+    {
+        var (sum, total) = (Vector4.Zero, 0f);
+        for (int i = 0; i < 64; i++)
+        {
+            var voxel = At(start, i >> 4, i >> 2 & 3, i & 3);
+            if (float.IsNaN(voxel.X))
+                continue;
+            float nearness = 1 / (Vector3.DistanceSquared(new(i >> 4, i >> 2 & 3, i & 3), t + Vector3.One) + 0.1f);
+            float weight = nearness * nearness * nearness;
+            (sum, total) = (sum + voxel * weight, total + weight);
+        }
+        value = total > 0 ? sum / total : default;
+        return total > 0;
+    }
+
+    [MethodImpl(Inline)] private static Vector4 At(float* start, int x, int y, int z) => *(Vector4*)(start + x * StrideX + y * StrideY + z * StrideZ);
+
+    [MethodImpl(Inline)] private static Vector4 Or(Vector4 voxel, Vector4 missing) => float.IsNaN(voxel.X) ? missing : voxel;
+
+    [MethodImpl(Inline)]
+    private static Vector4 Lagrange(float t) =>
+        new(-t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2, -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6);
+}

@@ -1,0 +1,112 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Threading;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Formulas;
+
+/// <summary>A formula whose variables have been found on a band.</summary>
+internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, Variable[] variables)
+{
+    [ThreadStatic] private static LaneArray? rows;
+
+    public Formula Formula => formula;
+
+    /// <summary>In the order of <see cref="Formula.Variables"/>.</summary>
+    public ReadOnlySpan<Variable> Variables => variables;
+
+    /// <summary>Whether it reads a field, or a derivative of it.</summary>
+    public bool Reads(ScalarField field)
+    {
+        foreach (var variable in variables)
+        {
+            if (variable.Values == field || variable.Of == field)
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Computes a value for each voxel.</summary>
+    /// <param name="to">Receives the values; it must fit the band.</param>
+    /// <param name="time">The value of t.</param>
+    /// <param name="points">From each voxel to its x, y and z, in voxels; by default the closest point.</param>
+    /// <param name="mustBeFinite">Whether to refuse values that are not.</param>
+    /// <param name="wanted">If given, bits for the lanes of each packet: batches that have none are left as they are.</param>
+    public void Fill(ScalarField to, double time, VectorField? points = null, bool mustBeFinite = true, Buffer<ushort>? wanted = null)
+    {
+        for (int i = 0; i < variables.Length; i++)
+        {
+            if (variables[i].Of is not null && !IsDerivedBefore(i))
+                table.Derive(variables[i]);
+        }
+        var grid = table.Band.Grid;
+        grid.Tallies.Resize(grid.ChunkCount());
+        Workers.For(grid.ChunkCount(), new Job(this, to, time, points ?? table.Band.Offset, wanted),
+            static (chunk, job) => job.Formula.Fill(chunk, job));
+        foreach (var chunk in grid.Tallies.Span)
+        {
+            if (mustBeFinite && chunk.Sum >= 0)
+                throw NotFinite((int)chunk.Sum, time);
+        }
+    }
+
+    /// <summary>Fills the row of one variable.</summary>
+    [MethodImpl(Inline)]
+    public void Read(int variable, in Batch batch, double time, in VectorField points, double* row)
+    {
+        var (kind, axis, values, _) = variables[variable];
+        if (kind == VariableKind.Position)
+            batch.ReadPositions(table.Band, points.Component(axis), axis, row);
+        else if (kind == VariableKind.Time)
+            new Span<double>(row, batch.Length).Fill(time);
+        else
+            batch.Read(values!, row);
+    }
+
+    /// <summary>Computes a batch from the rows of the variables, which lie one after another.</summary>
+    [MethodImpl(Inline)]
+    public void Evaluate(double* inputs, int length, double* results) =>
+        formula.Evaluate(new(inputs, variables.Length * length), new(results, length));
+
+    private bool IsDerivedBefore(int index)
+    {
+        for (int i = 0; i < index; i++)
+        {
+            if (variables[i].Of == variables[index].Of && variables[i].Kind == variables[index].Kind)
+                return true;
+        }
+        return false;
+    }
+
+    [MethodImpl(Hot)]
+    private void Fill(int chunk, Job job)
+    {
+        var grid = table.Band.Grid;
+        (rows ??= new()).Reserve((variables.Length + 1) * 2 * Batch.Packets);
+        double* results = (double*)rows.Data, inputs = results + Batch.Capacity;
+        int broken = -1;
+        for (var (first, end) = grid.Chunk(chunk); first < end; first += Batch.Packets)
+        {
+            var batch = new Batch(grid, first, Math.Min(end, first + Batch.Packets));
+            if (job.Wanted is not null && !job.Wanted.Span[first..batch.End].ContainsAnyExcept((ushort)0))
+                continue;
+            for (int i = 0; i < variables.Length; i++)
+                Read(i, batch, job.Time, job.Points, inputs + i * batch.Length);
+            Evaluate(inputs, batch.Length, results);
+            int slot = batch.Write(results, job.To);
+            broken = broken < 0 ? slot : broken;
+        }
+        grid.Tallies[chunk] = new(broken, 0, 0, 0);
+    }
+
+    private InputException NotFinite(int slot, double time)
+    {
+        var at = table.Band.ClosestPoint(slot);
+        return new(FormattableString.Invariant(
+            $"The formula \"{formula.Text}\" has no finite value at x = {at.X:G4}, y = {at.Y:G4}, z = {at.Z:G4}, t = {time:G4}. ")
+            + "Look for a division by zero, or the root or logarithm of a negative number.");
+    }
+
+    private readonly record struct Job(BoundFormula Formula, ScalarField To, double Time, VectorField Points, Buffer<ushort>? Wanted);
+}

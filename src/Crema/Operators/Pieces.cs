@@ -1,0 +1,208 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Crema.Bands;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Operators;
+
+/// <summary>
+/// The connected pieces of a band, and means over each. The joined lanes of a packet form a part; most packets have one.
+/// Part k of packet p has the number k · packets + p.
+/// </summary>
+internal sealed class Pieces(FaceWeights weights)
+{
+    private readonly Buffer<Part> parts = new();
+    private readonly Buffer<byte> partCounts = new();
+    private readonly Buffer<(double Sum, double Mass)> totals = new();
+    private readonly Buffer<float> means = new();
+    private int version = -1, packets, count;
+
+    /// <summary>Finds each piece's mean of a field, for <see cref="MeanAt"/>.</summary>
+    /// <param name="field">The values.</param>
+    /// <param name="isWeighted">Whether they are already multiplied by the mass.</param>
+    public void Average(ScalarField field, bool isWeighted)
+    {
+        Label();
+        weights.Band.Grid.Run(new SumParts(this, weights.Mass, field, isWeighted));
+        SumPieces();
+    }
+
+    /// <summary>The mean of each lane's piece; 0 outside the band.</summary>
+    [MethodImpl(Inline)]
+    public Lanes MeanAt(int p)
+    {
+        var mean = Lanes.Zero;
+        for (int k = partCounts[p], part = p; k > 0; k--, part += packets)
+            mean |= All(means[parts[part].Parent]) & Mask(parts[part].Lanes);
+        return mean;
+    }
+
+    private void Label()
+    {
+        if (version == weights.Band.Version)
+            return;
+        var grid = weights.Current().Band.Grid;
+        partCounts.Resize(packets = grid.Count)[0] = 0;
+        int most = (int)Math.Max(1, grid.Sum(new CountParts(this, weights.Links)).High);
+        parts.Resize(packets * most);
+        grid.Run(new FindParts(this, weights.Links));
+        grid.Run(new JoinParts(this, weights.Links));
+        Number(most);
+        version = weights.Band.Version;
+    }
+
+    /// <summary>A parent is never above its child, so one pass in order replaces parents by the numbers of pieces.</summary>
+    [MethodImpl(Hot)]
+    private void Number(int most)
+    {
+        count = 0;
+        for (int k = 0; k < most; k++)
+        {
+            for (int p = 1, part = k * packets + 1; p < packets; p++, part++)
+            {
+                if (partCounts[p] > k)
+                    parts[part].Parent = parts[part].Parent == part ? count++ : parts[parts[part].Parent].Parent;
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private void SumPieces()
+    {
+        totals.Resize(count).Clear();
+        means.Resize(count);
+        // Neighbours mostly share their piece, so its sums stay in registers.
+        var (piece, sum, mass) = (0, 0.0, 0.0);
+        for (int p = 1; p < packets; p++)
+        {
+            for (int k = partCounts[p], number = p; k > 0; k--, number += packets)
+            {
+                ref var part = ref parts[number];
+                if (part.Parent != piece)
+                    (totals[piece], piece, (sum, mass)) = ((sum, mass), part.Parent, totals[part.Parent]);
+                (sum, mass) = (sum + part.Sum, mass + part.Mass);
+            }
+        }
+        if (count > 0)
+            totals[piece] = (sum, mass);
+        for (piece = 0; piece < count; piece++)
+            means[piece] = totals[piece].Mass > 0 ? (float)(totals[piece].Sum / totals[piece].Mass) : 0;
+    }
+
+    /// <summary>The lanes that are joined, within their packet, to the lowest of some.</summary>
+    [MethodImpl(Inline)]
+    private static int Flood(int lanes, Links links)
+    {
+        int x = links.X & Packet.LowX, y = links.Y & Packet.LowY, z = links.Z & ~Packet.HighZ;
+        // Usually no face is cut and each lane but the first has a neighbour below it, or each but the last one above it.
+        if (BitOperations.IsPow2(lanes & ~(x << 8 | y << 4 | z << 1)) || BitOperations.IsPow2(lanes & ~(x | y | z)))
+            return lanes;
+        for (int part = lanes & -lanes, before = 0; ; before = part)
+        {
+            part |= (part & z) << 1 | part >> 1 & z;
+            part |= (part & y) << 4 | part >> 4 & y;
+            part |= (part & x) << 8 | part >> 8 & x;
+            if (part == before)
+                return part;
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private int Root(int part)
+    {
+        for (int parent; (parent = Volatile.Read(ref parts[part].Parent)) != part; part = parent)
+        {
+            // Whatever other threads do, an ancestor stays one.
+            int above = Volatile.Read(ref parts[parent].Parent);
+            if (above != parent)
+                parts[part].Parent = parent = above;
+        }
+        return part;
+    }
+
+    /// <summary>The lower root wins, so the outcome does not depend on which thread comes first.</summary>
+    [MethodImpl(Inline)]
+    private void Join(int a, int b)
+    {
+        while ((a = Root(a)) != (b = Root(b)))
+        {
+            int high = Math.Max(a, b);
+            if (Interlocked.CompareExchange(ref parts[high].Parent, Math.Min(a, b), high) == high)
+                return;
+        }
+    }
+
+    private struct Part
+    {
+        public int Lanes, Parent;
+        public float Sum, Mass;
+    }
+
+    private readonly struct CountParts(Pieces pieces, Buffer<Links> links) : ITallyKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at, ref LaneTally tally)
+        {
+            byte found = 0;
+            for (int rest = at.Active; rest != 0; found++)
+                rest &= ~Flood(rest, links[p]);
+            pieces.partCounts[p] = found;
+            tally.High = Max(tally.High, All(found));
+        }
+    }
+
+    private readonly struct FindParts(Pieces pieces, Buffer<Links> links) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            for (int rest = at.Active, part = p; rest != 0; part += pieces.packets)
+            {
+                int lanes = pieces.partCounts[p] == 1 ? rest : Flood(rest, links[p]);
+                pieces.parts[part] = new() { Lanes = lanes, Parent = part };
+                rest &= ~lanes;
+            }
+        }
+    }
+
+    private readonly struct JoinParts(Pieces pieces, Buffer<Links> links) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            for (int k = pieces.partCounts[p], part = p; k > 0; k--, part += pieces.packets)
+            {
+                int lanes = pieces.parts[part].Lanes;
+                Reach(part, at.XPlus, (lanes & links[p].X & Packet.HighX) >> 8);
+                Reach(part, at.YPlus, (lanes & links[p].Y & Packet.HighY) >> 4);
+                Reach(part, at.ZPlus, (lanes & links[p].Z & Packet.HighZ) >> 3);
+            }
+        }
+
+        [MethodImpl(Inline)]
+        private void Reach(int part, int other, int lanes)
+        {
+            for (; lanes != 0; lanes &= ~pieces.parts[other].Lanes, other += pieces.packets)
+            {
+                if ((pieces.parts[other].Lanes & lanes) != 0)
+                    pieces.Join(part, other);
+            }
+        }
+    }
+
+    private readonly struct SumParts(Pieces pieces, ScalarField mass, ScalarField field, bool isWeighted) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var values = isWeighted ? field[p] : field[p] * mass[p];
+            for (int k = pieces.partCounts[p], number = p; k > 0; k--, number += pieces.packets)
+            {
+                ref var part = ref pieces.parts[number];
+                var lanes = Mask(part.Lanes);
+                (part.Sum, part.Mass) = (Vector512.Sum(values & lanes), Vector512.Sum(mass[p] & lanes));
+            }
+        }
+    }
+}

@@ -1,0 +1,38 @@
+using Crema.Bands;
+using Crema.Geometry;
+
+namespace Crema.Rasterising;
+
+/// <summary>Refuses a surface that a band cannot hold, before anything is allocated for it.</summary>
+internal static class GridLimits
+{
+    /// <summary>The slots of a band for each voxel face of surface area, as measured on spheres.</summary>
+    public const double SlotsPerArea = 9.8;
+
+    /// <param name="band">The band to be filled.</param>
+    /// <param name="bounds">The surface's box, in voxels.</param>
+    public static void Check(Band band, Box bounds)
+    {
+        var farthest = Vector3d.Max(-bounds.Min, bounds.Max);
+        if (!bounds.IsEmpty && !(Math.Max(farthest.X, Math.Max(farthest.Y, farthest.Z)) < BlockTable.VoxelLimit))
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"The surface reaches more than {BlockTable.VoxelLimit:N0} voxels of size {band.VoxelSize:G4} from where it began. ")
+                + "Use a larger voxel size, or remove the stray parts.");
+        }
+    }
+
+    /// <param name="band">The band to be filled.</param>
+    /// <param name="area">The surface's area, in voxel faces.</param>
+    public static void CheckArea(Band band, double area)
+    {
+        double slots = area * SlotsPerArea, memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        double most = Math.Min(Array.MaxLength * 0.75, memory / (band.Geometry.Length * 2 * sizeof(float)));
+        if (slots > most)
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"At voxel size {band.VoxelSize:G4} the surface needs {slots:G2} voxels, which do not fit in memory. ")
+                + FormattableString.Invariant($"Use a voxel size above {band.VoxelSize * Math.Sqrt(2 * slots / most):G2}."));
+        }
+    }
+}

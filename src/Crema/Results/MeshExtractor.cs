@@ -1,0 +1,147 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Geometry;
+using Crema.Settings;
+using Crema.Stages;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Results;
+
+/// <summary>Puts a film's values on a mesh: the band's own, or the user's.</summary>
+internal sealed class MeshExtractor(Film film)
+{
+    private readonly SurfaceNet net = new(film.Band);
+
+    public Mesh Extract()
+    {
+        var (cells, triangles) = net.Build();
+        var reader = new PointReader(film.Band, cells);
+        reader.Drop();
+        return WithValues(new(reader.Positions(), triangles), reader);
+    }
+
+    /// <summary>Each vertex takes the values of the nearest point of the simulated surface, however far that is.</summary>
+    public Mesh SampleOnto(Mesh mesh)
+    {
+        var places = (Vector3d[])mesh.Positions.Clone();
+        var reader = Sorted(places, out int[] order);
+        ushort[] lost = reader.Drop();
+        if (lost.AsSpan().ContainsAnyExcept((ushort)0) && net.Build().Cells is { Length: > 0 } cells)
+        {
+            var surface = new PointReader(film.Band, cells);
+            surface.Drop();
+            Approach(places, order, lost, surface.Positions());
+            (reader = Sorted(places, out _)).Drop();
+        }
+        var sampled = WithValues(mesh, reader);
+        return sampled with { Normals = mesh.Normals ?? sampled.Normals, Velocities = mesh.Velocities ?? sampled.Velocities };
+    }
+
+    private static void Approach(Vector3d[] places, int[] order, ushort[] lost, Vector3d[] surface)
+    {
+        var tree = new PointTree(surface);
+        Chunks.For(places.Length, (first, end) =>
+        {
+            for (int i = first; i < end; i++)
+            {
+                if ((lost[i / Width] >> i % Width & 1) != 0 && tree.Nearest(places[order[i]]) is >= 0 and var nearest)
+                    places[order[i]] = surface[nearest];
+            }
+        });
+    }
+
+    /// <summary>Takes the points block by block.</summary>
+    [MethodImpl(Hot)]
+    private PointReader Sorted(Vector3d[] places, out int[] order)
+    {
+        var band = film.Band;
+        int[] blocks = new int[places.Length], starts = new int[band.Grid.Blocks.Length + 2];
+        for (int i = 0; i < places.Length; i++)
+        {
+            var cell = Locate(places[i], out _);
+            starts[(blocks[i] = band.Grid.Table.Find(new(cell.X >> 3, cell.Y >> 3, cell.Z >> 3)) + 1) + 1]++;
+        }
+        for (int block = 1; block < starts.Length; block++)
+            starts[block] += starts[block - 1];
+        (order, var cells, var fractions) = (new int[places.Length], new Int3[places.Length], new Vector3[places.Length]);
+        for (int i = 0; i < places.Length; i++)
+        {
+            int at = starts[blocks[i]]++;
+            (order[at], cells[at]) = (i, Locate(places[i], out fractions[at]));
+        }
+        return new(band, cells, fractions, order);
+    }
+
+    [MethodImpl(Inline)]
+    private Int3 Locate(Vector3d place, out Vector3 fraction)
+    {
+        var limit = new Vector3d(BlockTable.VoxelLimit, BlockTable.VoxelLimit, BlockTable.VoxelLimit);
+        var at = place.IsFinite ? Vector3d.Min(Vector3d.Max((place - film.Band.Origin) / film.Band.VoxelSize, -limit), limit) : limit;
+        var whole = new Vector3d(Math.Floor(at.X), Math.Floor(at.Y), Math.Floor(at.Z));
+        fraction = (Vector3)(at - whole);
+        return new((int)whole.X, (int)whole.Y, (int)whole.Z);
+    }
+
+    private Mesh WithValues(Mesh mesh, PointReader reader)
+    {
+        var (band, count) = (film.Band, mesh.Positions.Length);
+        List<Reading> coarse = [], fine = [];
+        var normals = Add(coarse, "", [band.Normal.X, band.Normal.Y, band.Normal.Z], count);
+        var velocities = Add(coarse, "", [band.SurfaceVelocity.X, band.SurfaceVelocity.Y, band.SurfaceVelocity.Z], count);
+        List<PointValues> attributes = [Add(fine, SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z], count)];
+        foreach (var field in film.AllFields)
+        {
+            attributes.Add(Add(fine, field.Name, field.Values, count));
+            for (int i = fine.Count - field.Values.Length; i < fine.Count; i++)
+            {
+                var range = film.Measure(field.Name, fine[i].Field);
+                fine[i] = range.Low > range.High ? fine[i] : fine[i] with { Low = range.Low, High = range.High };
+            }
+        }
+        foreach (var input in KeptInputs())
+            attributes.Add(Add(coarse, VariableTable.InputPrefix + input.Key, [.. input], count));
+        reader.Read(coarse, Interpolation.Linear);
+        reader.Read(fine, Interpolation.Cubic);
+        var unitNormals = MemoryMarshal.Cast<float, Vector3>(normals.Values).ToArray();
+        Chunks.For(count, (unitNormals, attributes[0].Values), static (first, end, job) => Tidy(job.unitNormals, job.Values, first, end));
+        return mesh with
+        {
+            Normals = unitNormals,
+            Velocities = MemoryMarshal.Cast<float, Vector3>(velocities.Values).ToArray(),
+            Attributes = attributes,
+        };
+    }
+
+    /// <summary>The components of an attribute are kept together, if all were asked for.</summary>
+    private IEnumerable<IGrouping<string, ScalarField>> KeptInputs()
+    {
+        var names = film.Band.AttributeNames;
+        var kept = names.Where(film.IsKept).ToList();
+        string Whole(string name) => name is [_, .., '.', 'x' or 'y' or 'z' or 'w'] && kept.Contains(name[..^1] + "x")
+            && kept.Contains(name[..^1] + "y") ? name[..^2] : name;
+        return names.Zip(film.Band.Attributes).Where(pair => kept.Contains(pair.First)).GroupBy(pair => Whole(pair.First), pair => pair.Second);
+    }
+
+    private static PointValues Add(List<Reading> readings, string name, ScalarField[] components, int count)
+    {
+        float[] values = GC.AllocateUninitializedArray<float>(count * components.Length);
+        for (int i = 0; i < components.Length; i++)
+            readings.Add(new(components[i], values, components.Length, i));
+        return new(name, components.Length, values);
+    }
+
+    /// <summary>Interpolation leaves normals a little short, and the flow a little off their plane.</summary>
+    [MethodImpl(Hot)]
+    private static void Tidy(Vector3[] normals, float[] flowValues, int first, int end)
+    {
+        var flow = MemoryMarshal.Cast<float, Vector3>(flowValues.AsSpan());
+        for (int i = first; i < end; i++)
+        {
+            var normal = normals[i] = Surfaces.MeshShape.Unit(normals[i]);
+            flow[i] -= normal * Vector3.Dot(normal, flow[i]);
+        }
+    }
+}

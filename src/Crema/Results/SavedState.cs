@@ -1,0 +1,153 @@
+using System.Text;
+using Crema.Bands;
+using Crema.Geometry;
+using Crema.Stages;
+using Crema.Threading;
+
+namespace Crema.Results;
+
+/// <summary>Where a simulation stands, besides its film.</summary>
+/// <param name="Frame">The last frame that was computed.</param>
+/// <param name="Substeps">How many led to it.</param>
+/// <param name="LastStep">The length of the last, with which the band was built.</param>
+internal readonly record struct Progress(int Frame, int Substeps, double LastStep);
+
+/// <summary>Writes and reads all that a simulation needs to go on. The band is not stored: the surface gives it again.</summary>
+internal static class SavedState
+{
+    private const int Version = 1;
+
+    private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
+
+    public static void Write(Stream stream, Film film, Progress progress, FieldWatch watch)
+    {
+        using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
+        var (band, origin) = (film.Band, film.Band.Origin);
+        writer.Write(Magic);
+        writer.Write(Version);
+        writer.Write(progress.Frame);
+        writer.Write(progress.Substeps);
+        foreach (double number in (ReadOnlySpan<double>)
+            [progress.LastStep, band.VoxelSize, film.Settings.FrameRate, film.Builder.FirstSize, origin.X, origin.Y, origin.Z])
+        {
+            writer.Write(number);
+        }
+        writer.Write(watch.Histories.Count);
+        foreach (var (name, history) in watch.Histories)
+        {
+            writer.Write(name);
+            writer.Write(history.Range);
+            writer.Write(history.Size);
+            writer.Write(history.HasDied);
+        }
+        StoredVoxels.WriteGrid(writer, band.Grid);
+        var state = film.State().ToList();
+        writer.Write(state.Count);
+        foreach (var (name, components) in state)
+        {
+            writer.Write(name);
+            writer.Write((byte)components.Length);
+            writer.Write(Array.Find(film.AllFields, field => field.StateName == name)?.Correction ?? 0);
+            foreach (var component in components)
+                StoredVoxels.WriteValues(writer, band.Grid, component);
+        }
+    }
+
+    /// <summary>Fields that the state does not have start from their initial values.</summary>
+    public static Progress Read(Stream stream, Film film, FieldWatch watch)
+    {
+        using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
+        try
+        {
+            return Read(reader, film, watch);
+        }
+        catch (Exception error) when (error is EndOfStreamException or InvalidDataException or FormatException)
+        {
+            throw new InputException($"The saved state is damaged: {(error is InvalidDataException ? error.Message : "it is cut off")}.", error);
+        }
+    }
+
+    private static Progress Read(BinaryReader reader, Film film, FieldWatch watch)
+    {
+        if (!reader.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic))
+            throw new InvalidDataException("it does not begin as one");
+        if (reader.ReadInt32() is var version and not Version)
+            throw new InputException($"The saved state has version {version}, and this Crema reads up to {Version}. Use a newer one.");
+        var progress = new Progress(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
+        RequireSame(reader.ReadDouble(), film.Band.VoxelSize, "voxel_size");
+        RequireSame(reader.ReadDouble(), film.Settings.FrameRate, "fps");
+        var (firstSize, origin) = (reader.ReadDouble(), new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble()));
+        double time = progress.Frame / film.Settings.FrameRate;
+        if (progress.Frame < 0 || !(progress.LastStep >= 0 && progress.LastStep <= time) || !origin.IsFinite || !(firstSize >= 0))
+            throw new InvalidDataException("its time or place is impossible");
+        watch.Histories.Clear();
+        for (int count = reader.ReadInt32(); count > 0; count--)
+            watch.Histories[ReadName(reader)] = new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean());
+        var grid = StoredVoxels.ReadGrid(reader);
+        Dictionary<string, (double Correction, ScalarField[] Components)> stored = [];
+        for (int count = reader.ReadInt32(); count > 0; count--)
+        {
+            var (name, components, correction) = (ReadName(reader), reader.ReadByte(), reader.ReadDouble());
+            stored[name] = (correction, [.. Enumerable.Range(0, components).Select(_ => StoredVoxels.ReadValues(reader, grid))]);
+        }
+
+        (film.Builder.FirstSize, film.Band.Origin, film.Frame) = (firstSize, origin, progress.Frame);
+        var (builtAt, step) = film.Builder.IsStill ? (0, 0) : (time, progress.LastStep);
+        film.BuildBand(builtAt, step);
+        Restore(film, grid, stored, time);
+        return progress;
+    }
+
+    private static void Restore(
+        Film film, PacketGrid grid, Dictionary<string, (double Correction, ScalarField[] Components)> stored, double time)
+    {
+        var (band, cargo, orphans) = (film.Band, new Cargo(film.Band), new Buffer<ushort>());
+        InitialState.Clear(film);
+        cargo.Begin(null);
+        foreach (var (name, components) in film.State())
+        {
+            if (!stored.TryGetValue(name, out var values))
+                continue;
+            if (values.Components.Length != components.Length)
+            {
+                throw new InputException($"'{name[(name.IndexOf(':') + 1)..]}' has {components.Length} components, but was saved with "
+                    + $"{values.Components.Length}. Give the changed field another name.");
+            }
+            foreach (var (own, saved) in components.Zip(values.Components))
+            {
+                own.Swap(saved);
+                cargo.Add(own);
+            }
+        }
+        // Another region, or another processor's rounding, gives a slightly different band.
+        orphans.Resize(band.Grid.Count).Clear();
+        if (!IsSame(grid, band.Grid))
+        {
+            using var scratch = band.Scratch.Open();
+            var points = scratch.Vector(band.Grid);
+            for (int axis = 0; axis < 3; axis++)
+                points.Component(axis).CopyFrom(band.Offset.Component(axis));
+            cargo.Carry(grid, points, null, orphans, Interpolation.Cubic);
+        }
+        foreach (var field in film.AllFields)
+        {
+            field.Correction = stored.GetValueOrDefault(field.StateName).Correction;
+            if (stored.ContainsKey(field.StateName))
+                InitialState.Adopt(film, field, orphans, time);
+            else
+                InitialState.Fill(film, field, time);
+        }
+    }
+
+    private static bool IsSame(PacketGrid a, PacketGrid b) =>
+        a.Count == b.Count && Enumerable.Range(1, a.Count - 1).All(p => a[p].Origin == b[p].Origin && a[p].Active == b[p].Active);
+
+    private static string ReadName(BinaryReader reader) => reader.Read7BitEncodedInt() is >= 0 and < 1 << 16 and var length
+        ? Encoding.UTF8.GetString(reader.ReadBytes(length)) : throw new InvalidDataException("a name is too long");
+
+    private static void RequireSame(double saved, double now, string key)
+    {
+        if (saved != now)
+            throw new InputException(FormattableString.Invariant($"{key} is {now}, but the state was saved with {saved}. It cannot change."));
+    }
+}

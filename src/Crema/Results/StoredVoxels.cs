@@ -1,0 +1,88 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Crema.Bands;
+using Crema.Geometry;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Results;
+
+/// <summary>
+/// A grid and its values in a saved state. The grid is a count, then for each group of 2 × 2 × 4 voxels its lowest voxel and
+/// a bit for each active one. A field is the floats of the active voxels in that order. All is little-endian.
+/// </summary>
+internal static class StoredVoxels
+{
+    private const int BufferFloats = 1 << 14;
+
+    public static void WriteGrid(BinaryWriter writer, PacketGrid grid)
+    {
+        writer.Write(grid.Count - 1);
+        var groups = new Group[grid.Count - 1];
+        for (int p = 1; p < grid.Count; p++)
+            groups[p - 1] = new(grid[p].Origin, grid[p].Active);
+        writer.Write(MemoryMarshal.AsBytes(groups.AsSpan()));
+    }
+
+    public static PacketGrid ReadGrid(BinaryReader reader)
+    {
+        var (grid, count, actives) = (new PacketGrid(), reader.ReadInt32(), new Buffer<ushort>());
+        // Nothing is allocated by the count, which may be damaged.
+        for (int p = 1; p <= count; p++)
+        {
+            var (origin, active) = (new Int3(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()), reader.ReadInt32());
+            if (!IsInReach(origin.X) || !IsInReach(origin.Y) || !IsInReach(origin.Z))
+                throw new InvalidDataException("a voxel is out of reach");
+            int number = grid.Table.Add(new(origin.X >> 3, origin.Y >> 3, origin.Z >> 3));
+            if (number == grid.Blocks.Length)
+                grid.Blocks.Add(new(0, p));
+            uint place = 1u << Packet.PlaceOf(origin);
+            if (number != grid.Blocks.Length - 1 || place <= grid.Blocks[number].Places)
+                throw new InvalidDataException("its voxels are out of order");
+            grid.Blocks[number] = grid.Blocks[number] with { Places = grid.Blocks[number].Places | place };
+            actives.Add((ushort)active);
+        }
+        grid.Reserve(actives.Length + 1);
+        for (int p = 1; p <= actives.Length; p++)
+            grid[p].Active = actives[p - 1];
+        grid.Link(actives.Length + 1);
+        return grid;
+    }
+
+    [MethodImpl(Hot)]
+    public static void WriteValues(BinaryWriter writer, PacketGrid grid, ScalarField field)
+    {
+        Span<float> buffer = new float[BufferFloats + Width], values = field.Values;
+        for (int p = 1, count = 0; p < grid.Count; p++)
+        {
+            for (int rest = grid[p].Active; rest != 0; rest &= rest - 1)
+                buffer[count++] = values[p * Width + BitOperations.TrailingZeroCount(rest)];
+            if (count < BufferFloats && p < grid.Count - 1)
+                continue;
+            writer.Write(MemoryMarshal.AsBytes(buffer[..count]));
+            count = 0;
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public static ScalarField ReadValues(BinaryReader reader, PacketGrid grid)
+    {
+        var field = new ScalarField().Fit(grid);
+        Span<float> buffer = stackalloc float[Width], values = field.Values;
+        values.Clear();
+        for (int p = 1; p < grid.Count; p++)
+        {
+            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(buffer[..BitOperations.PopCount(grid[p].Active)]));
+            for (int rest = grid[p].Active, next = 0; rest != 0; rest &= rest - 1)
+            {
+                if (!float.IsFinite(values[p * Width + BitOperations.TrailingZeroCount(rest)] = buffer[next++]))
+                    throw new InvalidDataException("a value is not finite");
+            }
+        }
+        return field;
+    }
+
+    private static bool IsInReach(int coordinate) => Math.Abs((long)coordinate) < BlockTable.VoxelLimit + 32;
+
+    private readonly record struct Group(Int3 Origin, int Active);
+}

@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Geometry;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Results;
+
+/// <summary>
+/// The connections of the band's own mesh: a quad for each pair of neighbours on opposite sides of the surface, between the
+/// four cells around them. A cell is named after its lowest voxel. Sides are told by the local normal, so no inside is needed.
+/// </summary>
+internal sealed unsafe class SurfaceNet(Band band)
+{
+    // Heights that differ by more than this many voxels belong to different sheets.
+    private const float LargestRise = 1.5f;
+
+    // In voxels. Cells farther beyond an edge would all collapse onto it.
+    private const float BeyondEdge = 0.5f;
+
+    private readonly Buffer<Entry> entries = new();
+
+    /// <summary>Returns the cells that have a vertex, and the triangles between them.</summary>
+    public (Int3[] Cells, int[] Triangles) Build()
+    {
+        var grid = band.Grid;
+        entries.Resize(grid.Count)[0] = default;
+        using (var scratch = band.Scratch.Open())
+        {
+            var heights = scratch.Scalar(grid);
+            grid.Run(new Heights(band, heights));
+            grid.Run(new Cross(band, heights, entries));
+        }
+        grid.Run(new MarkCells(grid, entries));
+        var (vertices, quads) = Number();
+        var (cells, triangles) = (GC.AllocateUninitializedArray<Int3>(vertices), GC.AllocateUninitializedArray<int>(quads * 6));
+        grid.Run(new Emit(grid, entries, cells, triangles));
+        return (cells, triangles);
+    }
+
+    [MethodImpl(Hot)]
+    private (int Vertices, int Quads) Number()
+    {
+        int vertices = 0, quads = 0;
+        foreach (ref var entry in entries.Span)
+        {
+            (entry.FirstVertex, entry.FirstQuad) = (vertices, quads);
+            vertices += BitOperations.PopCount(entry.Cells);
+            quads += BitOperations.PopCount(entry.X | (ulong)entry.Y << 16 | (ulong)entry.Z << 32);
+        }
+        return (vertices, quads);
+    }
+
+    private struct Entry
+    {
+        /// <summary>The lanes from which the surface is crossed along each axis.</summary>
+        public ushort X, Y, Z;
+        public ushort IsBelow, Cells;
+        public int FirstVertex, FirstQuad;
+    }
+
+    private readonly struct Cross(Band band, ScalarField heights, Buffer<Entry> entries) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var (grid, own, next) = (band.Grid, heights[p], heights.Above(p, at));
+            // A cell is stored with its lowest voxel, so those three of the four that are not this lane's must be in the band.
+            int xy = at.HasXMinus & Shift.YMinus(at.HasXMinus, grid[at.YMinus].HasXMinus);
+            int yz = at.HasYMinus & Shift.ZMinus(at.HasYMinus, grid[at.ZMinus].HasYMinus);
+            int zx = at.HasZMinus & Shift.XMinus(at.HasZMinus, grid[at.XMinus].HasZMinus);
+            int inside = band.HasEdges ? Bits(Less(All(-BeyondEdge), band.EdgeDistance[p])) : 0xFFFF;
+            entries[p] = new()
+            {
+                X = (ushort)(Crosses(own, next.X) & at.HasXPlus & yz & inside),
+                Y = (ushort)(Crosses(own, next.Y) & at.HasYPlus & zx & inside),
+                Z = (ushort)(Crosses(own, next.Z) & at.HasZPlus & xy & inside),
+                IsBelow = (ushort)Bits(Less(own, Lanes.Zero)),
+            };
+        }
+
+        [MethodImpl(Inline)]
+        private static int Crosses(Lanes own, Lanes next) =>
+            Bits((Less(own, Lanes.Zero) ^ Less(next, Lanes.Zero)) & Less(Abs(own - next), All(LargestRise)));
+    }
+
+    /// <summary>A cell has a vertex if any of its twelve edges crosses the surface.</summary>
+    private readonly struct MarkCells(PacketGrid grid, Buffer<Entry> entries) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            ref Entry own = ref entries[p], x = ref entries[at.XPlus], y = ref entries[at.YPlus], z = ref entries[at.ZPlus];
+            ref Entry yz = ref entries[grid[at.ZPlus].YPlus], zx = ref entries[grid[at.XPlus].ZPlus], xy = ref entries[grid[at.YPlus].XPlus];
+            int alongX = own.X | Shift.YPlus(own.X, y.X), alongY = own.Y | Shift.ZPlus(own.Y, z.Y), alongZ = own.Z | Shift.XPlus(own.Z, x.Z);
+            own.Cells = (ushort)(alongX | Shift.ZPlus(alongX, z.X | Shift.YPlus(z.X, yz.X))
+                | alongY | Shift.XPlus(alongY, x.Y | Shift.ZPlus(x.Y, zx.Y))
+                | alongZ | Shift.YPlus(alongZ, y.Z | Shift.XPlus(y.Z, xy.Z)));
+        }
+    }
+
+    private readonly struct Emit(PacketGrid grid, Buffer<Entry> entries, Int3[] cells, int[] triangles) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var entry = entries[p];
+            for (int rest = entry.Cells, vertex = entry.FirstVertex; rest != 0; rest &= rest - 1)
+                cells[vertex++] = at.Origin + Packet.OffsetOfLane(BitOperations.TrailingZeroCount(rest));
+            int corner = entry.FirstQuad * 6;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                for (int rest = axis == 0 ? entry.X : axis == 1 ? entry.Y : entry.Z; rest != 0; rest &= rest - 1, corner += 6)
+                {
+                    int lane = BitOperations.TrailingZeroCount(rest), slot = p * Width + lane;
+                    int first = axis == 2 ? 0 : axis + 1, second = axis == 0 ? 2 : axis - 1, back = Step(slot, first);
+                    int a = Vertex(slot), b = Vertex(back), c = Vertex(Step(back, second)), d = Vertex(Step(slot, second));
+                    if ((entry.IsBelow >> lane & 1) == 0)
+                        (b, d) = (d, b);
+                    var quad = triangles.AsSpan(corner, 6);
+                    (quad[0], quad[1], quad[2], quad[3], quad[4], quad[5]) = (a, b, c, a, c, d);
+                }
+            }
+        }
+
+        /// <summary>The slot one voxel lower along an axis.</summary>
+        [MethodImpl(Inline)]
+        private int Step(int slot, int axis)
+        {
+            ref var at = ref grid[slot / Width];
+            int lane = slot % Width;
+            return axis == 0 ? (lane >= 8 ? slot - 8 : at.XMinus * Width + lane + 8)
+                : axis == 1 ? ((lane & 4) != 0 ? slot - 4 : at.YMinus * Width + lane + 4)
+                : ((lane & 3) != 0 ? slot - 1 : at.ZMinus * Width + lane + 3);
+        }
+
+        [MethodImpl(Inline)]
+        private int Vertex(int slot) =>
+            entries[slot / Width].FirstVertex + BitOperations.PopCount(entries[slot / Width].Cells & ((1u << slot % Width) - 1));
+    }
+}

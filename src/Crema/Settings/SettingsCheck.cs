@@ -1,0 +1,88 @@
+using Crema.Formulas;
+using Crema.Surfaces;
+
+namespace Crema.Settings;
+
+/// <summary>Refuses settings that make no sense, by the names that they have in a scene.</summary>
+internal static class SettingsCheck
+{
+    public const string FlowName = "flow";
+
+    // Variables of formulas, and what the result files hold besides the fields.
+    private static readonly string[] Reserved =
+    [
+        "x", "y", "z", "t", "nx", "ny", "nz", "vx", "vy", "vz", "ax", "ay", "az", "flow_x", "flow_y", "flow_z", "pi", "input",
+        "and", "or", "not", FlowName, "surface",
+    ];
+
+    public static void Check(SimulationSettings settings, ISurface surface)
+    {
+        Require(double.IsFinite(settings.VoxelSize) && settings.VoxelSize > 0, "voxel_size must be above 0.");
+        Require(double.IsFinite(settings.FrameRate) && settings.FrameRate > 0, "fps must be above 0.");
+        Require(settings.Substeps is null or (>= 1 and <= SimulationSettings.MaxSubsteps),
+            $"substeps must be from 1 to {SimulationSettings.MaxSubsteps}.");
+        Require(settings.Threads is null or >= 1, "threads must be at least 1.");
+        foreach (string input in settings.Inputs)
+        {
+            Require(surface.Attributes.Any(attribute => VariableTable.Mentions(input, attribute)),
+                $"The surface has no attribute '{input}'.{Spelling.Suggest(input, surface.Attributes)}");
+        }
+        HashSet<string> names = [];
+        foreach (var field in settings.Fields)
+        {
+            Require(names.Add(field.Name), $"Two fields are named '{field.Name}'.");
+            Check(field);
+        }
+        Check(settings.Flow, settings.Fields);
+    }
+
+    private static void Check(FlowSettings flow, IReadOnlyList<FieldSettings> fields)
+    {
+        RequireNotNegative(flow.Friction, "friction");
+        RequireNotNegative(flow.Viscosity, "viscosity");
+        RequireNotNegative(flow.Vorticity, "vorticity");
+        RequireNotNegative(flow.Noise, "noise");
+        Require(double.IsFinite(flow.Stretch) && flow.Gravity.IsFinite, "stretch and gravity must be finite.");
+        Require(flow.NoiseSize is null or (> 0 and < double.PositiveInfinity), "noise_size must be above 0.");
+        Require(flow.Velocity is null or { Count: 3 }, "velocity needs three numbers or formulas.");
+        Require(flow.Force is null or { Count: 3 }, "force needs three numbers or formulas.");
+        if (flow.Buoyancy is not var (name, reference))
+            return;
+        Require(fields.Any(field => field.Name == name && field.Initial.Count == 1),
+            $"buoyancy needs a scalar field '{name}', and there is none.{Spelling.Suggest(name, fields.Select(f => f.Name))}");
+        Require(double.IsFinite(reference) && reference != 0, "buoyancy's reference must not be 0: the force is relative to it.");
+        Require(flow.Gravity != default, "buoyancy needs gravity, such as [0, -9.81, 0].");
+    }
+
+    private static void Check(FieldSettings field)
+    {
+        string of = $"of field '{field.Name}'";
+        Require(field.Name.Length > 0, "A field needs a name.");
+        Require(Array.IndexOf(Reserved, field.Name) < 0, $"A field cannot be named '{field.Name}': that name has another meaning.");
+        Require(field.Initial.Count is >= 1 and <= 4, $"initial {of} needs one to four numbers or formulas.");
+        RequireNotNegative(field.Diffusion, $"diffusion {of}");
+        RequireNotNegative(field.Damping, $"damping {of}");
+        Require(field.WaveSpeed is null or (> 0 and < double.PositiveInfinity), $"wave_speed {of} must be above 0.");
+        RequireComponents(field.Reaction, field, "reaction");
+        RequireComponents(field.Edge, field, "edge");
+        foreach (var exchange in field.Exchanges)
+        {
+            RequireComponents(exchange.Toward, field, "toward");
+            RequireNotNegative(exchange.Rate.IsConstant ? exchange.Rate.ConstantValue : 0, $"The exchange rate {of}");
+            Require(double.IsFinite(exchange.Spread), $"spread {of} must be finite.");
+        }
+    }
+
+    private static void RequireComponents(IReadOnlyList<Formula>? formulas, FieldSettings field, string key) =>
+        Require(formulas is null || formulas.Count == 1 || formulas.Count == field.Initial.Count,
+            $"{key} of field '{field.Name}' needs one formula, or one for each of the {field.Initial.Count} in its initial.");
+
+    private static void RequireNotNegative(double value, string key) =>
+        Require(double.IsFinite(value) && value >= 0, $"{key} must be a number that is not negative.");
+
+    private static void Require(bool holds, string message)
+    {
+        if (!holds)
+            throw new InputException(message);
+    }
+}

@@ -1,0 +1,170 @@
+using Crema.Geometry;
+using Crema.Rasterising;
+using Crema.Results;
+using Crema.Settings;
+using Crema.Stages;
+using Crema.Surfaces;
+using Crema.Threading;
+
+namespace Crema;
+
+/// <summary>
+/// A film on a moving surface. Call <see cref="Start"/> or <see cref="LoadState"/>, then <see cref="AdvanceFrame"/> for each
+/// further frame. After an exception or a cancellation, only <see cref="Start"/> or <see cref="LoadState"/> can go on.
+/// </summary>
+public sealed class Simulation
+{
+    // Above this share of the area, a user should know that the band does not resolve the surface.
+    private const double NotableThinShare = 0.25;
+
+    private readonly List<IStage> stages;
+    private readonly List<SimulationWarning> warnings = [];
+    private readonly MeshExtractor meshes;
+    private readonly FieldWatch watch = new();
+    private FrameStatistics? statistics;
+    private Progress progress;
+
+    /// <summary>Checks the settings and their formulas; the surface is not read yet.</summary>
+    /// <exception cref="InputException">A setting or a formula is wrong.</exception>
+    public Simulation(ISurface surface, SimulationSettings settings)
+    {
+        SettingsCheck.Check(settings, surface);
+        Film = new(surface, settings);
+        (stages, meshes) = (StandardStages.For(Film), new(Film));
+    }
+
+    /// <summary>
+    /// What each substep does, in order. Of <c>transport</c>, <c>exchange</c>, <c>equations</c>, <c>waves</c>, <c>coupling</c>,
+    /// <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the settings need.
+    /// </summary>
+    public IList<IStage> Stages => stages;
+
+    /// <summary>The present state.</summary>
+    public Film Film { get; }
+
+    /// <summary>The frame that was computed last; the first is 0.</summary>
+    public int Frame => progress.Frame;
+
+    /// <summary>Its time in seconds.</summary>
+    public double Time => Frame / Film.Settings.FrameRate;
+
+    /// <summary>That frame in numbers.</summary>
+    public FrameStatistics Statistics =>
+        statistics ?? throw new InvalidOperationException("The simulation has no finished frame. Call Start or LoadState.");
+
+    /// <summary>What was noticed since the start, or since the state was loaded.</summary>
+    public IReadOnlyList<SimulationWarning> Warnings => warnings;
+
+    /// <summary>The time spent so far in each stage, and in reading the <c>surface</c>, building the <c>band</c> and <c>results</c>.</summary>
+    public IReadOnlyDictionary<string, TimeSpan> StageTimes => Film.Timer.Times;
+
+    /// <summary>About how much memory a simulation needs on a surface of an area, without the surface's own.</summary>
+    public static double EstimateBytes(double area, SimulationSettings settings)
+    {
+        // The floats of a slot: the band and its weights, the velocity and what the stages borrow; and the pressure's solver.
+        int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + settings.Inputs.Count
+            + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2));
+        return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.25;
+    }
+
+    /// <summary>Computes frame 0, the initial state.</summary>
+    public void Start()
+    {
+        using var threads = Workers.Use(Film.Settings.Threads);
+        (statistics, Film.Frame, Film.Builder.FirstSize) = (null, 0, 0);
+        warnings.Clear();
+        watch.Histories.Clear();
+        Film.BuildBand(0, 0);
+        using (Film.Timer.Measure("start"))
+            InitialState.Fill(Film, 0);
+        foreach (var field in Film.AllFields)
+            field.Correction = 0;
+        Finish(default, null);
+    }
+
+    /// <summary>Computes the next frame.</summary>
+    /// <exception cref="FieldException">A field or the flow has blown up.</exception>
+    /// <exception cref="InputException">The surface or a formula fails in this frame.</exception>
+    public void AdvanceFrame(CancellationToken cancellation = default)
+    {
+        using var threads = Workers.Use(Film.Settings.Threads);
+        var before = Statistics;
+        cancellation.ThrowIfCancellationRequested();
+        (statistics, Film.Frame, Film.Cancellation) = (null, Frame + 1, cancellation);
+        foreach (var field in Film.AllFields)
+            field.Correction = 0;
+        int count = SubstepChoice.For(Film);
+        foreach (var stage in stages)
+        {
+            using (Film.Timer.Measure(stage.Name))
+                stage.BeginFrame(Film, SubstepAt(0, count));
+        }
+        for (int index = 0; index < count; index++)
+        {
+            foreach (var stage in stages)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                using (Film.Timer.Measure(stage.Name))
+                    stage.Apply(Film, SubstepAt(index, count));
+            }
+        }
+        Finish(new(Frame + 1, count, SubstepAt(count - 1, count).Duration), before);
+    }
+
+    /// <summary>
+    /// The surface as the grid sees it, with normals, the surface's velocities, and as attributes <c>flow</c>, each field,
+    /// and <see cref="SimulationSettings.Inputs"/>.
+    /// </summary>
+    public Mesh ExtractMesh() => Result(meshes.Extract);
+
+    /// <summary>A mesh of your own with the attributes of <see cref="ExtractMesh"/>, taken from the nearest point of the surface.</summary>
+    public Mesh SampleOnto(Mesh mesh) => Result(() => meshes.SampleOnto(mesh));
+
+    /// <summary>The band's voxels with their distances, and as grids the surface's velocity <c>v</c>, <c>flow</c> and each field.</summary>
+    public VoxelSnapshot ExtractVoxels() => Result(() => VoxelExtractor.Extract(Film));
+
+    /// <summary>Writes all that is needed to go on from this frame with the same results, in a format that later releases read.</summary>
+    public void SaveState(Stream stream)
+    {
+        _ = Statistics;
+        SavedState.Write(stream, Film, progress, watch);
+    }
+
+    /// <summary>
+    /// Goes on from a saved state. The surface, the voxel size and the frame rate must be as they were; other settings may
+    /// differ. Fields are matched by name, and new ones start from their initial values.
+    /// </summary>
+    /// <exception cref="InputException">The state is damaged, or does not fit the settings.</exception>
+    public void LoadState(Stream stream)
+    {
+        using var threads = Workers.Use(Film.Settings.Threads);
+        statistics = null;
+        warnings.Clear();
+        progress = SavedState.Read(stream, Film, watch);
+        statistics = Census.Of(Film, Time, progress.Substeps);
+    }
+
+    private Substep SubstepAt(int index, int count) => new(
+        (Frame + (double)index / count) / Film.Settings.FrameRate, (Frame + (index + 1.0) / count) / Film.Settings.FrameRate, index, count);
+
+    private void Finish(Progress reached, FrameStatistics? before)
+    {
+        using var timing = Film.Timer.Measure("results");
+        progress = reached;
+        statistics = Census.Of(Film, Time, progress.Substeps);
+        warnings.AddRange(watch.Review(statistics, Frame));
+        if (statistics.ThinShare > NotableThinShare && !(before?.ThinShare > NotableThinShare))
+        {
+            warnings.Add(new(Frame, FormattableString.Invariant(
+                $"{statistics.ThinShare * 100:F0}% of the area is on sheets and droplets thinner than the band; a smaller voxel size resolves more.")));
+        }
+    }
+
+    private T Result<T>(Func<T> extract)
+    {
+        _ = Statistics;
+        using var threads = Workers.Use(Film.Settings.Threads);
+        using var timing = Film.Timer.Measure("results");
+        return extract();
+    }
+}

@@ -1,0 +1,86 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Operators;
+using Crema.Settings;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>
+/// Thins densities by exp(-dt · growth), where growth = div u + div r. The surface gives its part as a mean over the step.
+/// The film's part is taken half where a path starts and half where it ends, unless the pressure dictates it.
+/// </summary>
+internal sealed class Dilution(Film film)
+{
+    // No step thins or thickens by more than e to this power: beyond it the surface is tearing, not stretching.
+    private const float Most = 1;
+
+    private readonly bool isEven = film.Settings.Flow is { Model: FlowModel.Fluid, Pressure: PressureModel.Incompressible };
+
+    /// <summary>Whether there is any density.</summary>
+    public bool IsNeeded { get; } = Array.Exists(film.AllFields, field => field.IsDensity);
+
+    public bool NeedsDivergence => IsNeeded && !isEven && film.Settings.Flow.Model != FlowModel.Attached;
+
+    /// <summary>Whether <see cref="Depart"/> changes anything.</summary>
+    public bool ActsAtDeparture => NeedsDivergence || (IsNeeded && isEven && film.Expansion is not null);
+
+    /// <summary>On the old band, given div r if <see cref="NeedsDivergence"/>.</summary>
+    public void Depart(ScalarField? divergence, double duration)
+    {
+        if (divergence is not null)
+        {
+            Thin(divergence, null, duration / 2);
+        }
+        else if (ActsAtDeparture)
+        {
+            film.Operators.Pieces.Average(film.Expansion!, isWeighted: false);
+            Thin(film.Expansion!, film.Operators.Pieces, duration);
+        }
+    }
+
+    /// <summary>On the new band: the factor for the surface's growth, which an incompressible film spreads over each piece.</summary>
+    public void SurfaceFactor(ScalarField to, double duration)
+    {
+        if (isEven)
+            film.Operators.Pieces.Average(film.Band.Growth, isWeighted: false);
+        film.Band.Grid.Run(new Factor(film.Band.Growth, isEven ? film.Operators.Pieces : null, (float)duration, to));
+    }
+
+    /// <summary>On the new band, once it has its velocity.</summary>
+    public void Arrive(double duration)
+    {
+        if (!NeedsDivergence)
+            return;
+        var band = film.Band;
+        using var scratch = band.Scratch.Open();
+        var (relative, divergence) = (scratch.Vector(band.Grid), scratch.Scalar(band.Grid));
+        RelativeFlow.Fill(film, relative);
+        film.Operators.Divergence(relative, divergence);
+        Thin(divergence, null, duration / 2);
+    }
+
+    [MethodImpl(Inline)]
+    private static Lanes Bounded(Lanes power) => ExpMinusOne(Min(Max(power, All(-Most)), All(Most))) + Lanes.One;
+
+    private void Thin(ScalarField rate, Pieces? lessMean, double duration)
+    {
+        foreach (var field in film.AllFields)
+        {
+            for (int i = 0; i < field.Values.Length && field.IsDensity; i++)
+                film.Band.Grid.Run(new Scale(field.Values[i], rate, lessMean, (float)duration));
+        }
+    }
+
+    private readonly struct Factor(ScalarField growth, Pieces? means, float duration, ScalarField to) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => to[p] = Bounded((means is null ? growth[p] : means.MeanAt(p)) * -duration);
+    }
+
+    private readonly struct Scale(ScalarField field, ScalarField rate, Pieces? means, float duration) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => field[p] *= Bounded((means is null ? rate[p] : rate[p] - means.MeanAt(p)) * -duration);
+    }
+}

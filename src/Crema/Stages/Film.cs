@@ -1,0 +1,134 @@
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Operators;
+using Crema.Rasterising;
+using Crema.Settings;
+using Crema.Surfaces;
+
+namespace Crema.Stages;
+
+/// <summary>The state of a simulation, which its stages read and change.</summary>
+public sealed class Film
+{
+    // Far above any physical value, and low enough that its square is still a float.
+    private const float LargestValue = 1e15f;
+
+    internal Film(ISurface surface, SimulationSettings settings)
+    {
+        Settings = settings;
+        var formulas = settings.AllFormulas();
+        bool IsRead(string name) => formulas.Exists(formula => formula.Variables.Any(used => VariableTable.Mentions(used, name)));
+        Band = new(settings.VoxelSize, [.. surface.Attributes.Where(name => IsRead(VariableTable.InputPrefix + name) || IsKept(name))]);
+        Operators = new(Band);
+        Variables = new(Band, Operators, surface.Attributes);
+        // The region is found before the film is carried there, so it can read only the surface.
+        Builder = new(surface, Band, settings.Region is null ? null : Variables.Bind(settings.Region.ToMargin()));
+
+        Variables.Add("flow_", Velocity);
+        if (IsRead("ax") || IsRead("ay") || IsRead("az"))
+            Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
+        bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));
+        Expansion = spreads && settings.Flow is { Model: FlowModel.Fluid, Pressure: not PressureModel.None } ? new() : null;
+        AllFields = [.. settings.Fields.Select(field => new FilmField(field))];
+        foreach (var field in AllFields)
+            field.AddTo(Variables);
+        foreach (var field in AllFields)
+            field.Bind(Variables);
+        GivenVelocity = settings.Flow.Velocity is null ? null : Variables.Bind(settings.Flow.Velocity, 3);
+    }
+
+    /// <summary>The voxels around the surface. The stage named <c>transport</c> moves it, and the fields here with it.</summary>
+    public Band Band { get; }
+
+    /// <summary>Calculus on <see cref="Band"/>.</summary>
+    public SurfaceOperators Operators { get; }
+
+    /// <summary>The film's tangential velocity v in world space, in units a second.</summary>
+    public VectorField Velocity { get; } = VectorField.Empty();
+
+    /// <summary>What the film carries, in the order of the settings.</summary>
+    public IReadOnlyList<FilmField> Fields => AllFields;
+
+    internal FilmField[] AllFields { get; }
+
+    internal SimulationSettings Settings { get; }
+
+    internal BandBuilder Builder { get; }
+
+    internal VariableTable Variables { get; }
+
+    internal BoundFormula[]? GivenVelocity { get; }
+
+    /// <summary>The base animation's acceleration, if a formula reads it.</summary>
+    internal VectorField? Acceleration { get; }
+
+    /// <summary>The rate per second at which sources spread the film, if there are any.</summary>
+    internal ScalarField? Expansion { get; }
+
+    internal StageTimer Timer { get; } = new();
+
+    /// <summary>The frame that is being computed, or was computed last.</summary>
+    internal int Frame { get; set; }
+
+    internal CancellationToken Cancellation { get; set; }
+
+    internal FaceWeights Weights => Operators.Weights.Current();
+
+    /// <summary>The field of a name.</summary>
+    /// <exception cref="KeyNotFoundException">There is none.</exception>
+    public FilmField this[string name]
+    {
+        get
+        {
+            foreach (var field in AllFields)
+            {
+                if (field.Name == name)
+                    return field;
+            }
+            throw new KeyNotFoundException($"The film has no field '{name}'.");
+        }
+    }
+
+    /// <summary>Moves the band to the surface at a time. The fields stay on the old grid.</summary>
+    internal void BuildBand(double time, double timeStep)
+    {
+        SurfaceShape shape;
+        using (Timer.Measure("surface"))
+            shape = Builder.ShapeAt(time, timeStep);
+        using (Timer.Measure("band"))
+        {
+            Builder.Build(shape, time, timeStep);
+            Operators.Weights.Current();
+        }
+    }
+
+    /// <summary>All that a simulation needs to go on, under names that a saved state keeps.</summary>
+    internal IEnumerable<(string Name, ScalarField[] Components)> State()
+    {
+        yield return ("flow", [Velocity.X, Velocity.Y, Velocity.Z]);
+        if (Acceleration is var (x, y, z))
+            yield return ("acceleration", [x, y, z]);
+        if (Expansion is not null)
+            yield return ("expansion", [Expansion]);
+        foreach (var field in AllFields)
+        {
+            yield return (field.StateName, field.Values);
+            if (field.Rates.Length > 0)
+                yield return ($"rate:{field.Name}", field.Rates);
+        }
+    }
+
+    /// <summary>The integral and range of a component, which is checked on the way.</summary>
+    internal Tally Measure(string name, ScalarField values)
+    {
+        var tally = Weights.Measure(values);
+        return double.IsFinite(tally.Second) && !(tally.Low < -LargestValue) && !(tally.High > LargestValue) ? tally : throw BlownUp(name);
+    }
+
+    internal FieldException BlownUp(string name) => new(name, Frame, name == SettingsCheck.FlowName
+        ? "its speed is beyond all bounds. Weaken the forces, or add friction."
+        : "its values are beyond all bounds, or not numbers. Check its reaction and its sources.");
+
+    /// <summary>Whether results carry one of the surface's attributes.</summary>
+    internal bool IsKept(string attribute) => Settings.Inputs.Any(input => VariableTable.Mentions(input, attribute));
+}

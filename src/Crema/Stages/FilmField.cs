@@ -1,0 +1,76 @@
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Geometry;
+using Crema.Settings;
+
+namespace Crema.Stages;
+
+/// <summary>A quantity that the film carries, with its present values.</summary>
+public sealed class FilmField
+{
+    internal FilmField(FieldSettings settings)
+    {
+        Settings = settings;
+        Values = NewComponents(settings.Initial.Count);
+        Rates = NewComponents(settings.WaveSpeed is null ? 0 : Values.Length);
+    }
+
+    /// <summary>Its name in formulas and results.</summary>
+    public string Name => Settings.Name;
+
+    /// <summary>One for a scalar, three for a colour.</summary>
+    public IReadOnlyList<ScalarField> Components => Values;
+
+    internal FieldSettings Settings { get; }
+
+    internal string StateName => $"field:{Name}";
+
+    internal ScalarField[] Values { get; }
+
+    /// <summary>A wave's vertical velocity.</summary>
+    internal ScalarField[] Rates { get; }
+
+    internal bool IsDensity => Settings.Kind == FieldKind.Density;
+
+    internal bool IsConserved => IsDensity && Settings.Conserve;
+
+    /// <summary>The sum of the shares by which it was rescaled in this frame.</summary>
+    internal double Correction { get; set; }
+
+    internal BoundFormula[] Initial { get; private set; } = [];
+
+    internal BoundFormula[]? Reaction { get; private set; }
+
+    internal BoundFormula[]? Edge { get; private set; }
+
+    internal Exchange[] Exchanges { get; private set; } = [];
+
+    internal void AddTo(VariableTable table)
+    {
+        for (int i = 0; i < Values.Length; i++)
+            table.Add(PointValues.ComponentName(Name, i, Values.Length), Values[i]);
+    }
+
+    internal void Bind(VariableTable table)
+    {
+        Initial = table.Bind(Settings.Initial, Values.Length);
+        Reaction = Settings.Reaction is null ? null : table.Bind(Settings.Reaction, Values.Length);
+        Edge = Settings.Edge is null ? null : table.Bind(Settings.Edge, Values.Length);
+        Exchanges = new Exchange[Settings.Exchanges.Count];
+        for (int i = 0; i < Exchanges.Length; i++)
+        {
+            var exchange = Settings.Exchanges[i];
+            Exchanges[i] = new(exchange, table.Bind(exchange.Toward, Values.Length), table.Bind(exchange.Rate));
+        }
+    }
+
+    private static ScalarField[] NewComponents(int count)
+    {
+        var components = new ScalarField[count];
+        for (int i = 0; i < count; i++)
+            components[i] = new();
+        return components;
+    }
+
+    internal sealed record Exchange(ExchangeSettings Settings, BoundFormula[] Toward, BoundFormula Rate);
+}

@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Operators;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>Accelerates the film by vorticity confinement, gravity or buoyancy, the user's force and noise.</summary>
+internal sealed class ForceStage(Film owner) : IStage
+{
+    // Where |ω| changes by less than this share from voxel to voxel, it has no peak to push toward.
+    private const float Flat = 0.01f;
+
+    private readonly BoundFormula[]? force = owner.Settings.Flow.Force is { } given ? owner.Variables.Bind(given, 3) : null;
+    private readonly Stirring? stirring = owner.Settings.Flow.Noise > 0 ? new(owner.Settings.Flow.Seed) : null;
+
+    public string Name => "forces";
+
+    public void Apply(Film film, Substep substep)
+    {
+        var (band, grid, flow) = (film.Band, film.Band.Grid, film.Settings.Flow);
+        // Friction takes back a part of each impulse within the step, so a steady force gives the speed force / friction.
+        double duration = flow.Friction * substep.Duration > 1e-8
+            ? (1 - Math.Exp(-flow.Friction * substep.Duration)) / flow.Friction : substep.Duration;
+        using var scratch = band.Scratch.Open();
+        if (flow.Vorticity > 0)
+        {
+            ScalarField spin = scratch.Scalar(grid), strength = scratch.Scalar(grid);
+            grid.Run(new Spin(band.Normal, film.Velocity, spin, strength));
+            grid.Run(new Confine(band.Normal, film.Velocity, spin, strength, (float)Math.Min(flow.Vorticity * duration, 1)));
+        }
+        if (flow.Gravity != default)
+        {
+            var heat = flow.Buoyancy is null ? null : film[flow.Buoyancy.Field].Values[0];
+            grid.Run(new Fall(band.Normal, film.Velocity, (Vector3)(flow.Gravity * duration), heat, (float)(flow.Buoyancy?.Reference ?? 1)));
+        }
+        if (force is not null)
+        {
+            var values = scratch.Vector(grid);
+            for (int axis = 0; axis < 3; axis++)
+                force[axis].Fill(values.Component(axis), substep.Middle);
+            grid.Run(new Push(band.Normal, film.Velocity, values, (float)duration));
+        }
+        if (grid.Count > 1)
+            stirring?.Apply(band, film.Velocity, flow.Noise, flow.NoiseSize ?? film.Builder.FirstSize / 10, substep.Middle, duration);
+    }
+
+    /// <summary>h · ω, and its magnitude.</summary>
+    private readonly struct Spin(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            new Differences(at, 1).Jacobian(velocity, p, at, out var jacobian);
+            strength[p] = Abs(spin[p] = jacobian.Curl(normal[p]));
+        }
+    }
+
+    /// <summary>ε · h · ω · (N × n), with N the direction in which |ω| rises (Fedkiw et al. 2001).</summary>
+    private readonly struct Confine(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength, float amount)
+        : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var around = new Differences(at, 1).Gradient(strength, p, at).Cross(normal[p]);
+            var length = Sqrt(around.Square()) + Fma(strength[p], All(Flat), All(Tiny));
+            velocity.Store(p, velocity[p].Plus(around, spin[p] * amount / length));
+        }
+    }
+
+    private readonly struct Fall(VectorField normal, VectorField velocity, Vector3 impulse, ScalarField? heat, float reference)
+        : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var weight = heat is null ? Lanes.One : (All(reference) - heat[p]) * (1 / reference);
+            velocity.Store(p, velocity[p].Plus(Lanes3.Of(impulse).Tangential(normal[p]), weight));
+        }
+    }
+
+    private readonly struct Push(VectorField normal, VectorField velocity, VectorField force, float duration) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => velocity.Store(p, velocity[p].Plus(force[p].Tangential(normal[p]), All(duration)));
+    }
+}

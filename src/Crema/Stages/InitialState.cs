@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>Gives values to film that has no past: all of it at the start, and later new droplets and inflow.</summary>
+internal static class InitialState
+{
+    /// <summary>Sizes everything for the band, with zeros.</summary>
+    public static void Clear(Film film)
+    {
+        foreach (var (_, components) in film.State())
+        {
+            foreach (var component in components)
+                component.Fit(film.Band.Grid).Values.Clear();
+        }
+    }
+
+    public static void Fill(Film film, double time)
+    {
+        Clear(film);
+        foreach (var field in film.AllFields)
+            Fill(film, field, time);
+        FlowFormulas.Set(film, time);
+    }
+
+    public static void Fill(Film film, FilmField field, double time)
+    {
+        for (int i = 0; i < field.Values.Length; i++)
+        {
+            field.Initial[i].Fill(field.Values[i], time);
+            if (field.Edge is not null)
+                HeldEdges.Hold(film, field.Edge[i], field.Values[i], time);
+        }
+    }
+
+    /// <summary>New film takes the target of an exchange that acts there, and else the initial value.</summary>
+    public static void Adopt(Film film, FilmField field, Buffer<ushort> orphans, double time)
+    {
+        var grid = film.Band.Grid;
+        using var scratch = film.Band.Scratch.Open();
+        ScalarField values = scratch.Scalar(grid), rate = scratch.Scalar(grid);
+        for (int i = 0; i < field.Values.Length; i++)
+        {
+            field.Initial[i].Fill(values, time, wanted: orphans);
+            grid.Run(new Replace(field.Values[i], values, null, orphans));
+            foreach (var exchange in field.Exchanges)
+            {
+                exchange.Rate.Fill(rate, time, wanted: orphans);
+                exchange.Toward[i].Fill(values, time, wanted: orphans);
+                grid.Run(new Replace(field.Values[i], values, rate, orphans));
+            }
+        }
+    }
+
+    private readonly struct Replace(ScalarField field, ScalarField values, ScalarField? rate, Buffer<ushort> orphans) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            if (orphans[p] != 0)
+                field[p] = Select(rate is null ? Mask(orphans[p]) : Mask(orphans[p]) & Less(Lanes.Zero, rate[p]), values[p], field[p]);
+        }
+    }
+}

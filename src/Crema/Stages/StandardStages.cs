@@ -1,0 +1,29 @@
+using Crema.Settings;
+
+namespace Crema.Stages;
+
+/// <summary>The stages that a film's settings call for, in their usual order.</summary>
+internal static class StandardStages
+{
+    public static List<IStage> For(Film film)
+    {
+        var (flow, fields) = (film.Settings.Flow, film.AllFields);
+        List<IStage> stages = [new TransportStage(film)];
+        if (film.Expansion is not null || Array.Exists(fields, field => field.Exchanges.Length > 0))
+            stages.Add(new ExchangeStage(film));
+        if (Array.Exists(fields, field => field.Settings.Diffusion > 0 || field.Reaction is not null || field.Edge is not null))
+            stages.Add(new EquationStage(film));
+        if (Array.Exists(fields, field => field.Rates.Length > 0))
+            stages.Add(new WaveStage());
+        if (flow.Model != FlowModel.Fluid)
+            return stages;
+        if (flow.Friction > 0 || flow.Stretch != 0)
+            stages.Add(new CouplingStage());
+        if (flow.Vorticity > 0 || flow.Noise > 0 || flow.Gravity != default || flow.Force is not null)
+            stages.Add(new ForceStage(film));
+        if (flow.Viscosity > 0)
+            stages.Add(new ViscosityStage());
+        stages.Add(new PressureStage());
+        return stages;
+    }
+}

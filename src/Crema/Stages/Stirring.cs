@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Crema.Bands;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>
+/// A random acceleration n × ∇ψ, which has no divergence. ψ is a sum of drifting plane waves, set in world units and
+/// seconds, so that a draft is stirred as the final is.
+/// </summary>
+internal sealed class Stirring
+{
+    private const int Count = 20;
+
+    private readonly Wave[] waves = new Wave[Count];
+    private ulong state;
+
+    public Stirring(int seed)
+    {
+        state = (ulong)seed;
+        for (int i = 0; i < Count; i++)
+        {
+            // One direction from each of Count equal zones, so that no axis is favoured.
+            double height = 2 * (i + Next()) / Count - 1, ring = Math.Sqrt(1 - height * height), angle = 2 * Math.PI * Next();
+            waves[i] = new()
+            {
+                Direction = new((float)(ring * Math.Cos(angle)), (float)height, (float)(ring * Math.Sin(angle))),
+                Fineness = Math.Pow(2, Next() - 0.5),
+                Start = Next(),
+                Drift = (Next() < 0.5 ? -1 : 1) * (0.5 + Next()),
+            };
+        }
+    }
+
+    /// <summary>Adds the acceleration at a time, over a duration, to a velocity.</summary>
+    /// <param name="band">The voxels.</param>
+    /// <param name="velocity">What is stirred.</param>
+    /// <param name="strength">The root mean square of the acceleration.</param>
+    /// <param name="size">The width of an eddy, which is half a wave.</param>
+    /// <param name="time">When.</param>
+    /// <param name="duration">For how long it acts.</param>
+    public void Apply(Band band, VectorField velocity, double strength, double size, double time, double duration)
+    {
+        // The pattern changes in about the time that it takes to move the film across an eddy.
+        double turnsPerSecond = Math.Sqrt(strength / size) / (2 * Math.PI);
+        foreach (ref var wave in waves.AsSpan())
+        {
+            wave.TurnsPerVoxel = wave.Direction * (float)(wave.Fineness * band.VoxelSize / (2 * size));
+            wave.Turns = (wave.Start + wave.Drift * turnsPerSecond * time) % 1;
+        }
+        // A cosine's mean square is 1/2, and that of n × direction is 2/3.
+        band.Grid.Run(new Stir(band, waves, velocity, (float)(strength * duration * Math.Sqrt(3.0 / Count))));
+    }
+
+    /// <summary>SplitMix64, because the numbers of <see cref="Random"/> may change from one runtime to the next.</summary>
+    private double Next()
+    {
+        ulong bits = state += 0x9E3779B97F4A7C15;
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9;
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB;
+        return ((bits ^ bits >> 31) >> 11) / (double)(1L << 53);
+    }
+
+    private struct Wave
+    {
+        public Vector3 Direction, TurnsPerVoxel;
+        public double Fineness, Start, Drift, Turns;
+    }
+
+    private readonly struct Stir(Band band, Wave[] waves, VectorField velocity, float impulse) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            Lanes3 points = Packet.LaneOffsets + band.Offset[p], slope = default;
+            double x = at.Origin.X, y = at.Origin.Y, z = at.Origin.Z;
+            foreach (ref var wave in waves.AsSpan())
+            {
+                ref var k = ref wave.TurnsPerVoxel;
+                double corner = wave.Turns + k.X * x + k.Y * y + k.Z * z;
+                var turns = points.Dot(new(All(k.X), All(k.Y), All(k.Z))) + All((float)(corner - Math.Floor(corner)));
+                var direction = new Lanes3(All(wave.Direction.X), All(wave.Direction.Y), All(wave.Direction.Z));
+                slope = slope.Plus(direction, CosPi((turns - Vector512.Round(turns)) * 2));
+            }
+            velocity.Store(p, velocity[p].Plus(band.Normal[p].Cross(slope), All(impulse)));
+        }
+    }
+}

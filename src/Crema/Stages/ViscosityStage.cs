@@ -1,0 +1,28 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>Diffuses each component of the film's whole velocity v + u_n, so that a body's travel meets no resistance.</summary>
+internal sealed class ViscosityStage : IStage
+{
+    public string Name => "viscosity";
+
+    public void Apply(Film film, Substep substep)
+    {
+        var band = film.Band;
+        band.Grid.Run(new AddNormalPart(band, film.Velocity));
+        double amount = film.Settings.Flow.Viscosity * substep.Duration / (band.VoxelSize * band.VoxelSize);
+        for (int axis = 0; axis < 3; axis++)
+            film.Operators.Diffusion.Apply(film.Velocity.Component(axis), amount);
+        film.Operators.Project(film.Velocity);
+    }
+
+    private readonly struct AddNormalPart(Band band, VectorField velocity) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) =>
+            velocity.Store(p, velocity[p].Plus(band.Normal[p], band.SurfaceVelocity[p].Dot(band.Normal[p])));
+    }
+}

@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Operators;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>Advances f'' = c² Δf - damping · f' + reaction by leapfrog, in as many steps as the wave speed needs.</summary>
+internal sealed class WaveStage : SplitStage
+{
+    // Leapfrog on the seven-point stencil is stable up to 1/√3 voxels a step.
+    private const double VoxelsPerStep = 0.55, MostSteps = 1000;
+
+    public override string Name => "waves";
+
+    protected override void Advance(Film film, double start, double duration)
+    {
+        foreach (var field in film.AllFields)
+        {
+            for (int i = 0; i < field.Rates.Length; i++)
+                Advance(film, field, i, start, duration);
+        }
+    }
+
+    private static void Advance(Film film, FilmField field, int component, double start, double duration)
+    {
+        var (band, grid) = (film.Band, film.Band.Grid);
+        double speed = field.Settings.WaveSpeed!.Value / band.VoxelSize, steps = Math.Ceiling(speed * duration / VoxelsPerStep);
+        if (steps > MostSteps)
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"The waves of '{field.Name}' cross {speed * duration:F0} voxels in a substep, and at most {MostSteps * VoxelsPerStep:F0} ")
+                + "are followed. Lower wave_speed, or take more substeps.");
+        }
+        using var scratch = band.Scratch.Open();
+        var (height, rate, forcing) = (field.Values[component], field.Rates[component], field.Reaction?[component]);
+        var force = forcing is null ? null : scratch.Scalar(grid);
+        var anchor = HeldEdges.AnchorOf(film, field, component, start + duration / 2, scratch);
+        double step = duration / steps;
+        for (int kick = 0; kick <= steps; kick++)
+        {
+            film.Cancellation.ThrowIfCancellationRequested();
+            if (forcing is not null && (kick == 0 || forcing.Reads(height)))
+                forcing.Fill(force!, forcing.Reads(height) ? start + kick * step : start + duration / 2);
+            double length = kick == 0 || kick == steps ? step / 2 : step, damping = field.Settings.Damping * length;
+            var pace = new Pace((float)(speed * speed), (float)Math.Exp(-damping),
+                (float)(damping > 1e-8 ? length * (1 - Math.Exp(-damping)) / damping : length), kick < steps ? (float)step : 0,
+                (float)(step * step * speed * speed / 2));
+            using var inner = band.Scratch.Open();
+            var next = inner.Scalar(grid);
+            grid.Run(new Leap(film.Weights, height, rate, force, anchor, pace, next));
+            height.Swap(next);
+        }
+    }
+
+    /// <param name="Stiffness">c² in voxels.</param>
+    /// <param name="Kept">The share of the rate that outlasts the kick.</param>
+    /// <param name="Kick">For how long the acceleration acts.</param>
+    /// <param name="Drift">For how long the new rate acts.</param>
+    /// <param name="Ballast">The mass that a unit of conductance to an edge adds, which keeps the step stable there.</param>
+    private readonly record struct Pace(float Stiffness, float Kept, float Kick, float Drift, float Ballast);
+
+    private readonly struct Leap(
+        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, Anchor? anchor, Pace pace, ScalarField next)
+        : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at)
+        {
+            var w = new Stencil(weights.Faces, p, at);
+            Lanes mass = w.Total * (1 / 6f), pull = w.Inflow(height, p, at), inertia = mass + All(Tiny);
+            if (anchor is var (conductance, values))
+                (pull, inertia) = (Fma(conductance[p], values[p] - height[p], pull), Fma(conductance[p], All(pace.Ballast), inertia));
+            pull *= pace.Stiffness;
+            if (force is not null)
+                pull = Fma(force[p], mass, pull);
+            rate[p] = Fma(rate[p], All(pace.Kept), pull * pace.Kick / inertia);
+            next[p] = Fma(rate[p], All(pace.Drift), height[p]);
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Vectors;
+
+/// <summary>An array of vectors on cache-line boundaries, read without bounds checks. One vector before and after it is readable.</summary>
+internal sealed unsafe class LaneArray
+{
+    private const int LineBytes = 64, PageBytes = 4096, HugePageBytes = 2 << 20, AdviseHugePages = 14;
+
+    private static readonly delegate* unmanaged<nint, nint, int, int> Advise = FindAdvise();
+    private static int allocations;
+    private float[] storage = [];
+
+    public LaneArray(int capacity = 1) => Reserve(capacity);
+
+    public Lanes* Data { get; private set; }
+
+    public int Capacity { get; private set; }
+
+    public ref Lanes this[int index] { [MethodImpl(Inline)] get => ref Data[index]; }
+
+    /// <summary>The first vectors as floats. The span keeps their memory alive.</summary>
+    public Span<float> Floats(int vectors) =>
+        storage.AsSpan((int)((float*)Data - (float*)Unsafe.AsPointer(ref storage[0])), vectors * Width);
+
+    /// <summary>Makes room, with headroom. If the array has to grow, it loses its contents and its first vector is zero.</summary>
+    public void Reserve(int capacity)
+    {
+        if (capacity <= Capacity)
+            return;
+        Capacity = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 256);
+        // Arrays that a loop reads side by side start at different places in a page, or they would share cache sets.
+        int stagger = Capacity > 1024 ? Interlocked.Increment(ref allocations) * 5 & 63 : 0;
+        storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 3) * Width, pinned: true);
+        nint start = (nint)Unsafe.AsPointer(ref storage[0]), bytes = (nint)storage.Length * sizeof(float);
+        Data = (Lanes*)((start + LineBytes - 1) & -LineBytes) + stagger + 1;
+        // Huge pages spare most of the page faults and address translations. It is only a hint, so a refusal is ignored.
+        if (bytes >= HugePageBytes && Advise != null)
+            _ = Advise(start & -PageBytes, bytes, AdviseHugePages);
+        Data[0] = Lanes.Zero;
+    }
+
+    /// <summary>Makes room, and keeps the contents.</summary>
+    public void Grow(int capacity)
+    {
+        if (capacity <= Capacity)
+            return;
+        var old = Floats(Capacity);
+        Reserve(Math.Max(capacity, Capacity * 3 / 2));
+        old.CopyTo(Floats(Capacity));
+    }
+
+    private static delegate* unmanaged<nint, nint, int, int> FindAdvise() =>
+        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? (delegate* unmanaged<nint, nint, int, int>)address : null;
+}
