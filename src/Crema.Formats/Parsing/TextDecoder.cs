@@ -10,9 +10,8 @@ internal static class TextDecoder
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         bytes = SkipUtf8Mark(bytes);
-        var encoding = WideEncoding(bytes)
-            ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
-        return encoding.GetString(bytes).TrimStart('\uFEFF');
+        var encoding = WideEncoding(bytes) ?? (Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
+        return (encoding?.GetString(bytes) ?? DecodeMixed(bytes)).TrimStart('\uFEFF');
     }
 
     /// <summary>The text in a form where each ASCII character is one byte. Only UTF-16 and UTF-32 are copied.</summary>
@@ -27,6 +26,20 @@ internal static class TextDecoder
         for (var rest = text; rest.IndexOfAnyInRange((byte)0, (byte)8) is >= 0 and var place; rest = rest[(place + 1)..])
             controls++;
         return 64 * controls <= text.Length || (controls == 1 && text is [_, .., 0]);
+    }
+
+    /// <summary>Only the bytes that are not UTF-8 count as Windows-1252, so one stray byte garbles no other letter.</summary>
+    private static string DecodeMixed(ReadOnlySpan<byte> bytes)
+    {
+        var (legacy, text, length) = (CodePagesEncodingProvider.Instance.GetEncoding(1252)!, new char[bytes.Length], 0);
+        while (!bytes.IsEmpty)
+        {
+            Utf8.ToUtf16(bytes, text.AsSpan(length), out var read, out var written, replaceInvalidSequences: false);
+            var stray = bytes.Slice(read, read < bytes.Length ? 1 : 0);
+            length += written + legacy.GetChars(stray, text.AsSpan(length + written));
+            bytes = bytes[(read + stray.Length)..];
+        }
+        return new(text, 0, length);
     }
 
     private static ReadOnlySpan<byte> SkipUtf8Mark(ReadOnlySpan<byte> bytes)
