@@ -1,1 +1,5 @@
-return 0;
+using Crema.Cli;
+
+using var interruption = new Interruption();
+var terminal = new Terminal(Console.Out, Console.Error, isInteractive: !Console.IsErrorRedirected);
+return CremaCommand.Run(args, terminal, interruption.Token);

@@ -159,6 +159,13 @@ public class FormulaTests
     }
 
     [Fact]
+    public void Every_function_is_in_the_manual()
+    {
+        string page = File.ReadAllText(Path.Combine(TestEnvironment.Repository, "docs", "scenes.md")).Split("### Functions")[1];
+        Assert.All(Function.All, function => Assert.Matches($@"\b{function.Name}\b", page));
+    }
+
+    [Fact]
     public void Length_and_nesting_have_limits()
     {
         static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));

@@ -1,0 +1,41 @@
+using System.CommandLine;
+using Crema.Scenes.Batches;
+
+namespace Crema.Cli.Commands;
+
+internal sealed class WedgeCommand : BatchCommand
+{
+    private readonly Terminal terminal;
+    private readonly CancellationToken cancellation;
+    private readonly Option<string[]> vary = new("--vary")
+    {
+        HelpName = "KEY=A,B,...",
+        Description = "A key and its values, as in flow.friction=1,4,16. May be repeated.",
+        Required = true,
+    };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Removes these runs' earlier results first." };
+
+    public WedgeCommand(Terminal terminal, CancellationToken cancellation)
+        : base("wedge", "Runs a scene with each combination of some settings, and compares the results.", takesResults: false)
+    {
+        (this.terminal, this.cancellation) = (terminal, cancellation);
+        Options.Insert(0, vary);
+        Add(overwrite);
+    }
+
+    protected override void Execute(ParseResult parsed)
+    {
+        var (scene, options) = (SceneOf(parsed), OptionsOf(parsed, terminal) with { Overwrite = parsed.GetValue(overwrite) });
+        string folder = options.Folder ?? Path.Combine(scene.OutputFolder, "wedge");
+        var wedge = new Wedge(scene, folder, parsed.GetRequiredValue(vary), options.Frames);
+        if (SlurmOf(parsed) is { } slurm)
+        {
+            terminal.Messages.WriteLine(
+                $"A run needs up to about {wedge.Check(isForThisMachine: false) / 1e9:0.0#} GB of memory.");
+            Submit(slurm, wedge, options, terminal);
+            return;
+        }
+        LocalWedge.Run(wedge, options, MostAtOnce(parsed), cancellation);
+        terminal.Messages.WriteLine($"Done. The runs are in {folder}: see {WedgeSummary.Page} and {WedgeSummary.Sheet}.");
+    }
+}

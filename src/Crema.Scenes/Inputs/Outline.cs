@@ -1,0 +1,114 @@
+using System.Runtime.CompilerServices;
+using Crema.Formulas;
+using Crema.Geometry;
+using Crema.Surfaces;
+using Crema.Threading;
+
+namespace Crema.Scenes.Inputs;
+
+/// <summary>The space that a whole animation takes, from a sample of its frames.</summary>
+/// <param name="Bounds">The box around it.</param>
+/// <param name="Points">The outermost points of its simulated region in many directions, for the camera.</param>
+internal sealed record Outline(Box Bounds, Vector3d[] Points)
+{
+    private const int MostFrames = 64, MostVolumes = 12, MostPoints = 4000;
+
+    public static Outline Of(Shot shot, Formula? region)
+    {
+        int count = Math.Min(shot.WholeFrames.Count, shot.Surface is VolumeSurface ? MostVolumes : MostFrames);
+        var samples = new Outline[shot.Surface.IsStill && region is null ? 1 : count];
+        void Sample(int index) => samples[index] = At(shot, region,
+            shot.WholeFrames.First + (int)((long)index * (shot.WholeFrames.Count - 1) / Math.Max(count - 1, 1)));
+        Workers.For(samples.Length, 0, (index, _) => Sample(index));
+
+        var box = Box.Empty;
+        List<Vector3d> points = [];
+        foreach (var sample in samples)
+        {
+            box = box.Union(sample.Bounds);
+            points.AddRange(sample.Points);
+        }
+        return new(box, Outermost([.. points], shot.Surface is ParticleSurface particles ? particles.Radius : 0));
+    }
+
+    private static Outline At(Shot shot, Formula? region, int frame)
+    {
+        var (box, points) = (Box.Empty, new List<Vector3d>());
+        foreach (var all in PointsAt(shot, frame))
+        {
+            var own = Box.Around(all);
+            box = box.Union(own);
+            int stride = 1 + all.Length / MostPoints;
+            for (int i = 0; i < all.Length; i++)
+            {
+                var (low, high) = (all[i] - own.Min, own.Max - all[i]);
+                // All of a flat floor touches the box, so only so many of those points are taken.
+                if (i % stride == 0 || (low.X * low.Y * low.Z * high.X * high.Y * high.Z == 0 && points.Count < 4 * MostPoints))
+                    points.Add(all[i]);
+            }
+        }
+        if (shot.Surface is ParticleSurface { Radius: var radius } && !box.IsEmpty)
+            box = new(box.Min - new Vector3d(radius, radius, radius), box.Max + new Vector3d(radius, radius, radius));
+        return new(box, Outermost(region is null ? [.. points] : Within(region, points, shot.TimeOf(frame)), 0));
+    }
+
+    private static IEnumerable<Vector3d[]> PointsAt(Shot shot, int frame)
+    {
+        if (shot.Surface is KeyframedSurface)
+            return [shot.MeshAt(frame).Positions];
+        if (shot.Caches.Count == 0)
+            return [OnSphere(shot.Surface.BoundsAt(shot.TimeOf(Math.Max(frame, shot.Frames.First))))];
+        return shot.Caches.Select(cache => cache.TryRead(frame) switch
+        {
+            Mesh mesh => mesh.Positions,
+            ParticleSet particles => particles.Positions,
+            Volume volume => VolumeMesher.SkinOf(volume, new()).Positions,
+            _ => [],
+        });
+    }
+
+    private static Vector3d[] OnSphere(Box box) =>
+        [.. Directions(8).Select(direction => box.Center + direction * (box.Size.X / 2))];
+
+    /// <summary>The points at which a condition holds; all of them if it needs more than a place and a time.</summary>
+    private static Vector3d[] Within(Formula region, List<Vector3d> points, double time)
+    {
+        if (region.Variables.Any(name => name is not ("x" or "y" or "z" or "t")))
+            return [.. points];
+        var holds = new double[points.Count];
+        region.Evaluate(
+            [.. region.Variables.SelectMany(name => points.Select(point => name == "t" ? time : point[name[0] - 'x']))], holds);
+        return [.. points.Where((_, index) => holds[index] != 0)];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Vector3d[] Outermost(Vector3d[] points, double margin)
+    {
+        List<Vector3d> outermost = [];
+        foreach (var direction in points.Length == 0 ? [] : Directions(2))
+        {
+            var (best, reach) = (points[0], double.NegativeInfinity);
+            foreach (var point in points)
+            {
+                if (Vector3d.Dot(point, direction) is var distance && distance > reach)
+                    (best, reach) = (point, distance);
+            }
+            outermost.Add(best + direction * margin);
+        }
+        return [.. outermost];
+    }
+
+    /// <summary>Unit vectors toward the lattice points on the faces of a cube.</summary>
+    private static List<Vector3d> Directions(int half)
+    {
+        List<Vector3d> directions = [];
+        int side = 2 * half + 1;
+        for (int i = 0; i < side * side * side; i++)
+        {
+            var point = new Vector3d(i % side - half, i / side % side - half, i / side / side - half);
+            if (Math.Max(Math.Abs(point.X), Math.Max(Math.Abs(point.Y), Math.Abs(point.Z))) == half)
+                directions.Add(point / point.Length);
+        }
+        return directions;
+    }
+}

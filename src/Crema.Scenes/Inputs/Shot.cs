@@ -1,0 +1,132 @@
+using Crema.Formats;
+using Crema.Geometry;
+using Crema.Scenes.Toml;
+using Crema.Surfaces;
+
+namespace Crema.Scenes.Inputs;
+
+/// <summary>A scene's surface, opened for a range of frames.</summary>
+internal sealed class Shot
+{
+    private const double DefaultFps = 24;
+
+    private readonly SceneValue table;
+
+    /// <summary>Opens the files. Frames that are given take the place of the scene's.</summary>
+    public Shot(Scene scene, FrameRange? frames)
+    {
+        table = scene.Surface;
+        var (own, patterns) = (SurfaceKeys.Frames(table), table["file"]?.Items ?? []);
+        var caches = new Cache[patterns.Count];
+        FrameRange? found = null;
+        double? fps = table["fps"]?.Number;
+        for (int i = 0; i < caches.Length; i++)
+        {
+            caches[i] = patterns[i].Locate(() =>
+                new Cache(patterns[i].PathFrom(scene.Folder), SurfaceKeys.Reading(table), frames ?? own));
+            if (!caches[i].Whole.IsStill || caches[i].Whole.Files[0] != caches[i].Whole.Pattern)
+                found = found?.Union(caches[i].Available) ?? caches[i].Available;
+            fps ??= caches[i].Whole.Fps;
+        }
+        Frames = frames ?? own ?? found
+            ?? throw table.Error($"a {(caches.Length == 0 ? "shape" : "still file")} has no frames of its own. "
+                + "Add frames = [1, 48].");
+        (Caches, Fps, WholeFrames) = (caches, fps ?? DefaultFps, (own ?? found ?? Frames).Union(Frames));
+
+        var animations = new Animation[caches.Length];
+        for (int i = 0; i < caches.Length; i++)
+            animations[i] = patterns[i].Locate(() => caches[i].Open(Frames));
+        Animations = animations;
+        Surface = caches.Length == 0 ? Sphere() : table["file"]!.Locate(FromFiles);
+        if (table["transform"] is { Items.Count: > 0 } transform)
+        {
+            Surface = Surface is MeshSurface { IsStill: true } still
+                ? Keyframed(still.MeshAt(0), transform)
+                : throw transform.Error("only a single still mesh can be moved by keyframes. "
+                    + "Remove them, or name one mesh file.");
+        }
+
+        var gravity = scene.Settings.Flow.Gravity;
+        IsZUp = table["up"] is { } up ? SurfaceKeys.IsZ(up)
+            : gravity.Y != 0 || gravity.Z != 0 ? Math.Abs(gravity.Z) > Math.Abs(gravity.Y)
+            : animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal);
+    }
+
+    public ISurface Surface { get; }
+
+    /// <summary>The frames to simulate. The first is at time 0.</summary>
+    public FrameRange Frames { get; }
+
+    /// <summary>
+    /// The scene's own frames too, so that a trial of a few frames has the voxel size and the camera of the whole.
+    /// </summary>
+    public FrameRange WholeFrames { get; }
+
+    public double Fps { get; }
+
+    public bool IsZUp { get; }
+
+    public IReadOnlyList<Cache> Caches { get; }
+
+    /// <summary>What the surface reads: for each pattern, the frames from the first of <see cref="Frames"/>.</summary>
+    public IReadOnlyList<Animation> Animations { get; }
+
+    public bool IsMesh => Surface is MeshSurface or KeyframedSurface;
+
+    /// <summary>The input, vertex for vertex, if <see cref="IsMesh"/>.</summary>
+    public Mesh MeshAt(int frame) =>
+        Surface is MeshSurface meshes ? meshes.MeshAt(TimeOf(frame)) : ((KeyframedSurface)Surface).MeshAt(TimeOf(frame));
+
+    public double TimeOf(int frame) => (frame - Frames.First) / Fps;
+
+    /// <summary>A still mesh that the scene's keyframes move.</summary>
+    public KeyframedSurface Keyframed(Mesh mesh, SceneValue transform)
+    {
+        var keys = transform.Items.Select(key => SurfaceKeys.Transform(key, Frames.First, Fps)).ToList();
+        return transform.Locate(() => new KeyframedSurface(mesh, keys, SurfaceKeys.Surfacing(table)));
+    }
+
+    private SphereSurface Sphere()
+    {
+        var (radius, center) = (table["radius"], table["center"]);
+        return new(RadiusAt, CenterAt, table["angular_velocity"]?.Vector ?? default);
+
+        double RadiusAt(double time) => radius is null ? 1 : ValueAt(radius, time, lowest: 0);
+
+        Vector3d CenterAt(double time) =>
+            center?.List is [var x, var y, var z] ? new(ValueAt(x, time), ValueAt(y, time), ValueAt(z, time)) : default;
+    }
+
+    private double ValueAt(SceneValue formula, double time, double lowest = -Keys.NumberRule.Largest)
+    {
+        double value = formula.Formula.EvaluateAt(time);
+        // The sphere also looks just outside the run to measure its speed, where sqrt(t) has no value.
+        if (!(value > lowest && value < Keys.NumberRule.Largest) && Math.Clamp(time, 0, TimeOf(Frames.Last)) is var within)
+            value = formula.Formula.EvaluateAt(within);
+        return value > lowest && value < Keys.NumberRule.Largest ? value : throw formula.Error(FormattableString.Invariant(
+            $"the formula {formula} is {value:G4} at t = {time:G4}. Keep it finite{(lowest == 0 ? " and above 0" : "")}."));
+    }
+
+    private ISurface FromFiles()
+    {
+        int count = int.MaxValue;
+        foreach (var animation in Animations)
+            count = animation.IsStill ? count : Math.Min(count, animation.Count);
+        var sources = new IFrameSource[Animations.Count];
+        for (int i = 0; i < sources.Length; i++)
+            sources[i] = FrameSource.Fit(Animations[i], count == int.MaxValue ? 1 : count);
+
+        var (kind, options) = (Animations[0].Kind, SurfaceKeys.Surfacing(table));
+        if (sources.Length > 1 && (kind == GeometryKind.Volume || Animations.Any(animation => animation.Kind != kind)))
+        {
+            throw new InputException("several patterns must all be particles, or all be meshes, but these hold: "
+                + $"{string.Join(", ", Animations.Select(animation => animation.Kind))}. Name one, or export them as one.");
+        }
+        return kind switch
+        {
+            GeometryKind.Mesh => new MeshSurface(FrameSource.Join(sources), Fps, options),
+            GeometryKind.Particles => new ParticleSurface(sources, Fps, options),
+            _ => new VolumeSurface(sources[0], Fps, options),
+        };
+    }
+}

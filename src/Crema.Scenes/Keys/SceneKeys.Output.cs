@@ -1,0 +1,70 @@
+namespace Crema.Scenes.Keys;
+
+// The keys that decide what is written, and leave the simulation as it is.
+internal static partial class SceneKeys
+{
+    private static TableRule Output() => new(
+        new("folder", new TextRule("a path"), "\"out\"", "Where the results go."),
+        new("name", Name, "the scene file's", "The start of each frame's file name."),
+        new("formats", new ListRule(new ChoiceRule("vdb", "ply", "png"), 0, 3, "a list of \"vdb\", \"ply\" and \"png\"")
+            { AllowsSingle = true }, "all three", "The files for each frame. `[]` writes the statistics alone."),
+        new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
+            "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours."),
+        new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`."),
+        new("displace", new TableRule(
+            new("field", Name, null, "A scalar field, such as a wave's height."),
+            new("scale", Number, "1", "The distance for each unit of the field.")),
+            "none", "Moves the vertices of the PLY and the pictures along their normals."),
+        new("textures", new TableRule(
+            new("fields", Names(), "all", "The fields to bake; `\"flow\"` is the film's velocity."),
+            new("formats",
+                new ListRule(new ChoiceRule("png", "exr"), 1, 2, "a list of \"png\" and \"exr\"") { AllowsSingle = true },
+                "\"png\"", "An EXR has the values as floats. A PNG has them in 8 bits: a colour as it is, and a scalar as grey."),
+            new("size", Size(), "1024", "The width and the height in pixels."),
+            new("range", Range(), "[0, 1]", "The values of a scalar that are black and white in a PNG."),
+            new("look", Flag, "false", "Also bakes the unlit colours of the `[render]` look, as a PNG of the field `look`.")),
+            "none", "Bakes fields into the UVs of `mesh`, or else of the input mesh."),
+        new("movie", Flag, "true if ffmpeg is on the PATH", "Joins the pictures into an MP4 file."),
+        new("checkpoint_interval", new NumberRule(0, MostFrames) { IsWhole = true }, "10",
+            "The frames between checkpoints that are kept. With 0, only the latest is."));
+
+    private static TableRule Render() => new(
+        new("look", new ChoiceRule("color", "colormap", "thin_film", "texture", "plain"),
+            "\"color\" for a colour, else \"colormap\"", "How the field becomes colour."),
+        new("field", Name, "the first colour, else the first field, else the flow",
+            "What to show: a field, a component such as `dye.x`, `flow` or `input.NAME`."),
+        new("compare", Name, "none", "A second thing to show to the left in the same look, such as `input.phase`."),
+        new("colormap", new ListRule(Name, 1, 256, "a name, or a list of colours") { AllowsSingle = true }, "\"viridis\"",
+            "A built-in map, or your own as `[\"#003\", \"#fc8\"]`."),
+        new("range", Range(), "follows the field", "The values at the ends of the colour map."),
+        new("legend", Flag, "true", "Draws the colour map's scale."),
+        new("thickness", Positive, "500", "A thin film's thickness in nanometres where the field is 1."),
+        new("film_index", new NumberRule(1, 5), "1.47", "The thin film's refractive index: 1.47 is oil, and 1.33 soap."),
+        new("substrate_index", new NumberRule(1, 5), "1.33", "The index of what lies under the film: 1.33 is water, and 1 air."),
+        new("image", new TextRule("a path"), "a checker", "The picture of the texture look."),
+        new("repeats", Positive, "1", "How often the picture repeats in one unit of the coordinates."),
+        new("sets", new ListRule(new TableRule(
+            new("coordinates", Name, null, "A field whose first two components are u and v."),
+            new("weight", Name, "what the others leave of 1", "A field that holds this set's weight.")),
+            1, 4, "a list of tables"), "`field` alone", "Sets of texture coordinates whose colours are blended."),
+        new("color", new TextRule("a colour"), "pale blue", "The colour of the plain look, as `\"#rrggbb\"`."),
+        new("background", new TextRule("a colour"), "slate", "The backdrop's colour, as `\"#rrggbb\"`."),
+        new("floor", Flag, "true", "Puts a floor that catches a shadow under the animation."),
+        new("size", Size(), "[960, 540]", "The width and the height in pixels, of each panel if there are two."),
+        new("camera", new TableRule(
+            new("azimuth", Number, "25", "Degrees from the front toward +x. The front is +z where y is up, and -y where z is."),
+            new("elevation", new NumberRule(-90, 90), "32", "Degrees above the horizon."),
+            new("zoom", new NumberRule(0.01, 100), "1", "Magnifies the picture."),
+            new("field_of_view", new NumberRule(1, 150), "28", "The angle from the picture's top to its bottom, in degrees."),
+            new("position", Vector, "from `azimuth` and `elevation`", "Where the camera stands."),
+            new("target", Vector, "the animation's middle", "The point in the middle of the picture.")),
+            "frames the whole animation", "The camera."));
+
+    private static ListRule Names() => new(Name, 0, MostFields, "a name, or a list of them") { AllowsSingle = true };
+
+    private static ListRule Range() => new(Number, 2, 2, "two numbers");
+
+    private static ListRule Size() =>
+        new(new NumberRule(16, 8192) { IsWhole = true }, 1, 2, "one or two whole numbers from 16 to 8192")
+            { AllowsSingle = true };
+}

@@ -1,0 +1,69 @@
+using Crema.Geometry;
+using Crema.Rendering;
+using Crema.Scenes.Storage;
+using Crema.Scenes.Toml;
+
+namespace Crema.Scenes.Outputs;
+
+/// <summary>Draws a scene's frames from one camera. It is for one thread at a time.</summary>
+internal sealed class Pictures
+{
+    private readonly PreviewRenderer renderer;
+    private readonly SceneLook look;
+
+    public Pictures(Scene scene, SceneLook look, Vector3d[] outline, bool isZUp)
+    {
+        var table = scene.Root["render"];
+        var (width, height) = new OutputPlan(scene).PictureSize;
+        var camera = CameraOf(table?["camera"], outline, isZUp ? new(0, 0, 1) : new(0, 1, 0), (double)width / height);
+        var settings = new PreviewSettings(camera, width, height)
+        {
+            Bounds = table?["floor"]?.Flag == false || outline.Length == 0 ? null : Box.Around(outline),
+        };
+        if (table?["background"] is { } background)
+            settings = settings with { Background = SceneLook.ColorOf(background) };
+        (this.look, renderer) = (look, (table?["camera"] ?? table ?? scene.Root).Locate(() => new PreviewRenderer(settings)));
+    }
+
+    /// <summary>Joins the pictures of a result folder, if the scene wants that and ffmpeg is there.</summary>
+    /// <returns>A warning, if there is cause for one.</returns>
+    public static string? WriteMovie(Scene scene, ResultFolder folder, Manifest results)
+    {
+        bool? isWanted = scene.Output?["movie"]?.Flag;
+        if (isWanted == false || (isWanted is null && (results.Frames.Count < 2 || !Movie.IsAvailable)))
+            return null;
+        var files = Enumerable.Range(results.Frames.First, results.Frames.Count)
+            .Select(frame => folder[ResultFolder.FrameFile("png", results.Name, frame)]);
+        try
+        {
+            string draft = folder.DraftPath();
+            Movie.Write(draft, files.Where(File.Exists), results.Fps);
+            folder.Commit(draft, ResultFolder.MovieFile(results.Name));
+            return null;
+        }
+        catch (InputException error)
+        {
+            return $"No movie was made. {error.Message}";
+        }
+    }
+
+    public void Write(Mesh mesh, ResultFolder folder, string name, int frame)
+    {
+        var image = look.Compared is { } compared
+            ? renderer.RenderSideBySide(mesh, (look.ForCompared(), compared), (look.For(mesh), look.Shown))
+            : renderer.Render(mesh, look.For(mesh));
+        folder.Write(ResultFolder.FrameFile("png", name, frame), stream => PngWriter.Write(stream, image), isDurable: true);
+    }
+
+    private static Camera CameraOf(SceneValue? table, Vector3d[] outline, Vector3d up, double aspect)
+    {
+        double angle = table?["field_of_view"]?.Number ?? Camera.DefaultFieldOfView;
+        var framing = Camera.Framing(outline, up, aspect,
+            table?["azimuth"]?.Number ?? Camera.DefaultAzimuth, table?["elevation"]?.Number ?? Camera.DefaultElevation, angle);
+        var position = table?["position"]?.Vector;
+        var target = table?["target"]?.Vector ?? (position is null ? framing.Target : Box.Around(outline).Center);
+        double slope = Math.Tan(double.DegreesToRadians(angle / 2)) / (table?["zoom"]?.Number ?? 1);
+        return new(position ?? framing.Position + target - framing.Target, target, up,
+            2 * double.RadiansToDegrees(Math.Atan(slope)));
+    }
+}

@@ -1,0 +1,125 @@
+using Crema.Geometry;
+using Crema.Rendering;
+using Crema.Scenes.Toml;
+using Crema.Settings;
+
+namespace Crema.Scenes.Outputs;
+
+/// <summary>The look that a scene's <c>[render]</c> table asks for, or one that suits its fields.</summary>
+internal sealed class SceneLook
+{
+    private const int MostSamples = 4096;
+
+    private readonly SceneValue? table;
+    private readonly Look look;
+    private readonly bool isWave, isOnlyCarried;
+
+    public SceneLook(Scene scene, Channels channels)
+    {
+        table = scene.Root["render"];
+        Shown = table?["field"] is { } named ? channels.Use(named)
+            : channels.FieldNames.FirstOrDefault(name => channels[name] >= 3) ?? channels.FieldNames.FirstOrDefault()
+                ?? (scene.Settings.Flow.Model == FlowModel.Attached ? "" : Channels.Flow);
+        var field = scene.Settings.Fields.FirstOrDefault(field => field.Name == Shown);
+        (isWave, isOnlyCarried) = (field?.WaveSpeed is not null, field is { WaveSpeed: null, Reaction: null, Exchanges: [] });
+        Compared = table?["compare"] is { } compare ? channels.Use(compare) : null;
+
+        string kind = table?["look"]?.Text.ToLowerInvariant() ?? (Shown == "" ? "plain"
+            : Shown != Channels.Flow && channels[Shown] >= 3 && table?["colormap"] is null ? "color"
+            : "colormap");
+        if (Shown == "" && kind != "plain")
+            throw table!["look"]!.Error("there is no field to show. Add one, as in [fields.dye], or set render.field.");
+        look = kind switch
+        {
+            "color" => new ColorLook(Shown),
+            "colormap" => MapLook(),
+            "thin_film" => FilmLook(),
+            "texture" => ImageLook(channels, scene.Folder),
+            _ => table?["color"] is { } color ? new PlainLook { Color = ColorOf(color) } : new PlainLook(),
+        };
+    }
+
+    /// <summary>The name of what is shown; empty for the shape alone.</summary>
+    public string Shown { get; }
+
+    /// <summary>What is shown beside it, if anything is.</summary>
+    public string? Compared { get; }
+
+    /// <summary>The lowest and the highest value of <see cref="Shown"/> at the first frame, where they are known.</summary>
+    public double[]? FirstRange { get; set; }
+
+    public static Vector3 ColorOf(SceneValue key) => key.Locate(() => ColorMap.ParseColor(key.Text));
+
+    /// <summary>
+    /// The look for one frame, with a colour map's range filled in. It depends on no frame but this and the first.
+    /// </summary>
+    public Look For(Mesh mesh)
+    {
+        if (look is not ColorMapLook { Min: null } map || mesh.Positions.Length == 0)
+            return look;
+        var (field, values) = (VertexField.Find(mesh, Shown), new float[Math.Min(mesh.Positions.Length, MostSamples)]);
+        for (int i = 0; i < values.Length; i++)
+            values[i] = field.ScalarAt(SurfacePoint.At((int)((long)i * mesh.Positions.Length / values.Length)));
+        Array.Sort(values);
+
+        // A few spikes would wash all else out, so the last hundredth at each end is left out of the range.
+        double min = values[values.Length / 100], max = values[^(1 + values.Length / 100)];
+        // A field that is only carried keeps the range that it started with, so that its colours stay put as it mixes.
+        if (isOnlyCarried && FirstRange is [var firstMin, var firstMax] && firstMin < firstMax)
+            (min, max) = (Math.Min(min, firstMin), Math.Max(max, firstMax));
+        // A small spot on an even ground is the picture, not a spike.
+        else if (max - min <= 0.02 * (values[^1] - values[0]))
+            (min, max) = (values[0], values[^1]);
+        return isWave ? map with { Min = -Math.Max(max, -min), Max = Math.Max(max, -min) } : map with { Min = min, Max = max };
+    }
+
+    /// <summary>The same look, turned on <see cref="Compared"/>.</summary>
+    public Look ForCompared() => look switch
+    {
+        ColorMapLook map => map with { Field = Compared! },
+        ThinFilmLook film => film with { Field = Compared! },
+        _ => new ColorLook(Compared!),
+    };
+
+    private ColorMapLook MapLook()
+    {
+        var range = table?["range"];
+        if (range is not null && range.Items[0].Number == range.Items[1].Number)
+            throw range.Error("its ends are the same. Give two different numbers.");
+        return new(Shown)
+        {
+            Map = table?["colormap"] is not { } map ? ColorMap.Named(isWave ? "ocean" : "viridis")
+                : map.Items is [var name] ? name.Locate(() => ColorMap.Named(name.Text))
+                : new([.. map.Items.Select(ColorOf)]),
+            Min = range?.Items[0].Number,
+            Max = range?.Items[1].Number,
+            HasLegend = table?["legend"]?.Flag ?? true,
+        };
+    }
+
+    private ThinFilmLook FilmLook()
+    {
+        var usual = new ThinFilmLook(Shown);
+        var (film, substrate) = usual.Film;
+        return usual with
+        {
+            NanometersPerUnit = table!["thickness"]?.Number ?? usual.NanometersPerUnit,
+            Film = new(table["film_index"]?.Number ?? film, table["substrate_index"]?.Number ?? substrate),
+        };
+    }
+
+    private TextureLook ImageLook(Channels channels, string folder)
+    {
+        TextureSet Read(SceneValue set) =>
+            new(channels.Use(set["coordinates"]!), set["weight"] is { } weight ? channels.Use(weight) : null);
+        TextureSet[] sets = table!["sets"] is { } listed ? [.. listed.Items.Select(Read)] : [new(Shown)];
+        if (Array.Find(sets, set => channels[set.Coordinates] < 2) is { } scalar)
+            throw table["look"]!.Error($"'{scalar.Coordinates}' has one component, and a texture needs two. "
+                + "Name other coordinates.");
+        return new(sets)
+        {
+            Image = table["image"] is { } image ? image.Locate(() => Image.Load(image.PathFrom(folder))) : null,
+            Repeats = table["repeats"]?.Number ?? 1,
+        };
+    }
+}

@@ -1,0 +1,105 @@
+using Crema.Geometry;
+using Crema.Scenes.Inputs;
+using Crema.Scenes.Outputs;
+using Crema.Surfaces;
+
+namespace Crema.Scenes.Runs;
+
+/// <summary>Estimates the memory of runs on one surface, so that one that would not fit is refused before it starts.</summary>
+internal sealed class MemoryBudget(Shot shot, Box bounds)
+{
+    // The runtime, the input's frames and the garbage between two collections need the rest.
+    private const double UsableShare = 0.8;
+
+    // A frame's mesh, voxels and picture buffers, for each voxel² of area, and for each component of a field there.
+    private const double OutputBytes = 500, OutputBytesPerComponent = 40;
+
+    // As measured on pictures, and on textures that the UVs fill.
+    private const double PixelBytes = 35, TexelBytes = 170;
+
+    // Few surfaces have this many times the area of the box around them.
+    private const double MostFolding = 20;
+
+    private double? largestArea;
+
+    /// <summary>
+    /// The bytes that runs may take: a share of the machine's memory, or of a container's or the runtime's limit.
+    /// </summary>
+    public static double Usable => UsableShare * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public double BytesFor(Scene scene, double voxelSize) => BytesFor(scene, voxelSize, largestArea ??= LargestArea(voxelSize));
+
+    public void Check(Scene scene, double voxelSize)
+    {
+        CheckImages(scene);
+        // Measuring the area means surfacing some frames, which most runs are too small to need.
+        var (size, usable) = (bounds.Size, Usable);
+        if (BytesFor(scene, voxelSize, MostFolding * 2 * (size.X * size.Y + size.Y * size.Z + size.Z * size.X)) <= usable)
+            return;
+        double needed = BytesFor(scene, voxelSize), fitting = voxelSize;
+        if (needed <= usable)
+            return;
+        while (BytesFor(scene, fitting) > usable && fitting < bounds.LongestSide)
+            fitting = RoundUp(fitting * 1.01);
+        throw (scene.Root["grid"]?["voxel_size"] ?? scene.Root).Error(
+            FormattableString.Invariant($"a voxel size of {voxelSize:G4} on an area of {largestArea:G4} needs about ")
+            + FormattableString.Invariant($"{needed / 1e9:G3} GB of memory, and {usable / 1e9:G3} GB can be used. ")
+            + FormattableString.Invariant($"Set grid.voxel_size to {fitting:G2} or more."));
+    }
+
+    /// <summary>Refuses pictures or textures that would leave no room for anything else.</summary>
+    private static void CheckImages(Scene scene)
+    {
+        var (pictures, textures) = ImageBytes(new(scene));
+        if (pictures + textures > 0.9 * Usable)
+        {
+            throw scene.Root.Error(
+                FormattableString.Invariant($"its images need about {(pictures + textures) / 1e9:G3} GB of memory, and ")
+                + FormattableString.Invariant($"{Usable / 1e9:G3} GB can be used. ")
+                + $"Lower {(pictures > textures ? "render.size" : "output.textures.size")}.");
+        }
+    }
+
+    private static (double Pictures, double Textures) ImageBytes(OutputPlan plan) => (
+        plan.HasPng ? PixelBytes * plan.PictureSize.Width * plan.PictureSize.Height : 0,
+        plan.Textures is not null ? TexelBytes * plan.TextureSize.Width * plan.TextureSize.Height : 0);
+
+    private static double BytesFor(Scene scene, double voxelSize, double area)
+    {
+        var plan = new OutputPlan(scene);
+        var (pictures, textures) = ImageBytes(plan);
+        double cells = area / (voxelSize * voxelSize), components = 0;
+        foreach (var field in scene.Settings.Fields)
+            components += field.Initial.Count;
+        return Simulation.EstimateBytes(area, scene.Settings with { VoxelSize = voxelSize }) + pictures + textures
+            + (plan.HasFrameFiles ? cells * (OutputBytes + OutputBytesPerComponent * components) : 0);
+    }
+
+    /// <summary>Rounds up to two significant digits.</summary>
+    private static double RoundUp(double value)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
+        return Math.Ceiling(value / unit) * unit;
+    }
+
+    private double LargestArea(double voxelSize)
+    {
+        double area = 0, coarse = Math.Max(voxelSize, bounds.LongestSide / 100), duration = shot.TimeOf(shot.Frames.Last);
+        for (int sample = 0; sample <= 4; sample++)
+            area = Math.Max(area, AreaAt(duration * sample / 4, coarse));
+        return area;
+    }
+
+    private double AreaAt(double time, double voxelSize)
+    {
+        if (shot.Surface.ShapeAt(new(time, 0, voxelSize, [])) is not MeshShape mesh)
+            return Math.PI * Math.Pow(shot.Surface.BoundsAt(time).LongestSide, 2);
+        double area = 0;
+        for (int first = 0; first < mesh.Triangles.Length; first += 3)
+        {
+            Vector3d Corner(int index) => mesh.Positions[mesh.Triangles[first + index]];
+            area += Vector3d.Cross(Corner(1) - Corner(0), Corner(2) - Corner(0)).Length / 2;
+        }
+        return area;
+    }
+}

@@ -1,0 +1,92 @@
+using System.Text;
+using Crema.Scenes.Reports;
+using Crema.Scenes.Storage;
+
+namespace Crema.Scenes.Runs;
+
+/// <summary>The files that describe a run as a whole, as they stand at one frame.</summary>
+internal sealed class RunDigest
+{
+    private readonly ResultFolder folder;
+    private readonly string statistics;
+
+    public RunDigest(Scene scene, RunRecord record, ResultFolder folder, bool isZUp, IReadOnlyList<string> inputs,
+        bool isComplete)
+    {
+        (this.folder, statistics) = (folder, record.Statistics.ToCsv());
+        Manifest = new(record.Name, record.Fps, new(record.FirstFrame, record.Frame), isZUp, record.VoxelSize)
+        {
+            Fields = [.. scene.Settings.Fields.Select(f =>
+                new StoredField(f.Name, f.Initial.Count, record.Statistics.FirstRange(f.Name)))],
+            Inputs = inputs,
+            IsComplete = isComplete,
+            ScenePath = Path.GetRelativePath(folder.Path, scene.Path).Replace(Path.DirectorySeparatorChar, '/'),
+            SceneText = record.SceneText,
+            Outline = record.Outline?.Points ?? [],
+        };
+    }
+
+    public Manifest Manifest { get; }
+
+    /// <summary>Writes <c>report.html</c>, with the pictures and the movie that are in the folder.</summary>
+    public static void WriteReport(Scene scene, RunRecord record, ResultFolder folder, List<StageTime> times)
+    {
+        List<ReportFrame> frames = [];
+        for (int frame = record.FirstFrame; frame <= record.Frame; frame++)
+        {
+            string picture = ResultFolder.FrameFile("png", record.Name, frame);
+            frames.Add(new(frame, File.Exists(folder[picture]) ? picture : null));
+        }
+        List<(string, double)> stages = [];
+        foreach (var (name, time) in times)
+            stages.Add((name, time.TotalSeconds));
+        string movie = ResultFolder.MovieFile(record.Name);
+        var report = new RunReport(record.Name, record.Fps, frames)
+        {
+            Facts =
+            [
+                ("Frames", FormattableString.Invariant($"{record.FirstFrame} to {record.Frame} at {record.Fps:G6} fps")),
+                ("Voxel size", FormattableString.Invariant($"{record.VoxelSize:G4}")),
+                ("Voxels", FormattableString.Invariant($"up to {record.Statistics["voxels"].Max():N0}")),
+                ("Simulated in", FormattableString.Invariant($"{record.Statistics["seconds"].Sum():F1} s")),
+            ],
+            Plots = Plots(record.Statistics),
+            StageTimes = stages,
+            Warnings = record.Warnings,
+            SceneText = scene.Text.TrimEnd() + "\n" + string.Concat(scene.Overrides.Select(change => $"\n# --set {change}")),
+            Files = File.Exists(folder[movie]) ? [ResultFolder.Statistics, movie] : [ResultFolder.Statistics],
+        };
+        folder.Write(ResultFolder.Report, stream => ReportPage.Write(stream, report));
+    }
+
+    /// <summary>Writes <c>stats.csv</c> and <c>result.json</c>.</summary>
+    public void Write()
+    {
+        folder.Write(ResultFolder.Statistics, stream => stream.Write(Encoding.UTF8.GetBytes(statistics)));
+        folder.Write(ResultFolder.Manifest, stream => stream.Write(Encoding.UTF8.GetBytes(Manifest.ToJson())));
+    }
+
+    private static List<ReportPlot> Plots(StatisticsTable table)
+    {
+        List<ReportPlot> plots = [];
+        foreach (string column in table.Columns)
+        {
+            string field = column[..Math.Max(column.LastIndexOf('_'), 0)];
+            if (column == field + "_total")
+                Add($"{field}: total", column);
+            else if (column == field + "_min")
+                plots.Add(new($"{field}: range", [new("min", table[column]), new("max", table[field + "_max"])]));
+            else if (column == field + "_correction")
+                Add($"{field}: share rescaled", column);
+        }
+        Add("Area", "area");
+        Add("Mean speed of the film", "mean_speed");
+        Add("Share of the area thinner than the band", "thin_share");
+        Add("Voxels", "voxels");
+        Add("Substeps", "substeps");
+        Add("Seconds a frame", "seconds");
+        return plots;
+
+        void Add(string title, string column) => plots.Add(new(title, [new(column, table[column])]));
+    }
+}

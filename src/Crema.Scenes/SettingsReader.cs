@@ -1,0 +1,127 @@
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Scenes.Keys;
+using Crema.Scenes.Toml;
+using Crema.Settings;
+
+namespace Crema.Scenes;
+
+/// <summary>Turns a scene whose keys have been checked into settings, and checks how its keys go together.</summary>
+internal static class SettingsReader
+{
+    /// <summary>
+    /// The settings. The voxel size is 0 where the scene leaves it to the surface, which also sets the frame rate.
+    /// </summary>
+    public static SimulationSettings Read(SceneValue scene)
+    {
+        List<FieldSettings> fields = [];
+        foreach (var (name, table) in scene["fields"]?.Table ?? [])
+            fields.Add(ReadField(name, table));
+        if (fields.Count > SceneKeys.MostFields)
+            throw scene["fields"]!.Error($"there are {fields.Count} fields, and the most is {SceneKeys.MostFields}.");
+        var grid = scene["grid"];
+        return new()
+        {
+            VoxelSize = grid?["voxel_size"]?.Number ?? 0,
+            Substeps = grid?["substeps"]?.Integer,
+            Interpolation = grid?["interpolation"]?.Choice<Interpolation>() ?? Interpolation.Cubic,
+            Region = scene["surface"]!["region"]?.Formula,
+            Flow = scene["flow"] is { } flow ? ReadFlow(flow, fields) : new() { Model = FlowModel.Attached },
+            Fields = fields,
+        };
+    }
+
+    /// <summary>The field that a key names.</summary>
+    public static FieldSettings FieldNamed(SceneValue name, IReadOnlyList<FieldSettings> fields) =>
+        fields.FirstOrDefault(field => field.Name == name.Text) ?? throw name.Error(
+            $"there is no field {name}.{Spelling.Suggest(name.Text, fields.Select(field => field.Name))} "
+            + $"Name one of the scene's fields, or add [fields.{name.Text}].");
+
+    /// <summary>The field that a key names, which must have one component.</summary>
+    public static FieldSettings ScalarFieldNamed(SceneValue name, IReadOnlyList<FieldSettings> fields) =>
+        FieldNamed(name, fields) is { Initial.Count: 1 } field
+            ? field
+            : throw name.Error($"the field {name} has several components. Name one that has a single value.");
+
+    private static FlowSettings ReadFlow(SceneValue table, List<FieldSettings> fields)
+    {
+        var flow = new FlowSettings
+        {
+            Model = table["model"]?.Choice<FlowModel>() ?? FlowModel.Fluid,
+            Velocity = table["velocity"] is { List: not null } velocity ? velocity.Formulas : null,
+            Friction = table["friction"]?.Number ?? 0,
+            Stretch = table["stretch"]?.Number ?? 0,
+            Viscosity = table["viscosity"]?.Number ?? 0,
+            Vorticity = table["vorticity"]?.Number ?? 0,
+            Noise = table["noise"]?.Number ?? 0,
+            NoiseSize = table["noise_size"]?.Number,
+            Seed = table["seed"]?.Integer ?? 0,
+            Pressure = table["pressure"]?.Choice<PressureModel>() ?? PressureModel.Incompressible,
+            Gravity = table["gravity"]?.Vector ?? default,
+            Force = table["force"]?.Formulas,
+            Expansion = table["expansion"]?.Formula,
+        };
+        if (table["buoyancy"] is not { } buoyancy)
+            return flow;
+        if (table["gravity"] is null)
+            throw buoyancy.Error("it acts against gravity, and there is none. Add gravity = [0, -9.81, 0] to [flow].");
+        return buoyancy["reference"]!.Number == 0
+            ? throw buoyancy["reference"]!.Error("the field is divided by it, so it cannot be 0. Give a temperature in kelvin.")
+            : flow with { Buoyancy = new(ScalarFieldNamed(buoyancy["field"]!, fields).Name, buoyancy["reference"]!.Number) };
+    }
+
+    private static FieldSettings ReadField(string name, SceneValue table)
+    {
+        if (string.IsNullOrWhiteSpace(name) || name.Length > 100 || name.Any(char.IsControl))
+            throw table.Error("a field's name must have 1 to 100 printable characters. Rename it.");
+        if (table["damping"] is { Number: > 0 } damping && table["wave_speed"] is null)
+            throw damping.Error("only a wave is damped. "
+                + $"Add wave_speed, or make it fade with reaction = \"-{damping} * {name}\".");
+
+        var exchanges = table["exchange"]?.Items ?? [];
+        List<SceneValue?> valued = [table["initial"], table["reaction"], table["edge"]];
+        foreach (var exchange in exchanges)
+            valued.Add(exchange["toward"]);
+        int components = CountComponents(valued);
+        var initial = table["initial"]?.Formulas ?? [Formula.Constant(0)];
+        return new(name)
+        {
+            Kind = table["kind"]?.Choice<FieldKind>() ?? FieldKind.Tracer,
+            Initial = initial.Count == components ? initial : [.. Enumerable.Repeat(initial[0], components)],
+            Diffusion = table["diffusion"]?.Number ?? 0,
+            Reaction = table["reaction"]?.Formulas,
+            Conserve = table["conserve"]?.Flag ?? true,
+            Edge = table["edge"] is { } edge && !edge.Text.Equals("closed", StringComparison.OrdinalIgnoreCase)
+                ? edge.Formulas
+                : null,
+            WaveSpeed = table["wave_speed"]?.Number,
+            Damping = table["damping"]?.Number ?? 0,
+            Exchanges = exchanges.Count == 0 ? [] : [.. exchanges.Select(ReadExchange)],
+        };
+    }
+
+    /// <summary>One formula serves all components; longer lists must agree.</summary>
+    private static int CountComponents(List<SceneValue?> valued)
+    {
+        SceneValue? first = null;
+        foreach (var value in valued)
+        {
+            if (value?.List is { Count: > 1 } list && (first ??= value).Items.Count != list.Count)
+                throw value.Error($"it has {list.Count} components, but {first.Key} has {first.Items.Count}. "
+                    + "Give both the same number.");
+        }
+        return first?.Items.Count ?? 1;
+    }
+
+    private static ExchangeSettings ReadExchange(SceneValue table)
+    {
+        var rate = table["rate"]!;
+        return rate.Formula is { IsConstant: true, ConstantValue: < 0 }
+            ? throw rate.Error("a rate cannot be negative. To take the field away, draw it toward 0.")
+            : new(table["toward"]!.Formulas, rate.Formula)
+            {
+                Only = table["only"]?.Choice<ExchangeDirection>() ?? ExchangeDirection.Both,
+                Spread = table["spread"]?.Number ?? 0,
+            };
+    }
+}

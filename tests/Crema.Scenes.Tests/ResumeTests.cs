@@ -1,0 +1,127 @@
+using Crema.Scenes.Storage;
+
+namespace Crema.Scenes.Tests;
+
+public class ResumeTests
+{
+    private static readonly string[] Stiffer = ["--set", "flow.friction=30"];
+
+    [Fact]
+    public void An_extended_run_has_the_bytes_of_an_unbroken_one_at_any_thread_count()
+    {
+        using var bench = new Workbench();
+        bench.Run("whole", "--threads", "3");
+        bench.Run("parts", "--frames", "1-1", "--resume");
+        bench.Run("parts", "--frames", "1-4", "--resume", "--threads", "1");
+        Assert.Contains("frames 5 to 8", bench.Run("parts", "--resume", "--threads", "2"));
+        Assert.Equal(bench.Contents("whole"), bench.Contents("parts"));
+        Assert.Equal(bench.Files("whole"), bench.Files("parts"));
+        Assert.Equal(bench.Hash("whole/checkpoints/0008.checkpoint"), bench.Hash("parts/checkpoints/0008.checkpoint"));
+        Assert.All(bench.Column("parts", "seconds").Skip(1), seconds => Assert.True(seconds > 0));
+
+        bench.Run("parts", "--resume", "--frames", "1-2");
+        Assert.Equal(bench.Contents("whole"), bench.Contents("parts"));
+    }
+
+    [Fact]
+    public void A_damaged_checkpoint_gives_way_to_the_one_before()
+    {
+        using var bench = new Workbench();
+        bench.Run("out");
+        var expected = bench.Contents("out");
+        var bytes = File.ReadAllBytes(bench["out/checkpoints/0008.checkpoint"]);
+        bytes[bytes.Length / 2] ^= 1;
+        File.WriteAllBytes(bench["out/checkpoints/0008.checkpoint"], bytes);
+        File.WriteAllBytes(bench["out/checkpoints/0006.checkpoint"], []);
+        string log = bench.Run("out", "--resume");
+        Assert.Contains("0008.checkpoint is damaged", log);
+        Assert.Contains("frames 4 to 8", log);
+        Assert.Equal(expected, bench.Contents("out"));
+    }
+
+    [Fact]
+    public void A_checkpoint_of_a_later_version_is_refused()
+    {
+        using var bench = new Workbench(frames: 1);
+        bench.Run("out");
+        byte[] later = [.. "CREMACKP"u8, 2, 0, 0, 0];
+        File.WriteAllBytes(bench["out/checkpoints/0001.checkpoint"],
+            [.. later, .. BitConverter.GetBytes(Checksum.Of(new MemoryStream(later), 12))]);
+        Assert.Contains("version 2", bench.Refusal("out", "--resume"));
+    }
+
+    [Fact]
+    public void The_checksum_is_CRC_32C() => Assert.Equal(0xE3069283, Checksum.Of(new MemoryStream("123456789"u8.ToArray()), 9));
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(5)]
+    public void A_branch_keeps_the_frames_before_it_and_changes_those_after(int frame)
+    {
+        using var bench = new Workbench(frames: 6);
+        bench.Run("trunk");
+        var trunk = bench.Contents("trunk");
+        bench.Run("expected", "--frames", $"1-{frame}");
+        Assert.Contains($"From frame {frame + 1} on: flow.friction was 2 and is now 30",
+            bench.Run("expected", ["--resume", .. Stiffer]));
+        Assert.Equal(bench.Hash($"trunk/vdb/shot.000{frame}.vdb"), bench.Hash($"expected/vdb/shot.000{frame}.vdb"));
+        Assert.NotEqual(bench.Hash($"trunk/vdb/shot.000{frame + 1}.vdb"), bench.Hash($"expected/vdb/shot.000{frame + 1}.vdb"));
+
+        bench.Write("branch/ply/shot.0001.ply", "left by a branch that was killed as it copied");
+        bench.Run("branch", ["--resume", "--from", $"{frame}", "--from-folder", bench["trunk"], .. Stiffer]);
+        Assert.Equal(trunk, bench.Contents("trunk"));
+        Assert.Equal(bench.Contents("expected"), bench.Contents("branch"));
+        bench.Run("trunk", ["--from", $"{frame}", .. Stiffer]);
+        Assert.Equal(bench.Contents("expected"), bench.Contents("trunk"));
+    }
+
+    [Fact]
+    public void What_cannot_carry_over_is_named_and_nothing_is_touched()
+    {
+        using var bench = new Workbench();
+        bench.Run("out", "--frames", "1-5");
+        var before = bench.Contents("out");
+        string[] changes =
+        [
+            "grid.voxel_size=0.2", "surface.fps=30", "surface.region=y>0", "flow.model=attached", "fields.dye.initial=2",
+            "output.name=b",
+        ];
+        foreach (string change in changes)
+            Assert.Contains($"{change.Split('=')[0]} was", bench.Refusal("out", "--resume", "--set", change));
+        Assert.Contains("fields.more was absent", bench.Refusal("out", "--resume", "--set", "fields.more.initial=1"));
+        Assert.Contains("starts at frame 1", bench.Refusal("out", "--resume", "--frames", "2-8"));
+        Assert.Contains("--from FRAME", bench.Refusal("out", ["--resume", "--frames", "1-5", .. Stiffer]));
+        Assert.Contains("has the frames 1-5", bench.Refusal("out", "--from", "7"));
+        bench.Write("cache/blob_0004.obj", Workbench.BlobAt(4).Replace("v 0.0", "v 0.1"));
+        Assert.Contains("blob_0004.obj: this input has changed", bench.Refusal("out", "--resume"));
+        Assert.Equal(before, bench.Contents("out"));
+        bench.Run("out", "--from", "1", "--frames", "1-2");
+    }
+
+    [Fact]
+    public void A_cache_may_move_between_the_parts_of_a_run()
+    {
+        using var bench = new Workbench(frames: 3);
+        bench.Run("out", "--frames", "1-2");
+        Directory.Move(bench["cache"], bench["moved"]);
+        bench.Run("out", "--resume", "--set", "surface.file=moved/blob_#.obj");
+        Assert.Equal([1, 2, 3], bench.Column("out", "frame"));
+    }
+
+    [Fact]
+    public void Results_are_replaced_only_when_asked_and_other_files_never()
+    {
+        using var bench = new Workbench(frames: 3);
+        bench.Run("out");
+        bench.Write("out/png/mine.0001.png", "mine");
+        bench.Write("out/notes.txt", "mine");
+        var before = bench.Contents("out");
+        Assert.Contains("--overwrite", bench.Refusal("out"));
+        Assert.Contains("dey", bench.Refusal("out", "--overwrite", "--set", "fields.dye.reaction=dey"));
+        Assert.Equal(before, bench.Contents("out"));
+        bench.Run("out", "--overwrite", "--frames", "2-2", "--set", "output.formats=ply", "--set", "output.name=new");
+        Assert.Equal([".lock", "checkpoints/0002.checkpoint", "checkpoints/start.checkpoint", "notes.txt", "ply/new.0002.ply",
+            "png/mine.0001.png", "report.html", "result.json", "stats.csv"], bench.Files("out"));
+    }
+}
