@@ -36,16 +36,21 @@ internal sealed record Target(Action<byte[], string> Run, Func<IEnumerable<byte[
             Texts("a/b_####.$F4.%04d.${F3}.obj")),
         ["formula"] =
             new(Evaluate, Texts("mix(f, -2.5e-1^x, smoothstep(0, 1, noise(x, y, t))) > gradient(f).x and not input.a.y / pi")),
+        ["scene"] = SceneTargets.Toml,
+        ["option"] = SceneTargets.Options,
+        ["checkpoint"] = SceneTargets.Checkpoints,
+        ["manifest"] = SceneTargets.Manifests,
+        ["job"] = SceneTargets.Jobs,
     };
 
-    private static Func<IEnumerable<byte[]>> Texts(params string[] texts) => () => texts.Select(Encoding.UTF8.GetBytes);
+    public static Func<IEnumerable<byte[]>> Texts(params string[] texts) => () => texts.Select(Encoding.UTF8.GetBytes);
 
     private static Target Geometry(string ending, params string[] texts) => new(
         (content, work) => ReadAnimation(Store(work, "input." + ending, content)),
         () => Specimen.Variants.Where(variant => variant.Split()[0] == ending)
             .Select(Specimen.Pyramid.Write).Concat(Texts(texts)()));
 
-    private static string Store(string work, string name, ReadOnlySpan<byte> content)
+    public static string Store(string work, string name, ReadOnlySpan<byte> content)
     {
         var path = Path.Combine(work, "files", name);
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
