@@ -179,6 +179,12 @@ public class SceneTests
         Assert.Contains(expected, Scene.Parse(Full, "a.toml", [assignment]).ResolvedText);
 
     [Theory]
+    [InlineData("w\uFFFDter.obj")]
+    [InlineData("w\U0001F4A7\u00A0\u201Cter\u201D\uFEFF.obj")]
+    public void Any_text_of_an_override_survives_in_a_checkpoint(string name) => Assert.Equal(name,
+        Scene.Parse(Scene.Parse(Full, "a.toml", [$"surface.file={name}"]).ResolvedText, "a.toml").Surface["file"]!.Text);
+
+    [Theory]
     [InlineData("grid.voxelsize=1", "'voxel_size'")]
     [InlineData("grid.voxel_size", "KEY=VALUE")]
     [InlineData("grid.voxel_size=small", "must be a number")]

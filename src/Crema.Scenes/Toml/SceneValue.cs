@@ -104,7 +104,8 @@ internal sealed class SceneValue(string key, string origin, object content)
         var quoted = new StringBuilder("\"");
         foreach (char c in text)
         {
-            if (char.IsControl(c))
+            // Tomlyn refuses U+FFFD, which stands for bytes of an argument or a path that are not UTF-8.
+            if (char.IsControl(c) || c == '\uFFFD')
                 quoted.Append("\\u").Append(((int)c).ToString("x4", CultureInfo.InvariantCulture));
             else
                 quoted.Append(c is '"' or '\\' ? "\\" : "").Append(c);
