@@ -125,12 +125,7 @@ public sealed class SceneRun
     {
         using (clock.Measure("wait for writing"))
             queue.Wait();
-        List<WriteJob> jobs = [];
-        if (setup.Writer is { } writer)
-        {
-            using var measurement = clock.Measure("extract results");
-            jobs = writer.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, folder);
-        }
+        var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, folder) ?? [];
         Record.Add(setup.Simulation, time.TotalSeconds);
         bool isLast = IsComplete || isStopping;
         var commit = isLast || checkpoints.IsDueAt(Record.Frame)
