@@ -33,9 +33,15 @@ public sealed class SlurmTests
         // Slurm requeues only a job that it takes to be running, and kill -9 must come before its own gentler signal.
         int step = ParentOf(process);
         Signals.Send(step, "STOP");
-        Signals.Send(process, "KILL");
-        Slurm("scontrol", "requeue", task);
-        Signals.Send(step, "CONT");
+        try
+        {
+            Signals.Send(process, "KILL");
+            Slurm("scontrol", "requeue", task);
+        }
+        finally
+        {
+            Signals.Send(step, "CONT");
+        }
         Assert.Equal("COMPLETED", AwaitEnd(finish));
 
         Assert.Matches(@"Resuming .* frames ([4-9]|\d\d) to 40", File.ReadAllText(log));

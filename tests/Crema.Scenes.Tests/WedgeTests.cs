@@ -54,6 +54,20 @@ public class WedgeTests
         Assert.True(File.Exists(bench["w/contact-sheet.png"]));
     }
 
+    [Fact]
+    public void A_wedge_that_is_stopped_goes_on_to_the_same_bytes()
+    {
+        using var bench = new Workbench(frames: 4);
+        using var stop = new CancellationTokenSource();
+        string[] wedge = ["wedge", bench.Scene, "--vary", "flow.friction=1,2,4", "--threads", "2"];
+        using var log = new StoppingLog("(2 of 12)", stop);
+        Assert.Equal(1, Cli.CremaCommand.Run(wedge, new(TextWriter.Null, log, isInteractive: false), stop.Token));
+        Assert.False(Directory.Exists(bench["out/wedge/flow.friction=4"]));
+        Workbench.Expect(0, [.. wedge, "--resume"]);
+        bench.Run("alone");
+        Assert.Equal(bench.Contents("alone"), bench.Contents("out/wedge/flow.friction=2"));
+    }
+
     [Theory]
     [InlineData("flow.friction", "KEY=VALUE")]
     [InlineData("flow.frction=1,2", "--vary flow.frction=1: unknown key")]
@@ -79,5 +93,14 @@ public class WedgeTests
         var names = values.Select(value => new Variation([$"a={value}"]).Name).ToList();
         Assert.Equal(values.Length, names.Distinct(StringComparer.OrdinalIgnoreCase).Count());
         Assert.All(names, name => Assert.Matches("^a=[a-z0-9._]{0,100}-[0-9a-f]{8}$", name));
+    }
+
+    private sealed class StoppingLog(string cue, CancellationTokenSource stop) : StringWriter
+    {
+        public override void WriteLine(string? value)
+        {
+            if (value?.Contains(cue, StringComparison.Ordinal) == true)
+                stop.Cancel();
+        }
     }
 }
