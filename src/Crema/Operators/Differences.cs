@@ -32,6 +32,10 @@ internal readonly struct Differences
             Fma(f.ZPlus(p, at) - own, up.Z, Fma(own - f.ZMinus(p, at), down.Z, Lanes.Zero)));
     }
 
+    /// <summary>The divergence in space.</summary>
+    [MethodImpl(Inline)]
+    public Lanes Divergence(in VectorField v, int p, in Packet at) => (v.Above(p, at) - v[p]).Dot(up) + (v[p] - v.Below(p, at)).Dot(down);
+
     /// <summary>It is not inlined: a kernel that held all of it would have too many locals to be optimised.</summary>
     [MethodImpl(Hot | MethodImplOptions.NoInlining)]
     public void Jacobian(in VectorField v, int p, in Packet at, out Jacobian jacobian)

@@ -18,15 +18,19 @@ internal sealed class Pieces(FaceWeights weights)
     private readonly Buffer<float> means = new();
     private int version = -1, packets, count;
 
+    private enum Kind { Value, EvenAmount, LocalAmount }
+
     /// <summary>Finds each piece's mean of a field, for <see cref="MeanAt"/>.</summary>
-    /// <param name="field">The values.</param>
-    /// <param name="isWeighted">Whether they are already multiplied by the mass.</param>
-    public void Average(ScalarField field, bool isWeighted)
-    {
-        Label();
-        weights.Band.Grid.Run(new SumParts(this, weights.Mass, field, isWeighted));
-        SumPieces();
-    }
+    public void Average(ScalarField field) => Average(field, Kind.Value);
+
+    /// <summary>Takes each piece's mean from a field.</summary>
+    public void Center(ScalarField field) => Remove(field, Kind.Value);
+
+    /// <summary>Makes an amount for each voxel sum to zero on each piece, by a change that is even over the area.</summary>
+    public void BalanceEvenly(ScalarField amounts) => Remove(amounts, Kind.EvenAmount);
+
+    /// <summary>The same by a change in proportion to each amount, so that zeros stay.</summary>
+    public void BalanceInPlace(ScalarField amounts) => Remove(amounts, Kind.LocalAmount);
 
     /// <summary>The mean of each lane's piece; 0 outside the band.</summary>
     [MethodImpl(Inline)]
@@ -36,6 +40,19 @@ internal sealed class Pieces(FaceWeights weights)
         for (int k = partCounts[p], part = p; k > 0; k--, part += packets)
             mean |= All(means[parts[part].Parent]) & Mask(parts[part].Lanes);
         return mean;
+    }
+
+    private void Remove(ScalarField field, Kind kind)
+    {
+        Average(field, kind);
+        weights.Band.Grid.Run(new RemoveMeans(this, weights.Mass, field, kind));
+    }
+
+    private void Average(ScalarField field, Kind kind)
+    {
+        Label();
+        weights.Band.Grid.Run(new SumParts(this, weights.Mass, field, kind));
+        SumPieces();
     }
 
     private void Label()
@@ -191,18 +208,25 @@ internal sealed class Pieces(FaceWeights weights)
         }
     }
 
-    private readonly struct SumParts(Pieces pieces, ScalarField mass, ScalarField field, bool isWeighted) : IPacketKernel
+    private readonly struct SumParts(Pieces pieces, ScalarField mass, ScalarField field, Kind kind) : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
         {
-            var values = isWeighted ? field[p] : field[p] * mass[p];
+            Lanes values = kind == Kind.Value ? field[p] * mass[p] : field[p], shares = kind == Kind.LocalAmount ? Abs(values) : mass[p];
             for (int k = pieces.partCounts[p], number = p; k > 0; k--, number += pieces.packets)
             {
                 ref var part = ref pieces.parts[number];
                 var lanes = Mask(part.Lanes);
-                (part.Sum, part.Mass) = (Vector512.Sum(values & lanes), Vector512.Sum(mass[p] & lanes));
+                (part.Sum, part.Mass) = (Vector512.Sum(values & lanes), Vector512.Sum(shares & lanes));
             }
         }
+    }
+
+    private readonly struct RemoveMeans(Pieces pieces, ScalarField mass, ScalarField field, Kind kind) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) =>
+            field[p] -= pieces.MeanAt(p) * (kind == Kind.Value ? Lanes.One : kind == Kind.EvenAmount ? mass[p] : Abs(field[p]));
     }
 }

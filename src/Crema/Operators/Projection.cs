@@ -11,6 +11,9 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
     // Above this weight, the two faces along an axis count alike, which makes the gradient a central difference.
     private const float FullWeight = 0.05f;
 
+    // Within this many voxels of an edge, it takes weight from a voxel's faces.
+    private const float EdgeReach = 1.01f;
+
     /// <summary>Finds the pressure whose <see cref="GradientAt"/> has to be taken away. False if the velocity is not finite.</summary>
     /// <param name="velocity">In units a second. Nothing of it flows through an edge afterwards.</param>
     /// <param name="convergence">The wanted divergence per second, negated, up to a constant for each piece; null for 0.</param>
@@ -22,8 +25,7 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
         using var scratch = band.Scratch.Open();
         var source = scratch.Scalar(grid);
         double energy = grid.Sum(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
-        pieces.Average(source, isWeighted: true);
-        grid.Run(new RemoveMeans(pieces, weights.Mass, source));
+        pieces.BalanceEvenly(source);
         solver.Solve(source, null, pressure, tolerance, energy);
         return double.IsFinite(energy);
     }
@@ -52,14 +54,12 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
         public void Run(int p, in Packet at, ref LaneTally tally)
         {
             var (w, own, mass) = (new Stencil(weights.Faces, p, at), velocity[p], weights.Mass[p]);
-            var inflow = ((own + velocity.Below(p, at)).Dot(w.Down) - (own + velocity.Above(p, at)).Dot(w.Up)) * 0.5f;
+            var inflow = ((velocity.Below(p, at) - own).Dot(w.Down) - (velocity.Above(p, at) - own).Dot(w.Up)) * 0.5f;
+            // div(w r) also has the term r·∇w. At an edge it is what stops the flow; elsewhere it is only the grid's noise.
+            if (weights.Band.HasEdges)
+                inflow += own.Dot(w.Down - w.Up) & Less(weights.Band.EdgeDistance[p], All(EdgeReach));
             source[p] = (convergence is null ? inflow : inflow - mass * convergence[p] * voxelSize) + Lanes.Zero;
             tally.Sum = Fma(mass, (own & Mask(at.Active)).Square(), tally.Sum);
         }
-    }
-
-    private readonly struct RemoveMeans(Pieces pieces, ScalarField mass, ScalarField source) : IPacketKernel
-    {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => source[p] -= mass[p] * pieces.MeanAt(p);
     }
 }

@@ -20,7 +20,7 @@ public sealed class SurfaceOperators
     {
         (this.band, Weights) = (band, new(band));
         (Pieces, Solver) = (new(Weights), new(Weights));
-        (Projection, Diffusion) = (new(Weights, Pieces, Solver), new(Weights, Solver));
+        (Projection, Diffusion) = (new(Weights, Pieces, Solver), new(Weights, Pieces, Solver));
     }
 
     /// <summary>The surface's area.</summary>

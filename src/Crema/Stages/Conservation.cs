@@ -19,6 +19,14 @@ internal static class Conservation
         field.Correction += share / field.Values.Length;
     }
 
+    /// <summary>The mean over the area; 0 if there is none.</summary>
+    public static double Mean(Film film, FilmField field, ScalarField values) =>
+        film.Measure(field.Name, values).Sum / Math.Max(film.Operators.Area, double.Epsilon);
+
+    /// <summary>Shifts a wave's rate back to a mean. A small error in that would lift the whole surface for ever after.</summary>
+    public static void RestoreMean(Film film, FilmField field, ScalarField rate, double mean) =>
+        film.Band.Grid.Run(new Shift(rate, (float)(mean - Mean(film, field, rate))));
+
     /// <summary>The amount that the surface brought in across the region's border in the last step, less what it took out.</summary>
     public static double Inflow(Band band, ScalarField density) =>
         band.HasInflow ? band.Grid.Sum(new Product(band.Inflow, density)).Sum * band.VoxelSize * band.VoxelSize : 0;
@@ -30,6 +38,11 @@ internal static class Conservation
     private readonly struct Rescale(ScalarField field, float share) : IPacketKernel
     {
         [MethodImpl(Inline)] public void Run(int p, in Packet at) => field[p] = Fma(Abs(field[p]), All(share), field[p]);
+    }
+
+    private readonly struct Shift(ScalarField field, float amount) : IPacketKernel
+    {
+        [MethodImpl(Inline)] public void Run(int p, in Packet at) => field[p] += All(amount);
     }
 
     private readonly struct Product(ScalarField a, ScalarField b) : ITallyKernel

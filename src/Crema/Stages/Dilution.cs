@@ -34,7 +34,7 @@ internal sealed class Dilution(Film film)
         }
         else if (ActsAtDeparture)
         {
-            film.Operators.Pieces.Average(film.Expansion!, isWeighted: false);
+            film.Operators.Pieces.Average(film.Expansion!);
             Thin(film.Expansion!, film.Operators.Pieces, duration);
         }
     }
@@ -43,7 +43,7 @@ internal sealed class Dilution(Film film)
     public void SurfaceFactor(ScalarField to, double duration)
     {
         if (isEven)
-            film.Operators.Pieces.Average(film.Band.Growth, isWeighted: false);
+            film.Operators.Pieces.Average(film.Band.Growth);
         film.Band.Grid.Run(new Factor(film.Band.Growth, isEven ? film.Operators.Pieces : null, (float)duration, to));
     }
 

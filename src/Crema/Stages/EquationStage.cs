@@ -30,7 +30,7 @@ internal sealed class EquationStage(Film owner) : SplitStage
             }
             if (i == 0)
                 reactions.Advance(start, turn / 2);
-            Diffuse(film, start + (i + 0.5) * turn, turn);
+            Diffuse(film, start + (i + 0.5) * turn, turn, isExtended: turns == 1);
             reactions.Advance(start + (i + 0.5) * turn, i < turns - 1 ? turn : turn / 2);
         }
         foreach (var field in film.AllFields)
@@ -62,7 +62,7 @@ internal sealed class EquationStage(Film owner) : SplitStage
         return (int)Math.Ceiling(Math.Max(Math.Clamp(Math.Min(forDiffusion, local * duration), 1, MostTurns), spatial * duration));
     }
 
-    private static void Diffuse(Film film, double time, double duration)
+    private static void Diffuse(Film film, double time, double duration, bool isExtended)
     {
         foreach (var field in film.AllFields)
         {
@@ -71,10 +71,10 @@ internal sealed class EquationStage(Film owner) : SplitStage
             {
                 using var scratch = film.Band.Scratch.Open();
                 var anchor = HeldEdges.AnchorOf(film, field, i, time, scratch);
-                bool mayDrift = field.IsConserved && anchor is null && !Operators.Diffusion.IsExplicit(amount);
-                double total = mayDrift ? film.Measure(field.Name, field.Values[i]).Sum : 0;
-                film.Operators.Diffusion.Apply(field.Values[i], amount, anchor);
-                if (mayDrift)
+                bool isClosed = field.IsConserved && anchor is null;
+                double total = isClosed ? film.Measure(field.Name, field.Values[i]).Sum : 0;
+                film.Operators.Diffusion.Apply(field.Values[i], amount, isExtended, anchor);
+                if (isClosed)
                     Conservation.Restore(film, field, i, total);
             }
         }

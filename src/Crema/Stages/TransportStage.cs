@@ -15,7 +15,7 @@ internal sealed class TransportStage(Film owner) : IStage
     private readonly Cargo cargo = new(owner.Band);
     private readonly Dilution dilution = new(owner);
     private readonly Buffer<ushort> orphans = new();
-    private readonly List<double> totals = [];
+    private readonly List<double> totals = [], meanRates = [];
     private readonly FlowModel model = owner.Settings.Flow.Model;
 
     public string Name => "transport";
@@ -62,6 +62,7 @@ internal sealed class TransportStage(Film owner) : IStage
         var divergence = dilution.NeedsDivergence ? scratch.Scalar(band.Grid) : null;
         Paths.MeasureSlips(film, substep.Duration, slips, divergence);
         totals.Clear();
+        meanRates.Clear();
         if (dilution.ActsAtDeparture)
         {
             foreach (var field in film.AllFields)
@@ -81,10 +82,13 @@ internal sealed class TransportStage(Film owner) : IStage
                     HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Start);
                 var before = film.Measure(field.Name, field.Values[i]);
                 cargo.Add(field.Values[i], before.Low, before.High, field.IsDensity);
-                if (field.Rates.Length > 0)
-                    cargo.Add(field.Rates[i]);
                 if (!dilution.ActsAtDeparture)
                     totals.Add(before.Sum);
+            }
+            foreach (var rate in field.Rates)
+            {
+                cargo.Add(rate);
+                meanRates.Add(Conservation.Mean(film, field, rate));
             }
         }
         // Until the film has arrived, the acceleration's fields hold the surface's old velocity.
@@ -113,7 +117,7 @@ internal sealed class TransportStage(Film owner) : IStage
         dilution.Arrive(substep.Duration);
 
         double orphanShare = orphans.Span.ContainsAnyExcept((ushort)0) ? Conservation.OrphanShare(film, orphans) + Tiny : 0;
-        int next = 0;
+        int next = 0, nextRate = 0;
         foreach (var field in film.AllFields)
         {
             if (!IsCarried(field, isAtRest))
@@ -127,6 +131,8 @@ internal sealed class TransportStage(Film owner) : IStage
                 if (field.IsConserved && hadArea && orphanShare < 0.5)
                     Conservation.Restore(film, field, i, totals[next] + Conservation.Inflow(band, field.Values[i]));
             }
+            foreach (var rate in field.Rates)
+                Conservation.RestoreMean(film, field, rate, meanRates[nextRate++]);
             if (orphanShare > 0 && isSource)
                 InitialState.Adopt(film, field, orphans, substep.End);
         }

@@ -15,7 +15,7 @@ internal sealed class ViscosityStage : IStage
         band.Grid.Run(new AddNormalPart(band, film.Velocity));
         double amount = film.Settings.Flow.Viscosity * substep.Duration / (band.VoxelSize * band.VoxelSize);
         for (int axis = 0; axis < 3; axis++)
-            film.Operators.Diffusion.Apply(film.Velocity.Component(axis), amount);
+            film.Operators.Diffusion.Apply(film.Velocity.Component(axis), amount, isExtended: false);
         film.Operators.Project(film.Velocity);
     }
 

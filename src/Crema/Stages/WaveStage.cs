@@ -8,8 +8,11 @@ namespace Crema.Stages;
 /// <summary>Advances f'' = c² Δf - damping · f' + reaction by leapfrog, in as many steps as the wave speed needs.</summary>
 internal sealed class WaveStage : SplitStage
 {
-    // Leapfrog on the seven-point stencil is stable up to 1/√3 voxels a step.
-    private const double VoxelsPerStep = 0.55, MostSteps = 1000;
+    // Leapfrog alone is stable up to 1/√3 voxels a step; between extensions it was seen to fail at 0.53.
+    private const double VoxelsPerStep = 0.42, MostSteps = 1000;
+
+    // After more steps than this without an extension, the height is too uneven across the band for its defect to be known.
+    private const double MostCorrectedSteps = 4;
 
     public override string Name => "waves";
 
@@ -36,6 +39,7 @@ internal sealed class WaveStage : SplitStage
         var (height, rate, forcing) = (field.Values[component], field.Rates[component], field.Reaction?[component]);
         var force = forcing is null ? null : scratch.Scalar(grid);
         var anchor = HeldEdges.AnchorOf(film, field, component, start + duration / 2, scratch);
+        var defect = steps <= MostCorrectedSteps ? scratch.Scalar(grid) : null;
         double step = duration / steps;
         for (int kick = 0; kick <= steps; kick++)
         {
@@ -46,9 +50,11 @@ internal sealed class WaveStage : SplitStage
             var pace = new Pace((float)(speed * speed), (float)Math.Exp(-damping),
                 (float)(damping > 1e-8 ? length * (1 - Math.Exp(-damping)) / damping : length), kick < steps ? (float)step : 0,
                 (float)(step * step * speed * speed / 2));
+            if (defect is not null)
+                Defect.Fill(film.Weights, film.Operators.Pieces, height, defect);
             using var inner = band.Scratch.Open();
             var next = inner.Scalar(grid);
-            grid.Run(new Leap(film.Weights, height, rate, force, anchor, pace, next));
+            grid.Run(new Leap(film.Weights, height, rate, force, defect, anchor, pace, next));
             height.Swap(next);
         }
     }
@@ -61,8 +67,8 @@ internal sealed class WaveStage : SplitStage
     private readonly record struct Pace(float Stiffness, float Kept, float Kick, float Drift, float Ballast);
 
     private readonly struct Leap(
-        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, Anchor? anchor, Pace pace, ScalarField next)
-        : IPacketKernel
+        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, Anchor? anchor, Pace pace,
+        ScalarField next) : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
@@ -71,6 +77,8 @@ internal sealed class WaveStage : SplitStage
             Lanes mass = w.Total * (1 / 6f), pull = w.Inflow(height, p, at), inertia = mass + All(Tiny);
             if (anchor is var (conductance, values))
                 (pull, inertia) = (Fma(conductance[p], values[p] - height[p], pull), Fma(conductance[p], All(pace.Ballast), inertia));
+            if (defect is not null)
+                pull += defect[p];
             pull *= pace.Stiffness;
             if (force is not null)
                 pull = Fma(force[p], mass, pull);

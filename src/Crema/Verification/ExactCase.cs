@@ -1,0 +1,38 @@
+namespace Crema.Verification;
+
+/// <summary>A problem whose solution is known.</summary>
+/// <param name="Name">What it is called in tables.</param>
+/// <param name="Bound">The relative L2 error that it has to stay within at <see cref="Resolution"/>.</param>
+/// <param name="Error">Runs it at a number of voxels for each unit of length, and returns its error.</param>
+internal sealed record ExactCase(string Name, double Bound, Func<int, double> Error)
+{
+    /// <summary>The order of convergence that a second-order case has to show.</summary>
+    public const double LeastOrder = 1.8;
+
+    public static IReadOnlyList<ExactCase> All { get; } =
+    [
+        new("heat", 0.005, FieldCases.Heat) { IsSecondOrder = true },
+        new("heat, growing sphere", 0.01, FieldCases.HeatOnGrowingSphere) { IsSecondOrder = true },
+        new("heat, deforming ellipsoid", 0.01, FieldCases.HeatOnEllipsoid) { IsSecondOrder = true },
+        new("waves", 0.02, FieldCases.Waves) { IsSecondOrder = true },
+        new("heat, closed edge", 0.02, resolution => FieldCases.HeatOnHemisphere(resolution, isHeld: false)),
+        new("heat, held edge", 0.02, resolution => FieldCases.HeatOnHemisphere(resolution, isHeld: true)),
+        new("density, pulsing sphere", 0.005, resolution => FieldCases.PulsingSphere(resolution).Max(frame => frame.Error)),
+        new("stripes, one turn", 0.01, FieldCases.StripesAfterATurn) { Resolution = 64 },
+        new("exchange", 0.01, FieldCases.Exchange),
+        new("friction", 0.01, FlowCases.SpinUp),
+        new("stretch", 0.01, FlowCases.Stretch),
+        new("viscosity", 0.01, FlowCases.Viscosity),
+        new("spreading source", 0.01, FlowCases.Spreading),
+        new("pressure", 0.01, FlowCases.Projection),
+        new("inviscid flow", 0.03, FlowCases.RossbyWave),
+    ];
+
+    public int Resolution { get; init; } = 32;
+
+    public bool IsSecondOrder { get; init; }
+
+    /// <summary>The observed order between two resolutions.</summary>
+    public static double Order((int Resolution, double Error) coarse, (int Resolution, double Error) fine) =>
+        Math.Log(coarse.Error / fine.Error) / Math.Log((double)fine.Resolution / coarse.Resolution);
+}
