@@ -20,6 +20,13 @@ public class AwkwardShotTests
         Assert.InRange(Distance(expected[1], actual[1]), 0, 0.01);
     }
 
+    [Fact]
+    public void Particles_far_away_in_centimetres_have_the_film_of_those_at_the_origin_in_metres()
+    {
+        var (expected, actual) = (Splash(1, 0), Splash(100, 1e7));
+        Assert.All(expected.Zip(actual), pair => Assert.Equal(1, pair.Second / pair.First, 0.01));
+    }
+
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
@@ -105,6 +112,34 @@ public class AwkwardShotTests
         return [Dye(0), Dye(Frames - 1)];
 
         float[] Dye(int index) => ((Mesh)results.Read(index)).Attributes.Single(attribute => attribute.Name == "dye").Values;
+    }
+
+    /// <summary>The dam break's area, the film's speed and its lowest and highest density after some frames, in metres.</summary>
+    private static double[] Splash(double unit, double distance)
+    {
+        using var bench = new Workbench(FormattableString.Invariant($"""
+            surface.file = "#.csv"
+            grid.voxel_size = {0.05 * unit}
+            flow.friction = 2
+            fields.dye.kind = "density"
+            fields.dye.initial = "2 + sin(6 * (x - {distance}) / {unit})"
+            output.formats = []
+            """));
+        string data = Path.Combine(TestEnvironment.Repository, "examples", "data", "small-dam-break");
+        var cache = Animation.Open(Path.Combine(data, "ParticleData_Fluid_#.bgeo"));
+        for (int frame = 0; frame < Frames; frame++)
+        {
+            var particles = (ParticleSet)cache.Read(frame);
+            var rows = particles.Positions.Zip(particles.Velocities!, (position, velocity) =>
+            {
+                var (p, v) = (position * unit, (Vector3d)velocity * unit);
+                return FormattableString.Invariant($"{p.X + distance},{p.Y},{p.Z},{v.X},{v.Y},{v.Z}\n");
+            });
+            bench.Write($"{frame}.csv", "x,y,z,vx,vy,vz\n" + string.Concat(rows));
+        }
+        bench.Run("out");
+        double Last(string column) => bench.Column("out", column)[^1];
+        return [Last("area") / unit / unit, Last("mean_speed") / unit, Last("dye_min"), Last("dye_max")];
     }
 
     /// <summary>The relative L2 difference.</summary>

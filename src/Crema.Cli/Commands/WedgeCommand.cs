@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Crema.Scenes.Batches;
+using Crema.Scenes.Runs;
 
 namespace Crema.Cli.Commands;
 
@@ -30,8 +31,8 @@ internal sealed class WedgeCommand : BatchCommand
         var wedge = new Wedge(scene, folder, parsed.GetRequiredValue(vary), options.Frames);
         if (SlurmOf(parsed) is { } slurm)
         {
-            terminal.Messages.WriteLine(
-                $"A run needs up to about {wedge.Check(isForThisMachine: false) / 1e9:0.0#} GB of memory.");
+            double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false));
+            terminal.Messages.WriteLine($"A task needs about {bytes / 1e9:F1} GB of memory, or more for a large input.");
             Submit(slurm, wedge, options, terminal);
             return;
         }

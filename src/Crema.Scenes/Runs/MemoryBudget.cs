@@ -8,8 +8,11 @@ namespace Crema.Scenes.Runs;
 /// <summary>Estimates the memory of runs on one surface, so that one that would not fit is refused before it starts.</summary>
 internal sealed class MemoryBudget(Shot shot, Box bounds)
 {
-    // The runtime, the input's frames and the garbage between two collections need the rest.
+    // The input's frames and the garbage between two collections need the rest.
     private const double UsableShare = 0.8;
+
+    // The runtime's own code and tables, which matter only beside a small run.
+    private const double RuntimeBytes = 200e6;
 
     // A frame's mesh, voxels and picture buffers, for each voxel² of area, and for each component of a field there.
     private const double OutputBytes = 500, OutputBytesPerComponent = 40;
@@ -26,6 +29,9 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     /// The bytes that runs may take: a share of the machine's memory, or of a container's or the runtime's limit.
     /// </summary>
     public static double Usable => UsableShare * GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>The memory that a machine must have for a run of this estimate.</summary>
+    public static double ToProvide(double bytes) => bytes / UsableShare + RuntimeBytes;
 
     public double BytesFor(Scene scene, double voxelSize) => BytesFor(scene, voxelSize, largestArea ??= LargestArea(voxelSize));
 
