@@ -22,8 +22,7 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         var lines = Lines(text).Where(line => !line.IsBlank).Take(SampledLines).ToList();
         var rows = lines.FindAll(line => !line.IsComment);
         var separator = rows.TakeLast(9).Select(BestSeparator).OfType<char>()
-            .CountBy(c => c).OrderByDescending(vote => vote.Value)
-            .Select(vote => (char?)vote.Key).FirstOrDefault();
+            .CountBy(c => c).OrderByDescending(vote => vote.Value).Select(vote => (char?)vote.Key).FirstOrDefault();
         var first = separator is { } known ? rows.Find(line => LooksLikeData(line.Cells(known))) : null;
 
         // A title may look like data, so a header that names the positions is sought in all of the sample.
@@ -62,7 +61,7 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
     public static string WithoutUnit(string name) =>
         name.Trim() is var trimmed && trimmed is [.., ')' or ']']
             && trimmed.AsSpan().LastIndexOfAny('(', '[') is > 0 and var start
-        && ColumnNames.Split(trimmed) is null
+            && ColumnNames.Split(trimmed) is null
             ? trimmed[..start].TrimEnd()
             : trimmed;
 
@@ -96,8 +95,8 @@ internal sealed record CsvLayout(char Separator, string[] Names, bool HasHeader,
         foreach (var separator in Separators)
         {
             // Where spaces part the names, a unit is a cell of its own.
-            var names = bare.Cells(separator).Where(cell => separator != ' '
-                || cell is not ['(' or '[', ..]).Select(WithoutUnit).ToArray();
+            var names = bare.Cells(separator).Where(cell => separator != ' ' || cell is not ['(' or '[', ..])
+                .Select(WithoutUnit).ToArray();
             if (Enumerable.Range(0, 3).All(axis => names.Any(name => ColumnNames.Split(name) is var (vector, component)
                     && component == axis && ColumnNames.Role(vector) == ColumnNames.Position)))
                 return names;

@@ -68,8 +68,7 @@ internal static class PointTable
         var found = columns.FindAll(column =>
             column.Components >= leastComponents && column.Components <= mostComponents && ColumnNames.Role(column.Name) == role);
         return found.Find(column => column.Name is ColumnNames.Color)
-            ?? found.Find(column => column.Name is not ("u" or "U" or "index"))
-            ?? found.FirstOrDefault();
+            ?? found.Find(column => column.Name is not ("u" or "U" or "index")) ?? found.FirstOrDefault();
     }
 
     private static Column? Take(List<Column> columns, string role, int components)

@@ -120,8 +120,8 @@ internal static class Triangulation
         foreach (var p in points)
         {
             // A face with a hole visits the ends of its bridge twice; those copies are not in the way.
-            if (Turn(c, a, p, normal) >= 0 && Turn(a, b, p, normal) >= 0
-                && Turn(b, c, p, normal) >= 0 && p != a && p != b && p != c)
+            if (Turn(c, a, p, normal) >= 0 && Turn(a, b, p, normal) >= 0 && Turn(b, c, p, normal) >= 0
+                && p != a && p != b && p != c)
                 return false;
         }
         return true;

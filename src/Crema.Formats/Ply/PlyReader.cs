@@ -57,8 +57,8 @@ internal ref struct PlyReader
             grouped.Add(uv);
         var positions = PointTable.TakePositions(grouped)
             ?? (columns.TrueForAll(column => column.Count == 0) && header.Elements.Count > 0
-            ? new("", 3, [])
-            : throw file.Error("its vertices lack one of the properties x, y and z. Export it with positions."));
+                ? new("", 3, [])
+                : throw file.Error("its vertices lack one of the properties x, y and z. Export it with positions."));
         var frame = PointTable.ToFrame(file, positions, grouped, polygons);
         return positions.Count == 0 && header.Elements.Exists(element => element.Name == "face") ? new Mesh([], []) : frame;
     }

@@ -93,10 +93,8 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
         // A minus sign makes a pre-roll frame only after a separator: "shot-1" does not belong to "shot#".
         var number = name.AsSpan(prefix.Length, name.Length - prefix.Length - suffix.Length);
         var digits = number is ['-', _, ..] && prefix is "" or [.., '.' or '_'] ? number[1..] : number;
-        return Digits(digits) == digits.Length
-            && int.TryParse(number, CultureInfo.InvariantCulture, out var frame) && frame < int.MaxValue
-            ? frame
-            : null;
+        return Digits(digits) == digits.Length && int.TryParse(number, CultureInfo.InvariantCulture, out var frame)
+            && frame < int.MaxValue ? frame : null;
     }
 
     // macOS stores an accent apart from its letter, while editors join the two.
