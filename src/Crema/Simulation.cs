@@ -34,8 +34,8 @@ public sealed class Simulation
     }
 
     /// <summary>
-    /// What each substep does, in order. Of <c>transport</c>, <c>exchange</c>, <c>equations</c>, <c>waves</c>, <c>coupling</c>,
-    /// <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the settings need.
+    /// What each substep does, in order. Of <c>transport</c>, <c>reset</c>, <c>exchange</c>, <c>equations</c>, <c>waves</c>,
+    /// <c>coupling</c>, <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the settings need.
     /// </summary>
     public IList<IStage> Stages => stages;
 
@@ -152,7 +152,7 @@ public sealed class Simulation
         using var timing = Film.Timer.Measure("results");
         progress = reached;
         statistics = Census.Of(Film, Time, progress.Substeps);
-        warnings.AddRange(watch.Review(statistics, Frame));
+        warnings.AddRange(watch.Review(statistics, Frame, Film.Settings.Fields));
         if (statistics.ThinShare > NotableThinShare && !(before?.ThinShare > NotableThinShare))
         {
             warnings.Add(new(Frame, FormattableString.Invariant(

@@ -1,3 +1,6 @@
+using Crema.Formulas;
+using Crema.Settings;
+
 namespace Crema.Results;
 
 /// <summary>Notices when a field dies out: its pattern has flattened, or all of it has decayed.</summary>
@@ -9,10 +12,13 @@ internal sealed class FieldWatch
     public Dictionary<string, History> Histories { get; } = [];
 
     /// <summary>Takes note of a frame, and returns the components that died in it.</summary>
-    public IEnumerable<SimulationWarning> Review(FrameStatistics statistics, int frame)
+    public IEnumerable<SimulationWarning> Review(FrameStatistics statistics, int frame, IReadOnlyList<FieldSettings> fields)
     {
         foreach (var field in statistics.Area > 0 ? statistics.Fields : [])
         {
+            // A field that is reset comes back.
+            if (fields.Any(own => own.Reset is not null && VariableTable.Mentions(own.Name, field.Name)))
+                continue;
             var past = Histories.GetValueOrDefault(field.Name);
             double size = Math.Max(field.Max, -field.Min), range = field.Max - field.Min;
             bool isDead = range < Flat * past.Range || size < Gone * past.Size;

@@ -12,15 +12,33 @@ public enum FieldKind
     Density,
 }
 
+/// <summary>When a field takes its initial value again.</summary>
+/// <param name="Period">The seconds between two resets; with 0 it is reset in every substep.</param>
+/// <param name="Offset">The time of one of them.</param>
+public sealed record FieldReset(double Period, double Offset);
+
 /// <summary>A quantity that the film carries.</summary>
 /// <param name="Name">Its name in formulas and results.</param>
 public sealed record FieldSettings(string Name)
 {
+    private static readonly Formula[] Nothing = [Formula.Constant(0)], White = [.. Enumerable.Repeat(Formula.Constant(1), 3)];
+
     /// <summary>How it answers when the film stretches.</summary>
     public FieldKind Kind { get; init; } = FieldKind.Tracer;
 
     /// <summary>Its value at the start: one formula, or one for each of up to four components.</summary>
-    public IReadOnlyList<Formula> Initial { get; init; } = [Formula.Constant(0)];
+    /// <remarks>By default it is 0, or white if there is an <see cref="Image"/>.</remarks>
+    public IReadOnlyList<Formula> Initial
+    {
+        get => field ?? (Image is null ? Nothing : White);
+        init;
+    }
+
+    /// <summary>A picture that multiplies <see cref="Initial"/>: three components by its colour, or one by its grey.</summary>
+    public FieldImage? Image { get; init; }
+
+    /// <summary>When it takes its initial value again, at the place that the film has reached; by default never.</summary>
+    public FieldReset? Reset { get; init; }
 
     /// <summary>Diffusivity, in units² a second.</summary>
     public double Diffusion { get; init; }

@@ -60,6 +60,8 @@ internal static class SettingsCheck
         Require(field.Name.Length > 0, "A field needs a name.");
         Require(Array.IndexOf(Reserved, field.Name) < 0, $"A field cannot be named '{field.Name}': that name has another meaning.");
         Require(field.Initial.Count is >= 1 and <= 4, $"initial {of} needs one to four numbers or formulas.");
+        Require(field.Image is null || field.Initial.Count is 1 or 3, $"With an image, initial {of} needs one or three values.");
+        RequireNotNegative(field.Reset?.Period ?? 0, $"period {of}");
         RequireNotNegative(field.Diffusion, $"diffusion {of}");
         RequireNotNegative(field.Damping, $"damping {of}");
         Require(field.WaveSpeed is null or (> 0 and < double.PositiveInfinity), $"wave_speed {of} must be above 0.");

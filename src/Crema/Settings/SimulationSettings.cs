@@ -42,6 +42,8 @@ public sealed record SimulationSettings
         foreach (var field in Fields)
         {
             all.AddRange([.. field.Initial, .. field.Reaction ?? [], .. field.Edge ?? []]);
+            foreach (var mapping in field.Image?.Mappings ?? [])
+                all.AddRange([mapping.U, mapping.V, mapping.Weight]);
             foreach (var exchange in field.Exchanges)
                 all.AddRange([exchange.Rate, .. exchange.Toward]);
         }

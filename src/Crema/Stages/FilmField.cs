@@ -2,12 +2,16 @@ using Crema.Bands;
 using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Settings;
+using Crema.Threading;
 
 namespace Crema.Stages;
 
 /// <summary>A quantity that the film carries, with its present values.</summary>
 public sealed class FilmField
 {
+    private BoundFormula[] initial = [];
+    private BoundImage? image;
+
     internal FilmField(FieldSettings settings)
     {
         Settings = settings;
@@ -37,8 +41,6 @@ public sealed class FilmField
     /// <summary>The sum of the shares by which it was rescaled in this frame.</summary>
     internal double Correction { get; set; }
 
-    internal BoundFormula[] Initial { get; private set; } = [];
-
     internal BoundFormula[]? Reaction { get; private set; }
 
     internal BoundFormula[]? Edge { get; private set; }
@@ -53,7 +55,8 @@ public sealed class FilmField
 
     internal void Bind(VariableTable table)
     {
-        Initial = table.Bind(Settings.Initial, Values.Length);
+        initial = table.Bind(Settings.Initial, Values.Length);
+        image = Settings.Image is null ? null : new(Settings.Image, table);
         Reaction = Settings.Reaction is null ? null : table.Bind(Settings.Reaction, Values.Length);
         Edge = Settings.Edge is null ? null : table.Bind(Settings.Edge, Values.Length);
         Exchanges = new Exchange[Settings.Exchanges.Count];
@@ -62,6 +65,13 @@ public sealed class FilmField
             var exchange = Settings.Exchanges[i];
             Exchanges[i] = new(exchange, table.Bind(exchange.Toward, Values.Length), table.Bind(exchange.Rate));
         }
+    }
+
+    /// <summary>Computes a component's initial value: everywhere, or at least in the lanes that are wanted.</summary>
+    internal void FillInitial(int component, ScalarField to, double time, Buffer<ushort>? wanted = null)
+    {
+        initial[component].Fill(to, time, wanted: wanted);
+        image?.Multiply(to, Values.Length == 1 ? null : component, time, wanted);
     }
 
     private static ScalarField[] NewComponents(int count)

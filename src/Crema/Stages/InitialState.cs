@@ -30,7 +30,7 @@ internal static class InitialState
     {
         for (int i = 0; i < field.Values.Length; i++)
         {
-            field.Initial[i].Fill(field.Values[i], time);
+            field.FillInitial(i, field.Values[i], time);
             if (field.Edge is not null)
                 HeldEdges.Hold(film, field.Edge[i], field.Values[i], time);
         }
@@ -44,7 +44,7 @@ internal static class InitialState
         ScalarField values = scratch.Scalar(grid), rate = scratch.Scalar(grid);
         for (int i = 0; i < field.Values.Length; i++)
         {
-            field.Initial[i].Fill(values, time, wanted: orphans);
+            field.FillInitial(i, values, time, orphans);
             grid.Run(new Replace(field.Values[i], values, null, orphans));
             foreach (var exchange in field.Exchanges)
             {

@@ -9,6 +9,8 @@ internal static class StandardStages
     {
         var (flow, fields) = (film.Settings.Flow, film.AllFields);
         List<IStage> stages = [new TransportStage(film)];
+        if (Array.Exists(fields, field => field.Settings.Reset is not null))
+            stages.Add(new ResetStage());
         if (film.Expansion is not null || Array.Exists(fields, field => field.Exchanges.Length > 0))
             stages.Add(new ExchangeStage(film));
         if (Array.Exists(fields, field => field.Settings.Diffusion > 0 || field.Reaction is not null || field.Edge is not null))

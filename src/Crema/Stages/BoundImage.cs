@@ -1,0 +1,58 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Formulas;
+using Crema.Settings;
+using Crema.Threading;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Stages;
+
+/// <summary>A field's picture, whose mappings have been found on a band.</summary>
+internal sealed class BoundImage(FieldImage image, VariableTable table)
+{
+    private readonly (BoundFormula U, BoundFormula V, BoundFormula Weight)[] mappings =
+        [.. image.Mappings.Select(mapping => (table.Bind(mapping.U), table.Bind(mapping.V), table.Bind(mapping.Weight)))];
+
+    /// <summary>Multiplies values by a channel of the picture, or with no channel by its grey.</summary>
+    /// <param name="values">What to multiply.</param>
+    /// <param name="channel">0 for red, 1 for green and 2 for blue.</param>
+    /// <param name="time">The value of t.</param>
+    /// <param name="wanted">If given, bits for the lanes of each packet: the others become 0.</param>
+    public void Multiply(ScalarField values, int? channel, double time, Buffer<ushort>? wanted)
+    {
+        var grid = table.Band.Grid;
+        using var scratch = table.Band.Scratch.Open();
+        ScalarField u = scratch.Scalar(grid), v = scratch.Scalar(grid), weight = scratch.Scalar(grid), sum = scratch.Scalar(grid);
+        var filter = channel is { } index ? Vector3.Zero.WithElement(index, 1) : new(0.2126f, 0.7152f, 0.0722f);
+        sum.Values.Clear();
+        foreach (var mapping in mappings)
+        {
+            mapping.U.Fill(u, time, wanted: wanted);
+            mapping.V.Fill(v, time, wanted: wanted);
+            mapping.Weight.Fill(weight, time, wanted: wanted);
+            grid.Run(new Look(image.ColorAt, filter, u, v, weight, wanted, sum));
+        }
+        grid.Run(new Scale(values, sum));
+    }
+
+    private readonly struct Look(
+        Func<Vector2, Vector3> colorAt, Vector3 filter, ScalarField u, ScalarField v, ScalarField weight, Buffer<ushort>? wanted,
+        ScalarField sum) : IPacketKernel
+    {
+        public void Run(int p, in Packet at)
+        {
+            for (int lanes = at.Active & (wanted?[p] ?? ushort.MaxValue); lanes != 0; lanes &= lanes - 1)
+            {
+                int slot = p * Width + BitOperations.TrailingZeroCount(lanes);
+                if (weight.Values[slot] is var share and not 0)
+                    sum.Values[slot] += share * Vector3.Dot(colorAt(new(u.Values[slot], v.Values[slot])), filter);
+            }
+        }
+    }
+
+    private readonly struct Scale(ScalarField values, ScalarField factor) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => values[p] *= factor[p];
+    }
+}
