@@ -16,7 +16,16 @@ internal static class SettingsReader
     {
         List<FieldSettings> fields = [];
         foreach (var (name, table) in scene["fields"]?.Table ?? [])
-            fields.Add(ReadField(name, table));
+        {
+            if (string.IsNullOrWhiteSpace(name) || name.Length > 100 || name.Any(char.IsControl))
+                throw table.Error("a field's name must have 1 to 100 printable characters. Rename it.");
+            foreach (var field in IsCoordinates(table) ? ReadCoordinates(name, table) : [ReadField(name, table)])
+            {
+                if (field.Name != name && scene["fields"]![field.Name] is { } other)
+                    throw other.Error($"the coordinates '{name}' are written under this name too. Rename one of them.");
+                fields.Add(field);
+            }
+        }
         if (fields.Count > SceneKeys.MostFields)
             throw scene["fields"]!.Error($"there are {fields.Count} fields, and the most is {SceneKeys.MostFields}.");
         var grid = scene["grid"];
@@ -30,6 +39,10 @@ internal static class SettingsReader
             Fields = fields,
         };
     }
+
+    /// <summary>Whether a field's table stands for the three fields of <see cref="CarriedCoordinates"/>.</summary>
+    public static bool IsCoordinates(SceneValue? field) =>
+        "coordinates".Equals(field?["kind"]?.Text, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The field that a key names.</summary>
     public static FieldSettings FieldNamed(SceneValue name, IReadOnlyList<FieldSettings> fields) =>
@@ -72,8 +85,8 @@ internal static class SettingsReader
 
     private static FieldSettings ReadField(string name, SceneValue table)
     {
-        if (string.IsNullOrWhiteSpace(name) || name.Length > 100 || name.Any(char.IsControl))
-            throw table.Error("a field's name must have 1 to 100 printable characters. Rename it.");
+        if (table["period"] is { } period)
+            throw period.Error("only coordinates start anew. Add kind = \"coordinates\", or remove it.");
         if (table["damping"] is { Number: > 0 } damping && table["wave_speed"] is null)
             throw damping.Error("only a wave is damped. "
                 + $"Add wave_speed, or make it fade with reaction = \"-{damping} * {name}\".");
@@ -82,12 +95,16 @@ internal static class SettingsReader
         List<SceneValue?> valued = [table["initial"], table["reaction"], table["edge"]];
         foreach (var exchange in exchanges)
             valued.Add(exchange["toward"]);
-        int components = CountComponents(valued);
-        var initial = table["initial"]?.Formulas ?? [Formula.Constant(0)];
+        var image = table["image"];
+        int components = CountComponents(valued) ?? (image is not null && table["initial"] is null ? 3 : 1);
+        if (image is not null && components is not (1 or 3))
+            throw image.Error($"a picture gives a grey or a colour, and the field has {components} components. "
+                + "Give it one or three.");
+        var initial = table["initial"]?.Formulas ?? [Formula.Constant(image is null ? 0 : 1)];
         return new(name)
         {
             Kind = table["kind"]?.Choice<FieldKind>() ?? FieldKind.Tracer,
-            Initial = initial.Count == components ? initial : [.. Enumerable.Repeat(initial[0], components)],
+            Initial = Spread(initial, components),
             Diffusion = table["diffusion"]?.Number ?? 0,
             Reaction = table["reaction"]?.Formulas,
             Conserve = table["conserve"]?.Flag ?? true,
@@ -100,8 +117,30 @@ internal static class SettingsReader
         };
     }
 
-    /// <summary>One formula serves all components; longer lists must agree.</summary>
-    private static int CountComponents(List<SceneValue?> valued)
+    private static IReadOnlyList<FieldSettings> ReadCoordinates(string name, SceneValue table)
+    {
+        foreach (var (key, value) in table.Table!)
+        {
+            if (key is not ("kind" or "initial" or "period"))
+                throw value.Error("coordinates are only carried, and take just initial and period. Remove it.");
+        }
+        var coordinates = new CarriedCoordinates(name, table["period"]?.Number ?? 1);
+        if (table["initial"] is not { } initial)
+            return coordinates.ToFields();
+        return CountComponents([initial]) is (2 or 3) and int count
+            ? (coordinates with { Initial = Spread(initial.Formulas, count) }).ToFields()
+            : throw initial.Error("coordinates have two or three components. "
+                + "Give a list such as [\"x\", \"z\"], or \"input.uv\".");
+    }
+
+    private static IReadOnlyList<Formula> Spread(IReadOnlyList<Formula> formulas, int components) =>
+        formulas.Count == components ? formulas : [.. Enumerable.Repeat(formulas[0], components)];
+
+    /// <summary>
+    /// One formula serves all components; longer lists must agree. Without any, reading the input's colours or UVs whole says
+    /// how many there are.
+    /// </summary>
+    private static int? CountComponents(List<SceneValue?> valued)
     {
         SceneValue? first = null;
         foreach (var value in valued)
@@ -110,7 +149,9 @@ internal static class SettingsReader
                 throw value.Error($"it has {list.Count} components, but {first.Key} has {first.Items.Count}. "
                     + "Give both the same number.");
         }
-        return first?.Items.Count ?? 1;
+        bool Reads(string name) => valued.Exists(value => value is { Items: [var only] } && only.Content is string text
+            && !text.Equals("closed", StringComparison.OrdinalIgnoreCase) && only.Formula.Variables.Contains(name));
+        return first?.Items.Count ?? (Reads("input.color") ? 3 : Reads("input.uv") ? 2 : null);
     }
 
     private static ExchangeSettings ReadExchange(SceneValue table)

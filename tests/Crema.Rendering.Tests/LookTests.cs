@@ -37,6 +37,18 @@ public class LookTests
             .DistinctBy(Convert.ToHexString));
 
     [Fact]
+    public void A_texture_is_projected_onto_positions_from_the_side_that_they_face()
+    {
+        var image = new Image(2, 2) { [0, 0] = new(1, 0, 0), [1, 0] = new(0, 1, 0), [0, 1] = new(0, 0, 1) };
+        byte[] ColorOfFirst(params float[] rest) => new TextureLook([new("rest")]) { Image = image }.VertexColors(
+            new Mesh([default, new(1, 0, 0), new(0, 1, 0)], [0, 1, 2]) { Attributes = [new("rest", 3, rest)] })[..3];
+        const float Low = 0.25f, High = 0.75f, Near = 0.26f;
+        Assert.Equal([0, 0, 255], ColorOfFirst(Low, Low, Low, Near, Low, Low, Low, Near, Low));
+        Assert.Equal([255, 0, 0], ColorOfFirst(Low, Low, Low, Near, Low, Low, Low, Low, Near));
+        Assert.Equal([0, 255, 0], ColorOfFirst(Low, High, Low, Low, High + 0.01f, Low, Low, High, Near));
+    }
+
+    [Fact]
     public void Texture_sets_blend_by_their_weights()
     {
         var image = new Image(2, 1) { [0, 0] = new(1, 0, 0), [1, 0] = new(0, 0, 1) };

@@ -66,6 +66,7 @@ public partial class ManualTests
             string surface = block.Contains("[surface]") ? "" : "[surface]\nfile = 'cache/blob_####.obj'\n";
             using var bench = new Workbench(surface + block, frames: 2);
             bench.Write("ball.obj", Workbench.BlobAt(0));
+            bench.WritePicture("logo.png", (u, v) => new(u, v, 0));
             bench.Run("out", "--frames", "1-2", "--set", "grid.voxel_size=0.2", "--set", "render.size=32", "--set",
                 "output.movie=false");
         }

@@ -4,6 +4,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Crema.Cli;
 using Crema.Geometry;
+using Crema.Rendering;
 
 namespace Crema.Scenes.Tests;
 
@@ -80,6 +81,16 @@ internal sealed class Workbench : IDisposable
     }
 
     public string Write(string name, string text) => folder.Write(name, text);
+
+    /// <summary>Writes a PNG from its colour at each u and v, with v pointing up.</summary>
+    public void WritePicture(string name, Func<float, float, Vector3> colorAt, int side = 32)
+    {
+        var image = new Image(side, side);
+        for (int pixel = 0; pixel < side * side; pixel++)
+            image[pixel % side, pixel / side] = colorAt((pixel % side + 0.5f) / side, 1 - (pixel / side + 0.5f) / side);
+        using var file = File.Create(folder[name]);
+        PngWriter.Write(file, image);
+    }
 
     /// <summary>Runs the scene into a folder, and expects it to succeed.</summary>
     public string Run(string results, params string[] options) => Expect(0, ["run", Scene, "--out", this[results], .. options]);

@@ -98,6 +98,33 @@ class UseThinFilm(bpy.types.Operator):  # type: ignore[misc]
         return {"FINISHED"}
 
 
+class UseTexture(bpy.types.Operator):  # type: ignore[misc]
+    """Give the object a material whose image rides on its carried coordinates"""
+
+    bl_idname = "crema.use_texture"
+    bl_label = "Texture Material"
+    bl_options = {"REGISTER", "UNDO"}
+    __annotations__ = {
+        "coordinates": bpy.props.StringProperty(name="Coordinates", description="Their name in the scene; by default the first"),
+        "image": bpy.props.StringProperty(name="Image", description="By default a test grid", subtype="FILE_PATH"),
+        "repeats": bpy.props.FloatProperty(name="Repeats", description="Repeats in one unit of the coordinates", default=1, min=0),
+    }
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            result = playback.result_of(context.object)
+            name = self.coordinates or next(iter(result.coordinates), "")
+            if name not in result.coordinates:
+                known = ", ".join(result.coordinates) or 'none. Add a field with kind = "coordinates" to the scene'
+                raise ResultError(f"There are no carried coordinates '{name}'. This result has: {known}.")
+            image = bpy.data.images.load(self.image, check_existing=True) if self.image else materials.test_grid()
+        except (ResultError, RuntimeError) as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        context.object.active_material = materials.texture_material(name, result.fields[f"{name}_a"] > 2, image, self.repeats)
+        return {"FINISHED"}
+
+
 class UseColor(bpy.types.Operator):  # type: ignore[misc]
     """Give the object a material in the colours of Crema's preview"""
 
@@ -124,14 +151,13 @@ class CremaPanel(bpy.types.Panel):  # type: ignore[misc]
     def draw(self, context: Any) -> None:
         for name in CremaSettings.__annotations__:
             self.layout.prop(context.object.crema, name)
-        row = self.layout.row()
-        row.operator(UseColor.bl_idname)
-        row.operator(UseThinFilm.bl_idname)
+        for material in (UseColor, UseThinFilm, UseTexture):
+            self.layout.operator(material.bl_idname)
         for line in textwrap.wrap(context.object.data.get(playback.PROBLEM, ""), 60):
             self.layout.label(text=line)
 
 
-CLASSES = (CremaSettings, ImportResult, UseThinFilm, UseColor, CremaPanel)
+CLASSES = (CremaSettings, ImportResult, UseThinFilm, UseTexture, UseColor, CremaPanel)
 
 
 def add_to_menu(menu: Any, _context: Any) -> None:

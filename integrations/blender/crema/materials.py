@@ -62,6 +62,26 @@ def color_material() -> Any:
     return graph.finish(graph.node("BsdfPrincipled", {"Base Color": color, "Roughness": 0.2})[0])
 
 
+def texture_material(name: str, is_position: bool, image: Any, repeats: float) -> Any:
+    """An image that rides on the film: it is read through both sets of carried coordinates, and blended."""
+    graph = Graph("Crema texture")
+    scale = graph.value("Repeats", repeats)
+    colors = []
+    for suffix in ("a", "b"):
+        where = graph.vector_math("MULTIPLY", graph.node("Attribute", {}, attribute_name=f"{name}_{suffix}")["Vector"], scale)
+        projection = "BOX" if is_position else "FLAT"
+        colors.append(graph.node("TexImage", {"Vector": where}, image=image, projection=projection, projection_blend=0.2)[0])
+    blend = graph.node("Attribute", {}, attribute_name=f"{name}_blend")["Fac"]
+    color = graph.node("MixRGB", {0: blend, 1: colors[0], 2: colors[1]})[0]
+    return graph.finish(graph.node("BsdfPrincipled", {"Base Color": color, "Roughness": 0.2})[0])
+
+
+def test_grid() -> Any:
+    image = bpy.data.images.new("Crema test grid", 1024, 1024)
+    image.generated_type = "COLOR_GRID"
+    return image
+
+
 def thin_film_material(attribute: str, nanometers_per_unit: float, film_index: float) -> Any:
     """An iridescent film on dark water, whose thickness is an attribute."""
     graph = Graph("Crema thin film")

@@ -22,6 +22,12 @@ class Result:
     fields: dict[str, int]
     """The number of components of each field."""
 
+    @property
+    def coordinates(self) -> list[str]:
+        """The names of the carried coordinates, each of which has the fields NAME_a, NAME_b and NAME_blend."""
+        stems = [name.removesuffix("_blend") for name in self.fields if name.endswith("_blend")]
+        return [stem for stem in stems if f"{stem}_a" in self.fields and f"{stem}_b" in self.fields]
+
     def mesh_path(self, frame: int) -> Path:
         """The PLY file of a frame. Before the first frame and after the last, those are held."""
         number = min(max(frame, self.first_frame), self.last_frame)

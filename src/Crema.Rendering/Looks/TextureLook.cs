@@ -4,7 +4,9 @@ using Crema.Geometry;
 namespace Crema.Rendering;
 
 /// <summary>One set of texture coordinates that the film carries.</summary>
-/// <param name="Coordinates">The attribute whose first two components are u and v.</param>
+/// <param name="Coordinates">
+/// The attribute that holds u and v, or with three components a position, onto which the picture is projected from all sides.
+/// </param>
 /// <param name="Weight">The attribute that holds the set's weight. Sets that name none share what the others leave of 1.</param>
 public sealed record TextureSet(string Coordinates, string? Weight = null);
 
@@ -32,11 +34,40 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
             coordinates[set] = VertexField.Find(mesh, Sets[set].Coordinates, leastComponents: 2);
             weights[set] = Sets[set].Weight is { } weight ? VertexField.Find(mesh, weight) : default;
         }
-        return new TexturePaint(MipMap.Of(Image), (float)Repeats, coordinates, weights);
+        var sides = Array.ConvertAll(coordinates, set => set.Components > 2 ? SharesOfAxes(mesh, set) : null);
+        return new TexturePaint(MipMap.Of(Image), (float)Repeats, coordinates, weights, sides);
     }
 
+    /// <summary>How squarely each vertex faces each axis, in the shape that the coordinates give the mesh.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Vector3[] SharesOfAxes(Mesh mesh, VertexField field)
+    {
+        var shares = new Vector3[mesh.Positions.Length];
+        for (int first = 0; first < mesh.Triangles.Length; first += 3)
+        {
+            var corners = mesh.Triangles.AsSpan(first, 3);
+            var a = PositionOf(field, corners[0]);
+            var area = Vector3.Abs(Vector3.Cross(PositionOf(field, corners[1]) - a, PositionOf(field, corners[2]) - a));
+            foreach (int vertex in corners)
+                shares[vertex] += area;
+        }
+        foreach (ref var share in shares.AsSpan())
+        {
+            // An axis counts only while it is nearly as square as the best, which keeps the seams between them narrow.
+            float best = Math.Max(share.X, Math.Max(share.Y, share.Z));
+            share = best > 0 ? Vector3.Max(share / best - new Vector3(0.75f), Vector3.Zero) : Vector3.UnitZ;
+            share /= Vector3.Sum(share);
+        }
+        return shares;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector3 PositionOf(in VertexField field, int vertex) =>
+        new(field.At(vertex, 0), field.At(vertex, 1), field.Components > 2 ? field.At(vertex, 2) : 0);
+
     /// <summary>A set without a weight has a field of no components in <paramref name="weights"/>.</summary>
-    private sealed class TexturePaint(MipMap texture, float repeats, VertexField[] coordinates, VertexField[] weights) : Paint
+    private sealed class TexturePaint(
+        MipMap texture, float repeats, VertexField[] coordinates, VertexField[] weights, Vector3[]?[] sides) : Paint
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override Vector3 ColorAt(in SurfacePoint point, float cosine)
@@ -49,20 +80,24 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
             {
                 float weight = weights[set].Components > 0 ? weights[set].At(point, 0) : left / unweighted;
                 // The floor keeps a colour where all weights are 0.
-                sum += Math.Max(weight, 1e-6f) * Read(coordinates[set], point);
+                sum += Math.Max(weight, 1e-6f) * Read(coordinates[set], sides[set], point);
                 total += Math.Max(weight, 1e-6f);
             }
             return Srgb.ToLinear(sum / total);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private Vector3 Read(in VertexField field, in SurfacePoint point)
+        private Vector3 Read(in VertexField field, Vector3[]? axes, in SurfacePoint point)
         {
-            var a = repeats * new Vector2(field.At(point.A, 0), field.At(point.A, 1));
-            var toB = repeats * new Vector2(field.At(point.B, 0), field.At(point.B, 1)) - a;
-            var toC = repeats * new Vector2(field.At(point.C, 0), field.At(point.C, 1)) - a;
-            float areaPerPixel = Math.Abs(Vector2.Cross(toB, toC)) / (2 * point.Pixels);
-            return texture.Sample(a + point.Weights.Y * toB + point.Weights.Z * toC, areaPerPixel);
+            var a = repeats * PositionOf(field, point.A);
+            Vector3 toB = repeats * PositionOf(field, point.B) - a, toC = repeats * PositionOf(field, point.C) - a;
+            var at = a + point.Weights.Y * toB + point.Weights.Z * toC;
+            float areaPerPixel = Vector3.Cross(toB, toC).Length() / (2 * point.Pixels);
+            var shares = axes is null ? Vector3.UnitZ
+                : axes[point.A] * point.Weights.X + axes[point.B] * point.Weights.Y + axes[point.C] * point.Weights.Z;
+            return (shares.X > 0 ? shares.X * texture.Sample(new(-at.Z, at.Y), areaPerPixel) : default)
+                + (shares.Y > 0 ? shares.Y * texture.Sample(new(at.X, -at.Z), areaPerPixel) : default)
+                + (shares.Z > 0 ? shares.Z * texture.Sample(new(at.X, at.Y), areaPerPixel) : default);
         }
     }
 }

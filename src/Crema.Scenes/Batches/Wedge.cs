@@ -42,7 +42,8 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
                     double voxelSize = SceneSimulation.VoxelSize(scene, outline);
                     if (isForThisMachine)
                         budget.Check(scene, voxelSize);
-                    _ = SceneSimulation.Create(scene, shot, voxelSize, new(scene, shot, outline.Points));
+                    _ = SceneSimulation.Create(scene, shot, voxelSize, new(scene, shot, outline.Points),
+                        SceneImages.Load(scene, shot, outline, voxelSize));
                     bytes = Math.Max(bytes, budget.BytesFor(scene, voxelSize));
                     checkedFrames[folder] = shot.Frames;
                 }

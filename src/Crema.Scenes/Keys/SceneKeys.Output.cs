@@ -30,7 +30,7 @@ internal static partial class SceneKeys
 
     private static TableRule Render() => new(
         new("look", new ChoiceRule("color", "colormap", "thin_film", "texture", "plain"),
-            "\"color\" for a colour, else \"colormap\"", "How the field becomes colour."),
+            "\"color\" for a colour, \"texture\" for coordinates, else \"colormap\"", "How the field becomes colour."),
         new("field", Name, "the first colour, else the first field, else the flow",
             "What to show: a field, a component such as `dye.x`, `flow` or `input.NAME`."),
         new("compare", Name, "none", "A second thing to show to the left in the same look, such as `input.phase`."),
@@ -44,9 +44,9 @@ internal static partial class SceneKeys
         new("image", new TextRule("a path"), "a checker", "The picture of the texture look."),
         new("repeats", Positive, "1", "How often the picture repeats in one unit of the coordinates."),
         new("sets", new ListRule(new TableRule(
-            new("coordinates", Name, null, "A field whose first two components are u and v."),
+            new("coordinates", Name, null, "A field of two components, u and v, or of three, a position."),
             new("weight", Name, "what the others leave of 1", "A field that holds this set's weight.")),
-            1, 4, "a list of tables"), "`field` alone", "Sets of texture coordinates whose colours are blended."),
+            1, 4, "a list of tables"), "those of `field`", "Sets of texture coordinates whose colours are blended."),
         new("color", new TextRule("a colour"), "pale blue", "The colour of the plain look, as `\"#rrggbb\"`."),
         new("background", new TextRule("a colour"), "slate", "The backdrop's colour, as `\"#rrggbb\"`."),
         new("floor", Flag, "true", "Puts a floor that catches a shadow under the animation."),

@@ -97,10 +97,13 @@ internal static partial class SceneKeys
         new("expansion", Formula, "0", "A further rate per second at which the film spreads."));
 
     private static TableRule Field() => new(
-        new("kind", new ChoiceRule("tracer", "density"), "\"tracer\"",
-            "A tracer, such as a colour, keeps its value. A density thins as the film stretches.") { IsFixed = true },
+        new("kind", new ChoiceRule("tracer", "density", "coordinates"), "\"tracer\"",
+            "A tracer, such as a colour, keeps its value. A density thins as the film stretches. "
+            + "Coordinates carry a renderer's texture.") { IsFixed = true },
         new("initial", FieldFormula, "0", "The value at the start. Three formulas make a colour; the most is four.")
             { IsFixed = true },
+        new("image", Image(), "none", "A picture from which the field starts.") { IsFixed = true },
+        new("period", Positive, "1", "The seconds for which a set of coordinates is carried before it starts anew."),
         new("diffusion", NotNegative, "0", "Diffusivity, in units² a second."),
         new("reaction", FieldFormula, "none", "A further term of the rate of change, or of a wave's acceleration."),
         new("conserve", Flag, "true", "Rescales a density so that its total changes only by sources, sinks and outflow."),
@@ -110,6 +113,15 @@ internal static partial class SceneKeys
         new("damping", NotNegative, "0", "The rate per second at which a wave's vertical velocity decays."),
         new("exchange", new ListRule(Exchange(), 0, 64, "a list of tables") { AllowsSingle = true }, "none",
             "Sources and sinks, applied in order."));
+
+    private static TableRule Image() => new(
+        new("file", new TextRule("a path"), null, "A PNG, JPEG, BMP, TGA, GIF or PSD file."),
+        new("projection", new WordOrRule(new("uv", "x", "y", "z", "box"), new ListRule(Formula, 2, 2, "two formulas")),
+            "the UVs if there are any, else from above",
+            "Lays it on by the mesh's UVs, along an axis, along all three, or by your own u and v."),
+        new("width", Positive, "covers the animation", "The width of a projected picture."),
+        new("center", Vector, "the animation's middle", "The middle of a projected picture."),
+        new("repeat", Flag, "true", "Tiles the picture. Otherwise the colours of its border go on."));
 
     private static TableRule Exchange() => new(
         new("toward", FieldFormula, null, "The value that the field is drawn to."),

@@ -17,14 +17,20 @@ internal sealed class SceneLook
     public SceneLook(Scene scene, Channels channels)
     {
         table = scene.Root["render"];
-        Shown = table?["field"] is { } named ? channels.Use(named)
+        var named = table?["field"];
+        Shown = named is not null && SettingsReader.IsCoordinates(scene.Root["fields"]?[named.Text])
+            ? channels.Use(new(named.Key, named.Origin, named.Text + "_a"))
+            : named is not null ? channels.Use(named)
             : channels.FieldNames.FirstOrDefault(name => channels[name] >= 3) ?? channels.FieldNames.FirstOrDefault()
                 ?? (scene.Settings.Flow.Model == FlowModel.Attached ? "" : Channels.Flow);
         var field = scene.Settings.Fields.FirstOrDefault(field => field.Name == Shown);
         (isWave, isOnlyCarried) = (field?.WaveSpeed is not null, field is { WaveSpeed: null, Reaction: null, Exchanges: [] });
+        string? carried = Shown is [.. var stem, '_', 'a'] && Shown != named?.Text
+            && SettingsReader.IsCoordinates(scene.Root["fields"]?[stem]) ? stem : null;
         Compared = table?["compare"] is { } compare ? channels.Use(compare) : null;
 
         string kind = table?["look"]?.Text.ToLowerInvariant() ?? (Shown == "" ? "plain"
+            : carried is not null ? "texture"
             : Shown != Channels.Flow && channels[Shown] >= 3 && table?["colormap"] is null ? "color"
             : "colormap");
         if (Shown == "" && kind != "plain")
@@ -34,7 +40,7 @@ internal sealed class SceneLook
             "color" => new ColorLook(Shown),
             "colormap" => MapLook(),
             "thin_film" => FilmLook(),
-            "texture" => ImageLook(channels, scene.Folder),
+            "texture" => ImageLook(channels, carried, scene.Folder),
             _ => table?["color"] is { } color ? new PlainLook { Color = ColorOf(color) } : new PlainLook(),
         };
     }
@@ -108,18 +114,20 @@ internal sealed class SceneLook
         };
     }
 
-    private TextureLook ImageLook(Channels channels, string folder)
+    private TextureLook ImageLook(Channels channels, string? carried, string folder)
     {
         TextureSet Read(SceneValue set) =>
             new(channels.Use(set["coordinates"]!), set["weight"] is { } weight ? channels.Use(weight) : null);
-        TextureSet[] sets = table!["sets"] is { } listed ? [.. listed.Items.Select(Read)] : [new(Shown)];
+        TextureSet[] sets = table?["sets"] is { } listed ? [.. listed.Items.Select(Read)]
+            : carried is null ? [new(Shown)]
+            : [new($"{carried}_a"), new($"{carried}_b", $"{carried}_blend")];
         if (Array.Find(sets, set => channels[set.Coordinates] < 2) is { } scalar)
-            throw table["look"]!.Error($"'{scalar.Coordinates}' has one component, and a texture needs two. "
+            throw (table!["look"] ?? table).Error($"'{scalar.Coordinates}' has one component, and a texture needs two. "
                 + "Name other coordinates.");
         return new(sets)
         {
-            Image = table["image"] is { } image ? image.Locate(() => Image.Load(image.PathFrom(folder))) : null,
-            Repeats = table["repeats"]?.Number ?? 1,
+            Image = table?["image"] is { } image ? image.Locate(() => Image.Load(image.PathFrom(folder))) : null,
+            Repeats = table?["repeats"]?.Number ?? 1,
         };
     }
 }

@@ -62,10 +62,17 @@ internal sealed record Resumption(Checkpoint Checkpoint, Scene Earlier, int Fram
 
     private static void CheckInputs(RunRecord record, Scene scene, Shot shot)
     {
-        if (record.Statistics.Count > 0 && record.Inputs.Count != shot.Animations.Count)
+        var images = SceneImages.In(scene);
+        int patterns = record.Inputs.Count - Math.Min(images.Count, 1);
+        if (record.Statistics.Count > 0 && patterns != shot.Animations.Count)
         {
             throw SceneChanges.Refusal(scene, scene.Surface["file"],
-                $"surface.file had {record.Inputs.Count} pattern(s) and now has {shot.Animations.Count}");
+                $"surface.file had {patterns} pattern(s) and now has {shot.Animations.Count}");
+        }
+        foreach (var (image, stamp) in images.Zip(record.Inputs.LastOrDefault() ?? []))
+        {
+            if (InputStamp.Of(image["file"]!.PathFrom(scene.Folder)) != stamp)
+                throw SceneChanges.Refusal(scene, image, $"the picture {image["file"]} has changed since it was simulated");
         }
         foreach (var (stamps, animation) in record.Inputs.Zip(shot.Animations))
         {

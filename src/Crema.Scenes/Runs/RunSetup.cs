@@ -1,6 +1,7 @@
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
+using Crema.Settings;
 
 namespace Crema.Scenes.Runs;
 
@@ -12,6 +13,7 @@ internal sealed class RunSetup
     private readonly ResultFolder folder;
     private readonly RunOptions options;
     private readonly Resumption? resumption;
+    private readonly Dictionary<string, FieldImage> images;
     private readonly bool hasResults;
 
     public RunSetup(Scene scene, Shot shot, ResultFolder folder, RunOptions options)
@@ -37,7 +39,8 @@ internal sealed class RunSetup
 
         var plan = new OutputPlan(scene);
         var outline = resumption?.Checkpoint.Record.Outline;
-        if (plan.HasPng || plan.HasPly || (resumption is null && scene.Settings.VoxelSize == 0))
+        bool hasImages = SceneImages.In(scene).Count > 0;
+        if (plan.HasPng || plan.HasPly || hasImages || (resumption is null && scene.Settings.VoxelSize == 0))
             outline ??= Outline.Of(shot, scene.Settings.Region);
         Record = resumption?.Checkpoint.Record ?? new()
         {
@@ -50,7 +53,9 @@ internal sealed class RunSetup
         Record.Outline = outline;
         new MemoryBudget(shot, outline?.Bounds ?? shot.Surface.BoundsAt(0)).Check(scene, Record.VoxelSize);
         Writer = plan.HasFrameFiles ? new(scene, shot, outline?.Points ?? []) : null;
+        images = SceneImages.Load(scene, shot, outline, Record.VoxelSize);
         Simulation = Create(scene);
+        InputStamp.AddImages(Record.Inputs, scene, shot);
     }
 
     public RunRecord Record { get; }
@@ -121,7 +126,7 @@ internal sealed class RunSetup
         Simulation.LoadState(state);
     }
 
-    private Simulation Create(Scene of) => SceneSimulation.Create(of, shot, Record.VoxelSize, Writer);
+    private Simulation Create(Scene of) => SceneSimulation.Create(of, shot, Record.VoxelSize, Writer, images);
 
     private void Warn(string message) => options.Observer?.Warned(message);
 }

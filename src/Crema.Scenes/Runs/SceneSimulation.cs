@@ -1,6 +1,7 @@
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Toml;
+using Crema.Settings;
 using Crema.Stages;
 
 namespace Crema.Scenes.Runs;
@@ -16,12 +17,18 @@ internal static class SceneSimulation
         : outline!.Bounds.LongestSide > 0 ? outline.Bounds.LongestSide / DefaultVoxelsAlongLongestSide
         : throw scene.Surface.Error("it is empty in the frames that were looked at. Check the cache, or set grid.voxel_size.");
 
-    public static Simulation Create(Scene scene, Shot shot, double voxelSize, FrameWriter? writer)
+    public static Simulation Create(
+        Scene scene, Shot shot, double voxelSize, FrameWriter? writer, Dictionary<string, FieldImage> images)
     {
+        var settings = scene.Settings with { VoxelSize = voxelSize, FrameRate = shot.Fps, Inputs = writer?.Inputs ?? [] };
+        if (images.Count > 0)
+        {
+            var fields = settings.Fields.Select(field => field with { Image = images.GetValueOrDefault(field.Name) });
+            settings = settings with { Fields = [.. fields] };
+        }
         try
         {
-            var inputs = writer?.Inputs ?? [];
-            return new(shot.Surface, scene.Settings with { VoxelSize = voxelSize, FrameRate = shot.Fps, Inputs = inputs });
+            return new(shot.Surface, settings);
         }
         catch (InputException error)
         {

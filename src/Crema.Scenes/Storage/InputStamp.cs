@@ -19,6 +19,16 @@ internal sealed record InputStamp(long Length, uint Checksum)
         }
     }
 
+    /// <summary>Adds the pictures that fields start from, as one more list after those of the patterns.</summary>
+    public static void AddImages(List<List<InputStamp>> stamps, Scene scene, Shot shot)
+    {
+        var images = SceneImages.In(scene);
+        if (images.Count == 0 || stamps.Count > 0)
+            return;
+        stamps.AddRange(shot.Animations.Select(_ => new List<InputStamp>()));
+        stamps.Add(images.ConvertAll(image => Of(image["file"]!.PathFrom(scene.Folder))));
+    }
+
     /// <summary>Adds to each pattern's stamps those of the further files on which a frame depends.</summary>
     public static void Extend(List<List<InputStamp>> stamps, Shot shot, int frame)
     {

@@ -33,6 +33,42 @@ public sealed class BlenderTests : IDisposable
         Assert.InRange(Width("blurred-7.png"), 33, 44);
     }
 
+    [Fact]
+    public void Cycles_renders_two_frames_of_a_run_that_show_the_field_in_each_material()
+    {
+        using var bench = new Workbench("""
+            [surface]
+            shape = "sphere"
+            frames = [1, 2]
+            fps = 1
+            angular_velocity = [0, 0, 3.14159]
+            [grid]
+            voxel_size = 0.1
+            substeps = 8
+            [fields.oil]
+            initial = "0.2 * smoothstep(-0.1, 0.1, x)"
+            [fields.rest]
+            kind = "coordinates"
+            initial = ["0.5 + x / 3", "y"]
+            period = 100
+            [render]
+            field = "oil"
+            colormap = ["#000", "#fff"]
+            """);
+        bench.WritePicture("halves.png", (u, _) => new(u > 0.5f ? 1 : 0));
+        bench.Run("out", "--set", "output.formats=ply");
+
+        RunInBlender("pictures", bench["out"]);
+
+        // The bright half starts on the right, and half a turn brings it to the left.
+        foreach (string material in (string[])["color", "film", "texture"])
+        {
+            float RightLessLeft(int frame) =>
+                Image.Load(bench[$"out/{material}-{frame}.png"]) is var image ? image[34, 24].Y - image[13, 24].Y : 0;
+            Assert.True(RightLessLeft(1) > 0.3 && RightLessLeft(2) < -0.3, $"{material}: {RightLessLeft(1)}, {RightLessLeft(2)}");
+        }
+    }
+
     /// <summary>A square and a triangle in the xy plane.</summary>
     private void WriteHouse(int frame)
     {
@@ -43,7 +79,10 @@ public sealed class BlenderTests : IDisposable
             Normals = [.. positions.Select(_ => Vector3.UnitZ)],
             Velocities = [.. positions.Select(_ => new Vector3(60, 0, 0))],
             Attributes =
-                [new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]), new("uv2", 2, [.. Enumerable.Repeat(1f, 10)])],
+            [
+                new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]),
+                new("uv2", 2, [.. Enumerable.Repeat(1f, 10)]),
+            ],
         };
         using var file = File.Create(folder[$"ply/my house.{frame:D4}.ply"]);
         PlyWriter.Write(file, mesh, [.. Enumerable.Repeat((byte)128, 15)]);

@@ -30,13 +30,15 @@ def render(path: Path) -> None:
 
 
 def pictures(folder: Path) -> None:
-    """Renders the animation in both materials, from a file that was saved and opened again."""
+    """Renders the animation in each material, from a file that was saved and opened again."""
     prepare_scene(folder)
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "shot.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(folder / "shot.blend"))
     render(folder / "color-#")
     bpy.ops.crema.use_thin_film()
     render(folder / "film-#")
+    bpy.ops.crema.use_texture(image=str(folder.parent / "halves.png"))
+    render(folder / "texture-#")
 
 
 def values(mesh: Any, name: str, member: str = "vector") -> Any:
