@@ -13,7 +13,9 @@ internal sealed class BlockTable
     private const int Bias = 1 << 20;
 
     private Int3[] blocks = new Int3[64];
-    private (long Key, int Number)[] slots = new (long, int)[256];
+
+    // Each holds a block's number plus one, or 0. They are small, so that the table stays in the processor's cache.
+    private int[] slots = new int[256];
     private long[] sortKeys = [];
 
     public int Count { get; private set; }
@@ -27,22 +29,21 @@ internal sealed class BlockTable
     }
 
     /// <summary>The block's number, or -1.</summary>
-    [MethodImpl(Inline)] public int Find(Int3 block) => SlotOf(KeyOf(block)).Number - 1;
+    [MethodImpl(Inline)] public int Find(Int3 block) => SlotOf(block) - 1;
 
     /// <summary>The block's number, which is new if the block is.</summary>
     [MethodImpl(Hot)]
     public int Add(Int3 block)
     {
-        long key = KeyOf(block);
-        ref var slot = ref SlotOf(key);
-        if (slot.Number > 0)
-            return slot.Number - 1;
+        ref int slot = ref SlotOf(block);
+        if (slot > 0)
+            return slot - 1;
         blocks[Count++] = block;
-        slot = (key, Count);
+        slot = Count;
         if (Count == blocks.Length)
         {
             Array.Resize(ref blocks, Count * 2);
-            slots = new (long, int)[Count * 8];
+            slots = new int[Count * 8];
             Renumber();
         }
         return Count - 1;
@@ -67,19 +68,25 @@ internal sealed class BlockTable
     private void Renumber()
     {
         for (int i = 0; i < Count; i++)
-            SlotOf(KeyOf(blocks[i])) = (KeyOf(blocks[i]), i + 1);
+            SlotOf(blocks[i]) = i + 1;
     }
 
+    /// <summary>Each cube of 2³ blocks shares a cache line.</summary>
     [MethodImpl(Inline)]
-    private ref (long Key, int Number) SlotOf(long key)
+    private ref int SlotOf(Int3 block)
     {
-        int mask = slots.Length - 1, index = (int)((ulong)key * 0x9E3779B97F4A7C15 >> 36) & mask;
-        while (slots[index].Number != 0 && slots[index].Key != key)
-            index = (index + 1) & mask;
-        return ref slots[index];
+        long cube = ((long)(block.X >> 1) << 42) + ((long)(block.Y >> 1) << 21) + (block.Z >> 1);
+        int mask = slots.Length - 1, corner = (block.X & 1) << 2 | (block.Y & 1) << 1 | block.Z & 1;
+        for (int index = (int)((ulong)cube * 0x9E3779B97F4A7C15 >> 36) ^ corner; ; index += 9)
+        {
+            ref int slot = ref slots[index & mask];
+            if (slot == 0)
+                return ref slot;
+            ref var held = ref blocks[slot - 1];
+            if (((held.X ^ block.X) | (held.Y ^ block.Y) | (held.Z ^ block.Z)) == 0)
+                return ref slot;
+        }
     }
-
-    [MethodImpl(Inline)] private static long KeyOf(Int3 b) => (long)(b.X + Bias) << 42 ^ (long)(b.Y + Bias) << 21 ^ (b.Z + Bias);
 
     [MethodImpl(Inline)]
     private static long Spread(int coordinate)

@@ -54,7 +54,7 @@ internal static class Gathering
             var (sampler, own) = (Sampler.OfThread, sink);
             for (var (p, end) = grid.RunOf(run, runs); p < end; p++)
             {
-                ref var at = ref grid[p];
+                ref var at = ref grid.Visit(p);
                 sampler.Sample(source, new SamplePoints(at.Origin, Packet.LaneOffsets + points[p]), at.Active, order);
                 own.Take(p, at, sampler);
             }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Geometry;
@@ -15,6 +16,9 @@ internal struct Packet
     /// <summary>The bits of the lanes on the lower face along each axis, and on the upper face.</summary>
     public const int LowX = 0x00FF, LowY = 0x0F0F, LowZ = 0x1111, HighX = 0xFF00, HighY = 0xF0F0, HighZ = 0x8888;
 
+    /// <summary>How many packets ahead of a loop its memory is asked for.</summary>
+    public const int Lead = 8;
+
     /// <summary>The neighbouring packets; 0, the empty packet, where there is none.</summary>
     public int XMinus, XPlus, YMinus, YPlus, ZMinus, ZPlus;
 
@@ -26,6 +30,10 @@ internal struct Packet
 
     /// <summary>The bits of the active lanes whose neighbour on that side is active too.</summary>
     public ushort HasXMinus, HasXPlus, HasYMinus, HasYPlus, HasZMinus, HasZPlus;
+
+    /// <summary>The packet that a loop reaches soon, or padding. It is good only for hints.</summary>
+    [UnscopedRef]
+    public readonly ref readonly Packet Ahead { [MethodImpl(Inline)] get => ref Unsafe.Add(ref Unsafe.AsRef(in this), Lead); }
 
     /// <summary>Each lane's voxel, counted from <see cref="Origin"/>.</summary>
     public static Lanes3 LaneOffsets

@@ -17,13 +17,16 @@ internal readonly record struct Block(uint Places, int First)
 
 /// <summary>
 /// A sparse set of voxels, stored as packets with no gaps between them. Packet 0 is empty and stands for all that are missing.
-/// To fill it: add blocks to <see cref="Table"/>, set their <see cref="Blocks"/> and each packet's active lanes, then link.
+/// To fill it: add blocks to <see cref="Table"/>, set their <see cref="Blocks"/> and <see cref="Actives"/>, then link.
 /// </summary>
 internal sealed class PacketGrid
 {
     private const int BlocksPerItem = 64;
 
-    private Packet[] packets = new Packet[1];
+    private Packet[] packets = new Packet[1 + Packet.Lead];
+
+    /// <summary>The active lanes of each packet, close together for those who need nothing else. Linking copies them.</summary>
+    public ushort[] Actives { get; private set; } = new ushort[1 + Packet.Lead];
 
     public BlockTable Table { get; } = new();
 
@@ -38,23 +41,25 @@ internal sealed class PacketGrid
 
     public ref Packet this[int packet] { [MethodImpl(Inline)] get => ref packets[packet]; }
 
-    [MethodImpl(Inline)] public Block BlockAt(Int3 block) => Table.Find(block) is >= 0 and var number ? Blocks[number] : default;
-
-    /// <summary>A voxel's index in fields, or -1 if it is not active.</summary>
-    [MethodImpl(Hot)]
-    public int SlotAt(Int3 voxel)
+    /// <summary>A packet, for a loop that goes on upward.</summary>
+    [MethodImpl(Inline)]
+    public unsafe ref Packet Visit(int packet)
     {
-        int packet = BlockAt(new(voxel.X >> 3, voxel.Y >> 3, voxel.Z >> 3)).PacketAt(Packet.PlaceOf(voxel));
-        return (packets[packet].Active >> Packet.LaneOf(voxel) & 1) != 0 ? packet * Width + Packet.LaneOf(voxel) : -1;
+        ref var at = ref packets[packet];
+        Prefetch((Packet*)Unsafe.AsPointer(ref at) + 4 * Packet.Lead);
+        return ref at;
     }
+
+    [MethodImpl(Inline)] public Block BlockAt(Int3 block) => Table.Find(block) is >= 0 and var number ? Blocks[number] : default;
 
     /// <summary>Makes room for packets; those that were there may be lost.</summary>
     public void Reserve(int count)
     {
-        if (count <= packets.Length)
+        if (count + Packet.Lead <= packets.Length)
             return;
-        packets = GC.AllocateUninitializedArray<Packet>(count + count / 4);
+        packets = GC.AllocateUninitializedArray<Packet>(count + count / 4 + Packet.Lead);
         packets[0] = default;
+        Actives = new ushort[packets.Length];
     }
 
     /// <summary>Gives each packet its place and its neighbours.</summary>
@@ -87,20 +92,20 @@ internal sealed class PacketGrid
                 packet.YPlus = ((place & 6) == 6 ? yPlus : own).PacketAt(place & 25 | place + 2 & 6);
                 packet.ZMinus = ((place & 1) == 0 ? zMinus : own).PacketAt(place ^ 1);
                 packet.ZPlus = ((place & 1) == 1 ? zPlus : own).PacketAt(place ^ 1);
-                MarkNeighbours(ref packet);
+                MarkNeighbours(ref packet, Actives[index - 1]);
             }
         }
     }
 
     [MethodImpl(Inline)]
-    private void MarkNeighbours(ref Packet packet)
+    private void MarkNeighbours(ref Packet packet, int own)
     {
-        int own = packet.Active;
-        packet.HasXMinus = (ushort)(own & Shift.XMinus(own, packets[packet.XMinus].Active));
-        packet.HasXPlus = (ushort)(own & Shift.XPlus(own, packets[packet.XPlus].Active));
-        packet.HasYMinus = (ushort)(own & Shift.YMinus(own, packets[packet.YMinus].Active));
-        packet.HasYPlus = (ushort)(own & Shift.YPlus(own, packets[packet.YPlus].Active));
-        packet.HasZMinus = (ushort)(own & Shift.ZMinus(own, packets[packet.ZMinus].Active));
-        packet.HasZPlus = (ushort)(own & Shift.ZPlus(own, packets[packet.ZPlus].Active));
+        packet.Active = (ushort)own;
+        packet.HasXMinus = (ushort)(own & Shift.XMinus(own, Actives[packet.XMinus]));
+        packet.HasXPlus = (ushort)(own & Shift.XPlus(own, Actives[packet.XPlus]));
+        packet.HasYMinus = (ushort)(own & Shift.YMinus(own, Actives[packet.YMinus]));
+        packet.HasYPlus = (ushort)(own & Shift.YPlus(own, Actives[packet.YPlus]));
+        packet.HasZMinus = (ushort)(own & Shift.ZMinus(own, Actives[packet.ZMinus]));
+        packet.HasZPlus = (ushort)(own & Shift.ZPlus(own, Actives[packet.ZPlus]));
     }
 }

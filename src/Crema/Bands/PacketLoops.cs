@@ -64,18 +64,20 @@ internal static class PacketLoops
     }
 
     [MethodImpl(Hot)]
+    [SkipLocalsInit]
     private static void RunChunk<TKernel>(int chunk, PacketGrid grid, TKernel kernel) where TKernel : struct, IPacketKernel
     {
         for (var (p, end) = grid.Chunk(chunk); p < end; p++)
-            kernel.Run(p, grid[p]);
+            kernel.Run(p, grid.Visit(p));
     }
 
     [MethodImpl(Hot)]
+    [SkipLocalsInit]
     private static void SumChunk<TKernel>(int chunk, PacketGrid grid, TKernel kernel) where TKernel : struct, ITallyKernel
     {
         var tally = new LaneTally { Low = All(float.PositiveInfinity), High = All(float.NegativeInfinity) };
         for (var (p, end) = grid.Chunk(chunk); p < end; p++)
-            kernel.Run(p, grid[p], ref tally);
+            kernel.Run(p, grid.Visit(p), ref tally);
         grid.Tallies[chunk] = new(Vector512.Sum(tally.Sum), Vector512.Sum(tally.Second), Smallest(tally.Low), Largest(tally.High));
     }
 

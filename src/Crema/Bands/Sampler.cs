@@ -14,7 +14,7 @@ namespace Crema.Bands;
 internal sealed unsafe class Sampler
 {
     // Where things are in the work area, in vectors.
-    private const int Results = 0, Sums = 4, Ranges = 20, WeightsX = 36, WeightsY = 40, Starts = 44, WorkVectors = 45;
+    private const int Results = 0, Sums = 4, Ranges = 20, WeightsX = 36, WeightsY = 40, Starts = 44, Places = 45, WorkVectors = 51;
 
     // How far a cubic may leave the range of its cell's corners, as a share of that range. Smooth peaks need some room;
     // beside a sharp edge the range is zero, so nothing rings.
@@ -33,30 +33,41 @@ internal sealed unsafe class Sampler
 
     public Lanes3 Vector { [MethodImpl(Inline)] get => new(this[0], this[1], this[2]); }
 
+    private ref SamplePoints Points { [MethodImpl(Inline)] get => ref *(SamplePoints*)(work.Data + Places); }
+
     /// <summary>Interpolates, making do with the voxels that there are. Returns the lanes with none near; they and idle lanes get 0.</summary>
-    [MethodImpl(Hot)]
+    [MethodImpl(Inline)]
     public int Sample(in SampleSource source, in SamplePoints points, int lanes, Interpolation order)
     {
+        Points = points;
         int incomplete = order <= Interpolation.Linear
-            ? SampleLinear(source, points, lanes, order == Interpolation.Nearest)
-            : SampleWide(source, points, lanes, order == Interpolation.Cubic);
-        return incomplete == 0 ? 0 : Repair(source, points, incomplete);
+            ? SampleNarrow(source, lanes, order == Interpolation.Nearest)
+            : SampleWide(source, lanes, order == Interpolation.Cubic);
+        return incomplete == 0 ? 0 : Repair(source, incomplete);
     }
 
     /// <summary>Trilinear interpolation. Returns the lanes that lack a corner; they and idle lanes get 0.</summary>
-    [MethodImpl(Hot)]
-    public int SampleLinear(in SampleSource source, in SamplePoints points, int lanes, bool isNearest = false)
+    [MethodImpl(Inline)]
+    public int SampleLinear(in SampleSource source, in SamplePoints points, int lanes)
     {
+        Points = points;
+        return SampleNarrow(source, lanes, isNearest: false);
+    }
+
+    [MethodImpl(Hot)]
+    private int SampleNarrow(in SampleSource source, int lanes, bool isNearest)
+    {
+        ref var points = ref Points;
         var area = work.Data;
         var t = points.Fraction;
         if (isNearest)
             t = new(Vector512.Round(t.X), Vector512.Round(t.Y), Vector512.Round(t.Z));
         area[WeightsX] = t.X;
         area[WeightsY] = t.Y;
-        *(Vector512<int>*)(area + Starts) = StartsInTile(points.X, points.Y, points.Z);
+        *(Vector512<int>*)(area + Starts) = StartsInTile(points, 0);
         for (int pending = lanes; pending != 0;)
         {
-            float* tile = NextTile(source, points.X, points.Y, points.Z, pending, out int group);
+            float* tile = NextTile(source, points, 0, pending, out int group);
             for (pending &= ~group; group != 0; group &= group - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(group);
@@ -77,16 +88,16 @@ internal sealed unsafe class Sampler
     }
 
     [MethodImpl(Hot)]
-    private int SampleWide(in SampleSource source, in SamplePoints points, int lanes, bool isCubic)
+    private int SampleWide(in SampleSource source, int lanes, bool isCubic)
     {
+        ref var points = ref Points;
         var area = work.Data;
         Weigh(points.Fraction.X, isCubic, area + WeightsX);
         Weigh(points.Fraction.Y, isCubic, area + WeightsY);
-        Vector512<int> x = points.X - Vector512<int>.One, y = points.Y - Vector512<int>.One, z = points.Z - Vector512<int>.One;
-        *(Vector512<int>*)(area + Starts) = StartsInTile(x, y, z);
+        *(Vector512<int>*)(area + Starts) = StartsInTile(points, 1);
         for (int pending = lanes; pending != 0;)
         {
-            float* tile = NextTile(source, x, y, z, pending, out int group);
+            float* tile = NextTile(source, points, 1, pending, out int group);
             for (pending &= ~group; group != 0; group &= group - 1)
             {
                 int lane = BitOperations.TrailingZeroCount(group);
@@ -136,27 +147,33 @@ internal sealed unsafe class Sampler
         weights[3] = last;
     }
 
+    /// <summary>Where stencils start that begin a number of voxels below their cells.</summary>
     [MethodImpl(Inline)]
-    private static Vector512<int> StartsInTile(Vector512<int> x, Vector512<int> y, Vector512<int> z) =>
-        (x & Vector512.Create(7)) * StrideX + (y & Vector512.Create(7)) * StrideY + (z & Vector512.Create(7)) * StrideZ;
+    private static Vector512<int> StartsInTile(in SamplePoints points, int below)
+    {
+        Vector512<int> back = Vector512.Create(below), seven = Vector512.Create(7);
+        return (points.X - back & seven) * StrideX + (points.Y - back & seven) * StrideY + (points.Z - back & seven) * StrideZ;
+    }
 
     /// <summary>The tile of the first pending lane, and all pending lanes that start in it.</summary>
     [MethodImpl(Inline)]
-    private float* NextTile(in SampleSource source, in Vector512<int> x, in Vector512<int> y, in Vector512<int> z, int pending, out int group)
+    private float* NextTile(in SampleSource source, in SamplePoints points, int below, int pending, out int group)
     {
         int lane = BitOperations.TrailingZeroCount(pending);
-        int firstX = LaneOf(x, lane), firstY = LaneOf(y, lane), firstZ = LaneOf(z, lane);
-        var apart = (x ^ Vector512.Create(firstX)) | (y ^ Vector512.Create(firstY)) | (z ^ Vector512.Create(firstZ));
+        int x = LaneOf(points.X, lane) - below, y = LaneOf(points.Y, lane) - below, z = LaneOf(points.Z, lane) - below;
+        var back = Vector512.Create(below);
+        var apart = (points.X - back ^ Vector512.Create(x)) | (points.Y - back ^ Vector512.Create(y)) | (points.Z - back ^ Vector512.Create(z));
         group = pending & Bits(Vector512.Equals(apart >> 3, Vector512<int>.Zero).AsSingle());
-        return tiles.Get(source, new(firstX >> 3, firstY >> 3, firstZ >> 3));
+        return tiles.Get(source, new(x >> 3, y >> 3, z >> 3));
     }
 
     [MethodImpl(Inline)]
     private static int LaneOf(in Vector512<int> v, int lane) => Unsafe.Add(ref Unsafe.As<Vector512<int>, int>(ref Unsafe.AsRef(in v)), lane);
 
     [MethodImpl(Hot)]
-    private int Repair(in SampleSource source, in SamplePoints points, int lanes)
+    private int Repair(in SampleSource source, int lanes)
     {
+        ref var points = ref Points;
         int lost = 0;
         for (; lanes != 0; lanes &= lanes - 1)
         {

@@ -22,7 +22,17 @@ public sealed unsafe class ScalarField
 
     internal int Capacity => array.Capacity;
 
-    internal ref Lanes this[int packet] { [MethodImpl(Inline)] get => ref Data[packet]; }
+    /// <summary>Loops read a dozen fields side by side, which is more than a processor follows on its own.</summary>
+    internal ref Lanes this[int packet]
+    {
+        [MethodImpl(Inline)]
+        get
+        {
+            var values = Data + packet;
+            Prefetch(values + 2 * Packet.Lead);
+            return ref *values;
+        }
+    }
 
     /// <summary>Sizes the field for a grid. Its values are then undefined, but for the empty packet's zeros.</summary>
     internal ScalarField Fit(PacketGrid grid) => Fit(grid.Count);

@@ -6,56 +6,102 @@ using static Crema.Vectors.Simd;
 namespace Crema.Bands;
 
 /// <summary>
-/// Dense copies of the parts of a grid that one thread has read lately. A tile holds a block and four more voxels along each
-/// axis, with four channels interleaved, so that any row of a cubic stencil is one load. Inactive voxels are NaN.
+/// A dense copy of the blocks that one thread has read lately, with four channels interleaved, so that any row of a cubic
+/// stencil is one load. Inactive voxels are NaN. Space is wrapped around a window of 4³ blocks, whose first four voxels along
+/// each axis are repeated after its last. A tile is a block with four more voxels along each axis.
 /// </summary>
 internal sealed unsafe class TileCache
 {
     /// <summary>The floats from one voxel to the next along each axis.</summary>
     public const int StrideZ = Channels.Capacity, StrideY = Side * StrideZ, StrideX = Side * StrideY;
 
-    private const int Side = 12, TileVectors = Side * StrideX / Width, Tiles = 64;
+    private const int Wrap = 32, Side = Wrap + 4, Slots = 64, RowY = StrideY / Width, RowX = StrideX / Width;
 
-    private readonly LaneArray tiles = new(Tiles * TileVectors);
-    private readonly (Int3 Block, long Stamp)[] held = new (Int3, long)[Tiles];
+    private readonly LaneArray window = new(Side * RowX);
+    private readonly Slot[] slots = new Slot[Slots];
+
+    // A bit for each slot whose whole tile is in the window.
+    private ulong wholeTiles;
+
+    public TileCache() => window.Floats(Side * RowX).Fill(float.NaN);
 
     /// <summary>The tile that starts at a block. It is valid until the next call.</summary>
     [MethodImpl(Inline)]
     public float* Get(in SampleSource source, Int3 block)
     {
-        int index = (block.X & 3) << 4 | (block.Y & 3) << 2 | block.Z & 3;
-        var tile = tiles.Data + index * TileVectors;
-        ref var entry = ref held[index];
-        if (entry.Stamp != source.Stamp || entry.Block.X != block.X || entry.Block.Y != block.Y || entry.Block.Z != block.Z)
+        int index = IndexOf(block);
+        if ((wholeTiles >> index & 1) == 0 || !slots[index].Holds(block, source.Stamp))
+            Load(source, block);
+        return (float*)StartOf(index);
+    }
+
+    [MethodImpl(Inline)] private static int IndexOf(Int3 block) => (block.X & 3) << 4 | (block.Y & 3) << 2 | block.Z & 3;
+
+    [MethodImpl(Inline)] private Lanes* StartOf(int index) => window.Data + (index >> 4) * 8 * RowX + (index & 12) * 2 * RowY + (index & 3) * 2;
+
+    /// <summary>All that is missing is asked for first, so that the waits for memory overlap.</summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    private void Load(in SampleSource source, Int3 first)
+    {
+        var missing = stackalloc (Int3 At, Block Block)[8];
+        int count = 0;
+        for (int corner = 0; corner < 8; corner++)
         {
-            entry = (block, source.Stamp);
-            Fill(source, block, tile);
+            var at = first + new Int3(corner >> 2, corner >> 1 & 1, corner & 1);
+            if (slots[IndexOf(at)].Holds(at, source.Stamp))
+                continue;
+            var block = source.Grid.BlockAt(at);
+            missing[count++] = (at, block);
+            for (int channel = 0; channel < source.Channels.Count; channel++)
+            {
+                for (Lanes* data = source.Channels[channel].Data, next = data + block.First; next < data + block.End; next++)
+                    Prefetch(next);
+            }
         }
-        return (float*)tile;
+        for (int i = 0; i < count; i++)
+        {
+            var at = missing[i].At;
+            Fill(source, at, missing[i].Block);
+            for (int other = 0; other < 8; other++)
+                wholeTiles &= ~(1ul << IndexOf(new(at.X - (other >> 2), at.Y - (other >> 1 & 1), at.Z - (other & 1))));
+        }
+        wholeTiles |= 1ul << IndexOf(first);
     }
 
     [MethodImpl(Hot)]
-    private static void Fill(in SampleSource source, Int3 at, Lanes* tile)
+    private void Fill(in SampleSource source, Int3 at, Block block)
     {
-        const int RowY = StrideY / Width, RowX = StrideX / Width;
-        var grid = source.Grid;
+        var (actives, index) = (source.Grid.Actives, IndexOf(at));
         Lanes* a = source.Channels.A.Data, b = source.Channels.B.Data, c = source.Channels.C.Data, d = source.Channels.D.Data;
-        for (int corner = 0; corner < 8; corner++)
+        uint changed = slots[index].Places | block.Places;
+        slots[index] = new(at, block.Places, source.Stamp);
+        int wraps = (index < 16 ? 4 : 0) | ((index & 12) == 0 ? 2 : 0) | ((index & 3) == 0 ? 1 : 0);
+        for (int copy = wraps; ; copy = copy - 1 & wraps)
         {
-            int x = corner >> 2, y = corner >> 1 & 1, z = corner & 1;
-            var block = grid.BlockAt(at + new Int3(x, y, z));
-            var start = tile + x * 8 * RowX + y * 8 * RowY + z * 2;
-            // Of a further block, only the half that is nearest along each axis.
-            uint places = (x == 0 ? ~0u : 0xFFFF) & (y == 0 ? ~0u : 0x0F0F0F0F) & (z == 0 ? ~0u : 0x55555555);
+            int x = copy >> 2, y = copy >> 1 & 1, z = copy & 1;
+            var start = StartOf(index) + x * Wrap * RowX + y * Wrap * RowY + z * Wrap / 4;
+            uint places = changed & (x == 0 ? ~0u : 0xFFFF) & (y == 0 ? ~0u : 0x0F0F0F0F) & (z == 0 ? ~0u : 0x55555555);
             for (; places != 0; places &= places - 1)
             {
                 int place = BitOperations.TrailingZeroCount(places), p = block.PacketAt(place);
                 var to = start + (place >> 3) * 2 * RowX + (place & 6) * RowY + (place & 1);
                 // A mask of all ones is a NaN.
-                var first = a[p] | Mask(~grid[p].Active);
+                var first = a[p] | Mask(~actives[p]);
                 Transpose.Interleave(&first, b + p, c + p, d + p, to, to + RowY, to + RowX, to + RowX + RowY);
             }
+            if (copy == 0)
+                return;
         }
+    }
+
+    /// <param name="Block">What the slot holds.</param>
+    /// <param name="Places">Where it is not all NaN.</param>
+    /// <param name="Stamp">Of the source.</param>
+    private readonly record struct Slot(Int3 Block, uint Places, long Stamp)
+    {
+        [MethodImpl(Inline)]
+        public bool Holds(Int3 block, long stamp) => ((Block.X ^ block.X) | (Block.Y ^ block.Y) | (Block.Z ^ block.Z)) == 0 && Stamp == stamp;
     }
 }
 

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Crema.Geometry;
 
 /// <summary>The coordinates of a voxel.</summary>
@@ -7,5 +9,6 @@ namespace Crema.Geometry;
 public readonly record struct Int3(int X, int Y, int Z)
 {
     /// <summary>The sum.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Int3 operator +(Int3 a, Int3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 }

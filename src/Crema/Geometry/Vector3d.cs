@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Crema.Geometry;
 
 /// <summary>A position in double precision, so that a shot far from the origin keeps its detail.</summary>
@@ -16,27 +18,35 @@ public readonly record struct Vector3d(double X, double Y, double Z)
     public double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
 
     /// <summary>Widens a single-precision vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static implicit operator Vector3d(Vector3 v) => new(v.X, v.Y, v.Z);
 
     /// <summary>Rounds to single precision.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static explicit operator Vector3(Vector3d v) => new((float)v.X, (float)v.Y, (float)v.Z);
 
     /// <summary>The sum.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d operator +(Vector3d a, Vector3d b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     /// <summary>The difference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d operator -(Vector3d a, Vector3d b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
 
     /// <summary>The opposite vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d operator -(Vector3d a) => new(-a.X, -a.Y, -a.Z);
 
     /// <summary>The multiple.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d operator *(Vector3d a, double factor) => new(a.X * factor, a.Y * factor, a.Z * factor);
 
     /// <summary>The quotient.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d operator /(Vector3d a, double divisor) => new(a.X / divisor, a.Y / divisor, a.Z / divisor);
 
     /// <summary>The scalar product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(Vector3d a, Vector3d b) => a.X * b.X + a.Y * b.Y + a.Z * b.Z;
 
     /// <summary>The vector product.</summary>

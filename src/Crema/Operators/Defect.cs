@@ -53,7 +53,7 @@ internal static class Defect
         }
 
         /// <summary>Off a curved surface an extended field is stretched, and its Laplacian is 1/(1 + κs)² of that on it.</summary>
-        [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+        [MethodImpl(Hot)]
         private Lanes Shrinkage(int p, in Packet at)
         {
             var ratio = Fma(new Differences(at, 1).Divergence(weights.Band.Offset, p, at), All(0.5f), All(1.5f));

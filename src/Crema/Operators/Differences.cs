@@ -36,13 +36,15 @@ internal readonly struct Differences
     [MethodImpl(Inline)]
     public Lanes Divergence(in VectorField v, int p, in Packet at) => (v.Above(p, at) - v[p]).Dot(up) + (v[p] - v.Below(p, at)).Dot(down);
 
-    /// <summary>It is not inlined: a kernel that held all of it would have too many locals to be optimised.</summary>
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
-    public void Jacobian(in VectorField v, int p, in Packet at, out Jacobian jacobian)
+    /// <summary>Per voxel. It is not inlined: a kernel that held all of it would have too many locals to be optimised.</summary>
+    [MethodImpl(Hot)]
+    public static ref Jacobian Jacobian(in VectorField v, int p, in Packet at, ref Jacobian result)
     {
-        jacobian.OfX = Gradient(v.X, p, at);
-        jacobian.OfY = Gradient(v.Y, p, at);
-        jacobian.OfZ = Gradient(v.Z, p, at);
+        var differences = new Differences(at, 1);
+        result.OfX = differences.Gradient(v.X, p, at);
+        result.OfY = differences.Gradient(v.Y, p, at);
+        result.OfZ = differences.Gradient(v.Z, p, at);
+        return ref result;
     }
 
     /// <summary>The seven-point Laplacian per voxel². It means something only where all six neighbours are in the band.</summary>

@@ -14,7 +14,7 @@ internal readonly record struct Anchor(ScalarField Conductance, ScalarField Valu
 internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolver solver)
 {
     // Up to 1/6, each of Heun's stages is a mean with positive weights.
-    private const double LongestExplicit = 0.15, MostExplicitSteps = 5, Tolerance = 2e-3;
+    private const double LongestExplicit = 0.15, MostExplicitSteps = 5, Tolerance = 3e-4;
 
     // This evens out thousands of voxels in a step. More would only make the equations singular in single precision.
     private const double Most = 1e6;

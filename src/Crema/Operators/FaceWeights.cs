@@ -79,7 +79,7 @@ internal sealed class FaceWeights(Band band)
         public void Run(int p, in Packet at) => weights.Links[p] = new(
             Face<AlongX>(p, at.XPlus, at.HasXPlus), Face<AlongY>(p, at.YPlus, at.HasYPlus), Face<AlongZ>(p, at.ZPlus, at.HasZPlus));
 
-        [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+        [MethodImpl(Hot)]
         private ushort Face<TAxis>(int p, int next, int has) where TAxis : struct, IAxis
         {
             var step = new Lanes3(Rise<TAxis>(band.Offset.X, p, next), Rise<TAxis>(band.Offset.Y, p, next),

@@ -8,6 +8,7 @@ namespace Crema.Operators;
 internal sealed class PoissonSolver(FaceWeights weights)
 {
     private const int MostIterations = 50, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
+    private const double FirstRatio = 0.1;
 
     private readonly List<Level> levels = [new()];
     private int version = -1, depth;
@@ -15,7 +16,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// <summary>How many iterations the last solve took.</summary>
     public int Iterations { get; private set; }
 
-    /// <summary>Stops when an iteration changes the solution, in the energy norm, by less than a share of a reference.</summary>
+    /// <summary>Stops when the error that is left, in the energy norm, is below a share of a reference.</summary>
     /// <param name="source">The right-hand side, 0 outside the band. It is used up. Without a sink, each piece's must sum to 0.</param>
     /// <param name="sink">A weight for each voxel, 0 outside the band; or null.</param>
     /// <param name="solution">Receives x.</param>
@@ -28,7 +29,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
         ScalarField direction = scratch.Scalar(grid), image = scratch.Scalar(grid);
         (top.Source, top.Sink, top.Draft, top.Result) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
         Prepare();
-        double previous = 0;
+        double previous = 0, previousGain = 0;
         for (Iterations = 0; Iterations < MostIterations;)
         {
             double product = Cycle(0);
@@ -38,11 +39,13 @@ internal sealed class PoissonSolver(FaceWeights weights)
             if (!(curvature > 0))
                 break;
             double length = product / curvature, gain = length * product;
-            bool isDone = gain <= tolerance * tolerance * (energy += gain);
+            // The gains of the iterations fall about geometrically, and their sum is the error's square.
+            double ratio = Iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, 0.5);
+            bool isDone = gain * ratio / (1 - ratio) <= tolerance * tolerance * (energy += gain);
             grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)length, Iterations++ == 0));
             if (isDone)
                 break;
-            previous = product;
+            (previous, previousGain) = (product, gain);
         }
         if (Iterations == 0)
             solution.Values.Clear();

@@ -8,7 +8,7 @@ namespace Crema.Operators;
 
 /// <summary>
 /// Gauss-Seidel sweeps that visit each packet once, and relax its red and then its black voxels. A sweep sees its own new
-/// values only within a chunk, so its result does not depend on the threads. A backward sweep is a forward one's transpose.
+/// values only within half a chunk, so its result does not depend on the threads. A backward sweep is a forward one's transpose.
 /// </summary>
 internal static unsafe class Smoother
 {
@@ -23,51 +23,71 @@ internal static unsafe class Smoother
         return grid.Total().Sum;
     }
 
+    /// <summary>Each packet waits for the one before it, so the two halves take turns and fill each other's waits.</summary>
     [MethodImpl(Hot)]
+    [SkipLocalsInit]
     private static void Sweep(int chunk, Job job)
     {
         var (grid, faces) = (job.Level.Grid, job.Level.Faces);
         var (first, end) = grid.Chunk(chunk);
         Lanes* fresh = job.To.Data, stale = (job.From ?? job.To).Data, source = job.Level.Source.Data;
         Lanes* sink = job.Level.Sink is null ? null : job.Level.Sink.Data;
-        int keep = job.From is null ? 0 : -1, step = job.IsForward ? 1 : -1;
+        Lanes* x = faces.X.Data, y = faces.Y.Data, z = faces.Z.Data;
+        int lead = job.IsForward ? Packet.Lead / 2 : -Packet.Lead / 2;
+        int keep = job.From is null ? 0 : -1, count = end - first, half = (count + 1) / 2;
         Lanes isEarly = Mask(job.IsForward ? Red : ~Red), product = Lanes.Zero;
-        for (int done = 0, p = job.IsForward ? first : end - 1; done < end - first; done++, p += step)
+        var near = stackalloc Lanes*[Vector512<long>.Count];
+        for (int visit = 0; visit < count; visit++)
         {
+            int turn = job.IsForward ? visit : count - 1 - visit, start = first + (-(turn & 1) & half), p = start + (turn >> 1);
+            int low = job.IsForward ? start : p + 1, high = job.IsForward ? p : Math.Min(end, start + half);
             ref var at = ref grid[p];
-            int low = step > 0 ? first : p + 1;
-            var view = new View(fresh, stale, low, done, keep);
-            Lanes* xMinus = view[at.XMinus], xPlus = view[at.XPlus], yMinus = view[at.YMinus], yPlus = view[at.YPlus];
-            Lanes* zMinus = view[at.ZMinus], zPlus = view[at.ZPlus], own = stale + (p & keep);
-            var w = new Stencil(faces, p, at);
+            FindNewest(at, low, high, fresh, stale, keep).Store((long*)near);
+            // The hints of fields and neighbours look upward only, so this loop gives its own.
+            int soon = Math.Max(0, p + lead), later = p + 3 * lead;
+            ref readonly var next = ref grid[soon];
+            Prefetch((Packet*)Unsafe.AsPointer(ref at) + 4 * lead);
+            PrefetchAll(x + later, y + later, z + later);
+            PrefetchAll(source + later, fresh + later, stale + later);
+            PrefetchAll(x + next.XMinus, y + next.YMinus, z + next.ZMinus);
+            if (keep != 0)
+            {
+                PrefetchAll(stale + next.XMinus, stale + next.YMinus, stale + next.ZMinus);
+                PrefetchAll(stale + next.XPlus, stale + next.YPlus, stale + next.ZPlus);
+            }
+            var w = new Stencil(new(x[p], y[p], z[p]),
+                new(Shift.XMinus(x + p, x + at.XMinus), Shift.YMinus(y + p, y + at.YMinus), Shift.ZMinus(z + p, z + at.ZMinus)));
             var diagonal = sink is null ? w.Total : w.Total + sink[p];
             Lanes inverse = Lanes.One / diagonal & Less(Lanes.Zero, diagonal), given = source[p];
-            var sum = Fma(Shift.XMinus(own, xMinus), w.Down.X, Fma(Shift.XPlus(own, xPlus), w.Up.X, given))
-                + Fma(Shift.YMinus(own, yMinus), w.Down.Y, Shift.YPlus(own, yPlus) * w.Up.Y)
-                + Fma(Shift.ZMinus(own, zMinus), w.Down.Z, Shift.ZPlus(own, zPlus) * w.Up.Z);
-            var early = fresh[p] = sum * inverse;
-            own = fresh + p;
-            sum = Fma(Shift.XMinus(own, xMinus), w.Down.X, Fma(Shift.XPlus(own, xPlus), w.Up.X, given))
-                + Fma(Shift.YMinus(own, yMinus), w.Down.Y, Shift.YPlus(own, yPlus) * w.Up.Y)
-                + Fma(Shift.ZMinus(own, zMinus), w.Down.Z, Shift.ZPlus(own, zPlus) * w.Up.Z);
-            product = Fma(fresh[p] = Select(isEarly, early, sum * inverse), given, product);
+            var early = fresh[p] = Pull(stale + (p & keep), near, w, given) * inverse;
+            product = Fma(fresh[p] = Select(isEarly, early, Pull(fresh + p, near, w, given) * inverse), given, product);
         }
         grid.Tallies[chunk] = new(Vector512.Sum(product), 0, 0, 0);
     }
 
-    /// <summary>Finds a packet's newest values. It has no branch, because neighbours come in no predictable order.</summary>
-    private readonly struct View(Lanes* fresh, Lanes* stale, int low, int done, int keep)
+    /// <summary>The addresses of the six neighbours' newest values. They come in no order that a branch could foresee.</summary>
+    [MethodImpl(Inline)]
+    private static Vector512<long> FindNewest(in Packet at, int low, int high, Lanes* fresh, Lanes* stale, int keep)
     {
-        public Lanes* this[int packet]
-        {
-            [MethodImpl(Inline)]
-            get
-            {
-                nint isDone = (nint)(((long)(uint)(packet - low) - done) >> 63);
-                return (Lanes*)((nint)(fresh + packet) & isDone | (nint)(stale + (packet & keep)) & ~isDone);
-            }
-        }
+        var packets = Vector512.WidenLower(Vector256.LoadUnsafe(in at.XMinus).ToVector512Unsafe());
+        var isDone = Vector512.LessThan((packets - Vector512.Create((long)low)).AsUInt64(), Vector512.Create((ulong)(high - low)));
+        return Vector512.ConditionalSelect(isDone.AsInt64(),
+            (packets << 6) + Vector512.Create((long)fresh), (packets << 6 & Vector512.Create((long)keep)) + Vector512.Create((long)stale));
     }
+
+    [MethodImpl(Inline)]
+    private static void PrefetchAll(Lanes* a, Lanes* b, Lanes* c)
+    {
+        Prefetch(a);
+        Prefetch(b);
+        Prefetch(c);
+    }
+
+    [MethodImpl(Inline)]
+    private static Lanes Pull(Lanes* own, Lanes** near, in Stencil w, Lanes given) =>
+        Fma(Shift.XMinus(own, near[0]), w.Down.X, Fma(Shift.XPlus(own, near[1]), w.Up.X, given))
+        + Fma(Shift.YMinus(own, near[2]), w.Down.Y, Shift.YPlus(own, near[3]) * w.Up.Y)
+        + Fma(Shift.ZMinus(own, near[4]), w.Down.Z, Shift.ZPlus(own, near[5]) * w.Up.Z);
 
     private readonly record struct Job(Level Level, ScalarField? From, ScalarField To, bool IsForward);
 }

@@ -7,9 +7,14 @@ namespace Crema.Operators;
 
 /// <summary>The six face weights around the voxels of one packet.</summary>
 [method: MethodImpl(Inline)]
-internal readonly struct Stencil(in VectorField faces, int p, in Packet at)
+internal readonly struct Stencil(in Lanes3 up, in Lanes3 down)
 {
-    public readonly Lanes3 Up = faces[p], Down = faces.Below(p, at);
+    public readonly Lanes3 Up = up, Down = down;
+
+    [MethodImpl(Inline)]
+    public Stencil(in VectorField faces, int p, in Packet at) : this(faces[p], faces.Below(p, at))
+    {
+    }
 
     public Lanes Total { [MethodImpl(Inline)] get => Up.X + Down.X + (Up.Y + Down.Y) + (Up.Z + Down.Z); }
 

@@ -150,10 +150,12 @@ public sealed class SurfaceOperators
         : IPacketKernel
     {
         [MethodImpl(Inline)]
+        [SkipLocalsInit]
         public void Run(int p, in Packet at)
         {
-            new Differences(at, scale).Jacobian(field, p, at, out var jacobian);
-            to[p] = isCurl ? jacobian.Curl(normal[p]) : jacobian.Divergence(normal[p]);
+            Unsafe.SkipInit(out Aligned<Jacobian> room);
+            ref var jacobian = ref Differences.Jacobian(field, p, at, ref room.Value);
+            to[p] = (isCurl ? jacobian.Curl(normal[p]) : jacobian.Divergence(normal[p])) * scale;
         }
     }
 

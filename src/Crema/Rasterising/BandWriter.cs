@@ -136,8 +136,7 @@ internal sealed unsafe class BandWriter(Band band)
         var grid = band.Grid;
         for (int row = 0; row < band.Geometry.Length; row++)
             staging.CopyRow(row, band.Geometry[row].Data + start);
-        for (int packet = 0; packet < staging.Count; packet++)
-            grid[start + packet].Active = staging.Active[packet];
+        Array.Copy(staging.Active, 0, grid.Actives, start, staging.Count);
         for (int block = chunk * Staging.Blocks; block < Math.Min(grid.Table.Count, (chunk + 1) * Staging.Blocks); block++)
             start = (grid.Blocks[block] = new(grid.Blocks[block].Places, start)).End;
     }

@@ -20,8 +20,10 @@ internal sealed unsafe class Candidates
 
     public static Candidates OfThread => current ??= new();
 
-    /// <summary>Room for two transposes.</summary>
-    public LaneArray Work { get; } = new(2 * Width);
+    private readonly LaneArray foot = new(sizeof(Footing) / sizeof(Lanes));
+
+    /// <summary>The last packet's.</summary>
+    public Footing* Footing => (Footing*)foot.Data;
 
     /// <summary>Turns to a block. Returns a bit for each place that may have voxels in the band.</summary>
     [MethodImpl(Hot)]
@@ -35,9 +37,9 @@ internal sealed unsafe class Candidates
         return (uint)Screen(facets, 0) | (uint)Screen(facets, 1) << Width;
     }
 
-    /// <summary>The nearest facet of each voxel of a packet, and the voxel's coordinates in that facet's frame.</summary>
+    /// <summary>Finds the winners of a packet's <see cref="Footing"/>, and its local coordinates.</summary>
     [MethodImpl(Inline)]
-    public Lanes Nearest(Facet* planes, int place, out Lanes3 local)
+    public void FindNearest(Facet* planes, int place)
     {
         var corner = Packet.OffsetOfPlace(place);
         var voxels = Packet.LaneOffsets + Lanes3.Of(new(corner.X, corner.Y, corner.Z));
@@ -59,8 +61,8 @@ internal sealed unsafe class Candidates
                 bestZ = Select(isNearer, z, bestZ);
             }
         }
-        local = new(bestX, bestY, bestZ);
-        return winners;
+        Footing->Local = new(bestX, bestY, bestZ);
+        Footing->Winners = winners;
     }
 
     /// <summary>

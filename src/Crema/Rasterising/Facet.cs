@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -29,7 +30,23 @@ internal struct Bulge
     public int A, B, C;
 }
 
+/// <summary>Where the voxels of a packet stand on a mesh.</summary>
+internal struct Footing
+{
+#pragma warning disable CS0649 // Filled by transposing.
+    public FacetLanes Facet;
+    public BulgeLanes Bulge;
+#pragma warning restore CS0649
+
+    /// <summary>The number of each voxel's nearest facet, as an integer's bits.</summary>
+    public Lanes Winners;
+
+    /// <summary>The voxel in that facet's frame, and the barycentric coordinates of its closest point.</summary>
+    public Lanes3 Local, Weights;
+}
+
 /// <summary>A facet for each lane.</summary>
+[StructLayout(LayoutKind.Sequential, Size = 64 * Width)]
 internal struct FacetLanes
 {
 #pragma warning disable CS0649 // Filled by transposing.
@@ -62,9 +79,11 @@ internal struct FacetLanes
 }
 
 /// <summary>A bulge for each lane.</summary>
+[StructLayout(LayoutKind.Sequential, Size = 64 * Width)]
 internal struct BulgeLanes
 {
 #pragma warning disable CS0649 // Filled by transposing.
     public Lanes3 Heights, LeanX, LeanY;
+    public Vector512<int> A, B, C;
 #pragma warning restore CS0649
 }

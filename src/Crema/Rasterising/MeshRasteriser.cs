@@ -39,8 +39,8 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
         for (uint live = candidates.Load(facets, block); live != 0; live &= live - 1)
         {
             int place = BitOperations.TrailingZeroCount(live);
-            var winners = candidates.Nearest(facets.Planes, place, out var local);
-            int active = Project((int*)&winners, local, candidates.Work.Data, staging.Next);
+            candidates.FindNearest(facets.Planes, place);
+            int active = Project(candidates.Footing, staging.Next);
             if (active == 0)
                 continue;
             staging.Keep(active);
@@ -51,17 +51,18 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
 
     /// <summary>Writes a packet's rows, and returns its active lanes.</summary>
     [MethodImpl(Hot)]
-    private int Project(int* winners, in Lanes3 local, Lanes* work, Lanes* rows)
+    private int Project(Footing* footing, Lanes* rows)
     {
-        Transpose.Gather((Lanes*)facets.Planes, winners, work);
-        Transpose.Gather((Lanes*)facets.Bulges, winners, work + Width);
-        ref var facet = ref *(FacetLanes*)work;
-        ref var bulge = ref *(BulgeLanes*)(work + Width);
+        Transpose.Gather((Lanes*)facets.Planes, (int*)&footing->Winners, (Lanes*)&footing->Facet);
+        Transpose.Gather((Lanes*)facets.Bulges, (int*)&footing->Winners, (Lanes*)&footing->Bulge);
+        ref var facet = ref footing->Facet;
+        ref var bulge = ref footing->Bulge;
+        ref Lanes3 local = ref footing->Local, weights = ref footing->Weights;
         var below = facet.Barycentric(local.X, local.Y);
         below = new(Max(below.X, Lanes.Zero), Max(below.Y, Lanes.Zero), Max(below.Z, Lanes.Zero));
         var descent = -local.Z / (below.X + below.Y + below.Z);
-        var weights = facet.Closest(Fma(below.Dot(bulge.LeanX), descent, local.X), Fma(below.Dot(bulge.LeanY), descent, local.Y));
-        Interpolate(winners, weights, rows);
+        weights = facet.Closest(Fma(below.Dot(bulge.LeanX), descent, local.X), Fma(below.Dot(bulge.LeanY), descent, local.Y));
+        Interpolate(footing, rows);
 
         // Vertex normals cancel only along the seam of a surface that has no outside.
         var normal = *(Lanes3*)(rows + GeometryRow.Normal);
@@ -89,19 +90,21 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     }
 
     /// <summary>Mixes the three vertex records of each lane, then turns the records into rows.</summary>
-    [MethodImpl(Inline)]
-    private void Interpolate(int* winners, Lanes3 weights, Lanes* rows)
+    [MethodImpl(Hot)]
+    private void Interpolate(Footing* footing, Lanes* rows)
     {
-        float* each = (float*)&weights;
-        var bulges = facets.Bulges;
-        for (int part = 0, stride = Vertices.RecordVectors; part < stride; part++, rows += Width)
+        int stride = Vertices.RecordVectors;
+        var corners = &footing->Bulge.A;
+        for (int corner = 0; corner < 3; corner++)
+            corners[corner] *= stride;
+        for (int part = 0; part < stride; part++, rows += Width)
         {
-            var records = Vertices.Record(0) + part;
-            for (int lane = 0; lane < Width; lane++)
+            Lanes* records = Vertices.Record(0) + part, row = rows;
+            float* weights = (float*)&footing->Weights;
+            for (uint* at = (uint*)corners; row < rows + Width; at++, weights++)
             {
-                var corners = bulges + winners[lane];
-                rows[lane] = Fma(records[corners->A * stride], All(each[lane]),
-                    Fma(records[corners->B * stride], All(each[Width + lane]), records[corners->C * stride] * each[2 * Width + lane]));
+                *row++ = Fma(records[at[0]], All(weights[0]),
+                    Fma(records[at[Width]], All(weights[Width]), records[at[2 * Width]] * weights[2 * Width]));
             }
             Transpose.Square(rows);
         }

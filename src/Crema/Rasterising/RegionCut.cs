@@ -43,7 +43,7 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
             var (places, first, p) = (block.Places, kept, block.First);
             for (uint rest = places; rest != 0; rest &= rest - 1, p++)
             {
-                if (grid[p].Active == 0)
+                if (grid.Actives[p] == 0)
                 {
                     places &= ~(1u << BitOperations.TrailingZeroCount(rest));
                     continue;
@@ -52,7 +52,7 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
                     moves[moves.Length - 1].Count++;
                 else
                     moves.Add((p, kept, 1));
-                grid[kept++].Active = grid[p].Active;
+                grid.Actives[kept++] = grid.Actives[p];
             }
             block = new(places, first);
         }
@@ -87,7 +87,7 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
             var onBorder = Max(Lanes.One - Abs(distance), Lanes.Zero) * FaceWeights.Profile(offset.Dot(normal)) * FaceWeights.AreaPerWeight;
             var inflow = onBorder * (value - before[p]) / steepness;
             band.Inflow[p] = inflow & Vector512.IsFinite(inflow) & ~isFlat;
-            band.Grid[p].Active &= (ushort)Bits(Band.IsNear(offset) & Less(All(-Band.Reach), distance));
+            band.Grid.Actives[p] &= (ushort)Bits(Band.IsNear(offset) & Less(All(-Band.Reach), distance));
         }
     }
 }

@@ -1,7 +1,9 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Rasterising;
@@ -29,6 +31,9 @@ internal sealed class SampleBins
 
     private readonly Buffer<(Sample Sample, Int3 Block, int Bin)> unsorted = new();
     private readonly Buffer<Sample> sorted = new();
+
+    // Each sorted sample's point and reach again, a list for each number, so that sixteen are tested at once.
+    private readonly Buffer<float> columns = new();
     private readonly Buffer<Bin> bins = new();
     private readonly BlockTable table = new();
 
@@ -76,10 +81,16 @@ internal sealed class SampleBins
         foreach (ref var bin in bins.Span)
             (bin.Start, bin.End, total) = (total, total, total + bin.End);
         var samples = sorted.Resize(total);
+        var numbers = columns.Resize(4 * total + Width);
         foreach (ref var entry in unsorted.Span)
         {
-            if (entry.Sample.Item >= 0)
-                samples[bins[entry.Bin].End++] = entry.Sample;
+            if (entry.Sample.Item < 0)
+                continue;
+            int i = bins[entry.Bin].End++;
+            ref var sample = ref entry.Sample;
+            samples[i] = sample;
+            (numbers[i], numbers[total + i], numbers[2 * total + i]) = (sample.Point.X, sample.Point.Y, sample.Point.Z);
+            numbers[3 * total + i] = sample.Radius + Margin;
         }
     }
 
@@ -111,19 +122,35 @@ internal sealed class SampleBins
             int x = side / 9 - 1, y = side / 3 % 3 - 1, z = side % 3 - 1, number = table.Find(block + new Int3(x, y, z));
             if (number < 0)
                 continue;
-            int count = found.Length;
-            var (bin, shift) = (bins[number], new Vector3(x, y, z) * 8);
-            var room = found.Resize(count + bin.End - bin.Start);
-            foreach (ref var sample in sorted.Span[bin.Start..bin.End])
+            int count = found.Length, end = bins[number].End;
+            var room = found.Resize(count + end - bins[number].Start);
+            var shift = Vector256.Create(x * 8f, y * 8, z * 8, 0, x * 8, y * 8, z * 8, 0);
+            for (int first = bins[number].Start; first < end; first += Width)
             {
-                ref var copy = ref room[count];
-                (copy.Point, copy.Radius, copy.Anchor, copy.Item) = (sample.Point + shift, sample.Radius, sample.Anchor + shift, sample.Item);
-                var outside = Vector3.MaxNative(Vector3.Abs(sample.Point + shift - new Vector3(3.5f)) - new Vector3(3.5f), default);
-                count += outside.LengthSquared() <= (sample.Radius + Margin) * (sample.Radius + Margin) ? 1 : 0;
+                int bits = InReach(first, new Vector3(x, y, z) * 8) & (1 << Math.Min(Width, end - first)) - 1;
+                for (; bits != 0; bits &= bits - 1)
+                {
+                    var sample = Unsafe.As<Sample, Vector256<float>>(ref sorted[first + BitOperations.TrailingZeroCount(bits)]);
+                    var isPlace = Vector256.Create(-1, -1, -1, 0, -1, -1, -1, 0).AsSingle();
+                    Unsafe.As<Sample, Vector256<float>>(ref room[count++]) = Vector256.ConditionalSelect(isPlace, (sample & isPlace) + shift, sample);
+                }
             }
             found.Resize(count);
         }
     }
+
+    /// <summary>A bit for each of sixteen samples that, after a shift, reaches the voxels 0 to 7.</summary>
+    [MethodImpl(Inline)]
+    private int InReach(int first, Vector3 shift)
+    {
+        int total = sorted.Length;
+        var outside = new Lanes3(Beyond(first, shift.X), Beyond(total + first, shift.Y), Beyond(2 * total + first, shift.Z));
+        var reach = Vector512.LoadUnsafe(ref columns[3 * total + first]);
+        return Bits(Less(outside.Square(), reach * reach));
+    }
+
+    [MethodImpl(Inline)]
+    private Lanes Beyond(int index, float shift) => Max(Abs(Vector512.LoadUnsafe(ref columns[index]) + All(shift - 3.5f)) - All(3.5f), Lanes.Zero);
 
     private struct Bin
     {

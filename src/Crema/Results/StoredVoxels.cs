@@ -44,7 +44,7 @@ internal static class StoredVoxels
         }
         grid.Reserve(actives.Length + 1);
         for (int p = 1; p <= actives.Length; p++)
-            grid[p].Active = actives[p - 1];
+            grid.Actives[p] = actives[p - 1];
         grid.Link(actives.Length + 1);
         return grid;
     }

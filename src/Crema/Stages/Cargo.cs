@@ -67,7 +67,7 @@ internal sealed class Cargo(Band band)
         var own = CollectionsMarshal.AsSpan(items).Slice(job.First, job.To.Count);
         for (var (p, end) = grid.RunOf(run, job.Runs); p < end; p++)
         {
-            ref var at = ref grid[p];
+            ref var at = ref grid.Visit(p);
             int lanes = at.Active & ~job.Orphans[p];
             int lost = sampler.Sample(source, new(at.Origin, Packet.LaneOffsets + job.Points[p]), lanes, job.Order);
             if (lost != 0)
@@ -94,7 +94,7 @@ internal sealed class Cargo(Band band)
     }
 
     /// <summary>Film whose path leaves the old band stays with the surface's material. Returns the lanes that have values.</summary>
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    [MethodImpl(Hot)]
     private int Retry(in Job job, int p, int lanes, int lost)
     {
         var points = Lanes3.Choose(Mask(lost), band.Departure[p], job.Points[p]);

@@ -36,21 +36,22 @@ internal sealed class CouplingStage : IStage
         }
 
         /// <summary>Within the tangent plane, ∇u_t = ∇u - (u·n) ∇n.</summary>
-        [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+        [MethodImpl(Hot)]
+        [SkipLocalsInit]
         private void Stretch(int p, in Packet at)
         {
-            var differences = new Differences(at, 1);
-            differences.Jacobian(band.SurfaceVelocity, p, at, out var shear);
-            differences.Jacobian(band.Normal, p, at, out var bend);
+            Unsafe.SkipInit(out Aligned<(Jacobian, Jacobian)> room);
+            ref var ofVelocity = ref Differences.Jacobian(band.SurfaceVelocity, p, at, ref room.Value.Item1);
+            ref var bend = ref Differences.Jacobian(band.Normal, p, at, ref room.Value.Item2);
             Lanes3 normal = band.Normal[p], own = velocity[p];
             var sinking = -band.SurfaceVelocity[p].Dot(normal);
-            shear.OfX = shear.OfX.Plus(bend.OfX, sinking);
-            shear.OfY = shear.OfY.Plus(bend.OfY, sinking);
-            shear.OfZ = shear.OfZ.Plus(bend.OfZ, sinking);
+            Lanes3 x = ofVelocity.OfX.Plus(bend.OfX, sinking), y = ofVelocity.OfY.Plus(bend.OfY, sinking);
+            var z = ofVelocity.OfZ.Plus(bend.OfZ, sinking);
             var amount = Saturate(Fma(bend.Square(), All(-2 / (Crease * Crease)), All(2))) * stretch;
-            amount /= Max(Abs(amount) * Sqrt(shear.Square()) * (1 / MostStretch), Lanes.One);
-            var halfway = own.Plus(shear.Along(own).Tangential(normal), amount * 0.5f);
-            velocity.Store(p, own.Plus(shear.Along(halfway).Tangential(normal), amount));
+            amount /= Max(Abs(amount) * Sqrt(x.Square() + y.Square() + z.Square()) * (1 / MostStretch), Lanes.One);
+            var first = new Lanes3(x.Dot(own), y.Dot(own), z.Dot(own)).Tangential(normal);
+            var second = new Lanes3(x.Dot(first), y.Dot(first), z.Dot(first)).Tangential(normal);
+            velocity.Store(p, own.Plus(first.Plus(second, amount * 0.5f), amount));
         }
     }
 }

@@ -51,9 +51,11 @@ internal sealed class ForceStage(Film owner) : IStage
     private readonly struct Spin(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength) : IPacketKernel
     {
         [MethodImpl(Inline)]
+        [SkipLocalsInit]
         public void Run(int p, in Packet at)
         {
-            new Differences(at, 1).Jacobian(velocity, p, at, out var jacobian);
+            Unsafe.SkipInit(out Aligned<Jacobian> room);
+            ref var jacobian = ref Differences.Jacobian(velocity, p, at, ref room.Value);
             strength[p] = Abs(spin[p] = jacobian.Curl(normal[p]));
         }
     }

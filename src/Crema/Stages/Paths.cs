@@ -49,7 +49,7 @@ internal static unsafe class Paths
         var slips = source.Channels.Count > 1 ? Lanes.AllBitsSet : Lanes.Zero;
         for (var (p, end) = grid.RunOf(run, job.Runs); p < end; p++)
         {
-            ref var at = ref grid[p];
+            ref var at = ref grid.Visit(p);
             var start = band.Departure[p];
             int missing = sampler.SampleLinear(source, new(at.Origin, Packet.LaneOffsets + start), at.Active);
             job.Points.Store(p, start.Plus(band.Normal[p], -sampler[0]) + (new Lanes3(sampler[1], sampler[2], sampler[3]) & slips));
@@ -58,7 +58,7 @@ internal static unsafe class Paths
     }
 
     /// <summary>Tries the voxels that there are around the place, then places along the normal, then the closest point.</summary>
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    [MethodImpl(Hot)]
     private static int Search(in Job job, int p, int missing, Lanes slips)
     {
         var (band, sampler, origin) = (job.Band, Sampler.OfThread, job.Band.Grid[p].Origin);
@@ -100,9 +100,11 @@ internal static unsafe class Paths
         : IPacketKernel
     {
         [MethodImpl(Inline)]
+        [SkipLocalsInit]
         public void Run(int p, in Packet at)
         {
-            new Differences(at, 1).Jacobian(relative, p, at, out var jacobian);
+            Unsafe.SkipInit(out Aligned<Jacobian> room);
+            ref var jacobian = ref Differences.Jacobian(relative, p, at, ref room.Value);
             var own = relative[p];
             var bend = jacobian.Along(own);
             var square = own.Square() + All(Tiny);

@@ -14,7 +14,7 @@ namespace Crema.Stages;
 internal sealed class PressureStage : IStage
 {
     // What one step leaves, the next removes; so this error does not add up.
-    private const double Tolerance = 4e-3;
+    private const double Tolerance = 3e-3;
 
     public string Name => "pressure";
 

@@ -7,7 +7,7 @@ namespace Crema.Vectors;
 /// <summary>An array of vectors on cache-line boundaries, read without bounds checks. One vector before and after it is readable.</summary>
 internal sealed unsafe class LaneArray
 {
-    private const int LineBytes = 64, PageBytes = 4096, HugePageBytes = 2 << 20, AdviseHugePages = 14;
+    private const int LineBytes = 64, HugePageBytes = 2 << 20, AdviseHugePages = 14;
 
     private static readonly delegate* unmanaged<nint, nint, int, int> Advise = FindAdvise();
     private static int allocations;
@@ -30,15 +30,17 @@ internal sealed unsafe class LaneArray
     {
         if (capacity <= Capacity)
             return;
-        Capacity = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 256);
+        Capacity = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 65536);
         // Arrays that a loop reads side by side start at different places in a page, or they would share cache sets.
         int stagger = Capacity > 1024 ? Interlocked.Increment(ref allocations) * 5 & 63 : 0;
-        storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 3) * Width, pinned: true);
-        nint start = (nint)Unsafe.AsPointer(ref storage[0]), bytes = (nint)storage.Length * sizeof(float);
-        Data = (Lanes*)((start + LineBytes - 1) & -LineBytes) + stagger + 1;
-        // Huge pages spare most of the page faults and address translations. It is only a hint, so a refusal is ignored.
-        if (bytes >= HugePageBytes && Advise != null)
-            _ = Advise(start & -PageBytes, bytes, AdviseHugePages);
+        // Huge pages spare most page faults and address translations. The padding before the first is never touched.
+        bool isHuge = Advise != null && Capacity >= HugePageBytes / LineBytes;
+        int boundary = isHuge ? HugePageBytes : LineBytes;
+        storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 2) * Width + boundary / sizeof(float), pinned: true);
+        nint start = (nint)Unsafe.AsPointer(ref storage[0]) + boundary - 1 & -boundary;
+        Data = (Lanes*)start + stagger + 1;
+        if (isHuge)
+            _ = Advise(start, (nint)Capacity * LineBytes, AdviseHugePages);
         Data[0] = Lanes.Zero;
     }
 

@@ -1,6 +1,7 @@
 global using Lanes = System.Runtime.Intrinsics.Vector512<float>;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Crema.Vectors;
 
@@ -13,11 +14,22 @@ internal static class Simd
     public const int Width = 16;
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    /// <summary>For kernels: unoptimised vector code is so slow that they skip the runtime's first, quick compilation.</summary>
-    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+    /// <summary>
+    /// For kernels. Unoptimised vector code is so slow that they skip the runtime's first, quick compilation; and inside a
+    /// small caller they would use up its budget for inlining.
+    /// </summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
 
     /// <summary>Keeps a divisor from zero; its square is still a normal float.</summary>
     public const float Tiny = 1e-18f;
+
+    /// <summary>Asks for memory that will be read soon. Any address will do.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0(address);
+    }
 
     [MethodImpl(Inline)] public static Lanes All(float value) => Vector512.Create(value);
 

@@ -9,7 +9,7 @@ namespace Crema.Vectors;
 internal static unsafe class Transpose
 {
     /// <summary>Transposes a matrix of sixteen rows in place.</summary>
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    [MethodImpl(Hot)]
     [SkipLocalsInit]
     public static void Square(Lanes* rows)
     {
@@ -26,7 +26,7 @@ internal static unsafe class Transpose
     }
 
     /// <summary>The transpose of sixteen records of a table. With 512-bit vectors all are read before any is written.</summary>
-    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
+    [MethodImpl(Hot)]
     public static void Gather(Lanes* table, int* i, Lanes* rows)
     {
         if (Avx512F.IsSupported)
