@@ -12,6 +12,7 @@ internal static class CremaCommand
         new("Runs a fine 2D simulation on a moving 3D surface.")
         {
             new RunCommand(terminal, cancellation),
+            new NewCommand(terminal),
             new InfoCommand(terminal),
             new WedgeCommand(terminal, cancellation),
             new StoredResultsCommand(isBaking: false, terminal, cancellation),

@@ -107,7 +107,7 @@ class UseTexture(bpy.types.Operator):  # type: ignore[misc]
     __annotations__ = {
         "coordinates": bpy.props.StringProperty(name="Coordinates", description="Their name in the scene; by default the first"),
         "image": bpy.props.StringProperty(name="Image", description="By default a test grid", subtype="FILE_PATH"),
-        "repeats": bpy.props.FloatProperty(name="Repeats", description="Repeats in one unit of the coordinates", default=1, min=0),
+        "repeats": bpy.props.FloatProperty(name="Repeats", description="In one unit of the coordinates", default=1, min=0),
     }
 
     def execute(self, context: Any) -> set[str]:
@@ -151,8 +151,8 @@ class CremaPanel(bpy.types.Panel):  # type: ignore[misc]
     def draw(self, context: Any) -> None:
         for name in CremaSettings.__annotations__:
             self.layout.prop(context.object.crema, name)
-        for material in (UseColor, UseThinFilm, UseTexture):
-            self.layout.operator(material.bl_idname)
+        for material in (UseColor.bl_idname, UseThinFilm.bl_idname, UseTexture.bl_idname):
+            self.layout.operator(material)
         for line in textwrap.wrap(context.object.data.get(playback.PROBLEM, ""), 60):
             self.layout.label(text=line)
 

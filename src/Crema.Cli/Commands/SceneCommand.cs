@@ -69,7 +69,7 @@ internal abstract class SceneCommand : Command
         Observer = terminal,
     };
 
-    private static FrameRange FramesOf(string text)
+    internal static FrameRange FramesOf(string text)
     {
         try
         {

@@ -16,6 +16,10 @@ public sealed class ColorMap
         ("crema", [0x1C0D06, 0x4A2410, 0x8A4A1C, 0xC6853F, 0xE8C48E, 0xFBF1DD]),
         ("ocean", [0x06182E, 0x0A3C66, 0x12729B, 0x3BB0BF, 0xA5E2DC, 0xF6FDFA]),
         ("coral", [0x0B2E3F, 0x14606B, 0xD9604F, 0xF79A6E, 0xFFE9CF]),
+        ("marble", Bands(
+            (0x0D2247, 10), (0xF4EBD9, 2), (0x15467C, 6), (0xE6AE45, 2), (0x0D2247, 5), (0xF4EBD9, 5), (0x2E9AA0, 5),
+            (0x0F5A73, 4), (0xF4EBD9, 2), (0x0D2247, 5), (0xE6AE45, 4), (0xF4EBD9, 6), (0xD9633B, 4), (0xA82C2A, 5),
+            (0xF4EBD9, 3), (0x15467C, 5), (0x2E9AA0, 4), (0xF4EBD9, 2), (0x0D2247, 10))),
         ("gray", [0x000000, 0xFFFFFF]),
     ];
 
@@ -81,4 +85,7 @@ public sealed class ColorMap
         }
         return colors[^1];
     }
+
+    private static int[] Bands(params (int Color, int Width)[] bands) =>
+        [.. bands.SelectMany(band => Enumerable.Repeat(band.Color, band.Width))];
 }

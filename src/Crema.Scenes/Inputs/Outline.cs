@@ -61,10 +61,30 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
         return shot.Caches.Select(cache => cache.TryRead(frame) switch
         {
             Mesh mesh => mesh.Positions,
-            ParticleSet particles => particles.Positions,
+            ParticleSet particles => WithoutStrays(particles.Positions),
             Volume volume => VolumeMesher.SkinOf(volume, new()).Positions,
             _ => [],
         });
+    }
+
+    /// <summary>Leaves out particles that have leaked far away: beyond the middle 99% by twice its longest side.</summary>
+    private static Vector3d[] WithoutStrays(Vector3d[] points)
+    {
+        var values = new double[Math.Min(points.Length, MostPoints)];
+        if (values.Length < 200)
+            return points;
+        Span<double> low = stackalloc double[3], high = stackalloc double[3];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            for (int i = 0; i < values.Length; i++)
+                values[i] = points[(int)((long)i * points.Length / values.Length)][axis];
+            Array.Sort(values);
+            (low[axis], high[axis]) = (values[values.Length / 200], values[^(values.Length / 200 + 1)]);
+        }
+        var bulk = new Box(new(low[0], low[1], low[2]), new(high[0], high[1], high[2]));
+        var margin = new Vector3d(2, 2, 2) * bulk.LongestSide;
+        var near = new Box(bulk.Min - margin, bulk.Max + margin);
+        return near.Union(Box.Around(points)) == near ? points : Array.FindAll(points, p => near.Union(new(p, p)) == near);
     }
 
     private static Vector3d[] OnSphere(Box box) =>

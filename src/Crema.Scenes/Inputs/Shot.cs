@@ -12,8 +12,11 @@ internal sealed class Shot
 
     private readonly SceneValue table;
 
-    /// <summary>Opens the files. Frames that are given take the place of the scene's.</summary>
-    public Shot(Scene scene, FrameRange? frames)
+    /// <summary>Opens the files.</summary>
+    /// <param name="scene">What names them.</param>
+    /// <param name="frames">Takes the place of the scene's frames.</param>
+    /// <param name="stillFrames">Serves where neither the scene nor the files have frames.</param>
+    public Shot(Scene scene, FrameRange? frames, FrameRange? stillFrames = null)
     {
         table = scene.Surface;
         var (own, patterns) = (SurfaceKeys.Frames(table), table["file"]?.Items ?? []);
@@ -28,10 +31,11 @@ internal sealed class Shot
                 found = found?.Union(caches[i].Available) ?? caches[i].Available;
             fps ??= caches[i].Whole.Fps;
         }
-        Frames = frames ?? own ?? found
+        Frames = frames ?? own ?? found ?? stillFrames
             ?? throw table.Error($"a {(caches.Length == 0 ? "shape" : "still file")} has no frames of its own. "
                 + "Add frames = [1, 48].");
         (Caches, Fps, WholeFrames) = (caches, fps ?? DefaultFps, (own ?? found ?? Frames).Union(Frames));
+        HasOwnFrames = (own ?? found) is not null;
 
         var animations = new Animation[caches.Length];
         for (int i = 0; i < caches.Length; i++)
@@ -61,6 +65,9 @@ internal sealed class Shot
     /// The scene's own frames too, so that a trial of a few frames has the voxel size and the camera of the whole.
     /// </summary>
     public FrameRange WholeFrames { get; }
+
+    /// <summary>Whether the scene or its files say which frames there are.</summary>
+    public bool HasOwnFrames { get; }
 
     public double Fps { get; }
 

@@ -1,0 +1,67 @@
+using System.CommandLine;
+using Crema.Scenes;
+
+namespace Crema.Cli.Commands;
+
+internal sealed class NewCommand : Command
+{
+    private readonly Terminal terminal;
+    private readonly Argument<string> preset = new("preset") { Description = $"One of: {string.Join(", ", Preset.Names)}." };
+    private readonly Option<string[]> surface = new("--surface")
+    {
+        HelpName = "PATTERN",
+        Description = "Your cache or mesh. Repeat it for the phases of a liquid. Default: a sphere.",
+    };
+    private readonly Option<string[]> overrides = new("--set")
+    {
+        HelpName = "KEY=VALUE",
+        Description = "Gives a key of [surface], as in surface.fps=25 or surface.up=z. May be repeated.",
+    };
+    private readonly Option<string> frames = new("--frames")
+    {
+        HelpName = "FIRST-LAST",
+        Description = "The frames. Default: all that are found, or 1-96 of a still surface.",
+    };
+    private readonly Option<string> file = new("--out")
+    {
+        HelpName = "FILE",
+        Description = "The scene file. Default: PRESET.toml.",
+    };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces a scene file that is there." };
+
+    public NewCommand(Terminal terminal) : base("new", "Writes a scene that is scaled to your surface.")
+    {
+        this.terminal = terminal;
+        Add(preset);
+        foreach (var option in (Option[])[surface, overrides, frames, file, overwrite])
+            Add(option);
+        SetAction(Execute);
+    }
+
+    private void Execute(ParseResult parsed)
+    {
+        string name = parsed.GetRequiredValue(preset).ToLowerInvariant(), path = parsed.GetValue(file) ?? $"{name}.toml";
+        if (Path.GetFileName(path) == "" || Directory.Exists(path))
+            throw new InputException($"'{path}' is not a file's name. Give one with --out, such as shot.toml.");
+        if (File.Exists(path) && !parsed.GetValue(overwrite))
+            throw new InputException($"{path}: it is there already. Name another file with --out, or add --overwrite.");
+        string text = Preset.Write(name, path, new()
+        {
+            Surface = parsed.GetValue(surface) ?? [],
+            Overrides = parsed.GetValue(overrides) ?? [],
+            Frames = parsed.GetValue(frames) is { } range ? SceneCommand.FramesOf(range) : null,
+        });
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        string draft = $"{path}.{Environment.ProcessId}.tmp";
+        try
+        {
+            File.WriteAllText(draft, text);
+            File.Move(draft, path, parsed.GetValue(overwrite));
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
+        terminal.Messages.WriteLine($"Wrote {path}. Run it with: crema run {(path.Contains(' ') ? $"\"{path}\"" : path)}");
+    }
+}

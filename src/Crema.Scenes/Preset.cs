@@ -1,0 +1,121 @@
+using System.Text;
+using Crema.Scenes.Inputs;
+using Crema.Scenes.Presets;
+using Crema.Scenes.Toml;
+using Crema.Surfaces;
+using static System.FormattableString;
+
+namespace Crema.Scenes;
+
+/// <summary>Commented scenes that run as they are, scaled to a surface.</summary>
+public static class Preset
+{
+    // In seconds: an effect unfolds over the shot, but a very short one is not hurried, and a long one is not dull.
+    private const double ShortestTime = 0.6, LongestTime = 4;
+
+    private static readonly FrameRange StillFrames = new(1, 96);
+
+    /// <summary>The presets.</summary>
+    public static IReadOnlyList<string> Names { get; } = ["marble", "oil", "convection", "coral", "ripples", "texture"];
+
+    /// <summary>The text of a scene.</summary>
+    /// <param name="name">One of <see cref="Names"/>.</param>
+    /// <param name="path">Where the scene will lie: its paths start from that folder.</param>
+    /// <param name="options">The surface.</param>
+    /// <exception cref="InputException">There is no such preset, or the surface cannot be read.</exception>
+    public static string Write(string name, string path, PresetOptions? options = null)
+    {
+        if (!Names.Contains(name))
+        {
+            throw new InputException($"there is no preset '{name}'.{Spelling.Suggest(name, Names)} "
+                + $"Choose one of: {string.Join(", ", Names)}.");
+        }
+        var (scene, shot) = Open(path, options ?? new());
+        var survey = new Survey(shot);
+        if (!(survey.Area > 0))
+            throw scene.Surface.Error("it has no area in any frame. Check the cache with crema info.");
+        bool isZUp = scene.Surface["up"] is null ? survey.IsZUp : shot.IsZUp;
+        string resource = $"Crema.Scenes.Presets.{name}.toml";
+        using var reader = new StreamReader(typeof(Preset).Assembly.GetManifestResourceStream(resource)!);
+        return new Template(Words(scene, shot, survey, isZUp), Numbers(shot, survey, isZUp))
+            .Fill(reader.ReadToEnd().ReplaceLineEndings("\n"));
+    }
+
+    private static (Scene, Shot) Open(string path, PresetOptions options)
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        var patterns = options.Surface.Select(pattern => SceneValue.Quote(Path.IsPathRooted(pattern) || pattern is "" or ['~', ..]
+            ? pattern : Path.GetRelativePath(folder, pattern).Replace('\\', '/'))).ToList();
+        string surface = patterns switch
+        {
+            [] => "shape = \"sphere\"\nangular_velocity = [0, 0.3, 0]",
+            [var only] => $"file = {only}",
+            _ => $"file = [{string.Join(", ", patterns)}]",
+        };
+        var scene = Scene.Parse($"[surface]\n{surface}", path, options.Overrides);
+        if (scene.Root.Table!.Keys.FirstOrDefault(key => key != "surface") is { } other)
+            throw scene.Root[other]!.Error("only keys of [surface] can be given here. Change the others in the scene file.");
+        if (options.Frames is { } frames)
+            scene = scene.With([Invariant($"surface.frames=[{frames.First},{frames.Last}]")]);
+        return (scene, new(scene, null, StillFrames));
+    }
+
+    private static Dictionary<string, string> Words(Scene scene, Shot shot, Survey survey, bool isZUp)
+    {
+        // Far from the origin, positions are counted from the shot's middle, so that they keep their precision.
+        string Axis(int axis) => survey.Bounds.Center[axis] is var middle && Math.Abs(middle) > 10 * survey.Bounds.LongestSide
+            ? $"({"xyz"[axis]} {(middle > 0 ? '-' : '+')} {Template.Rounded(Math.Abs(middle), 9)})" : $"{"xyz"[axis]}";
+        return new()
+        {
+            ["surface"] = SurfaceTable(scene, shot, isZUp),
+            ["scene"] = Path.GetFileName(scene.Path).ReplaceLineEndings(" "),
+            ["folder"] = SceneValue.Quote($"out/{scene.Name}"),
+            ["x"] = Axis(0),
+            ["y"] = Axis(1),
+            ["z"] = Axis(2),
+            ["up"] = isZUp ? "z" : "y",
+        };
+    }
+
+    private static Dictionary<string, double> Numbers(Shot shot, Survey survey, bool isZUp)
+    {
+        bool hasColors = shot.Surface.Attributes.Contains("color.z");
+        var sides = survey.Bounds.Size;
+        double size = Math.Sqrt(survey.Area), time = Math.Clamp(shot.TimeOf(shot.Frames.Last), ShortestTime, LongestTime);
+        return new()
+        {
+            ["size"] = size,
+            ["speed"] = survey.Speed,
+            ["time"] = time,
+            // A liquid that is faster than this tears a pattern up sooner.
+            ["pace"] = Math.Min(time, survey.IsLiquid ? 0.4 * size / survey.Speed : time),
+            ["growth"] = Math.Min(2, Math.Pow(survey.Area / survey.FirstArea, 0.8)),
+            ["z_up"] = isZUp ? 1 : 0,
+            // A long shot is seen from its side.
+            ["azimuth"] = (isZUp ? sides.Y : sides.Z) > 1.5 * sides.X ? 65 : 25,
+            ["phases"] = shot.Caches.Count > 1 && shot.Surface is ParticleSurface ? shot.Caches.Count - 1 : 0,
+            ["colors"] = hasColors ? 1 : 0,
+            ["pours"] = survey.IsLiquid && survey.Speed > 0 && !hasColors ? 1 : 0,
+        };
+    }
+
+    private static string SurfaceTable(Scene scene, Shot shot, bool isZUp)
+    {
+        var table = new StringBuilder("[surface]\n");
+        foreach (var (key, value) in scene.Surface.Table!)
+            table.Append(key).Append(" = ").Append(value).Append('\n');
+        void Add(string key, string value, string comment = "")
+        {
+            if (scene.Surface[key] is null)
+                table.Append($"{key} = {value}" + (comment == "" ? "" : $"  # {comment}")).Append('\n');
+        }
+        if (!shot.HasOwnFrames)
+            Add("frames", Invariant($"[{shot.Frames.First}, {shot.Frames.Last}]"));
+        bool isRateGuessed = shot.Animations.Any(file => !file.IsStill) && shot.Animations.All(file => file.Fps is null);
+        Add("fps", Invariant($"{shot.Fps}"), isRateGuessed ? "the files do not say: check it" : "");
+        Add("up", isZUp ? "\"z\"" : "\"y\"", shot.Caches.Count > 0 ? "a guess; it turns the camera, and not the results" : "");
+        if (shot.Surface is ParticleSurface { Radius: var radius })
+            Add("particle_radius", Template.Rounded(radius, 3), "estimated from their spacing");
+        return table.ToString().TrimEnd();
+    }
+}
