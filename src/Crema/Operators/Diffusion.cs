@@ -59,7 +59,7 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
         for (int stage = 0; stage < 2; stage++)
         {
             grid.Run(new Setup(weights, problem, (float)(1 / (Gamma * amount)), sink, source));
-            solver.Solve(source, sink, change, Tolerance, 0);
+            solver.Solve(source, sink, change, Tolerance, 0, isRepeated: false);
             // In a long step the mean has almost no energy, so the solver overlooks it.
             if (problem.Anchor is null)
                 pieces.Center(change);

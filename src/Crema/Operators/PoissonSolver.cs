@@ -7,7 +7,7 @@ namespace Crema.Operators;
 /// <summary>Solves sink · x - div(w grad x) = source by conjugate gradients, with one multigrid V-cycle as preconditioner.</summary>
 internal sealed class PoissonSolver(FaceWeights weights)
 {
-    private const int MostIterations = 50, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
+    private const int MostIterations = 50, FewIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
     private const double FirstRatio = 0.1;
 
     private readonly List<Level> levels = [new()];
@@ -22,14 +22,18 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// <param name="solution">Receives x.</param>
     /// <param name="tolerance">The share.</param>
     /// <param name="energy">The reference's square, to which the solution's own is added.</param>
-    public void Solve(ScalarField source, ScalarField? sink, ScalarField solution, double tolerance, double energy)
+    /// <param name="isRepeated">
+    /// Whether the next step will take up what this one leaves. A correction that is the lesser part of the reference then gets
+    /// only a few iterations. More would mostly go into forcing flow through the necks between droplets, in violent jets.
+    /// </param>
+    public void Solve(ScalarField source, ScalarField? sink, ScalarField solution, double tolerance, double energy, bool isRepeated)
     {
         var (grid, top) = (weights.Band.Grid, levels[0]);
         using var scratch = weights.Band.Scratch.Open();
         ScalarField direction = scratch.Scalar(grid), image = scratch.Scalar(grid);
         (top.Source, top.Sink, top.Draft, top.Result) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
         Prepare();
-        double previous = 0, previousGain = 0;
+        double previous = 0, previousGain = 0, found = 0;
         for (Iterations = 0; Iterations < MostIterations;)
         {
             double product = Cycle(0);
@@ -41,7 +45,9 @@ internal sealed class PoissonSolver(FaceWeights weights)
             double length = product / curvature, gain = length * product;
             // The gains of the iterations fall about geometrically, and their sum is the error's square.
             double ratio = Iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, 0.5);
-            bool isDone = gain * ratio / (1 - ratio) <= tolerance * tolerance * (energy += gain);
+            found += gain;
+            bool isDone = gain * ratio / (1 - ratio) <= tolerance * tolerance * (energy + found)
+                || (isRepeated && Iterations + 1 >= (found < energy / 3 ? FewIterations : 3 * FewIterations));
             grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)length, Iterations++ == 0));
             if (isDone)
                 break;
@@ -71,7 +77,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     private double Cycle(int index)
     {
         var level = levels[index];
-        int extraSweeps = index == depth - 1 ? CoarsestSweeps : index > 0 ? 1 : 0;
+        int extraSweeps = index == depth - 1 ? CoarsestSweeps : index > 1 ? 1 : 0;
         Smoother.Sweep(level, null, level.Draft, isForward: true);
         Smooth(level, extraSweeps, isForward: true);
         if (index < depth - 1)

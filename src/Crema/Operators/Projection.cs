@@ -19,14 +19,15 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
     /// <param name="convergence">The wanted divergence per second, negated, up to a constant for each piece; null for 0.</param>
     /// <param name="pressure">Receives the pressure.</param>
     /// <param name="tolerance">The accuracy, as a share of the velocity.</param>
-    public bool Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance)
+    /// <param name="isRepeated">Whether this is one of many steps, each of which removes what the last has left.</param>
+    public bool Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated)
     {
         var (band, grid) = (weights.Band, weights.Current().Band.Grid);
         using var scratch = band.Scratch.Open();
         var source = scratch.Scalar(grid);
         double energy = grid.Sum(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
         pieces.BalanceEvenly(source);
-        solver.Solve(source, null, pressure, tolerance, energy);
+        solver.Solve(source, null, pressure, tolerance, energy, isRepeated);
         return double.IsFinite(energy);
     }
 

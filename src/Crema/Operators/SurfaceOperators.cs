@@ -105,7 +105,7 @@ public sealed class SurfaceOperators
         using var scratch = band.Scratch.Open();
         var pressure = scratch.Scalar(band.Grid);
         VectorField raw = scratch.Vector(band.Grid), gradient = scratch.Vector(band.Grid);
-        Projection.Solve(Checked(field), null, pressure, Tolerance);
+        Projection.Solve(Checked(field), null, pressure, Tolerance, isRepeated: false);
         band.Grid.Run(new PressureKernel(Weights.Faces, pressure, raw));
         Finish(Channels.Of(raw), Channels.Of(gradient));
         band.Grid.Run(new SubtractKernel(field, gradient));

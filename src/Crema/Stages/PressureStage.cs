@@ -13,7 +13,6 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class PressureStage : IStage
 {
-    // What one step leaves, the next removes; so this error does not add up.
     private const double Tolerance = 3e-3;
 
     public string Name => "pressure";
@@ -35,7 +34,7 @@ internal sealed class PressureStage : IStage
             if (film.Expansion is not null)
                 grid.Run(new Subtract(convergence, film.Expansion, convergence = scratch.Scalar(grid)));
             RelativeFlow.Fill(film, relative);
-            if (!film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance))
+            if (!film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0))
                 throw film.BlownUp(SettingsCheck.FlowName);
             grid.Run(new Correct(film.Weights.Faces, pressure, band.Normal, film.Velocity));
         }
