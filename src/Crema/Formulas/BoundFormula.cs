@@ -16,6 +16,8 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <summary>In the order of <see cref="Formula.Variables"/>.</summary>
     public ReadOnlySpan<Variable> Variables => variables;
 
+    public bool ReadsDerivatives => Array.Exists(variables, variable => variable.Of is not null);
+
     /// <summary>Whether it reads a field, or a derivative of it.</summary>
     public bool Reads(ScalarField field)
     {

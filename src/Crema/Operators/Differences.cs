@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -41,9 +42,17 @@ internal readonly struct Differences
     public static ref Jacobian Jacobian(in VectorField v, int p, in Packet at, ref Jacobian result)
     {
         var differences = new Differences(at, 1);
-        result.OfX = differences.Gradient(v.X, p, at);
-        result.OfY = differences.Gradient(v.Y, p, at);
-        result.OfZ = differences.Gradient(v.Z, p, at);
+        if (Vector512.IsHardwareAccelerated)
+        {
+            result.OfX = differences.Gradient(v.X, p, at);
+            result.OfY = differences.Gradient(v.Y, p, at);
+            result.OfZ = differences.Gradient(v.Z, p, at);
+            return ref result;
+        }
+        // Split into narrower vectors, even this much is too large for one method.
+        differences.Gradient(v.X, p, at, out result.OfX);
+        differences.Gradient(v.Y, p, at, out result.OfY);
+        differences.Gradient(v.Z, p, at, out result.OfZ);
         return ref result;
     }
 
@@ -56,6 +65,9 @@ internal readonly struct Differences
             + ((f.YPlus(p, at) - own) & Mask(at.HasYPlus)) + ((f.YMinus(p, at) - own) & Mask(at.HasYMinus))
             + ((f.ZPlus(p, at) - own) & Mask(at.HasZPlus)) + ((f.ZMinus(p, at) - own) & Mask(at.HasZMinus));
     }
+
+    [MethodImpl(Hot)]
+    private void Gradient(ScalarField f, int p, in Packet at, out Lanes3 gradient) => gradient = Gradient(f, p, at);
 
     [MethodImpl(Inline)]
     private static Lanes Share(int side, int other, float scale) => Select(Mask(other), All(scale / 2), All(scale)) & Mask(side);

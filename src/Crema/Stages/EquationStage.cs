@@ -35,7 +35,7 @@ internal sealed class EquationStage(Film owner) : SplitStage
         }
         foreach (var field in film.AllFields)
         {
-            for (int i = 0; i < field.Values.Length && field.Edge is not null; i++)
+            for (int i = 0; i < field.Values.Length && field is { Edge: not null, Spreads: true }; i++)
                 HeldEdges.Hold(film, field.Edge[i], field.Values[i], start + duration);
         }
     }

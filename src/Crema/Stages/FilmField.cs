@@ -38,6 +38,9 @@ public sealed class FilmField
 
     internal bool IsConserved => IsDensity && Settings.Conserve;
 
+    /// <summary>Whether its change at a voxel depends on other voxels.</summary>
+    internal bool Spreads { get; private set; }
+
     /// <summary>The sum of the shares by which it was rescaled in this frame.</summary>
     internal double Correction { get; set; }
 
@@ -58,6 +61,7 @@ public sealed class FilmField
         initial = table.Bind(Settings.Initial, Values.Length);
         image = Settings.Image is null ? null : new(Settings.Image, table);
         Reaction = Settings.Reaction is null ? null : table.Bind(Settings.Reaction, Values.Length);
+        Spreads = Settings.Diffusion > 0 || Rates.Length > 0 || Array.Exists(Reaction ?? [], formula => formula.ReadsDerivatives);
         Edge = Settings.Edge is null ? null : table.Bind(Settings.Edge, Values.Length);
         Exchanges = new Exchange[Settings.Exchanges.Count];
         for (int i = 0; i < Exchanges.Length; i++)

@@ -69,7 +69,11 @@ internal sealed unsafe class Reactor
         while (done < duration)
         {
             for (int s = 0; s < species.Length; s++)
+            {
                 Linearise(s, start + done);
+                // Fast growth is left to the choice of steps, or a value could pass through infinity and come back.
+                Cap(At(s, Row.Slope), 1 / duration);
+            }
             while (true)
             {
                 bool isLast = step >= (duration - done) * 0.999;
@@ -120,6 +124,13 @@ internal sealed unsafe class Reactor
     {
         for (int i = 0; i < length; i += Doubles.Count)
             Vector512.Load(from + i).Store(to + i);
+    }
+
+    [MethodImpl(Inline)]
+    private void Cap(double* row, double most)
+    {
+        for (int i = 0; i < length; i += Doubles.Count)
+            Vector512.MinNative(Vector512.Load(row + i), Vector512.Create(most)).Store(row + i);
     }
 
     [MethodImpl(Hot)]
@@ -201,7 +212,7 @@ internal sealed unsafe class Reactor
         double* trial = At(s, Row.Trial), second = At(s, Row.Second);
         for (int i = 0; i < length; i += Doubles.Count)
         {
-            var z = Vector512.MinNative(Vector512.Load(slope + i) * step, Vector512.Create(30.0));
+            var z = Vector512.Load(slope + i) * step;
             var isSmall = Vector512.LessThan(Vector512.Abs(z), Vector512.Create(0.25));
             var phi = (((z * (1 / 720.0) + Vector512.Create(1 / 120.0)) * z + Vector512.Create(1 / 24.0)) * z
                 + Vector512.Create(1 / 6.0)) * z + Vector512.Create(0.5);

@@ -13,7 +13,7 @@ internal static class StandardStages
             stages.Add(new ResetStage());
         if (film.Expansion is not null || Array.Exists(fields, field => field.Exchanges.Length > 0))
             stages.Add(new ExchangeStage(film));
-        if (Array.Exists(fields, field => field.Settings.Diffusion > 0 || field.Reaction is not null || field.Edge is not null))
+        if (Array.Exists(fields, field => field.Settings.Diffusion > 0 || field.Reaction is not null))
             stages.Add(new EquationStage(film));
         if (Array.Exists(fields, field => field.Rates.Length > 0))
             stages.Add(new WaveStage());

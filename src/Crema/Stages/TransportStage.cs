@@ -50,9 +50,9 @@ internal sealed class TransportStage(Film owner) : IStage
         Arrive(film, substep, hadArea, isAtRest: isStill && !slips);
     }
 
-    /// <summary>Film at rest needs extending only where diffusion or waves have changed it across the band.</summary>
+    /// <summary>Film at rest needs extending only if differences between voxels change it.</summary>
     private static bool IsCarried(FilmField field, bool isAtRest) =>
-        !isAtRest || field.Settings.Diffusion > 0 || field.Settings.WaveSpeed is not null;
+        !isAtRest || field.Spreads;
 
     /// <summary>Does what needs the old band, and lists the cargo. Returns whether there was any surface.</summary>
     private bool Depart(Film film, Substep substep, Channels slips, bool isAtRest)
@@ -78,12 +78,16 @@ internal sealed class TransportStage(Film owner) : IStage
         {
             for (int i = 0; i < field.Values.Length && IsCarried(field, isAtRest); i++)
             {
-                if (field.Edge is not null)
-                    HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Start);
                 var before = film.Measure(field.Name, field.Values[i]);
-                cargo.Add(field.Values[i], before.Low, before.High, field.IsDensity);
                 if (!dilution.ActsAtDeparture)
                     totals.Add(before.Sum);
+                // Film that comes in over an edge is read from beyond it.
+                if (field.Edge is not null && band.HasEdges)
+                {
+                    HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Middle);
+                    before = film.Measure(field.Name, field.Values[i]);
+                }
+                cargo.Add(field.Values[i], before.Low, before.High, field.IsDensity);
             }
             foreach (var rate in field.Rates)
             {
