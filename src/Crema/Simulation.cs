@@ -64,7 +64,7 @@ public sealed class Simulation
         // The floats of a slot: the band and its weights, the velocity and what the stages borrow; and the pressure's solver.
         int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2));
-        return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.25;
+        return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.4;
     }
 
     /// <summary>Computes frame 0, the initial state.</summary>

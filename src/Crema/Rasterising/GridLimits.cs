@@ -7,7 +7,9 @@ namespace Crema.Rasterising;
 internal static class GridLimits
 {
     /// <summary>The slots of a band for each voxel face of surface area, as measured on spheres.</summary>
-    public const double SlotsPerArea = 9.8;
+    public const double SlotsPerArea = 8.8;
+
+    private static readonly double Memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     /// <param name="band">The band to be filled.</param>
     /// <param name="bounds">The surface's box, in voxels.</param>
@@ -26,8 +28,8 @@ internal static class GridLimits
     /// <param name="area">The surface's area, in voxel faces.</param>
     public static void CheckArea(Band band, double area)
     {
-        double slots = area * SlotsPerArea, memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        double most = Math.Min(Array.MaxLength * 0.75, memory / (band.Geometry.Length * 2 * sizeof(float)));
+        double slots = area * SlotsPerArea;
+        double most = Math.Min(Array.MaxLength * 0.75, Memory / (band.Geometry.Length * 2 * sizeof(float)));
         if (slots > most)
         {
             throw new InputException(FormattableString.Invariant(

@@ -15,15 +15,15 @@ internal static class HeldEdges
     // How much more strongly than by its faces a voxel beyond the edge is tied to the value.
     private const float Grip = 300;
 
-    /// <summary>Sets the voxels beyond the edges.</summary>
-    public static void Hold(Film film, BoundFormula edge, ScalarField field, double time)
+    /// <summary>Sets the voxels beyond the edges: all, or only where the film flows in.</summary>
+    public static void Hold(Film film, BoundFormula edge, ScalarField field, double time, bool isForInflow = false)
     {
         if (!film.Band.HasEdges)
             return;
         using var scratch = film.Band.Scratch.Open();
         var values = scratch.Scalar(film.Band.Grid);
         edge.Fill(values, time);
-        film.Band.Grid.Run(new Set(film.Band.EdgeDistance, values, field));
+        film.Band.Grid.Run(new Set(film.Band, isForInflow ? film.Velocity : null, values, field));
     }
 
     /// <summary>
@@ -37,15 +37,22 @@ internal static class HeldEdges
             return null;
         var anchor = new Anchor(scratch.Scalar(grid), scratch.Scalar(grid));
         field.Edge[component].Fill(anchor.Values, time);
-        grid.Run(new Set(band.EdgeDistance, anchor.Values, field.Values[component]));
+        grid.Run(new Set(band, null, anchor.Values, field.Values[component]));
         grid.Run(new Conduct(band, film.Weights, anchor.Conductance));
         return anchor;
     }
 
-    private readonly struct Set(ScalarField distance, ScalarField values, ScalarField field) : IPacketKernel
+    private readonly struct Set(Band band, VectorField? velocity, ScalarField values, ScalarField field) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => field[p] = Select(Less(Lanes.Zero, distance[p]), field[p], values[p]);
+        public void Run(int p, in Packet at)
+        {
+            var stays = Less(Lanes.Zero, band.EdgeDistance[p]);
+            // Beyond an edge, the offset points back to it.
+            if (velocity is { } flow)
+                stays |= ~Less(Lanes.Zero, flow[p].Dot(band.Offset[p]));
+            field[p] = Select(stays, field[p], values[p]);
+        }
     }
 
     private readonly struct Conduct(Band band, FaceWeights weights, ScalarField to) : IPacketKernel

@@ -31,7 +31,7 @@ internal static class InitialState
         for (int i = 0; i < field.Values.Length; i++)
         {
             field.FillInitial(i, field.Values[i], time);
-            if (field.Edge is not null)
+            if (field is { Edge: not null, Spreads: true })
                 HeldEdges.Hold(film, field.Edge[i], field.Values[i], time);
         }
     }

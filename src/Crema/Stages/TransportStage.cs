@@ -84,7 +84,7 @@ internal sealed class TransportStage(Film owner) : IStage
                 // Film that comes in over an edge is read from beyond it.
                 if (field.Edge is not null && band.HasEdges)
                 {
-                    HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Middle);
+                    HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Middle, isForInflow: true);
                     before = film.Measure(field.Name, field.Values[i]);
                 }
                 cargo.Add(field.Values[i], before.Low, before.High, field.IsDensity);

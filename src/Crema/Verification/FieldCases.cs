@@ -58,18 +58,19 @@ internal static class FieldCases
             .RunTo(1).FieldError(p => p.X * (isHeld ? p.Y : p.Z) * Math.Exp(-6 * Diffusivity));
     }
 
+    public static double PulsingRadius(double time) => 1 + 0.3 * Math.Sin(2 * Math.PI * time);
+
     /// <summary>One swing of the radius by 30%, with nothing rescaled.</summary>
-    public static List<(double Time, double Density, double Exact, double Error)> PulsingSphere(int resolution)
+    public static List<(double Time, double Density, double Error)> PulsingSphere(int resolution)
     {
-        static double Radius(double t) => 1 + 0.3 * Math.Sin(2 * Math.PI * t);
         var field = Field("1") with { Kind = FieldKind.Density, Conserve = false };
-        var trial = new Trial(new SphereSurface(Radius, _ => default, default), Grid(resolution) with { Fields = [field] });
-        List<(double, double, double, double)> frames = [(0, 1, 1, 0)];
+        var trial = new Trial(new SphereSurface(PulsingRadius, _ => default, default), Grid(resolution) with { Fields = [field] });
+        List<(double, double, double)> frames = [(0, 1, 0)];
         while (trial.Simulation.Time < 1 - 1e-9)
         {
             trial.Simulation.AdvanceFrame();
-            var (now, exact) = (trial.Simulation.Statistics, Math.Pow(Radius(trial.Simulation.Time), -2));
-            frames.Add((now.Time, now.Fields[0].Total / now.Area, exact, trial.FieldError(_ => exact)));
+            var (now, exact) = (trial.Simulation.Statistics, Math.Pow(PulsingRadius(trial.Simulation.Time), -2));
+            frames.Add((now.Time, now.Fields[0].Total / now.Area, trial.FieldError(_ => exact)));
         }
         return frames;
     }

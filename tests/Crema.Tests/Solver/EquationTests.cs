@@ -99,7 +99,7 @@ public class EquationTests
     }
 
     [Theory]
-    [InlineData("10 * f^2", 1)]
+    [InlineData("10 * bad^2", 1)]
     [InlineData("sqrt(0.2 - t)", 2)]
     public void A_field_that_blows_up_is_named_with_its_frame(string reaction, int frame)
     {

@@ -52,10 +52,11 @@ public class FlowTests
     [Fact]
     public void A_solenoidal_film_does_not_follow_a_travelling_sphere()
     {
-        double Speed(PressureModel pressure) => new Trial(new SphereSurface(_ => 1, t => new(t, 0, 0), default),
-            Grid(32) with { Flow = new() { Friction = 1e4, Pressure = pressure } }).RunTo(0.125).Vertices().Max(v => v.Flow.Length());
-        Assert.Equal(1, Speed(PressureModel.Incompressible), 0.003);
-        Assert.InRange(Speed(PressureModel.Solenoidal), 0, 0.01);
+        Trial Run(PressureModel pressure) => new Trial(new SphereSurface(_ => 1, t => new(t, 0, 0), default),
+            Grid(32) with { Flow = new() { Friction = 1e4, Pressure = pressure } }).RunTo(0.125);
+        double Speed(PressureModel pressure) => Math.Sqrt(Run(pressure).Vertices().Average(vertex => vertex.Flow.LengthSquared()));
+        Assert.Equal(Math.Sqrt(2.0 / 3), Speed(PressureModel.Incompressible), 0.003);
+        Assert.InRange(Speed(PressureModel.Solenoidal), 0, 0.01 * Math.Sqrt(2.0 / 3));
     }
 
     [Fact]

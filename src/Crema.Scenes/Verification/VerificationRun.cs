@@ -1,0 +1,65 @@
+using Crema.Verification;
+using static System.FormattableString;
+
+namespace Crema.Scenes.Verification;
+
+/// <summary>Runs exact cases at several resolutions, and reports them as a table and as plots.</summary>
+internal sealed class VerificationRun
+{
+    // Below this, an error is the rounding of single precision and has no order.
+    private const double Rounding = 1e-5;
+
+    private readonly List<ExactCase> cases;
+    private readonly int[] resolutions;
+    private readonly List<(ExactCase Case, (int Resolution, double Error)[] Errors)> results = [];
+
+    public VerificationRun(string? word, bool isQuick)
+    {
+        resolutions = isQuick ? [16, 32] : [16, 32, 64];
+        cases = [.. ExactCase.All.Where(one => one.Name.Contains(word ?? "", StringComparison.OrdinalIgnoreCase))];
+        if (cases.Count == 0)
+            throw new InputException($"No case is named after '{word}'. They are: {string.Join("; ", ExactCase.All.Select(one => one.Name))}.");
+    }
+
+    /// <summary>Prints a row as each case ends. Returns whether all kept their bounds and orders.</summary>
+    public bool Print(TextWriter output, CancellationToken cancellation)
+    {
+        output.WriteLine("Relative L2 error at voxel size h, with 1.5/h substeps a second. The order is that of the last two.");
+        output.WriteLine($"{"case",-27}{string.Concat(resolutions.Select(n => $"h = 1/{n}".PadLeft(11)))}{"order",7}  bound");
+        bool holdsAll = true;
+        foreach (var one in cases)
+        {
+            var errors = Array.ConvertAll(resolutions, resolution =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                return (Resolution: resolution, Error: one.Error(resolution));
+            });
+            results.Add((one, errors));
+            double order = ExactCase.Order(errors[^2], errors[^1]);
+            bool holds = errors.All(run => run.Resolution < one.Resolution || run.Error <= one.Bound)
+                && (!one.IsSecondOrder || order >= ExactCase.LeastOrder);
+            string verdict = !holds ? "FAILED" : one.Resolution > resolutions[^1] ? "not checked" : "ok";
+            output.WriteLine($"{one.Name,-27}{string.Concat(errors.Select(run => Invariant($"{run.Error * 100,10:F4}%")))}"
+                + (errors[^1].Error < Rounding ? "  exact" : Invariant($"{order,7:F2}"))
+                + Invariant($"  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
+            holdsAll &= holds;
+        }
+        return holdsAll;
+    }
+
+    public void WritePlots(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        var frames = FieldCases.PulsingSphere(32);
+        var exact = Enumerable.Range(0, 101).Select(i => (i / 100.0, Math.Pow(FieldCases.PulsingRadius(i / 100.0), -2)));
+        File.WriteAllText(Path.Combine(folder, "pulsing-sphere.svg"), new Chart("Mean density on the pulsing sphere",
+            new("time in seconds", [0, 0.25, 0.5, 0.75, 1]), new("density", [0.5, 1, 1.5, 2, 2.5]))
+            .Line("exact: (R0/R)²", exact).Dots("Crema, h = 1/32", frames.Select(frame => (frame.Time, frame.Density))).ToSvg());
+
+        var chart = new Chart("Error by voxel size", new("1 / voxel size", [16, 32, 64], IsLogarithmic: true),
+            new("relative error in %", [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1], IsLogarithmic: true));
+        foreach (var (one, errors) in results.Where(result => result.Case.IsSecondOrder || result.Errors[^1].Error < Rounding))
+            chart.Line(one.Name, errors.Select(run => ((double)run.Resolution, run.Error * 100)));
+        File.WriteAllText(Path.Combine(folder, "errors.svg"), chart.ToSvg());
+    }
+}

@@ -1,0 +1,52 @@
+namespace Crema.Scenes.Tests;
+
+/// <summary>A fluid film with a striped density on whole caches, as their programs wrote them.</summary>
+public class RealCacheTests
+{
+    [Fact]
+    public void The_dam_break_keeps_its_total_with_small_corrections()
+    {
+        using var bench = Run(0.015, 25, "sph-dam-break/ParticleData_Fluid_#.bgeo");
+        double[] totals = bench.Column("out", "dye_total"), corrections = [.. bench.Column("out", "dye_correction").Order()];
+        Assert.Equal(48, totals.Length);
+        Assert.All(totals, total => Assert.Equal(1, total / totals[0], 0.001));
+        Assert.InRange(corrections[24], 0, 0.02);
+        // The stripes are as strong at the end as at the start, where they run from 0 to twice the mean.
+        double mean = totals[^1] / bench.Column("out", "area")[^1];
+        Assert.InRange(bench.Column("out", "dye_min")[^1] / mean, 0, 0.05);
+        Assert.InRange(bench.Column("out", "dye_max")[^1] / mean, 1.8, 10);
+    }
+
+    [Theory]
+    [InlineData(0.02, 25, "sph-pour/ParticleData_Water_#.bgeo", "sph-pour/ParticleData_Oil_#.bgeo")]
+    [InlineData(0.08, 24, "flip-river/mesh/fluid_mesh_####.bobj.gz")]
+    [InlineData(0.08, 24, "flip-river/data/fluid_data_####.vdb")]
+    [InlineData(0.04, 24, "deforming-mesh/DEFORM")]
+    public void Other_caches_keep_their_total(double voxelSize, int fps, params string[] patterns)
+    {
+        using var bench = Run(voxelSize, fps, patterns);
+        double[] totals = bench.Column("out", "dye_total");
+        Assert.All(totals, total => Assert.Equal(1, total / totals[0], 0.001));
+    }
+
+    private static Workbench Run(double voxelSize, int fps, params string[] patterns)
+    {
+        string files = string.Join(", ", patterns.Select(pattern => $"'{TestEnvironment.SharedData("animations/" + pattern)}'"));
+        var bench = new Workbench(FormattableString.Invariant($"""
+            surface = {"{"} file = [{files}], fps = {fps} {"}"}
+            grid.voxel_size = {voxelSize}
+            output.formats = []
+            [flow]
+            friction = 2
+            stretch = 0.5
+            vorticity = 0.5
+            [fields.dye]
+            kind = "density"
+            initial = "1 + sin(30*x)"
+            """));
+        bench.Run("out");
+        Assert.All(bench.Column("out", "dye_min"), least => Assert.InRange(least, 0, 2));
+        Assert.All(bench.Column("out", "dye_max"), most => Assert.InRange(most, 0.1, 20));
+        return bench;
+    }
+}
