@@ -21,7 +21,7 @@ public class RealCacheTests
     [InlineData(0.02, 25, "sph-pour/ParticleData_Water_#.bgeo", "sph-pour/ParticleData_Oil_#.bgeo")]
     [InlineData(0.08, 24, "flip-river/mesh/fluid_mesh_####.bobj.gz")]
     [InlineData(0.08, 24, "flip-river/data/fluid_data_####.vdb")]
-    [InlineData(0.04, 24, "deforming-mesh/DEFORM")]
+    [InlineData(0.04, 24, "deforming-mesh/blob_#.obj")]
     public void Other_caches_keep_their_total(double voxelSize, int fps, params string[] patterns)
     {
         using var bench = Run(voxelSize, fps, patterns);
