@@ -37,7 +37,7 @@ public sealed record ThinFilmLook(string Field) : Look
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override Vector3 ColorAt(in SurfacePoint point, float cosine)
         {
-            var deepWater = new Vector3(0.004f, 0.014f, 0.024f);
+            var deepWater = new Vector3(0.002f, 0.015f, 0.024f);
             var tint = table.ColorAt(field.ScalarAt(point) * nanometersPerUnit, cosine);
             // A little grey brings the purest fringes into gamut, and squaring is a photographer's contrast curve.
             tint = Vector3.ClampNative(0.84f * tint + new Vector3(0.16f / 3 * Vector3.Sum(tint)), Vector3.Zero, Vector3.One);

@@ -89,7 +89,7 @@ internal sealed class PixelShader(
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector3 ColorOf(SampleBatch batch, int i, Paint paint) =>
-        Studio.Combine(batch, i, paint.ColorAt(batch.Points[i], batch.Cosine[i]));
+        Studio.Combine(batch, i, paint.ColorAt(batch.Points[i], batch.Cosine[i]), paint.IsReflection);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather(SampleBatch batch, int first, int x, int y, int sample)

@@ -14,7 +14,7 @@ internal sealed class Studio
         var axes = camera.Axes();
         (right, top, forward) = ((Vector3)axes.Right, (Vector3)axes.Top, (Vector3)axes.Forward);
         up = (Vector3)(camera.Up / camera.Up.Length);
-        key = new(-0.6f * right + 0.7f * top - 0.45f * forward, top, halfWidth: 0.3f, halfHeight: 0.24f, softness: 0.45f);
+        key = new(-0.6f * right + 0.7f * top - 0.45f * forward, top, halfWidth: 0.26f, halfHeight: 0.2f, softness: 0.85f);
         fill = new(right + 0.1f * top + 0.15f * forward, top, halfWidth: 0.2f, halfHeight: 0.65f, softness: 0.9f);
         back = new(0.25f * right + top + 0.12f * forward, forward, halfWidth: 0.8f, halfHeight: 0.3f, softness: 0.9f);
     }
@@ -23,13 +23,16 @@ internal sealed class Studio
 
     private static Vector3 Cool => new(0.8f, 0.9f, 1);
 
+    // Bare water mirrors this. A white lamp would lay a grey veil over it, and over the film's colours.
+    private static Vector3 Sky => new(0.1f, 0.36f, 0.62f);
+
     /// <summary>The light that leaves a sample of a lit batch. Highlights are bent toward 1, so they do not clip.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector3 Combine(SampleBatch batch, int i, Vector3 color)
+    public static Vector3 Combine(SampleBatch batch, int i, Vector3 color, bool isReflection)
     {
         const float Knee = 0.75f;
         var light = color * (Warm * batch.WarmLight[i] + Cool * batch.CoolLight[i])
-            + Warm * batch.WarmGlint[i] + Cool * batch.CoolGlint[i];
+            + Warm * batch.WarmGlint[i] + (isReflection ? Sky : Cool) * batch.CoolGlint[i];
         var excess = Vector3.MaxNative(light - new Vector3(Knee), Vector3.Zero);
         return light - excess + excess / (Vector3.One + excess * (1 / (1 - Knee)));
     }
@@ -60,8 +63,8 @@ internal sealed class Studio
         var fresnel = new Vector<float>(0.03f) + 0.7f * grazing * (grazing * grazing) * (grazing * grazing);
         var dome = new Vector<float>(0.1f) + 0.9f * Smooth((mirrored.Dot(up) + new Vector<float>(0.3f)) * 0.85f);
         var (keyImage, coolImages) = (key.SeenAlong(mirrored), 2.5f * fill.SeenAlong(mirrored) + 3.5f * back.SeenAlong(mirrored));
-        (openness * fresnel * 13 * keyImage).CopyTo(batch.WarmGlint, i);
-        (openness * fresnel * (0.4f * dome + coolImages)).CopyTo(batch.CoolGlint, i);
+        (openness * fresnel * 24 * keyImage).CopyTo(batch.WarmGlint, i);
+        (openness * fresnel * ((isReflection ? 1.6f : 0.4f) * dome + coolImages)).CopyTo(batch.CoolGlint, i);
 
         var (keyLight, fillLight) = (key.Falling(normal), fill.Falling(normal));
         var warm = isReflection ? 0.45f * keyLight + 0.3f * keyImage : 0.85f * keyLight;

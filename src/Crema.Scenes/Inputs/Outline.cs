@@ -87,8 +87,19 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
         return near.Union(Box.Around(points)) == near ? points : Array.FindAll(points, p => near.Union(new(p, p)) == near);
     }
 
-    private static Vector3d[] OnSphere(Box box) =>
-        [.. Directions(8).Select(direction => box.Center + direction * (box.Size.X / 2))];
+    /// <summary>The poles, and a golden spiral, whose points come close to any border of a region.</summary>
+    private static Vector3d[] OnSphere(Box box)
+    {
+        const int Count = 2000;
+        var directions = Directions(1);
+        for (int i = 0; i < Count; i++)
+        {
+            double y = 1 - (2.0 * i + 1) / Count, ring = Math.Sqrt(1 - y * y);
+            var (sine, cosine) = Math.SinCos(i * Math.PI * (3 - Math.Sqrt(5)));
+            directions.Add(new(ring * cosine, y, ring * sine));
+        }
+        return [.. directions.Select(direction => box.Center + direction * (box.Size.X / 2))];
+    }
 
     /// <summary>The points at which a condition holds; all of them if it needs more than a place and a time.</summary>
     private static Vector3d[] Within(Formula region, List<Vector3d> points, double time)
