@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Makes the pictures in this folder from the examples. It needs ffmpeg and ImageMagick, both with WebP.
+#
+#   docs/images/make.sh [NAME...]     the named examples, or all of them; then the gallery
+#
+# CREMA is the command to run, and RIVER the pattern of the river's cache if it is not in examples/river/cache.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+read -ra crema <<<"${CREMA:-dotnet run -c Release --project src/Crema.Cli --}"
+images=docs/images
+work=examples/out/pictures
+gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples)
+
+# simulate NAME SCENE [OPTION...]
+simulate() {
+  "${crema[@]}" run "$2" --out "$work/$1" --overwrite --set "output.name=$1" --set output.formats=png --set output.movie=false \
+    --set 'render.size=[1280,800]' "${@:3}"
+}
+
+# frame NAME NUMBER
+frame() { printf '%s/%s/png/%s.%04d.png' "$work" "$1" "$1" "$2"; }
+
+# save NAME PICTURE...: side by side
+save() { convert "${@:2}" +append -quality 88 -define webp:use-sharp-yuv=true "$images/$1.webp"; }
+
+# still NAME FRAME
+still() {
+  simulate "$1" "examples/$1.toml" --frames "1-$2"
+  save "$1" "$(frame "$1" "$2")"
+}
+
+oil_pour() {
+  simulate fine examples/oil-pour.toml --set grid.voxel_size=0.003 --set 'output.formats=[ply,png]'
+  simulate coarse examples/oil-pour.toml --set grid.voxel_size=0.012
+  # The last frame is held, and fades into the first.
+  ffmpeg -v error -y -framerate 20 -i "$work/fine/png/fine.%04d.png" -filter_complex \
+    "scale=720:-2:flags=lanczos,split[all][first];
+     [all]tpad=stop_mode=clone:stop=22[held];[first]trim=end_frame=1,loop=9:1,fps=20[start];
+     [held][start]xfade=duration=0.4:offset=3.6" -c:v libwebp_anim -quality 80 -loop 0 "$images/oil-pour.webp"
+  cp "$(frame fine 57)" "$work/film.png"
+  "${crema[@]}" render "$work/fine" --frames 57 --set render.field=input.phase
+  save oil-pour-resolutions "$(frame fine 57)" "$(frame coarse 57)" "$work/film.png" -shave 70x0 +repage -resize 56%
+}
+
+names=("$@")
+(($#)) || names=(oil-pour pulsing-sphere "${gallery[@]}")
+for name in "${names[@]}"; do
+  case $name in
+    oil-pour) oil_pour ;;
+    dam-break-flow | dam-break-coral) still "$name" 22 ;;
+    rotating-sphere) still "$name" 60 ;;
+    heated-hemisphere) still "$name" 104 ;;
+    ripples) still "$name" 50 ;;
+    pulsing-sphere)
+      simulate "$name" "examples/$name.toml" --set 'render.size=[560,600]'
+      save "$name" "$(frame "$name" 13)" "$(frame "$name" 25)" "$(frame "$name" 37)"
+      ;;
+    river)
+      simulate river examples/river/river.toml ${RIVER:+--set "surface.file=$RIVER"}
+      save river "$(frame river 84)"
+      ;;
+    *) echo "There is no example '$name'." >&2 && exit 2 ;;
+  esac
+done
+
+tiles=("${gallery[@]/#/$images/}")
+montage "${tiles[@]/%/.webp}" -tile 3x -geometry 560x350+0+0 -quality 88 "$images/gallery.webp"
