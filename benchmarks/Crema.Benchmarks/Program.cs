@@ -1,0 +1,30 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Crema.Benchmarks;
+
+switch (args)
+{
+    case ["scenes", .. var options]:
+        SceneBenchmarks.Run(options);
+        return 0;
+    case ["kernels", .. var options]:
+        var config = DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance));
+        BenchmarkRunner.Run<Kernels>(config, options);
+        return 0;
+    case ["peaks"]:
+        Peaks.Print();
+        return 0;
+    case [Measurement.ChildCommand, var scene, var threads, .. var overrides]:
+        Measurement.RunAsChild(scene, int.Parse(threads, null), overrides);
+        return 0;
+    default:
+        Console.Error.WriteLine("""
+            Usage: scenes [PART...] [PATTERN=VOXEL_SIZE...]   whole runs: stages, cores, output, voxels, frames, particles,
+                                                              triangles, pieces and caches, with any caches of your own
+                   kernels                                    the inner loops, under BenchmarkDotNet
+                   peaks                                      the costliest kernels beside what this machine can do
+            """);
+        return 2;
+}

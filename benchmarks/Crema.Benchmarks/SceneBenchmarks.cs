@@ -1,0 +1,113 @@
+using Crema.Geometry;
+
+namespace Crema.Benchmarks;
+
+/// <summary>Whole runs, each beside one that differs in a single respect. It makes its own inputs in a temporary folder.</summary>
+internal sealed class SceneBenchmarks(string folder, string[] caches)
+{
+    private const int Frames = 8, Repeats = 3;
+
+    private const string SceneText = """
+        surface.file = "wobble_#.ply"
+        grid = { voxel_size = 0.01, substeps = 5 }
+        flow = { velocity = [0, 0, 0], friction = 2, stretch = 0.5, vorticity = 0.5 }
+        fields.dye = { kind = "density", initial = "1 + sin(12*x)" }
+        output = { formats = [], movie = false }
+        """;
+
+    private static readonly int Cores = Environment.ProcessorCount;
+
+    private string Scene => Path.Combine(folder, "wobble.toml");
+
+    public static void Run(string[] options)
+    {
+        var folder = Directory.CreateTempSubdirectory("crema-benchmarks-");
+        try
+        {
+            new SceneBenchmarks(folder.FullName, Array.FindAll(options, option => option.Contains('=')))
+                .RunParts(Array.FindAll(options, option => !option.Contains('=')));
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private void RunParts(string[] chosen)
+    {
+        File.WriteAllText(Scene, SceneText);
+        Shapes.Write(folder, "wobble", Shapes.Ball(), Frames);
+        (string Name, Action Run)[] parts =
+        [
+            ("stages", Stages), ("cores", CoreCount), ("output", Output), ("voxels", Voxels), ("frames", FrameCount),
+            ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("caches", Caches),
+        ];
+        if (chosen.Except(parts.Select(part => part.Name)).FirstOrDefault() is { } unknown)
+            throw new ArgumentException($"There is no part '{unknown}'.", nameof(chosen));
+        foreach (var (name, run) in parts.Where(part => chosen.Length == 0 || chosen.Contains(part.Name)))
+        {
+            Console.WriteLine($"== {name}");
+            run();
+        }
+    }
+
+    private void Stages()
+    {
+        var run = Measurement.Of(Scene, Cores);
+        Console.WriteLine($"wobble: {Describe(run)}");
+        foreach (var (stage, seconds) in run.Stages)
+            Console.WriteLine($"  {stage,-18}{seconds,6:F2} s{seconds / run.Seconds,6:P0}");
+    }
+
+    private void CoreCount() => Compare("1 core over 2", () => Measurement.Of(Scene, 2), () => Measurement.Of(Scene, 1));
+
+    private void Output() => Compare("VDB, PLY and PNG over none", With(), With("output.formats=[vdb,ply,png]"));
+
+    private void Voxels() =>
+        Compare("10 times the voxels", With("surface.frames=[0,3]"), With("surface.frames=[0,3]", "grid.voxel_size=0.003162"));
+
+    private void FrameCount()
+    {
+        string file = Input("long", Shapes.Ball(), 10 * Frames);
+        Compare("10 times the frames", With(file, $"surface.frames=[0,{Frames}]"), With(file), repeats: 1);
+    }
+
+    private void Particles() => Compare("1,000,000 particles over 100,000",
+        With(Input("few", Shapes.Particles(100_000), 5)), With(Input("many", Shapes.Particles(1_000_000), 5)), repeats: 1);
+
+    private void Triangles() => Compare("2,000,000 triangles over 200,000",
+        With(Input("coarse", Shapes.Globe(200_000), 3)), With(Input("fine", Shapes.Globe(2_000_000), 3)), repeats: 1);
+
+    private void Pieces() => Compare("two pieces 10,000 apart over 3 apart",
+        With(Input("near", Shapes.Ball(4), Frames, default, new(3, 0, 0)), "grid.voxel_size=0.02"),
+        With(Input("far", Shapes.Ball(4), Frames, default, new(10_000, 0, 0)), "grid.voxel_size=0.02"));
+
+    private void Caches()
+    {
+        string bundled = Path.Combine("examples", "data", "small-dam-break", "ParticleData_Fluid_#.bgeo=0.015");
+        foreach (string cache in caches.Length > 0 ? caches : [bundled])
+        {
+            int split = cache.LastIndexOf('=');
+            Compare($"{cache} over wobble", With(),
+                With($"surface.file={Path.GetFullPath(cache[..split])}", $"grid.voxel_size={cache[(split + 1)..]}"));
+        }
+    }
+
+    private string Input(string name, Mesh mesh, int last, params Vector3d[] centers) =>
+        $"surface.file={Shapes.Write(folder, name, mesh, last, centers)}";
+
+    private Func<Measurement> With(params string[] overrides) => () => Measurement.Of(Scene, Cores, overrides);
+
+    /// <summary>The two take turns, and the fastest of each counts: other work on a machine only ever adds time.</summary>
+    private static void Compare(string title, Func<Measurement> first, Func<Measurement> second, int repeats = Repeats)
+    {
+        var pairs = Enumerable.Range(0, repeats).Select(_ => (First: first(), Second: second())).ToList();
+        var (a, b) = (pairs.Select(pair => pair.First).MinBy(run => run.Seconds)!, pairs.Select(pair => pair.Second).MinBy(run => run.Seconds)!);
+        Console.WriteLine($"{title}: process {b.Seconds / a.Seconds:F2}x, substep {b.SubstepSeconds / a.SubstepSeconds:F2}x, "
+            + $"for each voxel {b.NanosecondsPerVoxel / a.NanosecondsPerVoxel:F2}x, memory {b.Megabytes / a.Megabytes:F2}x");
+        Console.WriteLine($"  {Describe(b)}\n  {Describe(a)}");
+    }
+
+    private static string Describe(Measurement run) => $"{run.Seconds:F2} s, {run.SubstepSeconds * 1000:F1} ms a substep, "
+        + $"{run.Voxels:N0} voxels, {run.NanosecondsPerVoxel:F0} ns each, {run.Megabytes:F0} MB";
+}
