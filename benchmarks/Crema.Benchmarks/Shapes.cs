@@ -1,4 +1,4 @@
-using Crema.Formats.Ply;
+using Crema.Formats;
 using Crema.Geometry;
 using Crema.Verification;
 

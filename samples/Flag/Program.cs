@@ -1,5 +1,5 @@
 using Crema;
-using Crema.Formats.Ply;
+using Crema.Formats;
 using Crema.Formulas;
 using Crema.Settings;
 using Flag;
