@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
@@ -22,24 +23,37 @@ internal sealed unsafe class Staging(int rows)
     private readonly LaneArray values = new(Blocks * 32 * Padded(rows));
     private readonly int stride = Padded(rows);
 
+    // Where the rows of each packet begin, and where those of the next will.
+    private readonly int[] starts = new int[Blocks * 32];
+    private int next;
+
     public ushort[] Active { get; } = new ushort[Blocks * 32];
 
-    public int Count { get; set; }
+    public int Count { get; private set; }
 
     /// <summary>Where to write the next packet.</summary>
-    public Lanes* Next { [MethodImpl(Inline)] get => values.Data + Count * stride; }
+    public Lanes* Next { [MethodImpl(Inline)] get => values.Data + next; }
 
     /// <summary>Rows come in whole squares, so that they can be transposed in place.</summary>
     public static int Padded(int rows) => (rows + Width - 1) / Width * Width;
 
-    [MethodImpl(Inline)] public void Keep(int active) => Active[Count++] = (ushort)active;
+    public void Clear() => (Count, next) = (0, 0);
+
+    /// <summary>Moves on from the packet at <see cref="Next"/>, which is dropped if it has no active lanes.</summary>
+    [MethodImpl(Inline)]
+    public void KeepIfActive(int active)
+    {
+        (Active[Count], starts[Count]) = ((ushort)active, next);
+        Count += active + 0xFFFF >> 16;
+        next += stride;
+    }
 
     [MethodImpl(Hot)]
     public void CopyRow(int row, Lanes* to)
     {
         var from = values.Data + row;
-        for (int packet = 0, count = Count, step = stride; packet < count; packet++, from += step)
-            to[packet] = *from;
+        foreach (int start in starts.AsSpan(0, Count))
+            from[start].StoreAlignedNonTemporal((float*)to++);
     }
 }
 
@@ -117,7 +131,7 @@ internal sealed unsafe class BandWriter(Band band)
     private void Stage(int chunk, Staging staging)
     {
         var grid = band.Grid;
-        staging.Count = 0;
+        staging.Clear();
         try
         {
             for (int block = chunk * Staging.Blocks; block < Math.Min(grid.Table.Count, (chunk + 1) * Staging.Blocks); block++)

@@ -2,121 +2,248 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Rasterising;
 
+/// <summary>Where the voxels of a packet stand on a mesh.</summary>
+internal struct Footing
+{
+    /// <summary>The number of each voxel's nearest facet, as an integer's bits.</summary>
+    public Lanes Winners;
+
+    /// <summary>The voxel in that facet's frame.</summary>
+    public Lanes3 Local;
+
+    /// <summary>The way to the foot on the flat facet, its barycentric coordinates, and the facet's normal.</summary>
+    public Lanes3 Offset, Weights, Normal;
+
+    /// <summary>Where the records of the facet's vertices begin, as integers' bits.</summary>
+    public Lanes3 Corners;
+
+    /// <summary>How far the curved surface is above the foot.</summary>
+    public Lanes Height;
+}
+
 /// <summary>Finds the nearest facet for the voxels of one block. Each thread has its own.</summary>
 internal sealed unsafe class Candidates
 {
+    private const int Places = 2 * Width;
+
+    // No active voxel's packet has its centre farther from the surface.
+    private const float ToBall = Band.Reach + 1.7f;
+
     [ThreadStatic] private static Candidates? current;
 
-    private readonly Buffer<Sample> samples = new();
+    private readonly NearSamples samples = new();
 
-    // For each sample, a bit for each place in the block where its facet may be the nearest.
-    private readonly LaneArray rivals = new();
+    // A Survey for each sixteen samples.
+    private readonly LaneArray surveys = new();
+
+    // The sample nearest to the centre of each place, and the samples whose facets may be the nearest in one place.
+    private readonly LaneArray nearest = new(2), rivals = new();
+    private readonly LaneArray footings = new(Places * sizeof(Footing) / sizeof(Lanes));
 
     public static Candidates OfThread => current ??= new();
 
-    private readonly LaneArray foot = new(sizeof(Footing) / sizeof(Lanes));
-
-    /// <summary>The last packet's.</summary>
-    public Footing* Footing => (Footing*)foot.Data;
-
-    /// <summary>Turns to a block. Returns a bit for each place that may have voxels in the band.</summary>
-    [MethodImpl(Hot)]
-    public uint Load(Facets facets, Int3 block)
-    {
-        facets.Samples.Near(block, samples);
-        if (samples.Length == 0)
-            return 0;
-        rivals.Reserve(samples.Length / Width + 1);
-        rivals[samples.Length / Width] = Lanes.Zero;
-        return (uint)Screen(facets, 0) | (uint)Screen(facets, 1) << Width;
-    }
-
-    /// <summary>Finds the winners of a packet's <see cref="Footing"/>, and its local coordinates.</summary>
-    [MethodImpl(Inline)]
-    public void FindNearest(Facet* planes, int place)
-    {
-        var corner = Packet.OffsetOfPlace(place);
-        var voxels = Packet.LaneOffsets + Lanes3.Of(new(corner.X, corner.Y, corner.Z));
-        Lanes best = All(float.MaxValue), winners = default, bestX = default, bestY = default, bestZ = default;
-        for (int first = 0; first < samples.Length; first += Width)
-        {
-            for (int bits = Bits((rivals[first / Width].AsInt32() << (31 - place)).AsSingle()); bits != 0; bits &= bits - 1)
-            {
-                ref var sample = ref samples[first + BitOperations.TrailingZeroCount(bits)];
-                var facet = planes + sample.Item;
-                var relative = voxels - Broadcast(ref sample.Anchor);
-                Lanes x = relative.Dot(Broadcast(ref facet->AxisX)), y = relative.Dot(Broadcast(ref facet->AxisY));
-                Lanes z = relative.Dot(Broadcast(ref facet->Normal)), square = Fma(z, z, SquareOutside(facet, x, y));
-                var isNearer = Less(square, best);
-                best = Min(square, best);
-                winners = Select(isNearer, Vector512.Create(sample.Item).AsSingle(), winners);
-                bestX = Select(isNearer, x, bestX);
-                bestY = Select(isNearer, y, bestY);
-                bestZ = Select(isNearer, z, bestZ);
-            }
-        }
-        Footing->Local = new(bestX, bestY, bestZ);
-        Footing->Winners = winners;
-    }
+    public Footing* Footings => (Footing*)footings.Data;
 
     /// <summary>
-    /// Tests all samples against sixteen places at once. If a voxel's foot lies in a sample's part, that sample is at most its
-    /// radius farther, at right angles, than any other; the test asks whether some voxel of the packet allows that.
+    /// Returns a bit for each place of a block that may have voxels in the band. For each in turn, one of the
+    /// <see cref="Footings"/> gets its winners and local coordinates.
     /// </summary>
     [MethodImpl(Hot)]
-    private int Screen(Facets facets, int half)
+    public uint Search(Facets facets, Int3 block)
     {
-        var centers = new Lanes3(
-            Vector512.Create(0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 0.5f, 2.5f, 2.5f, 2.5f, 2.5f, 2.5f, 2.5f, 2.5f, 2.5f) + All(4 * half),
-            Vector512.Create(0.5f, 0.5f, 2.5f, 2.5f, 4.5f, 4.5f, 6.5f, 6.5f, 0.5f, 0.5f, 2.5f, 2.5f, 4.5f, 4.5f, 6.5f, 6.5f),
-            Vector512.Create(1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f, 1.5f, 5.5f));
-        Lanes least = All(float.MaxValue), nearestX = default, nearestY = default, nearestZ = default;
-        foreach (ref var sample in samples.Span)
+        facets.Samples.Near(block, samples);
+        if (samples.Count == 0)
+            return 0;
+        uint live = FindNearestSamples(facets, SurveyPoints());
+        SurveyPlanes(facets.Planes);
+        var footing = Footings;
+        for (uint rest = live; rest != 0; rest &= rest - 1)
         {
-            var away = centers - Broadcast(ref sample.Point);
-            Lanes square = away.Square(), isNearer = Less(square, least);
-            least = Min(square, least);
-            nearestX = Select(isNearer, away.X, nearestX);
-            nearestY = Select(isNearer, away.Y, nearestY);
-            nearestZ = Select(isNearer, away.Z, nearestZ);
-        }
-        int live = 0;
-        ushort* places = (ushort*)rivals.Data + half;
-        foreach (ref var sample in samples.Span)
-        {
-            var away = centers - Broadcast(ref sample.Point);
-            var square = away.Square();
-            var slack = Fma(Abs(away.Z - nearestZ), All(3), Abs(away.X - nearestX) + Abs(away.Y - nearestY));
-            int isRival = Bits(Less(square, least + slack + All(sample.Radius * sample.Radius + 0.01f)));
-            *places = (ushort)isRival;
-            places += 2;
-            // The stencil's cube, around any voxel of the packet, has to reach the facet's plane and the sample's ball.
-            ref var normal = ref facets.Planes[sample.Item].Normal;
-            float toPlane = 2.57f * (Math.Abs(normal.X) + Math.Abs(normal.Y)) + 3.57f * Math.Abs(normal.Z) + 0.2f;
-            float toBall = Band.Reach + 1.7f + sample.Radius;
-            live |= isRival & Bits(Less(Abs(away.Dot(Broadcast(ref normal))), All(toPlane))) & Bits(Less(square, All(toBall * toBall)));
+            int place = BitOperations.TrailingZeroCount(rest);
+            var offset = Packet.OffsetOfPlace(place);
+            float x = offset.X, y = offset.Y, z = offset.Z;
+            int count = ListRivals(((int*)nearest.Data)[place], x + 0.5f, y + 0.5f, z + 1.5f);
+            if (count > 0)
+                FindNearestFacets(facets.Planes, count, x, y, z, footing++);
+            else
+                live &= ~(1u << place);
         }
         return live;
     }
 
-    /// <summary>The squared distance within a facet's plane from points to the facet.</summary>
+    [MethodImpl(Inline)] private static Lanes3 Broadcast(ref Vector3 v) => new(All(v.X), All(v.Y), All(v.Z));
+
+    /// <summary>The squared distance within a facet's plane from points to the facet, as in <see cref="FacetLanes.MoveInside"/>.</summary>
     [MethodImpl(Inline)]
     private static Lanes SquareOutside(Facet* facet, Lanes x, Lanes y)
     {
-        Lanes length = All(facet->Base), apexX = All(facet->ApexX), apexY = All(facet->ApexY);
-        Lanes fromB = x - length, toApex = apexX - length, rise = y * apexY, beyondAB = Min(x, Max(fromB, Lanes.Zero));
-        Lanes onAC = Saturate(Fma(x, apexX, rise) * facet->InverseSquareAC), onBC = Saturate(Fma(fromB, toApex, rise) * facet->InverseSquareBC);
-        Lanes acX = x - onAC * apexX, acY = y - onAC * apexY, bcX = fromB - onBC * toApex, bcY = y - onBC * apexY;
-        var square = Min(Fma(beyondAB, beyondAB, y * y), Min(Fma(acX, acX, acY * acY), Fma(bcX, bcX, bcY * bcY)));
-        var inside = Min(y, Min(x * apexY - y * apexX, y * toApex - fromB * apexY));
-        return Select(Less(inside, Lanes.Zero), square, Lanes.Zero);
+        Lanes isLeft = Less(x, Lanes.Zero), side = Select(isLeft, All(facet->Left), All(facet->Right));
+        Lanes height = All(facet->Height), inverse = Select(isLeft, All(facet->InverseSquareAC), All(facet->InverseSquareBC));
+        Lanes aside = Abs(x), along = Saturate(Fma(aside, side, y * height) * inverse);
+        Lanes gapX = Max(Fma(-along, side, aside), Lanes.Zero), gapY = y - Min(Max(y, along * height), height);
+        return Fma(gapX, gapX, gapY * gapY);
     }
 
-    [MethodImpl(Inline)] private static Lanes3 Broadcast(ref Vector3 v) => new(All(v.X), All(v.Y), All(v.Z));
+    /// <summary>Starts the surveys, and returns the largest radius.</summary>
+    [MethodImpl(Hot)]
+    private float SurveyPoints()
+    {
+        int count = samples.Count, vectors = (count + Width - 1) / Width;
+        if (vectors >= rivals.Capacity)
+        {
+            rivals.Reserve(vectors + 1);
+            surveys.Reserve(rivals.Capacity * (sizeof(Survey) / sizeof(Lanes)));
+        }
+        var survey = (Survey*)surveys.Data;
+        // The last vector is filled up with a facet that exists.
+        Vector512.Create(samples.Items[0]).Store(samples.Items + count);
+        Lanes* points = (Lanes*)samples.Points;
+        nint stride = samples.Stride / Width;
+        var largest = Lanes.Zero;
+        for (int first = 0; first < count; first += Width, points++, survey++)
+        {
+            Lanes isSample = Less(Lanes.Indices, All(count - first)), radius = points[3 * stride] & isSample;
+            var point = survey->Point = new Lanes3(points[0], points[stride], points[2 * stride]) & isSample;
+            survey->Square = Select(isSample, point.Square(), All(1e30f));
+            survey->LeastSquare = survey->Square - radius * radius;
+            survey->Ball = Fma(radius, All(2 * ToBall), All(ToBall * ToBall));
+            largest = Max(largest, radius);
+        }
+        return Largest(largest);
+    }
+
+    [MethodImpl(Hot)]
+    private void SurveyPlanes(Facet* planes)
+    {
+        int count = samples.Count;
+        var survey = (Survey*)surveys.Data;
+        uint* item = (uint*)samples.Items;
+        for (int first = 0; first < count; first += Width, survey++)
+        {
+            for (float* to = (float*)&survey->Normal, end = to + Width; to < end; to++, item++)
+            {
+                float* from = (float*)&planes[*item].Normal;
+                (to[0], to[Width], to[2 * Width]) = (from[0], from[1], from[2]);
+            }
+        }
+        for (survey = (Survey*)surveys.Data; count > 0; count -= Width, survey++)
+        {
+            ref var normal = ref survey->Normal;
+            survey->Level = survey->Point.Dot(normal) * 2;
+            // The stencil's cube, around any voxel of a packet.
+            survey->Slab = 2 * Fma(Abs(normal.X) + Abs(normal.Y), All(2.57f), Fma(Abs(normal.Z), All(3.57f), All(0.2f)));
+        }
+    }
+
+    /// <summary>
+    /// Tests each sample against all places at once, and returns those that one is near enough to. The sample's number rides in
+    /// the low bits of its distance; one that is only almost the nearest serves as well.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private uint FindNearestSamples(Facets facets, float largestRadius)
+    {
+        // The centres of the first sixteen places, times -2. The others lie four voxels farther along x.
+        var centers = new Lanes3(
+            Vector512.Create(-1f, -1, -1, -1, -1, -1, -1, -1, -5, -5, -5, -5, -5, -5, -5, -5),
+            Vector512.Create(-1f, -1, -5, -5, -9, -9, -13, -13, -1, -1, -5, -5, -9, -9, -13, -13),
+            Vector512.Create(-3f, -11, -3, -11, -3, -11, -3, -11, -3, -11, -3, -11, -3, -11, -3, -11));
+        var farX = centers.X - All(8);
+        Lanes low = All(float.MaxValue), high = low;
+        Lanes lowSquares = centers.Square() * 0.25f, highSquares = new Lanes3(farX, centers.Y, centers.Z).Square() * 0.25f;
+        int count = samples.Count;
+        Vector512<int> number = default, kept = Vector512.Create(-2 << BitOperations.Log2((uint)count));
+        uint* item = (uint*)samples.Items;
+        var planes = facets.Planes;
+        var bulges = facets.Bulges;
+        for (var survey = (Survey*)surveys.Data; count > 0; count -= Width, survey++)
+        {
+            for (float* at = (float*)survey, end = at + Width; at < end; at++, number -= Vector512<int>.AllBitsSet)
+            {
+                Prefetch(planes + *item);
+                Prefetch(bulges + *item++);
+                Lanes x = All(at[0]), shared = Fma(centers.Y, All(at[Width]), Fma(centers.Z, All(at[2 * Width]), All(at[3 * Width])));
+                low = Min(low, ((Fma(centers.X, x, shared) + lowSquares).AsInt32() & kept | number).AsSingle());
+                high = Min(high, ((Fma(farX, x, shared) + highSquares).AsInt32() & kept | number).AsSingle());
+            }
+        }
+        nearest[0] = (low.AsInt32() & ~kept).AsSingle();
+        nearest[1] = (high.AsInt32() & ~kept).AsSingle();
+        float reach = ToBall + largestRadius;
+        var limit = All(reach * reach);
+        return (uint)Bits(Less(low & kept.AsSingle(), limit)) | (uint)Bits(Less(high & kept.AsSingle(), limit)) << Width;
+    }
+
+    /// <summary>
+    /// If a voxel's foot lies in a sample's part, that sample is at most its radius farther, at right angles, than any other.
+    /// Lists the samples for which some voxel of the packet around a centre allows that, against one other, and counts them.
+    /// It gives 0 if the packet is out of reach of the plane or the ball of each.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private int ListRivals(int other, float x, float y, float z)
+    {
+        var survey = (Survey*)surveys.Data;
+        float* found = (float*)rivals.Data, at = (float*)(survey + (other >> 4)) + (other & 15);
+        Lanes3 center = new(All(-2 * x), All(-2 * y), All(-2 * z)), near = new(All(at[0]), All(at[Width]), All(at[2 * Width]));
+        Lanes limit = center.Dot(near) + All(at[3 * Width] + 0.01f), centerSquare = All(x * x + y * y + z * z);
+        var (numbers, reached) = (Vector512<int>.Indices, 0);
+        for (int count = samples.Count; count > 0; count -= Width, survey++, numbers += Vector512.Create(Width))
+        {
+            var point = survey->Point;
+            var square = Fma(center.X, point.X, Fma(center.Y, point.Y, Fma(center.Z, point.Z, survey->LeastSquare)));
+            var slack = Fma(Abs(point.Z - near.Z), All(3), limit) + (Abs(point.X - near.X) + Abs(point.Y - near.Y));
+            var isRival = Less(square, slack);
+            Compaction.Store(isRival, numbers.AsSingle(), found);
+            int bits = Bits(isRival);
+            found += BitOperations.PopCount((uint)bits);
+            ref var normal = ref survey->Normal;
+            var height = Fma(center.X, normal.X, Fma(center.Y, normal.Y, Fma(center.Z, normal.Z, survey->Level)));
+            reached |= bits & Bits(Less(Abs(height), survey->Slab) & Less(square + centerSquare, survey->Ball));
+        }
+        return reached == 0 ? 0 : (int)(found - (float*)rivals.Data);
+    }
+
+    [MethodImpl(Hot)]
+    private void FindNearestFacets(Facet* planes, int count, float cornerX, float cornerY, float cornerZ, Footing* footing)
+    {
+        var voxels = Packet.LaneOffsets + new Lanes3(All(cornerX), All(cornerY), All(cornerZ));
+        Lanes best = All(float.MaxValue), winners = default, bestX = default, bestY = default, bestZ = default;
+        float* xs = samples.Anchors, ys = xs + samples.Stride, zs = ys + samples.Stride;
+        uint* items = (uint*)samples.Items;
+        for (uint* rival = (uint*)rivals.Data, end = rival + count; rival < end; rival++)
+        {
+            nuint i = *rival;
+            var facet = planes + items[i];
+            var relative = voxels - new Lanes3(All(xs[i]), All(ys[i]), All(zs[i]));
+            Lanes x = relative.Dot(Broadcast(ref facet->AxisX)), y = relative.Dot(Broadcast(ref facet->AxisY));
+            Lanes z = relative.Dot(Broadcast(ref facet->Normal)), square = Fma(z, z, SquareOutside(facet, x, y));
+            var isNearer = Less(square, best);
+            best = Min(square, best);
+            winners = Select(isNearer, All(((float*)items)[i]), winners);
+            bestX = Select(isNearer, x, bestX);
+            bestY = Select(isNearer, y, bestY);
+            bestZ = Select(isNearer, z, bestZ);
+        }
+        footing->Local = new(bestX, bestY, bestZ);
+        footing->Winners = winners;
+    }
+
+    /// <summary>What the tests against packets need to know of sixteen samples.</summary>
+    private struct Survey
+    {
+        public Lanes3 Point;
+
+        /// <summary>The point's square; that less the radius's; and what that may be, about a packet's centre, within reach.</summary>
+        public Lanes Square, LeastSquare, Ball;
+
+        /// <summary>The facet's normal.</summary>
+        public Lanes3 Normal;
+
+        /// <summary>Twice the plane's distance from the block's corner, and twice the farthest that a centre may be from it.</summary>
+        public Lanes Level, Slab;
+    }
 }

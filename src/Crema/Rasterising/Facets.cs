@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Bands;
-using Crema.Geometry;
 using Crema.Surfaces;
 using Crema.Threading;
 using Crema.Vectors;
@@ -14,15 +14,16 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
     /// <summary>The most that the curved surface is from its facets, in voxels.</summary>
     public const float MostBulge = 0.5f;
 
-    // Below this height in voxels, a triangle's own normal is only rounding error.
-    private const float Thinnest = 1e-3f;
-
     // Strips and cells of a large facet, in voxels: their corners are within SampleBins.LargestRadius of their samples.
     private const float StripWidth = 3, CellHeight = 3.5f;
 
     private readonly LaneArray facets = new(), bulges = new();
-    private readonly Buffer<bool> isSimple = new();
-    private int count;
+
+    // For each batch of sixteen facets, a bit for each that is too large or too curved for a single sample.
+    private readonly Buffer<ushort> unsampled = new();
+
+    // The triangles that stand in for those that curve too far.
+    private readonly Buffer<int> parts = new();
 
     /// <summary>Points on the facets, with one near every part of each.</summary>
     public SampleBins Samples { get; } = new();
@@ -33,150 +34,135 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
 
     public void Load(MeshShape shape)
     {
-        count = shape.Triangles.Length / 3;
-        facets.Reserve(count);
-        bulges.Reserve(count);
-        isSimple.Resize(count);
-        Samples.Begin(count);
-        Chunks.For(count, (this, shape), static (first, end, state) => state.Item1.Prepare(state.shape, first, end));
-        if (isSimple.Span.Contains(false))
-            CoverTheRest();
+        unsampled.Clear();
+        parts.Clear();
+        Append(shape.Triangles);
+        int originals = unsampled.Length;
+        if (unsampled.Span.ContainsAnyExcept((ushort)0))
+        {
+            SplitTheCurved();
+            Append(parts);
+            CoverTheRest(originals);
+        }
         Samples.Sort();
+    }
+
+    private void Append(Buffer<int> triangles)
+    {
+        int start = unsampled.Length, count = triangles.Length / 3;
+        unsampled.Resize(start + (count + Width - 1) / Width);
+        facets.Grow(unsampled.Length * Width);
+        bulges.Grow(unsampled.Length * Width);
+        Samples.Resize(unsampled.Length);
+        vertices.PadPositions();
+        Chunks.For(count, (Facets: this, triangles, start),
+            static (first, end, job) => job.Facets.Prepare(job.triangles, job.start, first, end));
     }
 
     /// <summary>Most triangles are small and flat enough to need only a sample at their centre.</summary>
     [MethodImpl(Hot)]
-    private void Prepare(MeshShape shape, int first, int end)
+    private void Prepare(Buffer<int> triangles, int start, int first, int end)
     {
-        for (int i = first; i < end; i++)
+        var room = default(Aligned<FacetBatch>);
+        var batch = (FacetBatch*)Unsafe.AsPointer(ref room.Value);
+        var order = Vector512<int>.Indices;
+        for (int number = start + first / Width; first < end; first += Width, number++)
         {
-            Describe(i, shape.Triangles[3 * i], shape.Triangles[3 * i + 1], shape.Triangles[3 * i + 2]);
-            ref var facet = ref Planes[i];
-            var center = new Vector2(facet.Base + facet.ApexX, facet.ApexY) / 3;
-            float radius = MathF.Sqrt(float.MaxNative(center.LengthSquared(), Vector2.DistanceSquared(center, new(facet.Base, 0))));
-            isSimple[i] = radius <= SampleBins.LargestRadius && Height(i) <= MostBulge;
-            Samples.Set(i, vertices.Positions[Bulges[i].A], facet.AxisX * center.X + facet.AxisY * center.Y, radius, isSimple[i] ? i : -1);
+            int count = Math.Min(Width, end - first);
+            batch->Describe(vertices, ref triangles[3 * first], count);
+            Transpose.Gather((Lanes*)&batch->Facet, (int*)&order, facets.Data + number * Width);
+            Transpose.Gather((Lanes*)&batch->Bulge, (int*)&order, bulges.Data + number * Width);
+            ref var samples = ref Samples.Batch(number);
+            batch->Center(ref samples, ref Samples.Homes(number));
+            int present = (1 << count) - 1;
+            int simple = present & ~Bits(Less(All(SampleBins.LargestRadius), samples.Radius) | Less(All(MostBulge), batch->Bulge.Most));
+            samples.Item = order + Vector512.Create(number * Width) | ~Mask(simple).AsInt32();
+            unsampled[number] = (ushort)(present & ~simple);
         }
     }
 
     [MethodImpl(Hot)]
-    private void CoverTheRest()
+    private void SplitTheCurved()
     {
         double area = 0;
-        for (int i = 0; i < count; i++)
-            area += isSimple[i] ? 0 : Planes[i].Base * (double)Planes[i].ApexY / 2;
-        GridLimits.CheckArea(band, area);
-        for (int i = 0, original = count; i < count; i++)
+        for (int number = 0; number < unsampled.Length; number++)
         {
-            if (i >= original || (!isSimple[i] && Height(i) <= MostBulge))
-                Cover(i);
-            else if (!isSimple[i])
-                Split(i, (int)MathF.Sqrt(Height(i) / MostBulge) + 1);
+            for (int bits = unsampled[number]; bits != 0; bits &= bits - 1)
+            {
+                var facet = Planes + number * Width + BitOperations.TrailingZeroCount(bits);
+                area += (facet->Left + facet->Right) * (double)facet->Height / 2;
+            }
+        }
+        GridLimits.CheckArea(band, area);
+        for (int number = 0; number < unsampled.Length; number++)
+        {
+            for (int bits = unsampled[number]; bits != 0; bits &= bits - 1)
+            {
+                var bulge = Bulges + number * Width + BitOperations.TrailingZeroCount(bits);
+                if (bulge->Most > MostBulge)
+                    Split(bulge, (int)MathF.Sqrt(bulge->Most / MostBulge) + 1);
+            }
         }
     }
 
-    /// <summary>A bound on how far the surface is from a facet: ab + bc + ca is at most a third.</summary>
-    [MethodImpl(Inline)]
-    private float Height(int i)
-    {
-        var heights = Vector3.Abs(Bulges[i].Heights);
-        return float.MaxNative(heights.X, float.MaxNative(heights.Y, heights.Z)) / 3;
-    }
-
     [MethodImpl(Hot)]
-    private void Describe(int i, int a, int b, int c)
+    private void CoverTheRest(int originalBatches)
     {
-        var positions = vertices.Positions;
-        Vector3 ab = (Vector3)(positions[b] - positions[a]), ac = (Vector3)(positions[c] - positions[a]), bc = ac - ab;
-        if (bc.LengthSquared() > ab.LengthSquared() && bc.LengthSquared() >= ac.LengthSquared())
-            (a, b, c, ab, ac) = (b, c, a, bc, -ab);
-        else if (ac.LengthSquared() > ab.LengthSquared())
-            (a, b, c, ab, ac) = (c, a, b, -ac, -bc);
-        Vector3 normalA = vertices.Normal(a), normalB = vertices.Normal(b), normalC = vertices.Normal(c);
-        var mean = normalA + normalB + normalC;
-        float length = ab.Length();
-        var axisX = length > Thinnest ? ab / length : Across(mean, Vector3.UnitX);
-        float apexX = Vector3.Dot(ac, axisX), apexY = (ac - axisX * apexX).Length();
-        var axisY = apexY > Thinnest * (1 + length / 100) ? (ac - axisX * apexX) / apexY : Across(axisX, mean);
-        var normal = Vector3.Cross(axisX, axisY);
-        if (Vector3.Dot(normal, mean) < 0)
-            normal = -normal;
-        (length, apexY) = (float.MaxNative(length, Thinnest), float.MaxNative(apexY, Thinnest));
-        Planes[i] = new()
+        for (int number = 0; number < unsampled.Length; number++)
         {
-            AxisX = axisX,
-            AxisY = axisY,
-            Normal = normal,
-            Base = length,
-            ApexX = apexX,
-            ApexY = apexY,
-            InverseSquareAC = 1 / (apexX * apexX + apexY * apexY),
-            InverseSquareBC = 1 / ((apexX - length) * (apexX - length) + apexY * apexY),
-        };
-        var rise = Vector3.One / Vector3.MaxNative(Along(normal, normalA, normalB, normalC), new(0.7f));
-        Bulges[i] = new()
-        {
-            Heights = new(vertices.Bend(a, b), vertices.Bend(b, c), vertices.Bend(c, a)),
-            LeanX = Along(axisX, normalA, normalB, normalC) * rise,
-            LeanY = Along(axisY, normalA, normalB, normalC) * rise,
-            A = a,
-            B = b,
-            C = c,
-        };
-    }
-
-    [MethodImpl(Inline)]
-    private static Vector3 Along(Vector3 axis, Vector3 a, Vector3 b, Vector3 c) =>
-        new(Vector3.Dot(axis, a), Vector3.Dot(axis, b), Vector3.Dot(axis, c));
-
-    /// <summary>A unit vector at right angles to the first vector, and if it can be to the second.</summary>
-    private static Vector3 Across(Vector3 first, Vector3 second)
-    {
-        var across = Vector3.Cross(second, first);
-        if (across.LengthSquared() < 1e-4f)
-            across = Vector3.Cross(Math.Abs(first.Y) < Math.Abs(first.X) ? Vector3.UnitY : Vector3.UnitX, first);
-        return MeshShape.Unit(across);
+            for (int bits = unsampled[number]; bits != 0; bits &= bits - 1)
+            {
+                int i = number * Width + BitOperations.TrailingZeroCount(bits);
+                if (number >= originalBatches || Bulges[i].Most <= MostBulge)
+                    Cover(i);
+            }
+        }
     }
 
     /// <summary>Samples a large facet in strips across its base.</summary>
     [MethodImpl(Hot)]
     private void Cover(int i)
     {
-        var facet = Planes[i];
-        int strips = (int)MathF.Ceiling(facet.Base / StripWidth);
-        float width = facet.Base / strips;
+        var (facet, apex) = (Planes[i], vertices.Positions[Bulges[i].C]);
+        int strips = (int)MathF.Ceiling((facet.Left + facet.Right) / StripWidth);
+        float width = (facet.Left + facet.Right) / strips;
         for (int strip = 0; strip < strips; strip++)
         {
-            float left = strip * width, x = Math.Clamp(facet.ApexX, left, left + width), across = Math.Max(x - left, left + width - x);
-            float share = x < facet.ApexX ? x / facet.ApexX : x > facet.ApexX ? (facet.Base - x) / (facet.Base - facet.ApexX) : 1;
-            float height = facet.ApexY * (share is >= 0 and <= 1 ? share : 1);
+            float left = strip * width - facet.Left, x = Math.Clamp(0, left, left + width);
+            float share = 1 - (x < 0 ? -x / facet.Left : x > 0 ? x / facet.Right : 0);
+            float height = facet.Height * (share is >= 0 and <= 1 ? share : 1);
             int cells = Math.Max(1, (int)MathF.Ceiling(height / CellHeight));
-            float radius = new Vector2(across, height / cells / 2).Length();
+            float radius = new Vector2(Math.Max(x - left, left + width - x), height / cells / 2).Length();
             for (int cell = 0; cell < cells; cell++)
-                Samples.Add(vertices.Positions[Bulges[i].A], facet.AxisX * x + facet.AxisY * ((cell + 0.5f) * height / cells), radius, i);
+                Samples.Add(apex, facet.AxisX * x + facet.AxisY * (facet.Height - (cell + 0.5f) * height / cells), radius, i);
         }
     }
 
-    /// <summary>Appends parts² facets that lie on a curved one.</summary>
+    /// <summary>Adds rows² triangles that lie on a curved one to the parts.</summary>
     [MethodImpl(Hot)]
-    private void Split(int i, int parts)
+    private void Split(Bulge* bulge, int rows)
     {
-        var (bulge, rowStart) = (Bulges[i], vertices.Positions.Length);
-        for (int row = 0; row <= parts; row++)
+        int rowStart = vertices.Positions.Length;
+        for (int row = 0; row <= rows; row++)
         {
             for (int column = 0; column <= row; column++)
-                vertices.AddOn(bulge.A, bulge.B, bulge.C, new Vector3(parts - row, row - column, column) / parts);
+                vertices.AddOn(bulge->A, bulge->B, bulge->C, new Vector3(rows - row, row - column, column) / rows);
         }
-        facets.Grow(count + parts * parts);
-        bulges.Grow(count + parts * parts);
-        for (int row = 0; row < parts; rowStart += ++row)
+        for (int row = 0; row < rows; rowStart += ++row)
         {
             for (int top = rowStart, below = rowStart + row + 1; top <= rowStart + row; top++, below++)
             {
-                Describe(count++, top, below, below + 1);
+                AddPart(top, below, below + 1);
                 if (top < rowStart + row)
-                    Describe(count++, top, below + 1, top + 1);
+                    AddPart(top, below + 1, top + 1);
             }
         }
+    }
+
+    private void AddPart(int a, int b, int c)
+    {
+        parts.Add(a);
+        parts.Add(b);
+        parts.Add(c);
     }
 }

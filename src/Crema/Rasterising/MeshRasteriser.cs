@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Surfaces;
@@ -31,45 +32,83 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
         facets.Samples.AddBlocksTo(band.Grid.Table);
     }
 
+    /// <summary>Each step runs over all packets of the block, so that the processor can overlap their long chains of arithmetic.</summary>
     [MethodImpl(Hot)]
     public uint Rasterise(Int3 block, Staging staging)
     {
         var candidates = Candidates.OfThread;
-        uint places = 0;
-        for (uint live = candidates.Load(facets, block); live != 0; live &= live - 1)
+        uint places = candidates.Search(facets, block);
+        int count = BitOperations.PopCount(places), stride = Vertices.RecordVectors * Width;
+        var footings = candidates.Footings;
+        var rows = staging.Next;
+        FindFeet(footings, count);
+        for (int packet = 0; packet < count; packet++)
+            Mix(footings + packet, rows + packet * stride);
+        for (int square = 0; square < count * stride; square += Width)
+            Transpose.Square(rows + square);
+        for (uint rest = places; rest != 0; rest &= rest - 1, rows += stride)
         {
-            int place = BitOperations.TrailingZeroCount(live);
-            candidates.FindNearest(facets.Planes, place);
-            int active = Project(candidates.Footing, staging.Next);
-            if (active == 0)
-                continue;
-            staging.Keep(active);
-            places |= 1u << place;
+            int active = Finish(footings++, rows);
+            staging.KeepIfActive(active);
+            places &= ~(active == 0 ? rest & (0 - rest) : 0);
         }
         return places;
     }
 
-    /// <summary>Writes a packet's rows, and returns its active lanes.</summary>
+    /// <summary>Follows the interpolated normal from each voxel down to its facet.</summary>
     [MethodImpl(Hot)]
-    private int Project(Footing* footing, Lanes* rows)
+    [SkipLocalsInit]
+    private void FindFeet(Footing* footing, int count)
     {
-        Transpose.Gather((Lanes*)facets.Planes, (int*)&footing->Winners, (Lanes*)&footing->Facet);
-        Transpose.Gather((Lanes*)facets.Bulges, (int*)&footing->Winners, (Lanes*)&footing->Bulge);
-        ref var facet = ref footing->Facet;
-        ref var bulge = ref footing->Bulge;
-        ref Lanes3 local = ref footing->Local, weights = ref footing->Weights;
-        var below = facet.Barycentric(local.X, local.Y);
-        below = new(Max(below.X, Lanes.Zero), Max(below.Y, Lanes.Zero), Max(below.Z, Lanes.Zero));
-        var descent = -local.Z / (below.X + below.Y + below.Z);
-        weights = facet.Closest(Fma(below.Dot(bulge.LeanX), descent, local.X), Fma(below.Dot(bulge.LeanY), descent, local.Y));
-        Interpolate(footing, rows);
+        Unsafe.SkipInit(out Aligned<FacetLanes> facetRoom);
+        Unsafe.SkipInit(out Aligned<BulgeLanes> bulgeRoom);
+        ref var facet = ref facetRoom.Value;
+        ref var bulge = ref bulgeRoom.Value;
+        for (var end = footing + count; footing < end; footing++)
+        {
+            Transpose.Gather((Lanes*)facets.Planes, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref facet));
+            Transpose.Gather((Lanes*)facets.Bulges, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref bulge));
+            ref var local = ref footing->Local;
+            var below = NotNegative(facet.Barycentric(local.X, local.Y));
+            var descent = -local.Z / (below.X + below.Y + below.Z);
+            Lanes x = Fma(below.Dot(bulge.LeanX), descent, local.X), y = Fma(below.Dot(bulge.LeanY), descent, local.Y);
+            facet.MoveInside(ref x, ref y);
+            var weights = footing->Weights = facet.Barycentric(x, y);
+            footing->Height = new Lanes3(weights.X * weights.Y, weights.Y * weights.Z, weights.Z * weights.X).Dot(bulge.Heights);
+            footing->Offset = (facet.Normal * -local.Z).Plus(facet.AxisX, x - local.X).Plus(facet.AxisY, y - local.Y);
+            footing->Normal = facet.Normal;
+            int stride = Vertices.RecordVectors;
+            footing->Corners = new((bulge.A * stride).AsSingle(), (bulge.B * stride).AsSingle(), (bulge.C * stride).AsSingle());
+        }
+    }
 
+    [MethodImpl(Inline)]
+    private static Lanes3 NotNegative(in Lanes3 v) => new(Max(v.X, Lanes.Zero), Max(v.Y, Lanes.Zero), Max(v.Z, Lanes.Zero));
+
+    /// <summary>Mixes the three vertex records of each lane. Transposed, they are the packet's rows.</summary>
+    [MethodImpl(Hot)]
+    private void Mix(Footing* footing, Lanes* row)
+    {
+        for (int part = 0; part < Vertices.RecordVectors; part++)
+        {
+            var records = Vertices.Record(0) + part;
+            float* weights = (float*)&footing->Weights;
+            for (uint* at = (uint*)&footing->Corners, end = at + Width; at < end; at++, weights++)
+            {
+                *row++ = Fma(records[at[0]], All(weights[0]),
+                    Fma(records[at[Width]], All(weights[Width]), records[at[2 * Width]] * weights[2 * Width]));
+            }
+        }
+    }
+
+    /// <summary>Completes a packet's rows, and returns its active lanes.</summary>
+    [MethodImpl(Hot)]
+    private static int Finish(Footing* footing, Lanes* rows)
+    {
         // Vertex normals cancel only along the seam of a surface that has no outside.
         var normal = *(Lanes3*)(rows + GeometryRow.Normal);
-        normal = Lanes3.Choose(Less(normal.Square(), All(0.1f)), facet.Normal, normal).Unit();
-        var height = new Lanes3(weights.X * weights.Y, weights.Y * weights.Z, weights.Z * weights.X).Dot(bulge.Heights);
-        var offset = (facet.AxisX * (Fma(weights.Y, facet.Base, weights.Z * facet.ApexX) - local.X))
-            .Plus(facet.AxisY, weights.Z * facet.ApexY - local.Y).Plus(facet.Normal, -local.Z).Plus(normal, height);
+        normal = Lanes3.Choose(Less(normal.Square(), All(0.1f)), footing->Normal, normal).Unit();
+        var offset = footing->Offset.Plus(normal, footing->Height);
 
         // On a smooth surface what is left across the normal is an error of the search, and is dropped. It is real beyond an
         // open edge, and around a hard one, where the normal has to swing from one side's to the other's.
@@ -87,26 +126,5 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
         *(Lanes3*)(rows + GeometryRow.Normal) = normal;
         *(Lanes3*)(rows + GeometryRow.Departure) += offset;
         return Bits(Band.IsNear(offset));
-    }
-
-    /// <summary>Mixes the three vertex records of each lane, then turns the records into rows.</summary>
-    [MethodImpl(Hot)]
-    private void Interpolate(Footing* footing, Lanes* rows)
-    {
-        int stride = Vertices.RecordVectors;
-        var corners = &footing->Bulge.A;
-        for (int corner = 0; corner < 3; corner++)
-            corners[corner] *= stride;
-        for (int part = 0; part < stride; part++, rows += Width)
-        {
-            Lanes* records = Vertices.Record(0) + part, row = rows;
-            float* weights = (float*)&footing->Weights;
-            for (uint* at = (uint*)corners; row < rows + Width; at++, weights++)
-            {
-                *row++ = Fma(records[at[0]], All(weights[0]),
-                    Fma(records[at[Width]], All(weights[Width]), records[at[2 * Width]] * weights[2 * Width]));
-            }
-            Transpose.Square(rows);
-        }
     }
 }

@@ -40,6 +40,13 @@ internal sealed unsafe class MeshVertices(Band band)
             ((float*)Record(vertex))[OnBoundary] = 1;
     }
 
+    /// <summary>Makes room after the last position, so that each can be read as four numbers.</summary>
+    public void PadPositions()
+    {
+        Positions.Add(default);
+        Positions.Resize(Positions.Length - 1);
+    }
+
     /// <summary>The height of the parabola along an edge that meets both vertex normals, times four.</summary>
     [MethodImpl(Inline)]
     public float Bend(int from, int to) => Vector3.Dot(Normal(from), Normal(to)) <= 0

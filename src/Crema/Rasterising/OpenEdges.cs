@@ -12,13 +12,13 @@ internal sealed class OpenEdges(Band band)
 {
     private const int BlocksPerItem = 32;
 
-    [ThreadStatic] private static Buffer<Sample>? near;
+    [ThreadStatic] private static NearSamples? near;
     private readonly SampleBins bins = new();
     private readonly Buffer<Vector3> segments = new();
 
     public void Measure(MeshShape shape, MeshVertices vertices)
     {
-        bins.Begin(0);
+        bins.Resize(0);
         segments.Clear();
         for (int i = 0; i < shape.BoundaryEdges.Length; i += 2)
             AddCurve(vertices, shape.BoundaryEdges[i], shape.BoundaryEdges[i + 1]);
@@ -53,21 +53,22 @@ internal sealed class OpenEdges(Band band)
             if (block.Places != 0)
                 bins.Near(grid.Table[number], samples);
             for (int p = block.First; p < block.End; p++)
-                band.EdgeDistance[p] = samples.Length == 0 ? All(Band.FarFromEdge) : Distance(p, samples);
+                band.EdgeDistance[p] = samples.Count == 0 ? All(Band.FarFromEdge) : Distance(p, samples);
         }
     }
 
     [MethodImpl(Hot)]
-    private Lanes Distance(int p, Buffer<Sample> samples)
+    private unsafe Lanes Distance(int p, NearSamples samples)
     {
         var corner = band.Grid[p].Origin;
         Lanes3 offset = band.Offset[p], normal = band.Normal[p];
         var points = Packet.LaneOffsets + offset + Lanes3.Of(new(corner.X & 7, corner.Y & 7, corner.Z & 7));
         var least = All(Band.FarFromEdge * Band.FarFromEdge);
-        foreach (ref var sample in samples.Span)
+        for (int i = 0; i < samples.Count; i++)
         {
-            Lanes3 relative = points - Lanes3.Of(sample.Anchor), along = Lanes3.Of(segments[sample.Item]);
-            var away = relative.Plus(along, -Saturate(relative.Dot(along) / (segments[sample.Item].LengthSquared() + Tiny)));
+            var segment = segments[samples.Items[i]];
+            Lanes3 relative = points - Lanes3.Of(samples.Anchor(i)), along = Lanes3.Of(segment);
+            var away = relative.Plus(along, -Saturate(relative.Dot(along) / (segment.LengthSquared() + Tiny)));
             // The curved surface stands a little above its straight segments.
             var above = Min(Max(away.Dot(normal), All(-Facets.MostBulge)), All(Facets.MostBulge));
             least = Min(least, away.Plus(normal, -above).Square());

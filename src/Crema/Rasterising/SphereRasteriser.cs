@@ -60,7 +60,7 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
             *(Lanes3*)(rows + GeometryRow.Departure) =
                 (offset + Lanes3.Of(drift)).Plus(normal, All(previousRadius - radius)).Plus(turn, All(previousRadius));
             rows[GeometryRow.Growth] = All(growth);
-            staging.Keep(active);
+            staging.KeepIfActive(active);
             places |= 1u << place;
         }
         return places;
