@@ -1,114 +1,133 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using Crema.Threading;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
 /// <summary>
 /// The particles that reach a block, in cells from its origin, and sums of the kernel (1 - d²/reach²)³ over them.
 /// </summary>
-internal sealed class NearParticles
+internal sealed unsafe class NearParticles
 {
+    private const float OutOfReach = 100;
+
     [ThreadStatic] private static NearParticles? ofThread;
 
-    private readonly Buffer<float> xs = new(), ys = new(), zs = new();
-    private readonly Buffer<int> particles = new();
-    private readonly Buffer<(int Particle, float Weight)> hits = new();
+    private readonly LaneArray xs = new(), ys = new(), zs = new(), particles = new();
+
+    // The particles that the last query has chosen, and their weights.
+    private readonly LaneArray chosen = new(), weights = new();
 
     public static NearParticles OfThread => ofThread ??= new();
 
-    public int Count => particles.Length;
+    public int Count { get; private set; }
 
     public void Clear()
     {
-        xs.Clear();
-        ys.Clear();
-        zs.Clear();
-        particles.Clear();
+        Count = 0;
+        MakeRoom(0);
     }
 
-    public void Add(Vector3 point, int particle)
+    [MethodImpl(Inline)]
+    public void MakeRoom(int more)
     {
-        xs.Add(point.X);
-        ys.Add(point.Y);
-        zs.Add(point.Z);
-        particles.Add(particle);
+        int vectors = (Count + more) / Width + 2;
+        if (vectors > xs.Capacity)
+            Grow(vectors);
     }
 
-    /// <summary>
-    /// Sums over the block's 64 rows of nodes. Each row gets four vectors: the weights, and the weighted x, y and z to the
-    /// particles.
-    /// </summary>
-    public void Splat(float reach, Span<Vector256<float>> rows)
+    /// <summary>Adds the lanes of a mask, each with its place in the list that <see cref="Finish"/> gets.</summary>
+    [MethodImpl(Inline)]
+    public void Add(Lanes mask, in Lanes3 points, Vector512<int> places)
     {
-        float scale = 1 / (reach * reach);
-        for (int i = 0; i < Count; i++)
+        Compaction.Store(mask, points.X, (float*)xs.Data + Count);
+        Compaction.Store(mask, points.Y, (float*)ys.Data + Count);
+        Compaction.Store(mask, points.Z, (float*)zs.Data + Count);
+        Compaction.Store(mask, places.AsSingle(), (float*)particles.Data + Count);
+        Count += BitOperations.PopCount((uint)Bits(mask));
+    }
+
+    [MethodImpl(Hot)]
+    public void Finish(int[] particleAtPlace)
+    {
+        foreach (ref int particle in new Span<int>(particles.Data, Count))
+            particle = particleAtPlace[particle];
+        All(OutOfReach).Store((float*)xs.Data + Count);
+        Lanes.Zero.Store((float*)ys.Data + Count);
+        Lanes.Zero.Store((float*)zs.Data + Count);
+    }
+
+    /// <summary>The sums at sixteen nodes, two rows along z from a y: of the weights, and of the weighted ways to the particles.</summary>
+    [MethodImpl(Hot)]
+    public Lanes Splat(int nodeX, int nodeY, float reach, out Lanes3 ways)
+    {
+        float* found = (float*)chosen.Data, rooms = (float*)weights.Data;
+        var numbers = Vector512<int>.Indices;
+        for (int i = 0; i * Width < Count; i++, numbers += Vector512.Create(Width))
         {
-            var (x, y) = (xs[i], ys[i]);
-            var toZ = Vector256.Create(zs[i]) - Vector256<float>.Indices;
-            var afterZ = Vector256<float>.One - toZ * toZ * scale;
-            float gapZ = float.MaxNative(0, MathF.Abs(zs[i] - 3.5f) - 3.5f), room = reach * reach - gapZ * gapZ;
-            for (int nodeX = FirstNodeAbove(x - reach); nodeX < 8 && nodeX < x + reach; nodeX++)
-            {
-                float toX = x - nodeX, width = MathF.Sqrt(float.MaxNative(0, room - toX * toX));
-                for (int nodeY = FirstNodeAbove(y - width); nodeY < 8 && nodeY < y + width; nodeY++)
-                {
-                    float toY = y - nodeY;
-                    var falloff = Vector256.MaxNative(afterZ - Vector256.Create((toX * toX + toY * toY) * scale), default);
-                    var weight = falloff * falloff * falloff;
-                    var row = rows.Slice(32 * nodeX + 4 * nodeY, 4);
-                    row[0] += weight;
-                    row[1] += weight * toX;
-                    row[2] += weight * toY;
-                    row[3] += weight * toZ;
-                }
-            }
+            Lanes toX = xs[i] - All(nodeX), room = Fma(-toX, toX, All(reach * reach));
+            Lanes gapY = Max(Abs(ys[i] - All(nodeY + 0.5f)) - All(0.5f), Lanes.Zero);
+            Lanes gapZ = Max(Abs(zs[i] - All(3.5f)) - All(3.5f), Lanes.Zero), isNear = Less(Fma(gapY, gapY, gapZ * gapZ), room);
+            Compaction.Store(isNear, numbers.AsSingle(), found);
+            Compaction.Store(isNear, room, rooms);
+            int count = BitOperations.PopCount((uint)Bits(isNear));
+            found += count;
+            rooms += count;
         }
+        Lanes atY = All(nodeY) + Vector512.Create(Vector256<float>.Zero, Vector256<float>.One);
+        Lanes atZ = Vector512.Create(Vector256<float>.Indices, Vector256<float>.Indices), atX = All(nodeX);
+        Lanes total = default, sumX = default, sumY = default, sumZ = default;
+        float* x = (float*)xs.Data, y = (float*)ys.Data, z = (float*)zs.Data;
+        rooms = (float*)weights.Data;
+        for (uint* i = (uint*)chosen.Data; i < found; i++, rooms++)
+        {
+            Lanes toY = All(y[*i]) - atY, toZ = All(z[*i]) - atZ;
+            Lanes falloff = Max(Fma(-toY, toY, Fma(-toZ, toZ, All(*rooms))), Lanes.Zero), weight = falloff * falloff * falloff;
+            total += weight;
+            sumX = Fma(weight, All(x[*i]) - atX, sumX);
+            sumY = Fma(weight, toY, sumY);
+            sumZ = Fma(weight, toZ, sumZ);
+        }
+        var scale = All(1 / (reach * reach * reach * (reach * reach * reach)));
+        ways = new Lanes3(sumX, sumY, sumZ) * scale;
+        return total * scale;
     }
 
     /// <summary>
     /// The particles that reach a point, with their weights. The sum holds the weighted ways to them, and the weights in W.
     /// </summary>
-    public ReadOnlySpan<(int Particle, float Weight)> Weigh(Vector3 point, float reach, out Vector4 sum)
+    [MethodImpl(Hot)]
+    public Hits Weigh(Vector3 point, float reach, out Vector4 sum)
     {
-        // Particles out of reach fill the last batch.
-        while (Count % 64 != 0)
-            Add(new(100), 0);
-        var found = hits.Resize(Count);
-        var (count, total, scale) = (0, Vector4.Zero, 1 / (reach * reach));
-        Span<float> x = xs.Span, y = ys.Span, z = zs.Span;
-        var (atX, atY, atZ) = (point.X, point.Y, point.Z);
-        for (int first = 0; first < x.Length; first += 64)
+        Lanes3 at = Lanes3.Of(point), ways = default;
+        Lanes total = default, scale = All(-1 / (reach * reach));
+        float* found = (float*)chosen.Data, shares = (float*)weights.Data;
+        int count = 0;
+        for (int i = 0; i * Width < Count; i++)
         {
-            for (ulong mask = Within(first, point, reach); mask != 0; mask &= mask - 1)
-            {
-                int i = first + BitOperations.TrailingZeroCount(mask);
-                float toX = x[i] - atX, toY = y[i] - atY, toZ = z[i] - atZ;
-                float falloff = 1 - (toX * toX + toY * toY + toZ * toZ) * scale, weight = falloff * falloff * falloff;
-                total += weight * new Vector4(toX, toY, toZ, 1);
-                found[count++] = (particles[i], weight);
-            }
+            var way = new Lanes3(xs[i], ys[i], zs[i]) - at;
+            Lanes falloff = Max(Fma(way.Square(), scale, Lanes.One), Lanes.Zero), weight = falloff * falloff * falloff;
+            var isNear = Less(Lanes.Zero, falloff);
+            total += weight;
+            ways = ways.Plus(way, weight);
+            Compaction.Store(isNear, particles[i], found + count);
+            Compaction.Store(isNear, weight, shares + count);
+            count += BitOperations.PopCount((uint)Bits(isNear));
         }
-        sum = total;
-        return found[..count];
+        sum = new(Vector512.Sum(ways.X), Vector512.Sum(ways.Y), Vector512.Sum(ways.Z), Vector512.Sum(total));
+        return new(new(found, count), new(shares, count));
     }
 
-    private static int FirstNodeAbove(float place) => Math.Max(0, float.ConvertToIntegerNative<int>(place + 1));
-
-    /// <summary>A bit for each of 64 particles that is within reach of a point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong Within(int first, Vector3 point, float reach)
+    private void Grow(int vectors)
     {
-        ref float x = ref xs[first], y = ref ys[first], z = ref zs[first];
-        Vector256<float> atX = Vector256.Create(point.X), atY = Vector256.Create(point.Y), atZ = Vector256.Create(point.Z);
-        var (limit, mask) = (Vector256.Create(reach * reach), 0UL);
-        for (nuint i = 0; i < 64; i += 8)
-        {
-            var toX = Vector256.LoadUnsafe(ref x, i) - atX;
-            var toY = Vector256.LoadUnsafe(ref y, i) - atY;
-            var toZ = Vector256.LoadUnsafe(ref z, i) - atZ;
-            mask |= (ulong)Vector256.LessThan(toX * toX + toY * toY + toZ * toZ, limit).ExtractMostSignificantBits() << (int)i;
-        }
-        return mask;
+        foreach (var list in (ReadOnlySpan<LaneArray>)[xs, ys, zs, particles, chosen, weights])
+            list.Grow(vectors);
+    }
+
+    public readonly ref struct Hits(ReadOnlySpan<int> particles, ReadOnlySpan<float> weights)
+    {
+        public readonly ReadOnlySpan<int> Particles = particles;
+        public readonly ReadOnlySpan<float> Weights = weights;
     }
 }

@@ -1,5 +1,10 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Crema.Geometry;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -11,15 +16,19 @@ internal sealed class ParticleBins
 
     private readonly Dictionary<Int3, int> bins = [];
     private readonly Groups members;
-    private readonly Vector3[] offsets;
 
+    // The members' places in their blocks: a list for each axis, and a vector's room after the last.
+    private readonly float[] xs, ys, zs;
+
+    [MethodImpl(Hot)]
     public ParticleBins(Vector3d[] positions, Vector3d origin, double cellSize)
     {
-        var (keys, lastBlock, lastKey) = (new int[positions.Length], default(Int3), 0);
-        offsets = new Vector3[positions.Length];
+        var (keys, lastBlock, lastKey) = (ArrayPool<int>.Shared.Rent(positions.Length), default(Int3), 0);
+        var offsets = ArrayPool<Vector3>.Shared.Rent(positions.Length);
         for (int particle = 0; particle < positions.Length; particle++)
         {
             var point = (positions[particle] - origin) / cellSize;
+            keys[particle] = 0;
             if (!(point.Length < MaxCoordinate))
                 continue;
             var block = GridBlocks.OriginOf(new((int)Math.Floor(point.X), (int)Math.Floor(point.Y), (int)Math.Floor(point.Z)));
@@ -31,7 +40,15 @@ internal sealed class ParticleBins
             }
             (keys[particle], offsets[particle]) = (lastKey, (Vector3)(point - new Vector3d(block.X, block.Y, block.Z)));
         }
-        members = new(keys, bins.Count + 1);
+        members = new(keys.AsSpan(0, positions.Length), bins.Count + 1);
+        (xs, ys, zs) = (new float[positions.Length + Width], new float[positions.Length + Width], new float[positions.Length + Width]);
+        for (int place = members.Starts[1]; place < positions.Length; place++)
+        {
+            var offset = offsets[members.Members[place]];
+            (xs[place], ys[place], zs[place]) = (offset.X, offset.Y, offset.Z);
+        }
+        ArrayPool<int>.Shared.Return(keys);
+        ArrayPool<Vector3>.Shared.Return(offsets);
     }
 
     /// <summary>The lowest cells of the blocks that hold a particle or touch one that does.</summary>
@@ -58,6 +75,7 @@ internal sealed class ParticleBins
     }
 
     /// <summary>Collects the particles within a reach of a block, of at most 8 cells.</summary>
+    [MethodImpl(Hot)]
     public void Collect(Int3 block, float reach, NearParticles near)
     {
         near.Clear();
@@ -66,16 +84,22 @@ internal sealed class ParticleBins
             var step = Around(neighbour);
             if (!bins.TryGetValue(block + step, out int bin))
                 continue;
-            var shift = new Vector3(step.X, step.Y, step.Z);
-            foreach (int particle in members[bin])
+            var shift = new Lanes3(All(step.X), All(step.Y), All(step.Z));
+            int first = members.Starts[bin], end = members.Starts[bin + 1];
+            near.MakeRoom(end - first);
+            for (; first < end; first += Width)
             {
-                var point = offsets[particle] + shift;
-                var gap = point - Vector3.ClampNative(point, default, new(8));
-                if (gap.X * gap.X + gap.Y * gap.Y + gap.Z * gap.Z < reach * reach)
-                    near.Add(point, particle);
+                var point = new Lanes3(Load(xs, first), Load(ys, first), Load(zs, first)) + shift;
+                var isNear = Less(new Lanes3(Gap(point.X), Gap(point.Y), Gap(point.Z)).Square(), All(reach * reach));
+                near.Add(isNear & Less(Lanes.Indices, All(end - first)), point, Vector512<int>.Indices + Vector512.Create(first));
             }
         }
+        near.Finish(members.Members);
     }
+
+    [MethodImpl(Inline)] private static Lanes Load(float[] list, int first) => Vector512.LoadUnsafe(ref list[first]);
+
+    [MethodImpl(Inline)] private static Lanes Gap(Lanes place) => Max(Abs(place - All(4)) - All(4), Lanes.Zero);
 
     private static Int3 Around(int neighbour) => new(neighbour / 9 * 8 - 8, neighbour / 3 % 3 * 8 - 8, neighbour % 3 * 8 - 8);
 }

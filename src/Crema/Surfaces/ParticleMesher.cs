@@ -1,6 +1,8 @@
-using System.Runtime.Intrinsics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -99,30 +101,28 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
         return new("distance", toWorld, [Outside], [.. leaves.OfType<GridLeaf>()], [.. tiles.OfType<GridTile>()]);
     }
 
+    [MethodImpl(Hot)]
     private GridLeaf? Leaf(Int3 block)
     {
         var near = NearParticles.OfThread;
         bins.Collect(block, Reach, near);
         if (near.Count == 0)
             return null;
-        Span<Vector256<float>> sums = stackalloc Vector256<float>[64 * 4];
-        near.Splat(Reach, sums);
-        var values = new float[512];
-        for (int row = 0; row < 64; row++)
+        Span<Lanes> values = stackalloc Lanes[512 / Width];
+        var least = All(Outside);
+        for (int i = 0; i < values.Length; i++)
         {
-            var (weight, x, y, z) = (sums[4 * row], sums[4 * row + 1], sums[4 * row + 2], sums[4 * row + 3]);
-            var sparseness = Vector256.Max(Vector256<float>.One - weight / SparseWeight, default);
-            var toMean = Vector256.Sqrt(x * x + y * y + z * z) / weight;
-            var distance = toMean + Distance * (2 * sparseness * sparseness - Vector256<float>.One);
-            Vector256.ConditionalSelect(Vector256.GreaterThan(weight, Vector256.Create(1e-9f)), distance,
-                Vector256.Create(Outside))
-                .CopyTo(values, 8 * row);
+            Lanes weight = near.Splat(i >> 2, 2 * (i & 3), Reach, out var ways);
+            var sparseness = Max(Lanes.One - weight / SparseWeight, Lanes.Zero);
+            var distance = Sqrt(ways.Square()) / weight + Distance * (2 * sparseness * sparseness - Lanes.One);
+            least = Min(least, values[i] = Select(Less(All(1e-9f), weight), distance, All(Outside)));
         }
         // Most blocks that spray reaches are too far from its surface to matter.
-        return Array.Exists(values, value => value < 2.5f) ? new(block, AllActive, values) : null;
+        return Smallest(least) < 2.5f ? new(block, AllActive, MemoryMarshal.Cast<Lanes, float>(values).ToArray()) : null;
     }
 
     /// <summary>Takes the means of the particles' values at a block's vertices, and moves those onto the exact surface.</summary>
+    [MethodImpl(Hot)]
     private void Gather(Contour contour, int block, Means means)
     {
         const float MaxMove = 0.6f;
@@ -155,13 +155,16 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
         public PointValues[] Attributes { get; } =
             Array.ConvertAll(cloud.Attributes, values => values with { Values = new float[count] });
 
-        public void Take(int vertex, ReadOnlySpan<(int Particle, float Weight)> hits, float total)
+        [MethodImpl(Hot)]
+        public void Take(int vertex, NearParticles.Hits hits, float total)
         {
             var (velocities, displacements) = (cloud.Velocities, cloud.Displacements);
             var (velocity, displacement) = (Vector4.Zero, Vector4.Zero);
-            foreach (var (particle, weight) in hits)
-                (velocity, displacement) =
-                    (velocity + weight * velocities[particle], displacement + weight * displacements[particle]);
+            for (int hit = 0; hit < hits.Particles.Length; hit++)
+            {
+                velocity += hits.Weights[hit] * velocities[hits.Particles[hit]];
+                displacement += hits.Weights[hit] * displacements[hits.Particles[hit]];
+            }
             Velocities[vertex] = Skin.FiniteOrZero(velocity.AsVector3() / velocity.W);
             Displacements[vertex] = Skin.FiniteOrZero(displacement.AsVector3() / displacement.W);
             float share = Math.Clamp((total - HeldWeight) / (FreeWeight - HeldWeight), 0, 1);
@@ -169,8 +172,8 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             for (int i = 0; i < Attributes.Length; i++)
             {
                 var (values, sum) = (cloud.Attributes[i].Values, 0f);
-                foreach (var (particle, weight) in hits)
-                    sum += weight * values[particle];
+                for (int hit = 0; hit < hits.Particles.Length; hit++)
+                    sum += hits.Weights[hit] * values[hits.Particles[hit]];
                 Attributes[i].Values[vertex] = sum / total;
             }
         }

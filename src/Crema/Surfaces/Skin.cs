@@ -17,12 +17,14 @@ internal sealed class Skin
 
     private readonly Lazy<PointTree> tree;
     private readonly Lazy<(int[], int)> pieces;
+    private readonly Lazy<Vector4[]> vectorAreas;
 
     public Skin(Vector3d[] positions, int[] triangles, Groups? fans = null)
     {
         (Positions, Triangles, Fans) = (positions, triangles, fans ?? new(triangles, positions.Length));
         Graph = new(triangles, Fans);
         MeanEdge = (float)MeshTopology.MeanEdgeOf(positions, triangles);
+        vectorAreas = new(() => VectorAreasBefore(Normals, 0));
         tree = new(() => new(Positions));
         pieces = new(() => (MeshPieces.Label(triangles, Count, out int count), count));
     }
@@ -50,7 +52,7 @@ internal sealed class Skin
     public Vector3[] Normals { get; set; } = [];
 
     /// <summary>For each vertex, a third of the vector area of its triangles, with a third of their area in W.</summary>
-    public Vector4[] VectorAreas { get; private set; } = [];
+    public Vector4[] VectorAreas => vectorAreas.Value;
 
     public Vector3[]? Velocities { get; set; }
 
@@ -90,7 +92,7 @@ internal sealed class Skin
     public static Vector3 FiniteOrZero(Vector3 vector) => float.IsFinite(vector.LengthSquared()) ? vector : default;
 
     /// <summary>
-    /// Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets normals and areas.
+    /// Smooths the positions and the motion alike, so that a rigid motion stays rigid, and sets the normals.
     /// </summary>
     /// <param name="strength">As <see cref="SurfaceOptions.Smoothing"/>.</param>
     /// <param name="mobility">For each vertex, from 0 where it is held to 1. By default all move but those on an edge.</param>
@@ -102,9 +104,7 @@ internal sealed class Skin
             mobility ??= [.. Enumerable.Repeat(1f, Count)];
             foreach (int corner in BoundaryCorners)
                 mobility[Triangles[corner]] = 0;
-            Graph.SmoothPositions(Positions, passes, mobility);
-            Graph.Smooth(Velocities, passes, mobility);
-            Graph.Smooth(Displacements, passes, mobility);
+            Graph.Smooth(Positions, Velocities, Displacements, passes, mobility);
         }
         Normals = new Vector3[Count];
         Chunks.For(Count, (first, end) =>
@@ -114,7 +114,6 @@ internal sealed class Skin
         });
         if (passes > 0)
             Polish(mobility!);
-        VectorAreas = VectorAreasBefore(Normals, 0);
     }
 
     /// <summary>The <see cref="VectorAreas"/> with the vertices moved back by a multiple of a motion.</summary>

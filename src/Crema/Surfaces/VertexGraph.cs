@@ -1,6 +1,9 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -18,6 +21,7 @@ internal sealed class VertexGraph
     private readonly int[] starts, neighbours;
     private readonly float[] inverseCounts;
 
+    [MethodImpl(Hot)]
     public VertexGraph(int[] triangles, Groups fans)
     {
         (starts, inverseCounts) = (new int[fans.Count + 1], new float[fans.Count]);
@@ -37,56 +41,103 @@ internal sealed class VertexGraph
     /// <summary>The neighbours of a vertex, perhaps followed by the vertex itself.</summary>
     public ReadOnlySpan<int> this[int vertex] => neighbours.AsSpan(starts[vertex], starts[vertex + 1] - starts[vertex]);
 
-    /// <summary>Diffuses values in place and returns them. A drift is added to each value's difference from the mean.</summary>
-    public Vector4[] Blur(Vector4[] values, int passes, float[]? mobility = null, Vector4[]? drift = null)
+    /// <summary>Diffuses values in place and returns them.</summary>
+    public Vector4[] Blur(Vector4[] values, int passes, float[]? mobility = null)
     {
         var spare = ArrayPool<Vector4>.Shared.Rent(inverseCounts.Length);
         for (int pass = 0; pass < passes; pass++)
         {
             var (from, to) = pass % 2 == 0 ? (values, spare) : (spare, values);
-            Chunks.For(inverseCounts.Length, (Graph: this, from, to, mobility, drift),
-                static (first, end, job) => job.Graph.BlurOnce(first, end, job.from, job.to, job.mobility, job.drift));
+            Chunks.For(inverseCounts.Length, (Graph: this, from, to, mobility),
+                static (first, end, job) => job.Graph.BlurOnce(first, end, job.from, job.to, job.mobility));
         }
         Array.Copy(spare, values, passes % 2 * inverseCounts.Length);
         ArrayPool<Vector4>.Shared.Return(spare);
         return values;
     }
 
-    /// <summary>Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size.</summary>
-    public void Smooth(Vector3[]? values, int passes, float[] mobility)
+    /// <summary>
+    /// Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size. It runs on the changes,
+    /// which fit single precision, with those of a vertex's position and of its two motions in one vector.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public unsafe void Smooth(Vector3d[] positions, Vector3[]? velocities, Vector3[]? displacements, int passes, float[] mobility)
     {
-        if (values is null)
-            return;
-        var work = ArrayPool<Vector4>.Shared.Rent(values.Length);
-        for (int vertex = 0; vertex < values.Length; vertex++)
-            work[vertex] = values[vertex].AsVector4();
-        Blur(work, passes, mobility);
-        for (int vertex = 0; vertex < values.Length; vertex++)
-            (values[vertex], work[vertex]) = (work[vertex].AsVector3(), values[vertex].AsVector4() - work[vertex]);
-        Blur(work, passes, mobility);
-        for (int vertex = 0; vertex < values.Length; vertex++)
-            values[vertex] += work[vertex].AsVector3();
-        ArrayPool<Vector4>.Shared.Return(work);
-    }
-
-    /// <summary>The filter of <see cref="Smooth"/>, run on the changes of position because those fit single precision.</summary>
-    public void SmoothPositions(Vector3d[] positions, int passes, float[] mobility)
-    {
-        var (drift, moves) = (new Vector4[positions.Length], new Vector4[positions.Length]);
-        for (int vertex = 0; vertex < positions.Length; vertex++)
+        int count = positions.Length;
+        var room = ArrayPool<Lanes>.Shared.Rent(2 * count + 1);
+        var drift = ArrayPool<Vector4>.Shared.Rent(count);
+        fixed (Lanes* start = room)
         {
-            var sum = default(Vector3d);
-            foreach (int neighbour in this[vertex])
-                sum += positions[neighbour] - positions[vertex];
-            drift[vertex] = ((Vector3)sum).AsVector4() * inverseCounts[vertex];
+            Lanes* values = (Lanes*)((nint)start + 63 & ~63), spare = values + count;
+            for (int vertex = 0; vertex < count; vertex++)
+            {
+                var (own, sum) = (positions[vertex], default(Vector3d));
+                foreach (int neighbour in this[vertex])
+                    sum += positions[neighbour] - own;
+                drift[vertex] = ((Vector3)sum).AsVector4() * inverseCounts[vertex];
+                var parts = (Vector4*)(values + vertex);
+                (parts[0], parts[1], parts[2], parts[3]) = (default, At(velocities, vertex), At(displacements, vertex), default);
+            }
+            Blur(ref values, ref spare, passes, mobility, drift);
+            for (int vertex = 0; vertex < count; vertex++)
+            {
+                var parts = (Vector4*)(values + vertex);
+                (parts[1], parts[2]) = (parts[1] - At(velocities, vertex), parts[2] - At(displacements, vertex));
+                Add(parts, 1, vertex);
+            }
+            Blur(ref values, ref spare, passes, mobility, null);
+            for (int vertex = 0; vertex < count; vertex++)
+                Add((Vector4*)(values + vertex), -1, vertex);
         }
-        Blur(moves, passes, mobility, drift).CopyTo(drift, 0);
-        var broadMoves = Blur(drift, passes, mobility);
-        for (int vertex = 0; vertex < positions.Length; vertex++)
-            positions[vertex] += (moves[vertex] - broadMoves[vertex]).AsVector3();
+        ArrayPool<Lanes>.Shared.Return(room);
+        ArrayPool<Vector4>.Shared.Return(drift);
+
+        [MethodImpl(Inline)]
+        void Add(Vector4* changes, float sign, int vertex)
+        {
+            positions[vertex] += sign * changes[0].AsVector3();
+            velocities?[vertex] += sign * changes[1].AsVector3();
+            displacements?[vertex] += sign * changes[2].AsVector3();
+        }
     }
 
-    private unsafe void BlurOnce(int first, int end, Vector4[] values, Vector4[] results, float[]? mobility, Vector4[]? drift)
+    [MethodImpl(Inline)] private static Vector4 At(Vector3[]? values, int vertex) => values?[vertex].AsVector4() ?? default;
+
+    /// <summary>The result is in the values. A drift is added to the first four numbers' differences from their means.</summary>
+    private unsafe void Blur(ref Lanes* values, ref Lanes* spare, int passes, float[] mobility, Vector4[]? drift)
+    {
+        for (int pass = 0; pass < passes; pass++)
+        {
+            Lanes* from = values, to = spare;
+            Chunks.For(inverseCounts.Length, (Graph: this, From: (nint)from, To: (nint)to, mobility, drift),
+                static (first, end, job) => job.Graph.BlurOnce(first, end, (Lanes*)job.From, (Lanes*)job.To, job.mobility, job.drift));
+            values = to;
+            spare = from;
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private unsafe void BlurOnce(int first, int end, Lanes* v, Lanes* results, float[] mobility, Vector4[]? drift)
+    {
+        var (ends, weights) = (starts, inverseCounts);
+        fixed (int* all = neighbours)
+        {
+            uint* n = (uint*)all + ends[first];
+            for (int vertex = first; vertex < end; vertex++)
+            {
+                Lanes own = v[vertex], sum = Lanes.Zero;
+                for (int* stop = all + ends[vertex + 1]; n < stop; n += Batch)
+                    sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Batch * own;
+                sum *= weights[vertex];
+                if (drift is not null)
+                    sum += drift[vertex].AsVector128().ToVector256().ToVector512();
+                results[vertex] = own + Rate * mobility[vertex] * sum;
+            }
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private unsafe void BlurOnce(int first, int end, Vector4[] values, Vector4[] results, float[]? mobility)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(values.Length, inverseCounts.Length);
         var (ends, weights) = (starts, inverseCounts);
@@ -100,8 +151,6 @@ internal sealed class VertexGraph
                 for (int* stop = all + ends[vertex + 1]; n < stop; n += Batch)
                     sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Batch * own;
                 sum *= weights[vertex];
-                if (drift is not null)
-                    sum += drift[vertex];
                 results[vertex] = own + (mobility is null ? Rate : Rate * mobility[vertex]) * sum;
             }
         }
