@@ -17,7 +17,9 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
     private MeshRasteriser? mesh;
     private OpenEdges? openEdges;
 
-    /// <summary>The longest side of the surface when it first appeared; 0 until then. The grid is anchored at that moment.</summary>
+    /// <summary>
+    /// The longest side of the surface when it first appeared; 0 until then. The grid is anchored at that moment.
+    /// </summary>
     public double FirstSize { get; set; }
 
     /// <summary>Whether the band is the same at all times.</summary>

@@ -15,7 +15,9 @@ internal interface IBlockRasteriser
     uint Rasterise(Int3 block, Staging staging);
 }
 
-/// <summary>Packets that wait for their place in the band, each with its rows of <see cref="Band.Geometry"/> side by side.</summary>
+/// <summary>
+/// Packets that wait for their place in the band, each with its rows of <see cref="Band.Geometry"/> side by side.
+/// </summary>
 internal sealed unsafe class Staging(int rows)
 {
     public const int Blocks = 8;
@@ -77,7 +79,8 @@ internal sealed unsafe class BandWriter(Band band)
         grid.Table.Sort();
         grid.Blocks.Resize(grid.Table.Count);
         counts.Resize((grid.Table.Count + Staging.Blocks - 1) / Staging.Blocks);
-        int threads = Math.Min(Workers.ThreadCount, counts.Length), total = capacity > 1 ? 1 : 1 + grid.Table.Count * TypicalPacketsPerBlock;
+        int threads = Math.Min(Workers.ThreadCount, counts.Length);
+        int total = capacity > 1 ? 1 : 1 + grid.Table.Count * TypicalPacketsPerBlock;
         while (stagings.Count < threads)
             stagings.Add((new(band.Geometry.Length), new(band.Geometry.Length)));
         do

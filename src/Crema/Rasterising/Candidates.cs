@@ -13,7 +13,7 @@ internal struct Footing
     /// <summary>The number of each voxel's nearest facet, as an integer's bits.</summary>
     public Lanes Winners;
 
-    /// <summary>The voxel in that facet's frame.</summary>
+    /// <summary>The voxel, plus <see cref="Candidates.Nudge"/>, in that facet's frame.</summary>
     public Lanes3 Local;
 
     /// <summary>The way to the foot on the flat facet, its barycentric coordinates, and the facet's normal.</summary>
@@ -47,6 +47,12 @@ internal sealed unsafe class Candidates
 
     public static Candidates OfThread => current ??= new();
 
+    /// <summary>
+    /// Voxels search from this far beside themselves. Where two faces are equally near, as all along a box's diagonal, they then
+    /// agree on one, where rounding would let them alternate.
+    /// </summary>
+    public static Vector3 Nudge { [MethodImpl(Inline)] get => new(0.0012f, 0.0008f, 0.0004f); }
+
     public Footing* Footings => (Footing*)footings.Data;
 
     /// <summary>
@@ -69,7 +75,7 @@ internal sealed unsafe class Candidates
             float x = offset.X, y = offset.Y, z = offset.Z;
             int count = ListRivals(((int*)nearest.Data)[place], x + 0.5f, y + 0.5f, z + 1.5f);
             if (count > 0)
-                FindNearestFacets(facets.Planes, count, x, y, z, footing++);
+                FindNearestFacets(facets.Planes, count, x + Nudge.X, y + Nudge.Y, z + Nudge.Z, footing++);
             else
                 live &= ~(1u << place);
         }
@@ -78,7 +84,9 @@ internal sealed unsafe class Candidates
 
     [MethodImpl(Inline)] private static Lanes3 Broadcast(ref Vector3 v) => new(All(v.X), All(v.Y), All(v.Z));
 
-    /// <summary>The squared distance within a facet's plane from points to the facet, as in <see cref="FacetLanes.MoveInside"/>.</summary>
+    /// <summary>
+    /// The squared distance within a facet's plane from points to the facet, as in <see cref="FacetLanes.MoveInside"/>.
+    /// </summary>
     [MethodImpl(Inline)]
     private static Lanes SquareOutside(Facet* facet, Lanes x, Lanes y)
     {
@@ -166,7 +174,8 @@ internal sealed unsafe class Candidates
             {
                 Prefetch(planes + *item);
                 Prefetch(bulges + *item++);
-                Lanes x = All(at[0]), shared = Fma(centers.Y, All(at[Width]), Fma(centers.Z, All(at[2 * Width]), All(at[3 * Width])));
+                var x = All(at[0]);
+                var shared = Fma(centers.Y, All(at[Width]), Fma(centers.Z, All(at[2 * Width]), All(at[3 * Width])));
                 low = Min(low, ((Fma(centers.X, x, shared) + lowSquares).AsInt32() & kept | number).AsSingle());
                 high = Min(high, ((Fma(farX, x, shared) + highSquares).AsInt32() & kept | number).AsSingle());
             }
@@ -237,13 +246,17 @@ internal sealed unsafe class Candidates
     {
         public Lanes3 Point;
 
-        /// <summary>The point's square; that less the radius's; and what that may be, about a packet's centre, within reach.</summary>
+        /// <summary>
+        /// The point's square; that less the radius's; and what that may be, about a packet's centre, within reach.
+        /// </summary>
         public Lanes Square, LeastSquare, Ball;
 
         /// <summary>The facet's normal.</summary>
         public Lanes3 Normal;
 
-        /// <summary>Twice the plane's distance from the block's corner, and twice the farthest that a centre may be from it.</summary>
+        /// <summary>
+        /// Twice the plane's distance from the block's corner, and twice the farthest that a centre may be from it.
+        /// </summary>
         public Lanes Level, Slab;
     }
 }

@@ -75,7 +75,8 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
             ref var samples = ref Samples.Batch(number);
             batch->Center(ref samples, ref Samples.Homes(number));
             int present = (1 << count) - 1;
-            int simple = present & ~Bits(Less(All(SampleBins.LargestRadius), samples.Radius) | Less(All(MostBulge), batch->Bulge.Most));
+            int large = Bits(Less(All(SampleBins.LargestRadius), samples.Radius));
+            int simple = present & ~large & ~Bits(Less(All(MostBulge), batch->Bulge.Most));
             samples.Item = order + Vector512.Create(number * Width) | ~Mask(simple).AsInt32();
             unsampled[number] = (ushort)(present & ~simple);
         }

@@ -19,8 +19,8 @@ internal static class GridLimits
         if (!bounds.IsEmpty && !(Math.Max(farthest.X, Math.Max(farthest.Y, farthest.Z)) < BlockTable.VoxelLimit))
         {
             throw new InputException(FormattableString.Invariant(
-                $"The surface reaches more than {BlockTable.VoxelLimit:N0} voxels of size {band.VoxelSize:G4} from where it began. ")
-                + "Use a larger voxel size, or remove the stray parts.");
+                $"The surface reaches more than {BlockTable.VoxelLimit:N0} voxels of size {band.VoxelSize:G4} ")
+                + "from where it began. Use a larger voxel size, or remove the stray parts.");
         }
     }
 

@@ -32,7 +32,9 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
         facets.Samples.AddBlocksTo(band.Grid.Table);
     }
 
-    /// <summary>Each step runs over all packets of the block, so that the processor can overlap their long chains of arithmetic.</summary>
+    /// <summary>
+    /// Each step runs over all packets of the block, so that the processor can overlap their long chains of arithmetic.
+    /// </summary>
     [MethodImpl(Hot)]
     public uint Rasterise(Int3 block, Staging staging)
     {
@@ -68,7 +70,8 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
         {
             Transpose.Gather((Lanes*)facets.Planes, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref facet));
             Transpose.Gather((Lanes*)facets.Bulges, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref bulge));
-            ref var local = ref footing->Local;
+            var nudge = Lanes3.Of(Candidates.Nudge);
+            var local = footing->Local - new Lanes3(facet.AxisX.Dot(nudge), facet.AxisY.Dot(nudge), facet.Normal.Dot(nudge));
             var below = NotNegative(facet.Barycentric(local.X, local.Y));
             var descent = -local.Z / (below.X + below.Y + below.Z);
             Lanes x = Fma(below.Dot(bulge.LeanX), descent, local.X), y = Fma(below.Dot(bulge.LeanY), descent, local.Y);

@@ -56,9 +56,11 @@ internal sealed unsafe class MeshVertices(Band band)
     [MethodImpl(Hot)]
     public Vector3d Curved(int a, int b, int c, Vector3 weights)
     {
-        float height = weights.X * weights.Y * Bend(a, b) + weights.Y * weights.Z * Bend(b, c) + weights.Z * weights.X * Bend(c, a);
+        float height = weights.X * weights.Y * Bend(a, b) + weights.Y * weights.Z * Bend(b, c)
+            + weights.Z * weights.X * Bend(c, a);
         var normal = MeshShape.Unit(Normal(a) * weights.X + Normal(b) * weights.Y + Normal(c) * weights.Z);
-        return Positions[a] + (Positions[b] - Positions[a]) * weights.Y + (Positions[c] - Positions[a]) * weights.Z + normal * height;
+        return Positions[a] + (Positions[b] - Positions[a]) * weights.Y + (Positions[c] - Positions[a]) * weights.Z
+            + normal * height;
     }
 
     /// <summary>Adds a vertex on a curved triangle.</summary>
@@ -80,7 +82,8 @@ internal sealed unsafe class MeshVertices(Band band)
         for (int vertex = first; vertex < end; vertex++)
         {
             var at = Positions[vertex] = (shape.Positions[vertex] - origin) * perVoxel;
-            if (!(Math.Abs(at.X) < BlockTable.VoxelLimit && Math.Abs(at.Y) < BlockTable.VoxelLimit && Math.Abs(at.Z) < BlockTable.VoxelLimit))
+            if (!(Math.Abs(at.X) < BlockTable.VoxelLimit && Math.Abs(at.Y) < BlockTable.VoxelLimit
+                && Math.Abs(at.Z) < BlockTable.VoxelLimit))
                 isOutOfReach = true;
             Record(vertex)[0] = Record(vertex)[RecordVectors - 1] = Lanes.Zero;
             float* record = (float*)Record(vertex);

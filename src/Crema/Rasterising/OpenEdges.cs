@@ -25,7 +25,8 @@ internal sealed class OpenEdges(Band band)
         bins.Sort();
         band.EdgeDistance.Fit(band.Grid);
         band.HasEdges = true;
-        Workers.For((band.Grid.Blocks.Length + BlocksPerItem - 1) / BlocksPerItem, this, static (item, edges) => edges.Measure(item));
+        int items = (band.Grid.Blocks.Length + BlocksPerItem - 1) / BlocksPerItem;
+        Workers.For(items, this, static (item, edges) => edges.Measure(item));
     }
 
     [MethodImpl(Hot)]

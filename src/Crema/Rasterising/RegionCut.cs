@@ -78,13 +78,15 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
             Lanes steepness = Sqrt(slope.Square()), value = now[p];
             // Where the margin is flat there is no border near, on whichever side the voxel is.
             var isFlat = Less(steepness * (2 * Band.Reach), Abs(value) + All(Tiny));
-            var distance = Select(isFlat, Select(Less(Lanes.Zero, value), All(2 * Band.Reach), All(-2 * Band.Reach)), value / steepness);
+            var distance =
+                Select(isFlat, Select(Less(Lanes.Zero, value), All(2 * Band.Reach), All(-2 * Band.Reach)), value / steepness);
             var toBorder = slope.Unit() * Max(-distance, Lanes.Zero);
             var offset = band.Offset[p] + toBorder;
             band.Offset.Store(p, offset);
             band.Departure.Store(p, band.Departure[p] + toBorder);
             band.EdgeDistance[p] = Min(distance, band.HasEdges ? band.EdgeDistance[p] : All(Band.FarFromEdge));
-            var onBorder = Max(Lanes.One - Abs(distance), Lanes.Zero) * FaceWeights.Profile(offset.Dot(normal)) * FaceWeights.AreaPerWeight;
+            var onBorder =
+                Max(Lanes.One - Abs(distance), Lanes.Zero) * FaceWeights.Profile(offset.Dot(normal)) * FaceWeights.AreaPerWeight;
             var inflow = onBorder * (value - before[p]) / steepness;
             band.Inflow[p] = inflow & Vector512.IsFinite(inflow) & ~isFlat;
             band.Grid.Actives[p] &= (ushort)Bits(Band.IsNear(offset) & Less(All(-Band.Reach), distance));

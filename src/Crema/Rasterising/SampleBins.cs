@@ -112,7 +112,8 @@ internal sealed unsafe class SampleBins
     private static float* Lane(LaneArray batches, int rows, int index) =>
         (float*)(batches.Data + (nint)(index >> 4) * rows) + (index & 15);
 
-    [MethodImpl(Inline)] private static void Put(float* lane, Vector3 v) => (lane[0], lane[Width], lane[2 * Width]) = (v.X, v.Y, v.Z);
+    [MethodImpl(Inline)]
+    private static void Put(float* lane, Vector3 v) => (lane[0], lane[Width], lane[2 * Width]) = (v.X, v.Y, v.Z);
 
     [MethodImpl(Inline)] private static int Whole(float number) => float.ConvertToIntegerNative<int>(number);
 

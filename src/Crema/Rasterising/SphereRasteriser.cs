@@ -22,7 +22,8 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
     public void Prepare(SphereShape shape)
     {
         double h = band.VoxelSize, rate = shape.AngularVelocity.Length, angle = -rate * shape.TimeStep;
-        (center, radius, previousRadius) = ((shape.Center - band.Origin) / h, (float)(shape.Radius / h), (float)(shape.PreviousRadius / h));
+        (center, radius, previousRadius) =
+            ((shape.Center - band.Origin) / h, (float)(shape.Radius / h), (float)(shape.PreviousRadius / h));
         drift = (Vector3)((shape.PreviousCenter - shape.Center) / h);
         turnAxis = rate > 0 ? (Vector3)(shape.AngularVelocity / rate) : default;
         (turnSine, turnVersine) = ((float)Math.Sin(angle), (float)(1 - Math.Cos(angle)));
@@ -30,7 +31,8 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
         radialSpeed = (float)shape.RadialSpeed;
         growth = (float)(shape.TimeStep > 0
             ? 2 * Math.Log(shape.Radius / shape.PreviousRadius) / shape.TimeStep : 2 * shape.RadialSpeed / shape.Radius);
-        GridLimits.Check(band, new Box(center - new Vector3d(radius, radius, radius), center + new Vector3d(radius, radius, radius)));
+        var extent = new Vector3d(radius, radius, radius);
+        GridLimits.Check(band, new Box(center - extent, center + extent));
         GridLimits.CheckArea(band, 4 * Math.PI * radius * radius);
         AddBlocks();
     }
@@ -56,7 +58,8 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
             var rows = staging.Next;
             *(Lanes3*)(rows + GeometryRow.Offset) = offset;
             *(Lanes3*)(rows + GeometryRow.Normal) = normal;
-            *(Lanes3*)(rows + GeometryRow.Velocity) = (Lanes3.Of(velocity) + Lanes3.Of(rimVelocity).Cross(normal)).Plus(normal, All(radialSpeed));
+            *(Lanes3*)(rows + GeometryRow.Velocity) =
+                (Lanes3.Of(velocity) + Lanes3.Of(rimVelocity).Cross(normal)).Plus(normal, All(radialSpeed));
             *(Lanes3*)(rows + GeometryRow.Departure) =
                 (offset + Lanes3.Of(drift)).Plus(normal, All(previousRadius - radius)).Plus(turn, All(previousRadius));
             rows[GeometryRow.Growth] = All(growth);
@@ -77,7 +80,8 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
             for (int y = (int)Math.Ceiling((middle.Y - outer) / 8); y * 8 <= middle.Y + outer; y++)
             {
                 double across = (x * 8 - middle.X) * (x * 8 - middle.X) + (y * 8 - middle.Y) * (y * 8 - middle.Y);
-                double far = Math.Sqrt(Math.Max(0, outer * outer - across)), near = Math.Sqrt(Math.Max(0, inner * inner - across));
+                double far = Math.Sqrt(Math.Max(0, outer * outer - across));
+                double near = Math.Sqrt(Math.Max(0, inner * inner - across));
                 for (int z = (int)Math.Ceiling((middle.Z - far) / 8); z * 8 <= middle.Z + far; z++)
                 {
                     if (Math.Abs(z * 8 - middle.Z) >= near)

@@ -58,7 +58,9 @@ internal sealed unsafe class NearParticles
         Lanes.Zero.Store((float*)zs.Data + Count);
     }
 
-    /// <summary>The sums at sixteen nodes, two rows along z from a y: of the weights, and of the weighted ways to the particles.</summary>
+    /// <summary>
+    /// The sums at sixteen nodes, two rows along z from a y: of the weights, and of the weighted ways to the particles.
+    /// </summary>
     [MethodImpl(Hot)]
     public Lanes Splat(int nodeX, int nodeY, float reach, out Lanes3 ways)
     {

@@ -41,7 +41,8 @@ internal sealed class ParticleBins
             (keys[particle], offsets[particle]) = (lastKey, (Vector3)(point - new Vector3d(block.X, block.Y, block.Z)));
         }
         members = new(keys.AsSpan(0, positions.Length), bins.Count + 1);
-        (xs, ys, zs) = (new float[positions.Length + Width], new float[positions.Length + Width], new float[positions.Length + Width]);
+        int room = positions.Length + Width;
+        (xs, ys, zs) = (new float[room], new float[room], new float[room]);
         for (int place = members.Starts[1]; place < positions.Length; place++)
         {
             var offset = offsets[members.Members[place]];

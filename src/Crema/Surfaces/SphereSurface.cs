@@ -39,7 +39,8 @@ public sealed class SphereSurface : ISurface
         // Differences look forward, because a formula need not hold before the first frame.
         var (now, soon, later) = (At(query.Time), At(query.Time + Instant), At(query.Time + 2 * Instant));
         var before = At(Math.Max(0, query.Time - query.TimeStep));
-        (shape.Center, shape.Radius, shape.PreviousCenter, shape.PreviousRadius) = (now.Center, now.Radius, before.Center, before.Radius);
+        (shape.Center, shape.Radius, shape.PreviousCenter, shape.PreviousRadius) =
+            (now.Center, now.Radius, before.Center, before.Radius);
         shape.Velocity = ((soon.Center - now.Center) * 4 - (later.Center - now.Center)) / (2 * Instant);
         shape.RadialSpeed = ((soon.Radius - now.Radius) * 4 - (later.Radius - now.Radius)) / (2 * Instant);
         (shape.AngularVelocity, shape.TimeStep) = (angularVelocity, query.TimeStep);
@@ -49,8 +50,11 @@ public sealed class SphereSurface : ISurface
     private (Vector3d Center, double Radius) At(double time)
     {
         var (middle, size) = (center(time), radius(time));
-        return middle.IsFinite && double.IsFinite(size) && size > 0 ? (middle, size) : throw new InputException(FormattableString.Invariant(
-            $"At t = {time:G4} the sphere has radius {size:G4} and center {middle}. Both must be finite, and the radius above 0."));
+        if (middle.IsFinite && double.IsFinite(size) && size > 0)
+            return (middle, size);
+        throw new InputException(
+            FormattableString.Invariant($"At t = {time:G4} the sphere has radius {size:G4} and center {middle}. ")
+            + "Both must be finite, and the radius above 0.");
     }
 }
 

@@ -57,8 +57,8 @@ internal sealed class VertexGraph
     }
 
     /// <summary>
-    /// Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size. It runs on the changes,
-    /// which fit single precision, with those of a vertex's position and of its two motions in one vector.
+    /// Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size. It runs on the
+    /// changes, which fit single precision, with those of a vertex's position and of its two motions in one vector.
     /// </summary>
     [MethodImpl(Hot)]
     public unsafe void Smooth(Vector3d[] positions, Vector3[]? velocities, Vector3[]? displacements, int passes, float[] mobility)
@@ -110,7 +110,8 @@ internal sealed class VertexGraph
         {
             Lanes* from = values, to = spare;
             Chunks.For(inverseCounts.Length, (Graph: this, From: (nint)from, To: (nint)to, mobility, drift),
-                static (first, end, job) => job.Graph.BlurOnce(first, end, (Lanes*)job.From, (Lanes*)job.To, job.mobility, job.drift));
+                static (first, end, job) =>
+                    job.Graph.BlurOnce(first, end, (Lanes*)job.From, (Lanes*)job.To, job.mobility, job.drift));
             values = to;
             spare = from;
         }
