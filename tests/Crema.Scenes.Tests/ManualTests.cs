@@ -49,7 +49,8 @@ public partial class ManualTests
     [Fact]
     public void Every_command_line_in_the_reference_is_understood()
     {
-        var lines = (Page("commands.md") + Page("results.md") + Page("farm.md")).Split('\n')
+        var lines = string.Concat(((string[])["commands", "results", "farm", "rendering", "examples", "tutorial"])
+            .Select(name => Page($"{name}.md"))).Replace("\\\n", "").Split('\n')
             .Where(line => line.StartsWith("crema ", StringComparison.Ordinal));
         Assert.NotEmpty(lines);
         Assert.All(lines,
@@ -59,7 +60,8 @@ public partial class ManualTests
     [Fact]
     public void Every_scene_in_the_reference_runs()
     {
-        var blocks = Page("scenes.md").Split("```toml\n").Skip(1).Select(block => block.Split("```")[0]).ToList();
+        var blocks = (Page("scenes.md") + Page("rendering.md")).Split("```toml\n").Skip(1)
+            .Select(block => block.Split("```")[0]).ToList();
         Assert.NotEmpty(blocks);
         foreach (string block in blocks)
         {
