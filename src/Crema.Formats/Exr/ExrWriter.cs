@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Crema.Threading;
 
-namespace Crema.Formats.Exr;
+namespace Crema.Formats;
 
 /// <summary>Writes OpenEXR images: scan lines of 32-bit floats, with lossless ZIP compression.</summary>
 public static class ExrWriter

@@ -1,10 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using Crema.Formats.Vdb;
 using Crema.Geometry;
 using static Crema.Formats.Vdb.VdbFormat;
 
-namespace Crema.Formats.Vdb;
+namespace Crema.Formats;
 
 /// <summary>Writes OpenVDB files, compressed with Blosc.</summary>
 public static class VdbWriter

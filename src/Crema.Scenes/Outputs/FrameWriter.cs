@@ -1,5 +1,4 @@
 using Crema.Formats;
-using Crema.Formats.Vdb;
 using Crema.Geometry;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;

@@ -1,4 +1,4 @@
-using Crema.Formats.Exr;
+using Crema.Formats;
 using Crema.Geometry;
 using Crema.Rendering;
 using Crema.Scenes.Storage;

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Crema.Formats.Exr;
 
 namespace Crema.Formats.Tests.Volumes;
 
