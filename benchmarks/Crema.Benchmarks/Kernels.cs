@@ -67,6 +67,7 @@ public class Kernels
     private void Gather(Interpolation order)
     {
         using var one = Workers.Use(1);
-        Band.Extend(Channels.Of(velocity.X, velocity.Y, velocity.Z, dye), Channels.Of(carried.X, carried.Y, carried.Z, result), order);
+        Band.Extend(Channels.Of(velocity.X, velocity.Y, velocity.Z, dye), Channels.Of(carried.X, carried.Y, carried.Z, result),
+            order);
     }
 }

@@ -10,7 +10,8 @@ namespace Crema.Benchmarks;
 /// <param name="SubstepSeconds">The mean for a substep, without the first frame, in which the kernels are compiled.</param>
 /// <param name="Voxels">The mean size of the band in those substeps.</param>
 /// <param name="Stages">Seconds by stage.</param>
-internal sealed record Measurement(double Seconds, double Megabytes, double SubstepSeconds, double Voxels, Dictionary<string, double> Stages)
+internal sealed record Measurement(
+    double Seconds, double Megabytes, double SubstepSeconds, double Voxels, Dictionary<string, double> Stages)
 {
     public const string ChildCommand = "measure";
 
@@ -18,7 +19,8 @@ internal sealed record Measurement(double Seconds, double Megabytes, double Subs
 
     public static Measurement Of(string scene, int threads, params string[] overrides)
     {
-        var start = new ProcessStartInfo("dotnet", [typeof(Measurement).Assembly.Location, ChildCommand, scene, $"{threads}", .. overrides])
+        var start = new ProcessStartInfo("dotnet",
+            [typeof(Measurement).Assembly.Location, ChildCommand, scene, $"{threads}", .. overrides])
         {
             RedirectStandardOutput = true,
             // Reading ahead and compiling have threads of their own, which would lend a run a further core.
@@ -29,7 +31,9 @@ internal sealed record Measurement(double Seconds, double Megabytes, double Subs
             child.ProcessorAffinity = 1;
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
-        return child.ExitCode == 0 ? JsonSerializer.Deserialize<Measurement>(output)! : throw new InvalidOperationException("A run failed.");
+        return child.ExitCode == 0
+            ? JsonSerializer.Deserialize<Measurement>(output)!
+            : throw new InvalidOperationException("A run failed.");
     }
 
     public static void RunAsChild(string scene, int threads, string[] overrides)
@@ -40,7 +44,8 @@ internal sealed record Measurement(double Seconds, double Megabytes, double Subs
         var rows = File.ReadAllLines(Path.Combine(summary.Folder, "stats.csv")).Select(line => line.Split(',')).ToList();
         double[] Column(string name) => [.. rows.Skip(3).Select(row => double.Parse(row[Array.IndexOf(rows[0], name)], null))];
         double substeps = Column("substeps").Sum(), work = Column("substeps").Zip(Column("voxels"), (a, b) => a * b).Sum();
-        Console.Write(JsonSerializer.Serialize(new Measurement(seconds, self.PeakWorkingSet64 / 1e6, Column("seconds").Sum() / substeps,
-            work / substeps, summary.StageTimes.ToDictionary(stage => stage.Name, stage => stage.Time.TotalSeconds))));
+        var stages = summary.StageTimes.ToDictionary(stage => stage.Name, stage => stage.Time.TotalSeconds);
+        Console.Write(JsonSerializer.Serialize(
+            new Measurement(seconds, self.PeakWorkingSet64 / 1e6, Column("seconds").Sum() / substeps, work / substeps, stages)));
     }
 }

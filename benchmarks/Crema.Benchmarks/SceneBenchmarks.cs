@@ -2,7 +2,9 @@ using Crema.Geometry;
 
 namespace Crema.Benchmarks;
 
-/// <summary>Whole runs, each beside one that differs in a single respect. It makes its own inputs in a temporary folder.</summary>
+/// <summary>
+/// Whole runs, each beside one that differs in a single respect. It makes its own inputs in a temporary folder.
+/// </summary>
 internal sealed class SceneBenchmarks(string folder, string[] caches)
 {
     private const int Frames = 8, Repeats = 3;
@@ -102,7 +104,8 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
     private static void Compare(string title, Func<Measurement> first, Func<Measurement> second, int repeats = Repeats)
     {
         var pairs = Enumerable.Range(0, repeats).Select(_ => (First: first(), Second: second())).ToList();
-        var (a, b) = (pairs.Select(pair => pair.First).MinBy(run => run.Seconds)!, pairs.Select(pair => pair.Second).MinBy(run => run.Seconds)!);
+        var (a, b) = (pairs.Select(pair => pair.First).MinBy(run => run.Seconds)!,
+            pairs.Select(pair => pair.Second).MinBy(run => run.Seconds)!);
         Console.WriteLine($"{title}: process {b.Seconds / a.Seconds:F2}x, substep {b.SubstepSeconds / a.SubstepSeconds:F2}x, "
             + $"for each voxel {b.NanosecondsPerVoxel / a.NanosecondsPerVoxel:F2}x, memory {b.Megabytes / a.Megabytes:F2}x");
         Console.WriteLine($"  {Describe(b)}\n  {Describe(a)}");

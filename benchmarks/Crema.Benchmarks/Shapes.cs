@@ -25,7 +25,8 @@ internal static class Shapes
     {
         double spacing = Math.Cbrt(4 * Math.PI / 3 / count);
         var steps = Enumerable.Range(-(int)(1 / spacing), 2 * (int)(1 / spacing) + 1).Select(step => step * spacing).ToList();
-        return new([.. (from x in steps from y in steps from z in steps select new Vector3d(x, y, z)).Where(p => p.Length < 1)], []);
+        var lattice = from x in steps from y in steps from z in steps select new Vector3d(x, y, z);
+        return new([.. lattice.Where(point => point.Length < 1)], []);
     }
 
     /// <summary>A sphere from a grid of quads, with about this many triangles.</summary>
@@ -54,12 +55,14 @@ internal static class Shapes
     public static string Write(string folder, string name, Mesh mesh, int last, params Vector3d[] centers)
     {
         centers = centers.Length > 0 ? centers : [default];
-        int[] triangles = [.. centers.SelectMany((_, copy) => mesh.Triangles.Select(vertex => vertex + copy * mesh.Positions.Length))];
+        int[] triangles =
+            [.. centers.SelectMany((_, copy) => mesh.Triangles.Select(vertex => vertex + copy * mesh.Positions.Length))];
         for (int frame = 0; frame <= last; frame++)
         {
             double time = frame / Fps;
             using var file = File.Create(Path.Combine(folder, $"{name}_{frame}.ply"));
-            PlyWriter.Write(file, new([.. centers.SelectMany(center => mesh.Positions.Select(p => Wobble(p, time) + center))], triangles)
+            var positions = centers.SelectMany(center => mesh.Positions.Select(point => Wobble(point, time) + center));
+            PlyWriter.Write(file, new([.. positions], triangles)
             {
                 Velocities = triangles.Length > 0 ? null
                     : Array.ConvertAll(mesh.Positions, p => (Vector3)((Wobble(p, time + 1e-5) - Wobble(p, time)) / 1e-5)),

@@ -55,7 +55,9 @@ public sealed class Simulation
     /// <summary>What was noticed since the start, or since the state was loaded.</summary>
     public IReadOnlyList<SimulationWarning> Warnings => warnings;
 
-    /// <summary>The time spent so far in each stage, and in reading the <c>surface</c>, building the <c>band</c> and <c>results</c>.</summary>
+    /// <summary>
+    /// The time spent so far in each stage, and in reading the <c>surface</c>, building the <c>band</c> and <c>results</c>.
+    /// </summary>
     public IReadOnlyDictionary<string, TimeSpan> StageTimes => Film.Timer.Times;
 
     /// <summary>About how much memory a simulation needs on a surface of an area, without the surface's own.</summary>
@@ -117,13 +119,19 @@ public sealed class Simulation
     /// </summary>
     public Mesh ExtractMesh() => Result(meshes.Extract);
 
-    /// <summary>A mesh of your own with the attributes of <see cref="ExtractMesh"/>, taken from the nearest point of the surface.</summary>
+    /// <summary>
+    /// A mesh of your own with the attributes of <see cref="ExtractMesh"/>, taken from the nearest point of the surface.
+    /// </summary>
     public Mesh SampleOnto(Mesh mesh) => Result(() => meshes.SampleOnto(mesh));
 
-    /// <summary>The band's voxels with their distances, and as grids the surface's velocity <c>v</c>, <c>flow</c> and each field.</summary>
+    /// <summary>
+    /// The band's voxels with their distances, and as grids the surface's velocity <c>v</c>, <c>flow</c> and each field.
+    /// </summary>
     public VoxelSnapshot ExtractVoxels() => Result(() => VoxelExtractor.Extract(Film));
 
-    /// <summary>Writes all that is needed to go on from this frame with the same results, in a format that later releases read.</summary>
+    /// <summary>
+    /// Writes all that is needed to go on from this frame with the same results, in a format that later releases read.
+    /// </summary>
     public void SaveState(Stream stream)
     {
         _ = Statistics;
@@ -145,7 +153,8 @@ public sealed class Simulation
     }
 
     private Substep SubstepAt(int index, int count) => new(
-        (Frame + (double)index / count) / Film.Settings.FrameRate, (Frame + (index + 1.0) / count) / Film.Settings.FrameRate, index, count);
+        (Frame + (double)index / count) / Film.Settings.FrameRate, (Frame + (index + 1.0) / count) / Film.Settings.FrameRate,
+            index, count);
 
     private void Finish(Progress reached, FrameStatistics? before)
     {
@@ -155,8 +164,8 @@ public sealed class Simulation
         warnings.AddRange(watch.Review(statistics, Frame, Film.Settings.Fields));
         if (statistics.ThinShare > NotableThinShare && !(before?.ThinShare > NotableThinShare))
         {
-            warnings.Add(new(Frame, FormattableString.Invariant(
-                $"{statistics.ThinShare * 100:F0}% of the area is on sheets and droplets thinner than the band; a smaller voxel size resolves more.")));
+            warnings.Add(new(Frame, $"{(int)(statistics.ThinShare * 100)}% of the area is on sheets and droplets "
+                + "thinner than the band. A smaller voxel size resolves more of them."));
         }
     }
 

@@ -16,7 +16,8 @@ public class LibraryPageTests
     public void The_page_shows_this_code()
     {
         string page = File.ReadAllText(Path.Combine(TestEnvironment.Repository, "docs", "library.md")).ReplaceLineEndings("\n");
-        string code = File.ReadAllText(Path.Combine(TestEnvironment.Repository, "tests", "Crema.Scenes.Tests", "LibraryPageTests.cs"))
+        string code =
+            File.ReadAllText(Path.Combine(TestEnvironment.Repository, "tests", "Crema.Scenes.Tests", "LibraryPageTests.cs"))
             .Replace("bench[\"cache/blob_####.obj\"]", "\"cache/blob_####.obj\"");
         var lines = page.Split("```csharp\n").Skip(1).SelectMany(block => block.Split("\n```")[0].Split('\n')).ToList();
         Assert.NotEmpty(lines);

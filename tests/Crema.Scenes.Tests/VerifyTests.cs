@@ -12,7 +12,8 @@ public class VerifyTests
         Assert.Equal(0, result.ExitCode);
         Assert.Matches(@"waves +0\.\d{4}% +0\.\d{4}% +(1\.[89]|2\.)\d+ +2% at 1/32  ok", result.Output);
         Assert.Contains("waves", XDocument.Load(folder["plots/errors.svg"]).Root!.Value);
-        Assert.Equal(25, XDocument.Load(folder["plots/pulsing-sphere.svg"]).Descendants().Count(node => node.Name.LocalName == "circle"));
+        Assert.Equal(
+            25, XDocument.Load(folder["plots/pulsing-sphere.svg"]).Descendants().Count(node => node.Name.LocalName == "circle"));
     }
 
     [Fact]

@@ -33,7 +33,8 @@ public partial class LayeringTests
     }
 
     [Fact]
-    public void The_solver_knows_no_files_and_no_console() => Assert.All(Directory.GetFiles(Solver, "*.cs", SearchOption.AllDirectories),
+    public void The_solver_knows_no_files_and_no_console() =>
+        Assert.All(Directory.GetFiles(Solver, "*.cs", SearchOption.AllDirectories),
         file => Assert.DoesNotMatch(@"\b(File|Directory|Console)\.[A-Z]", File.ReadAllText(file)));
 
     [GeneratedRegex("//.*")]

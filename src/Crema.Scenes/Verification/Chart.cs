@@ -23,8 +23,11 @@ internal sealed class Chart(string title, Axis across, Axis up)
 
     private string Ink => Inks[count % Inks.Length];
 
-    public Chart Line(string name, IEnumerable<(double X, double Y)> points) => Add(name,
-        $"""<polyline fill="none" stroke="{Ink}" stroke-width="2" points="{string.Join(' ', points.Select(p => Invariant($"{X(p.X):F1},{Y(p.Y):F1}")))}"/>""");
+    public Chart Line(string name, IEnumerable<(double X, double Y)> points)
+    {
+        string corners = string.Join(' ', points.Select(p => Invariant($"{X(p.X):F1},{Y(p.Y):F1}")));
+        return Add(name, $"""<polyline fill="none" stroke="{Ink}" stroke-width="2" points="{corners}"/>""");
+    }
 
     public Chart Dots(string name, IEnumerable<(double X, double Y)> points) => Add(name,
         string.Concat(points.Select(p => Invariant($"""<circle fill="{Ink}" r="3" cx="{X(p.X):F1}" cy="{Y(p.Y):F1}"/>"""))));

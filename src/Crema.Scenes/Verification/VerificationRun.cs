@@ -18,7 +18,8 @@ internal sealed class VerificationRun
         resolutions = isQuick ? [16, 32] : [16, 32, 64];
         cases = [.. ExactCase.All.Where(one => one.Name.Contains(word ?? "", StringComparison.OrdinalIgnoreCase))];
         if (cases.Count == 0)
-            throw new InputException($"No case is named after '{word}'. They are: {string.Join("; ", ExactCase.All.Select(one => one.Name))}.");
+            throw new InputException(
+                $"No case is named after '{word}'. They are: {string.Join("; ", ExactCase.All.Select(one => one.Name))}.");
     }
 
     /// <summary>Prints a row as each case ends. Returns whether all kept their bounds and orders.</summary>

@@ -75,7 +75,9 @@ public sealed class Band
     /// <summary>Whether <see cref="Inflow"/> is set.</summary>
     internal bool HasInflow { get; set; }
 
-    /// <summary>The area that came in across a region's border during the last step, in voxel faces; negative where it left.</summary>
+    /// <summary>
+    /// The area that came in across a region's border during the last step, in voxel faces; negative where it left.
+    /// </summary>
     internal ScalarField Inflow { get; } = new();
 
     internal Scratch Scratch { get; } = new();

@@ -49,7 +49,9 @@ internal sealed class BlockTable
         return Count - 1;
     }
 
-    /// <summary>Renumbers the blocks along a Z-order curve, so that neighbours in space are mostly neighbours in memory.</summary>
+    /// <summary>
+    /// Renumbers the blocks along a Z-order curve, so that neighbours in space are mostly neighbours in memory.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Sort()
     {

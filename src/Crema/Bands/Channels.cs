@@ -8,7 +8,11 @@ internal readonly record struct Channels(int Count, ScalarField A, ScalarField B
 {
     public const int Capacity = 4;
 
-    public ScalarField this[int channel] { [MethodImpl(Inline)] get => channel == 0 ? A : channel == 1 ? B : channel == 2 ? C : D; }
+    public ScalarField this[int channel]
+    {
+        [MethodImpl(Inline)]
+        get => channel == 0 ? A : channel == 1 ? B : channel == 2 ? C : D;
+    }
 
     public static Channels Of(VectorField vector) => Of(vector.X, vector.Y, vector.Z);
 

@@ -18,7 +18,8 @@ internal static class Gathering
     /// <param name="source">What is interpolated; its grid may be another.</param>
     /// <param name="order">How.</param>
     /// <param name="sink">Stores the values.</param>
-    public static void Gather<TSink>(this PacketGrid grid, VectorField points, SampleSource source, Interpolation order, TSink sink)
+    public static void Gather<TSink>(this PacketGrid grid, VectorField points, SampleSource source, Interpolation order,
+        TSink sink)
         where TSink : struct, IGatherSink =>
         Workers.For(grid.RunCount(), new Job<TSink>(grid, points, source, order, sink), static (run, job) => job.Run(run));
 
@@ -26,7 +27,9 @@ internal static class Gathering
     public static void Extend(this Band band, Channels from, Channels to, Interpolation order) =>
         band.Grid.Gather(band.Offset, new(band.Grid, from), order, new Store(to));
 
-    /// <summary>Long runs of packets, so that a thread's tiles serve many of them. No result may depend on their length.</summary>
+    /// <summary>
+    /// Long runs of packets, so that a thread's tiles serve many of them. No result may depend on their length.
+    /// </summary>
     public static int RunCount(this PacketGrid grid) => Math.Min(grid.ChunkCount(), Workers.ThreadCount * 8);
 
     [MethodImpl(Inline)]

@@ -11,19 +11,23 @@ namespace Crema.Bands;
 internal static unsafe class Neighbours
 {
     [MethodImpl(Inline)]
-    public static Lanes XMinus(this ScalarField f, int p, in Packet at) => Shift.XMinus(f.Data + p, f.At(at.XMinus, at.Ahead.XMinus));
+    public static Lanes XMinus(this ScalarField f, int p, in Packet at) =>
+        Shift.XMinus(f.Data + p, f.At(at.XMinus, at.Ahead.XMinus));
 
     [MethodImpl(Inline)]
-    public static Lanes XPlus(this ScalarField f, int p, in Packet at) => Shift.XPlus(f.At(p, p + 8 * Packet.Lead), f.At(at.XPlus, at.Ahead.XPlus));
+    public static Lanes XPlus(this ScalarField f, int p, in Packet at) =>
+        Shift.XPlus(f.At(p, p + 8 * Packet.Lead), f.At(at.XPlus, at.Ahead.XPlus));
 
     [MethodImpl(Inline)]
-    public static Lanes YMinus(this ScalarField f, int p, in Packet at) => Shift.YMinus(f.Data + p, f.At(at.YMinus, at.Ahead.YMinus));
+    public static Lanes YMinus(this ScalarField f, int p, in Packet at) =>
+        Shift.YMinus(f.Data + p, f.At(at.YMinus, at.Ahead.YMinus));
 
     [MethodImpl(Inline)]
     public static Lanes YPlus(this ScalarField f, int p, in Packet at) => Shift.YPlus(f.Data + p, f.At(at.YPlus, at.Ahead.YPlus));
 
     [MethodImpl(Inline)]
-    public static Lanes ZMinus(this ScalarField f, int p, in Packet at) => Shift.ZMinus(f.Data + p, f.At(at.ZMinus, at.Ahead.ZMinus));
+    public static Lanes ZMinus(this ScalarField f, int p, in Packet at) =>
+        Shift.ZMinus(f.Data + p, f.At(at.ZMinus, at.Ahead.ZMinus));
 
     [MethodImpl(Inline)]
     public static Lanes ZPlus(this ScalarField f, int p, in Packet at) => Shift.ZPlus(f.Data + p, f.At(at.ZPlus, at.Ahead.ZPlus));
@@ -34,19 +38,24 @@ internal static unsafe class Neighbours
 
     /// <summary>Each component at the next voxel along its own axis.</summary>
     [MethodImpl(Inline)]
-    public static Lanes3 Above(this VectorField f, int p, in Packet at) => new(f.X.XPlus(p, at), f.Y.YPlus(p, at), f.Z.ZPlus(p, at));
+    public static Lanes3 Above(this VectorField f, int p, in Packet at) =>
+        new(f.X.XPlus(p, at), f.Y.YPlus(p, at), f.Z.ZPlus(p, at));
 
     [MethodImpl(Inline)]
-    public static Lanes3 Below(this VectorField f, int p, in Packet at) => new(f.X.XMinus(p, at), f.Y.YMinus(p, at), f.Z.ZMinus(p, at));
+    public static Lanes3 Below(this VectorField f, int p, in Packet at) =>
+        new(f.X.XMinus(p, at), f.Y.YMinus(p, at), f.Z.ZMinus(p, at));
 
     [MethodImpl(Inline)]
-    public static Lanes3 XPlus(this VectorField f, int p, in Packet at) => new(f.X.XPlus(p, at), f.Y.XPlus(p, at), f.Z.XPlus(p, at));
+    public static Lanes3 XPlus(this VectorField f, int p, in Packet at) =>
+        new(f.X.XPlus(p, at), f.Y.XPlus(p, at), f.Z.XPlus(p, at));
 
     [MethodImpl(Inline)]
-    public static Lanes3 YPlus(this VectorField f, int p, in Packet at) => new(f.X.YPlus(p, at), f.Y.YPlus(p, at), f.Z.YPlus(p, at));
+    public static Lanes3 YPlus(this VectorField f, int p, in Packet at) =>
+        new(f.X.YPlus(p, at), f.Y.YPlus(p, at), f.Z.YPlus(p, at));
 
     [MethodImpl(Inline)]
-    public static Lanes3 ZPlus(this VectorField f, int p, in Packet at) => new(f.X.ZPlus(p, at), f.Y.ZPlus(p, at), f.Z.ZPlus(p, at));
+    public static Lanes3 ZPlus(this VectorField f, int p, in Packet at) =>
+        new(f.X.ZPlus(p, at), f.Y.ZPlus(p, at), f.Z.ZPlus(p, at));
 
     [MethodImpl(Inline)]
     private static Lanes* At(this ScalarField f, int packet, int later)

@@ -33,7 +33,9 @@ internal struct LaneTally
 /// <summary>Two sums and a range. The range of nothing runs from +∞ to -∞.</summary>
 internal readonly record struct Tally(double Sum, double Second, float Low, float High);
 
-/// <summary>Runs kernels over a grid on all cores. Sums are taken in fixed chunks, so they do not depend on the thread count.</summary>
+/// <summary>
+/// Runs kernels over a grid on all cores. Sums are taken in fixed chunks, so they do not depend on the thread count.
+/// </summary>
 internal static class PacketLoops
 {
     private const int ChunkPackets = 512;
@@ -45,12 +47,14 @@ internal static class PacketLoops
         (1 + chunk * ChunkPackets, Math.Min(grid.Count, 1 + (chunk + 1) * ChunkPackets));
 
     public static void Run<TKernel>(this PacketGrid grid, TKernel kernel) where TKernel : struct, IPacketKernel =>
-        Workers.For(grid.ChunkCount(), new Job<TKernel>(grid, kernel), static (chunk, job) => RunChunk(chunk, job.Grid, job.Kernel));
+        Workers.For(grid.ChunkCount(), new Job<TKernel>(grid, kernel),
+            static (chunk, job) => RunChunk(chunk, job.Grid, job.Kernel));
 
     public static Tally Sum<TKernel>(this PacketGrid grid, TKernel kernel) where TKernel : struct, ITallyKernel
     {
         grid.Tallies.Resize(grid.ChunkCount());
-        Workers.For(grid.ChunkCount(), new Job<TKernel>(grid, kernel), static (chunk, job) => SumChunk(chunk, job.Grid, job.Kernel));
+        Workers.For(grid.ChunkCount(), new Job<TKernel>(grid, kernel),
+            static (chunk, job) => SumChunk(chunk, job.Grid, job.Kernel));
         return grid.Total();
     }
 
@@ -78,7 +82,8 @@ internal static class PacketLoops
         var tally = new LaneTally { Low = All(float.PositiveInfinity), High = All(float.NegativeInfinity) };
         for (var (p, end) = grid.Chunk(chunk); p < end; p++)
             kernel.Run(p, grid.Visit(p), ref tally);
-        grid.Tallies[chunk] = new(Vector512.Sum(tally.Sum), Vector512.Sum(tally.Second), Smallest(tally.Low), Largest(tally.High));
+        grid.Tallies[chunk] = new(Vector512.Sum(tally.Sum), Vector512.Sum(tally.Second), Smallest(tally.Low),
+            Largest(tally.High));
     }
 
     private readonly struct Job<TKernel>(PacketGrid grid, TKernel kernel)

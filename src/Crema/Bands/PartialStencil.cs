@@ -56,7 +56,8 @@ internal static unsafe class PartialStencil
         return total > 0;
     }
 
-    [MethodImpl(Inline)] private static Vector4 At(float* start, int x, int y, int z) => *(Vector4*)(start + x * StrideX + y * StrideY + z * StrideZ);
+    [MethodImpl(Inline)]
+    private static Vector4 At(float* start, int x, int y, int z) => *(Vector4*)(start + x * StrideX + y * StrideY + z * StrideZ);
 
     [MethodImpl(Inline)] private static Vector4 Or(Vector4 voxel, Vector4 missing) => float.IsNaN(voxel.X) ? missing : voxel;
 

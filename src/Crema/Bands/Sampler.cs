@@ -14,7 +14,8 @@ namespace Crema.Bands;
 internal sealed unsafe class Sampler
 {
     // Where things are in the work area, in vectors.
-    private const int Results = 0, Sums = 4, Ranges = 20, WeightsX = 36, WeightsY = 40, Starts = 44, Places = 45, WorkVectors = 51;
+    private const int Results = 0, Sums = 4, Ranges = 20, WeightsX = 36, WeightsY = 40, Starts = 44, Places = 45,
+        WorkVectors = 51;
 
     // How far a cubic may leave the range of its cell's corners, as a share of that range. Smooth peaks need some room;
     // beside a sharp edge the range is zero, so nothing rings.
@@ -35,7 +36,9 @@ internal sealed unsafe class Sampler
 
     private ref SamplePoints Points { [MethodImpl(Inline)] get => ref *(SamplePoints*)(work.Data + Places); }
 
-    /// <summary>Interpolates, making do with the voxels that there are. Returns the lanes with none near; they and idle lanes get 0.</summary>
+    /// <summary>
+    /// Interpolates, making do with the voxels that there are. Returns the lanes with none near; they and idle lanes get 0.
+    /// </summary>
     [MethodImpl(Inline)]
     public int Sample(in SampleSource source, in SamplePoints points, int lanes, Interpolation order)
     {
@@ -111,7 +114,8 @@ internal sealed unsafe class Sampler
         var isWhole = Mask(lanes) & ~Vector512.IsNaN(sums[0] + sums[4] + sums[8] + sums[12]);
         for (int c = 0; c < Channels.Capacity; c++)
         {
-            var value = Fma(sums[c], alongZ[0], Fma(sums[4 + c], alongZ[1], Fma(sums[8 + c], alongZ[2], sums[12 + c] * alongZ[3])));
+            var value =
+                Fma(sums[c], alongZ[0], Fma(sums[4 + c], alongZ[1], Fma(sums[8 + c], alongZ[2], sums[12 + c] * alongZ[3])));
             Lanes low = Min(ranges[c], ranges[4 + c]), high = Max(ranges[8 + c], ranges[12 + c]), room = (high - low) * Overshoot;
             area[Results + c] = Min(Max(value, low - room), high + room) & isWhole;
         }
@@ -132,7 +136,8 @@ internal sealed unsafe class Sampler
         area[Ranges + lane] = Transpose.Middles(Min(Min(a, b), Min(c, d)), Max(Max(a, b), Max(c, d)));
     }
 
-    [MethodImpl(Inline)] private static Lanes Row(float* start, int x, int y) => Vector512.Load(start + x * StrideX + y * StrideY);
+    [MethodImpl(Inline)]
+    private static Lanes Row(float* start, int x, int y) => Vector512.Load(start + x * StrideX + y * StrideY);
 
     /// <summary>Lagrange's cubic, or the mean of the two parabolas around the cell, which unlike either one is stable.</summary>
     [MethodImpl(Inline)]
@@ -162,13 +167,15 @@ internal sealed unsafe class Sampler
         int lane = BitOperations.TrailingZeroCount(pending);
         int x = LaneOf(points.X, lane) - below, y = LaneOf(points.Y, lane) - below, z = LaneOf(points.Z, lane) - below;
         var back = Vector512.Create(below);
-        var apart = (points.X - back ^ Vector512.Create(x)) | (points.Y - back ^ Vector512.Create(y)) | (points.Z - back ^ Vector512.Create(z));
+        var apart = (points.X - back ^ Vector512.Create(x)) | (points.Y - back ^ Vector512.Create(y))
+            | (points.Z - back ^ Vector512.Create(z));
         group = pending & Bits(Vector512.Equals(apart >> 3, Vector512<int>.Zero).AsSingle());
         return tiles.Get(source, new(x >> 3, y >> 3, z >> 3));
     }
 
     [MethodImpl(Inline)]
-    private static int LaneOf(in Vector512<int> v, int lane) => Unsafe.Add(ref Unsafe.As<Vector512<int>, int>(ref Unsafe.AsRef(in v)), lane);
+    private static int LaneOf(in Vector512<int> v, int lane) =>
+        Unsafe.Add(ref Unsafe.As<Vector512<int>, int>(ref Unsafe.AsRef(in v)), lane);
 
     [MethodImpl(Hot)]
     private int Repair(in SampleSource source, int lanes)

@@ -37,7 +37,8 @@ internal sealed unsafe class TileCache
 
     [MethodImpl(Inline)] private static int IndexOf(Int3 block) => (block.X & 3) << 4 | (block.Y & 3) << 2 | block.Z & 3;
 
-    [MethodImpl(Inline)] private Lanes* StartOf(int index) => window.Data + (index >> 4) * 8 * RowX + (index & 12) * 2 * RowY + (index & 3) * 2;
+    [MethodImpl(Inline)]
+    private Lanes* StartOf(int index) => window.Data + (index >> 4) * 8 * RowX + (index & 12) * 2 * RowY + (index & 3) * 2;
 
     /// <summary>All that is missing is asked for first, so that the waits for memory overlap.</summary>
     [MethodImpl(Hot)]
@@ -101,7 +102,8 @@ internal sealed unsafe class TileCache
     private readonly record struct Slot(Int3 Block, uint Places, long Stamp)
     {
         [MethodImpl(Inline)]
-        public bool Holds(Int3 block, long stamp) => ((Block.X ^ block.X) | (Block.Y ^ block.Y) | (Block.Z ^ block.Z)) == 0 && Stamp == stamp;
+        public bool Holds(Int3 block, long stamp) =>
+            ((Block.X ^ block.X) | (Block.Y ^ block.Y) | (Block.Z ^ block.Z)) == 0 && Stamp == stamp;
     }
 }
 

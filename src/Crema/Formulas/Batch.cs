@@ -51,7 +51,8 @@ internal readonly unsafe record struct Batch(PacketGrid Grid, int First, int End
         }
     }
 
-    [MethodImpl(Inline)] public static Lanes Narrow(double* row) => Vector512.Narrow(Vector512.Load(row), Vector512.Load(row + Width / 2));
+    [MethodImpl(Inline)]
+    public static Lanes Narrow(double* row) => Vector512.Narrow(Vector512.Load(row), Vector512.Load(row + Width / 2));
 
     [MethodImpl(Inline)]
     private static void Widen(Lanes values, double* row)

@@ -35,7 +35,8 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <param name="points">From each voxel to its x, y and z, in voxels; by default the closest point.</param>
     /// <param name="mustBeFinite">Whether to refuse values that are not.</param>
     /// <param name="wanted">If given, bits for the lanes of each packet: batches that have none are left as they are.</param>
-    public void Fill(ScalarField to, double time, VectorField? points = null, bool mustBeFinite = true, Buffer<ushort>? wanted = null)
+    public void Fill(ScalarField to, double time, VectorField? points = null, bool mustBeFinite = true,
+        Buffer<ushort>? wanted = null)
     {
         for (int i = 0; i < variables.Length; i++)
         {
@@ -110,5 +111,6 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
             + "Look for a division by zero, or the root or logarithm of a negative number.");
     }
 
-    private readonly record struct Job(BoundFormula Formula, ScalarField To, double Time, VectorField Points, Buffer<ushort>? Wanted);
+    private readonly record struct Job(BoundFormula Formula, ScalarField To, double Time, VectorField Points,
+        Buffer<ushort>? Wanted);
 }

@@ -13,7 +13,8 @@ internal static class Elementary
     public const double IntegerShift = 6755399441055744;
 
     // π and ln 2 in parts whose products with an integer of up to 20 bits are exact (Cody and Waite).
-    private const double PiHigh = 3.14159265346825122833, PiMiddle = 1.21542010126079319532e-10, PiLow = 4.04453249759190126308e-21;
+    private const double PiHigh = 3.14159265346825122833, PiMiddle = 1.21542010126079319532e-10,
+        PiLow = 4.04453249759190126308e-21;
     private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10;
     private const double LargestReducedAngle = 1e6;
 

@@ -3,7 +3,9 @@ using Doubles = System.Numerics.Vector<double>;
 
 namespace Crema.Formulas;
 
-/// <summary>Perlin's gradient noise with hashed gradients: smooth, of mean 0, within [-1, 1], with features about 1 across.</summary>
+/// <summary>
+/// Perlin's gradient noise with hashed gradients: smooth, of mean 0, within [-1, 1], with features about 1 across.
+/// </summary>
 internal static class GradientNoise
 {
     private const uint StrideX = 0x8DA6B343, StrideY = 0xD8163841, StrideZ = 0xCB1AB31F;

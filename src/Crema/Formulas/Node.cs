@@ -48,7 +48,9 @@ internal sealed class Node
         return Constant(value);
     }
 
-    /// <summary>For a condition, a tree that is positive where it holds, and continuous where its comparisons' sides are.</summary>
+    /// <summary>
+    /// For a condition, a tree that is positive where it holds, and continuous where its comparisons' sides are.
+    /// </summary>
     public Node ToMargin(bool isNegated = false)
     {
         switch (Operation)

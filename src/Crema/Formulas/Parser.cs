@@ -16,12 +16,14 @@ internal sealed class Parser
         var parser = new Parser(text);
         var scanner = parser.scanner;
         if (text.Length > Formula.MaxLength)
-            throw scanner.Error(Formula.MaxLength, $"it is longer than {Formula.MaxLength} characters. Split it over several fields.");
+            throw scanner.Error(Formula.MaxLength,
+                $"it is longer than {Formula.MaxLength} characters. Split it over several fields.");
         var tree = parser.Either();
         if (!scanner.IsAtEnd)
             throw parser.Unexpected("an operator");
         return tree.IsConstant && !double.IsFinite(tree.Value)
-            ? throw scanner.Error(0, "its value is not a finite number. Look for a division by 0, or a root of a negative number.")
+            ? throw scanner.Error(
+                0, "its value is not a finite number. Look for a division by 0, or a root of a negative number.")
             : tree;
     }
 
@@ -163,19 +165,23 @@ internal sealed class Parser
         Close(bracket);
         return arguments.Count >= function.Fewest && arguments.Count <= function.Most
             ? function.Apply(arguments)
-            : throw scanner.Error(start, $"{name} cannot take {arguments.Count} argument(s). Write {name}({function.Parameters}).");
+            : throw scanner.Error(
+                start, $"{name} cannot take {arguments.Count} argument(s). Write {name}({function.Parameters}).");
     }
 
     private void Close(int bracket)
     {
         if (!scanner.Take(")"))
-            throw scanner.IsAtEnd ? scanner.Error(bracket, "this '(' is never closed. Add a ')'.") : Unexpected("an operator or ')'");
+            throw scanner.IsAtEnd
+                ? scanner.Error(bracket, "this '(' is never closed. Add a ')'.")
+                : Unexpected("an operator or ')'");
     }
 
     private Node Nested(Func<Node> parse)
     {
         if (++nesting > Formula.MaxNesting)
-            throw scanner.Error(scanner.Position, $"it is nested more than {Formula.MaxNesting} deep. Split it over several fields.");
+            throw scanner.Error(scanner.Position,
+                $"it is nested more than {Formula.MaxNesting} deep. Split it over several fields.");
         var node = parse();
         nesting--;
         return node;

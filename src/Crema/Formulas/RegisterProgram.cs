@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Crema.Formulas;
 
-/// <summary>A tree flattened into instructions, each of which runs over a block of values that stays in the first cache.</summary>
+/// <summary>
+/// A tree flattened into instructions, each of which runs over a block of values that stays in the first cache.
+/// </summary>
 internal sealed unsafe class RegisterProgram
 {
     private const int BlockLength = 128;

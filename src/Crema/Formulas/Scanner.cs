@@ -56,7 +56,8 @@ internal sealed class Scanner(string text)
             for (position = exponent; char.IsAsciiDigit(At(position));)
                 position++;
         string digits = text[start..position];
-        return double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        return double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? value
             : throw Error(start, $"'{digits}' is not a finite number. Write it like 0.25 or 1e-3.");
     }

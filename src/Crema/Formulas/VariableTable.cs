@@ -60,7 +60,9 @@ internal sealed class VariableTable
     }
 
     /// <param name="formula">What to bind.</param>
-    /// <param name="component">If it computes one component of several, which: a vector's name then means the same of its own.</param>
+    /// <param name="component">
+    /// If it computes one component of several, which: a vector's name then means the same of its own.
+    /// </param>
     public BoundFormula Bind(Formula formula, int? component = null)
     {
         var found = new Variable[formula.Variables.Count];
@@ -90,7 +92,8 @@ internal sealed class VariableTable
     private static string Subject(string variable) =>
         variable.IndexOf('(') is >= 0 and var open ? variable[(open + 1)..variable.IndexOf(')')] : variable;
 
-    private static string Respelled(string name) => name is [.., '.', var last] && ColorComponents.IndexOf(last) is >= 0 and var index
+    private static string Respelled(string name) =>
+        name is [.., '.', var last] && ColorComponents.IndexOf(last) is >= 0 and var index
         ? name[..^1] + Components[index] : name;
 
     private Variable Resolve(Formula formula, string name, int? component)
@@ -104,7 +107,8 @@ internal sealed class VariableTable
         if (subject.Length == name.Length)
             return plain;
         var field = plain.Values
-            ?? throw new InputException($"The formula \"{formula.Text}\" takes a derivative of '{subject}', which is not a field.");
+            ?? throw new InputException(
+                $"The formula \"{formula.Text}\" takes a derivative of '{subject}', which is not a field.");
         if (name.StartsWith("laplacian(", StringComparison.Ordinal))
         {
             laplacians.TryAdd(field, new());

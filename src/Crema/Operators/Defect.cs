@@ -38,7 +38,9 @@ internal static class Defect
         }
     }
 
-    /// <summary>At the band's walls a voxel borrows its neighbour's second difference. The errors on the two walls cancel.</summary>
+    /// <summary>
+    /// At the band's walls a voxel borrows its neighbour's second difference. The errors on the two walls cancel.
+    /// </summary>
     private readonly struct Compare(FaceWeights weights, ScalarField field, VectorField bends, ScalarField to) : IPacketKernel
     {
         [MethodImpl(Inline)]
@@ -52,7 +54,9 @@ internal static class Defect
             to[p] = weights.Band.HasEdges ? defect & Less(All(EdgeReach), weights.Band.EdgeDistance[p]) : defect;
         }
 
-        /// <summary>Off a curved surface an extended field is stretched, and its Laplacian is 1/(1 + κs)² of that on it.</summary>
+        /// <summary>
+        /// Off a curved surface an extended field is stretched, and its Laplacian is 1/(1 + κs)² of that on it.
+        /// </summary>
         [MethodImpl(Hot)]
         private Lanes Shrinkage(int p, in Packet at)
         {

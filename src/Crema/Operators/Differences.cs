@@ -35,7 +35,8 @@ internal readonly struct Differences
 
     /// <summary>The divergence in space.</summary>
     [MethodImpl(Inline)]
-    public Lanes Divergence(in VectorField v, int p, in Packet at) => (v.Above(p, at) - v[p]).Dot(up) + (v[p] - v.Below(p, at)).Dot(down);
+    public Lanes Divergence(in VectorField v, int p, in Packet at) =>
+        (v.Above(p, at) - v[p]).Dot(up) + (v[p] - v.Below(p, at)).Dot(down);
 
     /// <summary>Per voxel. It is not inlined: a kernel that held all of it would have too many locals to be optimised.</summary>
     [MethodImpl(Hot)]

@@ -23,7 +23,9 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
 
     /// <param name="field">What diffuses.</param>
     /// <param name="amount">Diffusivity · time, in voxels².</param>
-    /// <param name="isExtended">Whether the field is constant along the normals, so that its <see cref="Defect"/> is known.</param>
+    /// <param name="isExtended">
+    /// Whether the field is constant along the normals, so that its <see cref="Defect"/> is known.
+    /// </param>
     /// <param name="anchor">Held values, if there are any.</param>
     public void Apply(ScalarField field, double amount, bool isExtended, Anchor? anchor = null)
     {
@@ -50,7 +52,9 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
         }
     }
 
-    /// <summary>Each stage solves for its change, so that the solver's tolerance is a share of that and not of the field.</summary>
+    /// <summary>
+    /// Each stage solves for its change, so that the solver's tolerance is a share of that and not of the field.
+    /// </summary>
     private void Implicit(Problem problem, double amount)
     {
         var grid = weights.Band.Grid;
@@ -77,7 +81,8 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
     }
 
     /// <summary>An Euler step. The second, which ends in the field itself, is averaged with it.</summary>
-    private readonly struct Explicit(FaceWeights weights, Problem problem, ScalarField from, float amount, ScalarField to) : IPacketKernel
+    private readonly struct Explicit(FaceWeights weights, Problem problem, ScalarField from, float amount, ScalarField to)
+        : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)

@@ -77,7 +77,8 @@ internal sealed class FaceWeights(Band band)
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at) => weights.Links[p] = new(
-            Face<AlongX>(p, at.XPlus, at.HasXPlus), Face<AlongY>(p, at.YPlus, at.HasYPlus), Face<AlongZ>(p, at.ZPlus, at.HasZPlus));
+            Face<AlongX>(p, at.XPlus, at.HasXPlus), Face<AlongY>(p, at.YPlus, at.HasYPlus),
+                Face<AlongZ>(p, at.ZPlus, at.HasZPlus));
 
         [MethodImpl(Hot)]
         private ushort Face<TAxis>(int p, int next, int has) where TAxis : struct, IAxis
@@ -87,7 +88,8 @@ internal sealed class FaceWeights(Band band)
             var square = Fma(TAxis.Of(step), All(2), step.Square() + Lanes.One);
             Lanes* normal = band.Normal.Component(TAxis.Index).Data, heights = weights.Mass.Data;
             Lanes lean = normal[p], nextLean = TAxis.Next(normal + p, normal + next);
-            var depth = Abs(Fma(lean, All(0.5f), heights[p])) + Abs(Fma(nextLean, All(-0.5f), TAxis.Next(heights + p, heights + next)));
+            var depth = Abs(Fma(lean, All(0.5f), heights[p]))
+                + Abs(Fma(nextLean, All(-0.5f), TAxis.Next(heights + p, heights + next)));
             var narrowing = Fma(Abs(lean * nextLean), All(Narrowing), Lanes.One);
             var weight = Profile(depth * narrowing * 0.5f) * narrowing;
             if (band.HasEdges)

@@ -92,7 +92,8 @@ internal sealed unsafe class Level
         foreach (ref var block in coarse.Blocks.Span)
             count = (block = new(block.Places, count)).End;
         coarse.Reserve(count);
-        Chunks.For(Grid.Blocks.Length, (this, coarse), static (first, end, state) => state.Item1.FindParents(state.coarse, first, end));
+        Chunks.For(Grid.Blocks.Length, (this, coarse),
+            static (first, end, state) => state.Item1.FindParents(state.coarse, first, end));
         return count;
     }
 

@@ -213,7 +213,8 @@ internal sealed class Pieces(FaceWeights weights)
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
         {
-            Lanes values = kind == Kind.Value ? field[p] * mass[p] : field[p], shares = kind == Kind.LocalAmount ? Abs(values) : mass[p];
+            Lanes values = kind == Kind.Value ? field[p] * mass[p] : field[p],
+                shares = kind == Kind.LocalAmount ? Abs(values) : mass[p];
             for (int k = pieces.partCounts[p], number = p; k > 0; k--, number += pieces.packets)
             {
                 ref var part = ref pieces.parts[number];

@@ -4,7 +4,9 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
-/// <summary>Solves sink · x - div(w grad x) = source by conjugate gradients, with one multigrid V-cycle as preconditioner.</summary>
+/// <summary>
+/// Solves sink · x - div(w grad x) = source by conjugate gradients, with one multigrid V-cycle as preconditioner.
+/// </summary>
 internal sealed class PoissonSolver(FaceWeights weights)
 {
     private const int MostIterations = 50, FewIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
@@ -17,7 +19,9 @@ internal sealed class PoissonSolver(FaceWeights weights)
     public int Iterations { get; private set; }
 
     /// <summary>Stops when the error that is left, in the energy norm, is below a share of a reference.</summary>
-    /// <param name="source">The right-hand side, 0 outside the band. It is used up. Without a sink, each piece's must sum to 0.</param>
+    /// <param name="source">
+    /// The right-hand side, 0 outside the band. It is used up. Without a sink, each piece's must sum to 0.
+    /// </param>
     /// <param name="sink">A weight for each voxel, 0 outside the band; or null.</param>
     /// <param name="solution">Receives x.</param>
     /// <param name="tolerance">The share.</param>
@@ -26,7 +30,8 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// Whether the next step will take up what this one leaves. A correction that is the lesser part of the reference then gets
     /// only a few iterations. More would mostly go into forcing flow through the necks between droplets, in violent jets.
     /// </param>
-    public void Solve(ScalarField source, ScalarField? sink, ScalarField solution, double tolerance, double energy, bool isRepeated)
+    public void Solve(ScalarField source, ScalarField? sink, ScalarField solution, double tolerance, double energy,
+        bool isRepeated)
     {
         var (grid, top) = (weights.Band.Grid, levels[0]);
         using var scratch = weights.Band.Scratch.Open();

@@ -14,7 +14,9 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
     // Within this many voxels of an edge, it takes weight from a voxel's faces.
     private const float EdgeReach = 1.01f;
 
-    /// <summary>Finds the pressure whose <see cref="GradientAt"/> has to be taken away. False if the velocity is not finite.</summary>
+    /// <summary>
+    /// Finds the pressure whose <see cref="GradientAt"/> has to be taken away. False if the velocity is not finite.
+    /// </summary>
     /// <param name="velocity">In units a second. Nothing of it flows through an edge afterwards.</param>
     /// <param name="convergence">The wanted divergence per second, negated, up to a constant for each piece; null for 0.</param>
     /// <param name="pressure">Receives the pressure.</param>

@@ -70,9 +70,11 @@ internal static unsafe class Smoother
     private static Vector512<long> FindNewest(in Packet at, int low, int high, Lanes* fresh, Lanes* stale, int keep)
     {
         var packets = Vector512.WidenLower(Vector256.LoadUnsafe(in at.XMinus).ToVector512Unsafe());
-        var isDone = Vector512.LessThan((packets - Vector512.Create((long)low)).AsUInt64(), Vector512.Create((ulong)(high - low)));
+        var isDone = Vector512.LessThan((packets - Vector512.Create((long)low)).AsUInt64(),
+            Vector512.Create((ulong)(high - low)));
         return Vector512.ConditionalSelect(isDone.AsInt64(),
-            (packets << 6) + Vector512.Create((long)fresh), (packets << 6 & Vector512.Create((long)keep)) + Vector512.Create((long)stale));
+            (packets << 6) + Vector512.Create((long)fresh),
+                (packets << 6 & Vector512.Create((long)keep)) + Vector512.Create((long)stale));
     }
 
     [MethodImpl(Inline)]

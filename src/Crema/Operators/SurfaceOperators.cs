@@ -87,7 +87,9 @@ public sealed class SurfaceOperators
         Finish(Channels.Of(raw), Channels.Of(result));
     }
 
-    /// <summary>Drops the normal part of each vector; with <paramref name="keepLength"/>, turns it into the tangent plane.</summary>
+    /// <summary>
+    /// Drops the normal part of each vector; with <paramref name="keepLength"/>, turns it into the tangent plane.
+    /// </summary>
     public void Project(VectorField field, bool keepLength = false) =>
         band.Grid.Run(new ProjectKernel(Checked(field), band.Normal, keepLength));
 
@@ -112,7 +114,9 @@ public sealed class SurfaceOperators
         Project(field);
     }
 
-    /// <summary>A vector turned into a plane at its length. One that is nearly normal has no direction to keep, and shrinks.</summary>
+    /// <summary>
+    /// A vector turned into a plane at its length. One that is nearly normal has no direction to keep, and shrinks.
+    /// </summary>
     [MethodImpl(Inline)]
     internal static Lanes3 Turned(in Lanes3 vector, in Lanes3 normal)
     {
@@ -143,7 +147,8 @@ public sealed class SurfaceOperators
 
     private readonly struct GradientKernel(ScalarField field, float scale, VectorField to) : IPacketKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to.Store(p, new Differences(at, scale).Gradient(field, p, at));
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => to.Store(p, new Differences(at, scale).Gradient(field, p, at));
     }
 
     private readonly struct JacobianKernel(VectorField field, VectorField normal, float scale, bool isCurl, ScalarField to)

@@ -20,9 +20,9 @@ internal static class Census
             for (int i = 0; i < field.Values.Length; i++)
             {
                 var tally = film.Measure(field.Name, field.Values[i]);
-                bool isEmpty = tally.Low > tally.High;
-                fields.Add(new(PointValues.ComponentName(field.Name, i, field.Values.Length), tally.Sum, isEmpty ? 0 : tally.Low + 0f,
-                    isEmpty ? 0 : tally.High + 0f, field.IsConserved ? Math.Abs(field.Correction) : null));
+                var (min, max) = tally.Low > tally.High ? (0, 0) : (tally.Low + 0f, tally.High + 0f);
+                fields.Add(new(PointValues.ComponentName(field.Name, i, field.Values.Length), tally.Sum, min, max,
+                    field.IsConserved ? Math.Abs(field.Correction) : null));
             }
         }
         var flow = band.Grid.Sum(new Speeds(weights.Mass, film.Velocity));

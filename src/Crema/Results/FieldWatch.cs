@@ -1,6 +1,8 @@
 using Crema.Formulas;
 using Crema.Settings;
 
+using static System.FormattableString;
+
 namespace Crema.Results;
 
 /// <summary>Notices when a field dies out: its pattern has flattened, or all of it has decayed.</summary>
@@ -23,11 +25,12 @@ internal sealed class FieldWatch
             double size = Math.Max(field.Max, -field.Min), range = field.Max - field.Min;
             bool isDead = range < Flat * past.Range || size < Gone * past.Size;
             // Rounding errors on an even field are no pattern.
-            Histories[field.Name] = new(Math.Max(past.Range, range > 0.05 * size ? range : 0), Math.Max(past.Size, size), past.HasDied || isDead);
+            Histories[field.Name] = new(Math.Max(past.Range, range > 0.05 * size ? range : 0), Math.Max(past.Size, size),
+                past.HasDied || isDead);
             if (isDead && !past.HasDied)
             {
-                yield return new(frame, FormattableString.Invariant(
-                    $"The field '{field.Name}' has died out: it is {(size < Gone * past.Size || size < Flat * past.Range ? 0 : field.Max):G3} everywhere."));
+                double rest = size < Math.Max(Gone * past.Size, Flat * past.Range) ? 0 : field.Max;
+                yield return new(frame, Invariant($"The field '{field.Name}' has died out: it is {rest:G3} everywhere."));
             }
         }
     }

@@ -5,11 +5,14 @@ namespace Crema.Results;
 /// <param name="Area">The surface's area.</param>
 /// <param name="Voxels">The voxels in the band.</param>
 /// <param name="Substeps">The substeps that led to it; 0 for the first.</param>
-/// <param name="ThinShare">The share of the area on droplets and sheets that are thinner than the band, and not well resolved.</param>
+/// <param name="ThinShare">
+/// The share of the area on droplets and sheets that are thinner than the band, and not well resolved.
+/// </param>
 /// <param name="MeanSpeed">The film's speed, averaged over the area.</param>
 /// <param name="Fields">One for each component of each field.</param>
 public sealed record FrameStatistics(
-    double Time, double Area, long Voxels, int Substeps, double ThinShare, double MeanSpeed, IReadOnlyList<FieldStatistics> Fields);
+    double Time, double Area, long Voxels, int Substeps, double ThinShare, double MeanSpeed,
+        IReadOnlyList<FieldStatistics> Fields);
 
 /// <summary>One component of a field in numbers.</summary>
 /// <param name="Name">The field's name, with <c>.x</c> and so on if it has several components.</param>

@@ -79,7 +79,9 @@ internal sealed class MeshExtractor(Film film)
     private Int3 Locate(Vector3d place, out Vector3 fraction)
     {
         var limit = new Vector3d(BlockTable.VoxelLimit, BlockTable.VoxelLimit, BlockTable.VoxelLimit);
-        var at = place.IsFinite ? Vector3d.Min(Vector3d.Max((place - film.Band.Origin) / film.Band.VoxelSize, -limit), limit) : limit;
+        var at = place.IsFinite
+            ? Vector3d.Min(Vector3d.Max((place - film.Band.Origin) / film.Band.VoxelSize, -limit), limit)
+            : limit;
         var whole = new Vector3d(Math.Floor(at.X), Math.Floor(at.Y), Math.Floor(at.Z));
         fraction = (Vector3)(at - whole);
         return new((int)whole.X, (int)whole.Y, (int)whole.Z);
@@ -91,7 +93,8 @@ internal sealed class MeshExtractor(Film film)
         List<Reading> coarse = [], fine = [];
         var normals = Add(coarse, "", [band.Normal.X, band.Normal.Y, band.Normal.Z], count);
         var velocities = Add(coarse, "", [band.SurfaceVelocity.X, band.SurfaceVelocity.Y, band.SurfaceVelocity.Z], count);
-        List<PointValues> attributes = [Add(fine, SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z], count)];
+        List<PointValues> attributes =
+            [Add(fine, SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z], count)];
         foreach (var field in film.AllFields)
         {
             attributes.Add(Add(fine, field.Name, field.Values, count));
@@ -106,7 +109,8 @@ internal sealed class MeshExtractor(Film film)
         reader.Read(coarse, Interpolation.Linear);
         reader.Read(fine, Interpolation.Cubic);
         var unitNormals = MemoryMarshal.Cast<float, Vector3>(normals.Values).ToArray();
-        Chunks.For(count, (unitNormals, attributes[0].Values), static (first, end, job) => Tidy(job.unitNormals, job.Values, first, end));
+        Chunks.For(count, (unitNormals, attributes[0].Values),
+            static (first, end, job) => Tidy(job.unitNormals, job.Values, first, end));
         return mesh with
         {
             Normals = unitNormals,
@@ -122,7 +126,8 @@ internal sealed class MeshExtractor(Film film)
         var kept = names.Where(film.IsKept).ToList();
         string Whole(string name) => name is [_, .., '.', 'x' or 'y' or 'z' or 'w'] && kept.Contains(name[..^1] + "x")
             && kept.Contains(name[..^1] + "y") ? name[..^2] : name;
-        return names.Zip(film.Band.Attributes).Where(pair => kept.Contains(pair.First)).GroupBy(pair => Whole(pair.First), pair => pair.Second);
+        return names.Zip(film.Band.Attributes).Where(pair => kept.Contains(pair.First))
+            .GroupBy(pair => Whole(pair.First), pair => pair.Second);
     }
 
     private static PointValues Add(List<Reading> readings, string name, ScalarField[] components, int count)

@@ -10,12 +10,15 @@ namespace Crema.Results;
 /// <summary>A field to read at points, and where its values go: point i's to <c>Values[i · Stride + Offset]</c>.</summary>
 internal readonly record struct Reading(ScalarField Field, float[] Values, int Stride, int Offset, float Low, float High)
 {
-    public Reading(ScalarField field, float[] values, int stride, int offset) : this(field, values, stride, offset, float.MinValue, float.MaxValue)
+    public Reading(ScalarField field, float[] values, int stride, int offset)
+        : this(field, values, stride, offset, float.MinValue, float.MaxValue)
     {
     }
 }
 
-/// <summary>Interpolates fields at a list of points. It is fastest when points that are near each other follow each other.</summary>
+/// <summary>
+/// Interpolates fields at a list of points. It is fastest when points that are near each other follow each other.
+/// </summary>
 internal sealed unsafe class PointReader
 {
     private readonly Band band;
@@ -31,7 +34,8 @@ internal sealed unsafe class PointReader
     {
         (this.band, count, this.order) = (band, cells.Length, order);
         batches = new SamplePoints[(count + Width - 1) / Width];
-        Chunks.For(count, (this, cells, fractions), static (first, end, job) => job.Item1.Pack(job.cells, job.fractions, first, end));
+        Chunks.For(count, (this, cells, fractions),
+            static (first, end, job) => job.Item1.Pack(job.cells, job.fractions, first, end));
     }
 
     /// <summary>Moves each point to its closest point on the surface. Returns a bit for each that is outside the band.</summary>
@@ -63,7 +67,8 @@ internal sealed unsafe class PointReader
     private void InRuns(Action<int, int> body)
     {
         int runs = Math.Min(batches.Length, Workers.ThreadCount * 8);
-        Workers.For(runs, body, (run, body) => body((int)((long)batches.Length * run / runs), (int)((long)batches.Length * (run + 1) / runs)));
+        Workers.For(runs, body,
+            (run, body) => body((int)((long)batches.Length * run / runs), (int)((long)batches.Length * (run + 1) / runs)));
     }
 
     [MethodImpl(Inline)] private int LanesOf(int batch) => (1 << Math.Min(Width, count - batch * Width)) - 1;

@@ -63,7 +63,8 @@ internal static class SavedState
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException or FormatException)
         {
-            throw new InputException($"The saved state is damaged: {(error is InvalidDataException ? error.Message : "it is cut off")}.", error);
+            throw new InputException(
+                $"The saved state is damaged: {(error is InvalidDataException ? error.Message : "it is cut off")}.", error);
         }
     }
 
@@ -72,11 +73,13 @@ internal static class SavedState
         if (!reader.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic))
             throw new InvalidDataException("it does not begin as one");
         if (reader.ReadInt32() is var version and not Version)
-            throw new InputException($"The saved state has version {version}, and this Crema reads up to {Version}. Use a newer one.");
+            throw new InputException(
+                $"The saved state has version {version}, and this Crema reads up to {Version}. Use a newer one.");
         var progress = new Progress(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
         RequireSame(reader.ReadDouble(), film.Band.VoxelSize, "voxel_size");
         RequireSame(reader.ReadDouble(), film.Settings.FrameRate, "fps");
-        var (firstSize, origin) = (reader.ReadDouble(), new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble()));
+        var (firstSize, origin) =
+            (reader.ReadDouble(), new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble()));
         double time = progress.Frame / film.Settings.FrameRate;
         if (progress.Frame < 0 || !(progress.LastStep >= 0 && progress.LastStep <= time) || !origin.IsFinite || !(firstSize >= 0))
             throw new InvalidDataException("its time or place is impossible");
@@ -110,7 +113,8 @@ internal static class SavedState
                 continue;
             if (values.Components.Length != components.Length)
             {
-                throw new InputException($"'{name[(name.IndexOf(':') + 1)..]}' has {components.Length} components, but was saved with "
+                throw new InputException(
+                    $"'{name[(name.IndexOf(':') + 1)..]}' has {components.Length} components, but was saved with "
                     + $"{values.Components.Length}. Give the changed field another name.");
             }
             foreach (var (own, saved) in components.Zip(values.Components))
@@ -148,6 +152,7 @@ internal static class SavedState
     private static void RequireSame(double saved, double now, string key)
     {
         if (saved != now)
-            throw new InputException(FormattableString.Invariant($"{key} is {now}, but the state was saved with {saved}. It cannot change."));
+            throw new InputException(
+                FormattableString.Invariant($"{key} is {now}, but the state was saved with {saved}. It cannot change."));
     }
 }

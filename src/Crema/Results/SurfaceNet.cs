@@ -91,8 +91,10 @@ internal sealed unsafe class SurfaceNet(Band band)
         public void Run(int p, in Packet at)
         {
             ref Entry own = ref entries[p], x = ref entries[at.XPlus], y = ref entries[at.YPlus], z = ref entries[at.ZPlus];
-            ref Entry yz = ref entries[grid[at.ZPlus].YPlus], zx = ref entries[grid[at.XPlus].ZPlus], xy = ref entries[grid[at.YPlus].XPlus];
-            int alongX = own.X | Shift.YPlus(own.X, y.X), alongY = own.Y | Shift.ZPlus(own.Y, z.Y), alongZ = own.Z | Shift.XPlus(own.Z, x.Z);
+            ref Entry yz = ref entries[grid[at.ZPlus].YPlus], zx = ref entries[grid[at.XPlus].ZPlus],
+                xy = ref entries[grid[at.YPlus].XPlus];
+            int alongX = own.X | Shift.YPlus(own.X, y.X), alongY = own.Y | Shift.ZPlus(own.Y, z.Y),
+                alongZ = own.Z | Shift.XPlus(own.Z, x.Z);
             own.Cells = (ushort)(alongX | Shift.ZPlus(alongX, z.X | Shift.YPlus(z.X, yz.X))
                 | alongY | Shift.XPlus(alongY, x.Y | Shift.ZPlus(x.Y, zx.Y))
                 | alongZ | Shift.YPlus(alongZ, y.Z | Shift.XPlus(y.Z, xy.Z)));

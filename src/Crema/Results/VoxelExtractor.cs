@@ -39,8 +39,10 @@ internal sealed unsafe class VoxelExtractor
             extractor.Add(SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z]),
             .. film.AllFields.Select(field => extractor.Add(field.Name, field.Values)),
         ];
-        Workers.For((extractor.leaves.Count + LeavesPerItem - 1) / LeavesPerItem, extractor, static (item, own) => own.Copy(item));
-        Int3[] origins = [.. extractor.leaves.Select(leaf => band.Grid.Table[leaf.Block]).Select(b => new Int3(b.X * 8, b.Y * 8, b.Z * 8))];
+        Workers.For((extractor.leaves.Count + LeavesPerItem - 1) / LeavesPerItem, extractor,
+            static (item, own) => own.Copy(item));
+        Int3[] origins =
+            [.. extractor.leaves.Select(leaf => band.Grid.Table[leaf.Block]).Select(b => new Int3(b.X * 8, b.Y * 8, b.Z * 8))];
         return new(band.VoxelSize, band.Origin, origins, extractor.active, distance, grids) { IsClosed = !band.HasEdges };
     }
 
@@ -74,7 +76,8 @@ internal sealed unsafe class VoxelExtractor
             for (int run = 0; run < 128; run++)
             {
                 var voxel = new Int3(run >> 4, run >> 1 & 7, (run & 1) * 4);
-                int p = block.PacketAt(Packet.PlaceOf(voxel)), lane = Packet.LaneOf(voxel), bits = band.Grid[p].Active >> lane & 15;
+                int p = block.PacketAt(Packet.PlaceOf(voxel)), lane = Packet.LaneOf(voxel),
+                    bits = band.Grid[p].Active >> lane & 15;
                 active[leaf * LeafWords + voxel.X] |= (ulong)bits << (run & 15) * 4;
                 for (; bits != 0; bits &= bits - 1)
                     slots[found++] = p * Width + lane + BitOperations.TrailingZeroCount(bits);

@@ -23,6 +23,8 @@ public sealed record ExchangeSettings(IReadOnlyList<Formula> Toward, Formula Rat
     /// <summary>Which way it may change the field.</summary>
     public ExchangeDirection Only { get; init; }
 
-    /// <summary>The area that a unit of the field pushes aside as it surfaces (1/ρ), so that the film spreads from a source.</summary>
+    /// <summary>
+    /// The area that a unit of the field pushes aside as it surfaces (1/ρ), so that the film spreads from a source.
+    /// </summary>
     public double Spread { get; init; }
 }

@@ -43,13 +43,17 @@ public sealed record FieldSettings(string Name)
     /// <summary>Diffusivity, in units² a second.</summary>
     public double Diffusion { get; init; }
 
-    /// <summary>A further term of its rate of change, or of a wave's acceleration: one formula, or one for each component.</summary>
+    /// <summary>
+    /// A further term of its rate of change, or of a wave's acceleration: one formula, or one for each component.
+    /// </summary>
     public IReadOnlyList<Formula>? Reaction { get; init; }
 
     /// <summary>Whether a density is rescaled so that its total changes only by sources, sinks and outflow.</summary>
     public bool Conserve { get; init; } = true;
 
-    /// <summary>The value to hold at edges: one formula, or one for each component. Null lets nothing diffuse through them.</summary>
+    /// <summary>
+    /// The value to hold at edges: one formula, or one for each component. Null lets nothing diffuse through them.
+    /// </summary>
     public IReadOnlyList<Formula>? Edge { get; init; }
 
     /// <summary>Makes the field the height of waves of this speed, at rest at the start.</summary>

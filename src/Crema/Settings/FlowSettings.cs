@@ -19,10 +19,14 @@ public enum FlowModel
 /// <summary>What the pressure enforces.</summary>
 public enum PressureModel
 {
-    /// <summary>Each piece of film stretches evenly as its surface grows, apart from <see cref="FlowSettings.Expansion"/>.</summary>
+    /// <summary>
+    /// Each piece of film stretches evenly as its surface grows, apart from <see cref="FlowSettings.Expansion"/>.
+    /// </summary>
     Incompressible,
 
-    /// <summary>The film's own velocity has no divergence but <see cref="FlowSettings.Expansion"/>, whatever the surface does.</summary>
+    /// <summary>
+    /// The film's own velocity has no divergence but <see cref="FlowSettings.Expansion"/>, whatever the surface does.
+    /// </summary>
     Solenoidal,
 
     /// <summary>There is no pressure.</summary>
@@ -76,6 +80,8 @@ public sealed record FlowSettings
     /// <summary>Three formulas for a further acceleration.</summary>
     public IReadOnlyList<Formula>? Force { get; init; }
 
-    /// <summary>A further rate per second at which the film spreads, beside that from <see cref="ExchangeSettings.Spread"/>.</summary>
+    /// <summary>
+    /// A further rate per second at which the film spreads, beside that from <see cref="ExchangeSettings.Spread"/>.
+    /// </summary>
     public Formula? Expansion { get; init; }
 }

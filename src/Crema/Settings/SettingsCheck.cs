@@ -58,7 +58,8 @@ internal static class SettingsCheck
     {
         string of = $"of field '{field.Name}'";
         Require(field.Name.Length > 0, "A field needs a name.");
-        Require(Array.IndexOf(Reserved, field.Name) < 0, $"A field cannot be named '{field.Name}': that name has another meaning.");
+        Require(Array.IndexOf(Reserved, field.Name) < 0,
+            $"A field cannot be named '{field.Name}': that name has another meaning.");
         Require(field.Initial.Count is >= 1 and <= 4, $"initial {of} needs one to four numbers or formulas.");
         Require(field.Image is null || field.Initial.Count is 1 or 3, $"With an image, initial {of} needs one or three values.");
         RequireNotNegative(field.Reset?.Period ?? 0, $"period {of}");

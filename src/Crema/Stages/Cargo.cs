@@ -51,8 +51,8 @@ internal sealed class Cargo(Band band)
             Four from = default, to = default;
             for (int i = 0; i < count; i++)
                 (from[i], to[i]) = (items[first + i].Field, scratch.Scalar(grid));
-            var job = new Job(this, first, new(old, Channels.Of(from[..count])), Channels.Of(to[..count]), points, dilution, orphans, order,
-                grid.RunCount());
+            var job = new Job(this, first, new(old, Channels.Of(from[..count])), Channels.Of(to[..count]), points, dilution,
+                orphans, order, grid.RunCount());
             Workers.For(job.Runs, job, static (run, job) => job.Cargo.Carry(run, job));
             for (int i = 0; i < count; i++)
                 from[i].Swap(to[i]);
@@ -93,7 +93,9 @@ internal sealed class Cargo(Band band)
         return orphans == 0 ? turned : Lanes3.Choose(Mask(orphans), band.SurfaceVelocity[p].Tangential(normal), turned);
     }
 
-    /// <summary>Film whose path leaves the old band stays with the surface's material. Returns the lanes that have values.</summary>
+    /// <summary>
+    /// Film whose path leaves the old band stays with the surface's material. Returns the lanes that have values.
+    /// </summary>
     [MethodImpl(Hot)]
     private int Retry(in Job job, int p, int lanes, int lost)
     {
@@ -113,6 +115,6 @@ internal sealed class Cargo(Band band)
     }
 
     private readonly record struct Job(
-        Cargo Cargo, int First, SampleSource Source, Channels To, VectorField Points, ScalarField? Dilution, Buffer<ushort> Orphans,
-        Interpolation Order, int Runs);
+        Cargo Cargo, int First, SampleSource Source, Channels To, VectorField Points, ScalarField? Dilution,
+        Buffer<ushort> Orphans, Interpolation Order, int Runs);
 }

@@ -27,7 +27,9 @@ internal static class Conservation
     public static void RestoreMean(Film film, FilmField field, ScalarField rate, double mean) =>
         film.Band.Grid.Run(new Shift(rate, (float)(mean - Mean(film, field, rate))));
 
-    /// <summary>The amount that the surface brought in across the region's border in the last step, less what it took out.</summary>
+    /// <summary>
+    /// The amount that the surface brought in across the region's border in the last step, less what it took out.
+    /// </summary>
     public static double Inflow(Band band, ScalarField density) =>
         band.HasInflow ? band.Grid.Sum(new Product(band.Inflow, density)).Sum * band.VoxelSize * band.VoxelSize : 0;
 
@@ -47,7 +49,8 @@ internal static class Conservation
 
     private readonly struct Product(ScalarField a, ScalarField b) : ITallyKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at, ref LaneTally tally) => tally.Sum += a[p] * b[p] & Mask(at.Active);
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at, ref LaneTally tally) => tally.Sum += a[p] * b[p] & Mask(at.Active);
     }
 
     private readonly struct Marked(ScalarField mass, Buffer<ushort> lanes) : ITallyKernel

@@ -39,7 +39,9 @@ internal sealed class Dilution(Film film)
         }
     }
 
-    /// <summary>On the new band: the factor for the surface's growth, which an incompressible film spreads over each piece.</summary>
+    /// <summary>
+    /// On the new band: the factor for the surface's growth, which an incompressible film spreads over each piece.
+    /// </summary>
     public void SurfaceFactor(ScalarField to, double duration)
     {
         if (isEven)
@@ -81,6 +83,7 @@ internal sealed class Dilution(Film film)
     private readonly struct Scale(ScalarField field, ScalarField rate, Pieces? means, float duration) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => field[p] *= Bounded((means is null ? rate[p] : rate[p] - means.MeanAt(p)) * -duration);
+        public void Run(int p, in Packet at) =>
+            field[p] *= Bounded((means is null ? rate[p] : rate[p] - means.MeanAt(p)) * -duration);
     }
 }

@@ -56,10 +56,12 @@ internal sealed class EquationStage(Film owner) : SplitStage
         var (local, spatial, name) = reactions.Rates(start);
         if (spatial * duration > MostExplicitTurns)
         {
-            throw new InputException($"The derivatives in the reaction of '{name}' change it too fast to follow at this voxel size. "
+            throw new InputException(
+                $"The derivatives in the reaction of '{name}' change it too fast to follow at this voxel size. "
                 + "Give a term c*laplacian(f) as diffusion = c, which is stable at any step, or take more substeps.");
         }
-        return (int)Math.Ceiling(Math.Max(Math.Clamp(Math.Min(forDiffusion, local * duration), 1, MostTurns), spatial * duration));
+        return (int)Math.Ceiling(
+            Math.Max(Math.Clamp(Math.Min(forDiffusion, local * duration), 1, MostTurns), spatial * duration));
     }
 
     private static void Diffuse(Film film, double time, double duration, bool isExtended)

@@ -18,7 +18,8 @@ public sealed class Film
         Settings = settings;
         var formulas = settings.AllFormulas();
         bool IsRead(string name) => formulas.Exists(formula => formula.Variables.Any(used => VariableTable.Mentions(used, name)));
-        Band = new(settings.VoxelSize, [.. surface.Attributes.Where(name => IsRead(VariableTable.InputPrefix + name) || IsKept(name))]);
+        Band = new(settings.VoxelSize,
+            [.. surface.Attributes.Where(name => IsRead(VariableTable.InputPrefix + name) || IsKept(name))]);
         Operators = new(Band);
         Variables = new(Band, Operators, surface.Attributes);
         // The region is found before the film is carried there, so it can read only the surface.
@@ -122,7 +123,9 @@ public sealed class Film
     internal Tally Measure(string name, ScalarField values)
     {
         var tally = Weights.Measure(values);
-        return double.IsFinite(tally.Second) && !(tally.Low < -LargestValue) && !(tally.High > LargestValue) ? tally : throw BlownUp(name);
+        return double.IsFinite(tally.Second) && !(tally.Low < -LargestValue) && !(tally.High > LargestValue)
+            ? tally
+            : throw BlownUp(name);
     }
 
     internal FieldException BlownUp(string name) => new(name, Frame, name == SettingsCheck.FlowName

@@ -34,7 +34,8 @@ internal sealed class ForceStage(Film owner) : IStage
         if (flow.Gravity != default)
         {
             var heat = flow.Buoyancy is null ? null : film[flow.Buoyancy.Field].Values[0];
-            grid.Run(new Fall(band.Normal, film.Velocity, (Vector3)(flow.Gravity * duration), heat, (float)(flow.Buoyancy?.Reference ?? 1)));
+            grid.Run(new Fall(band.Normal, film.Velocity, (Vector3)(flow.Gravity * duration), heat,
+                (float)(flow.Buoyancy?.Reference ?? 1)));
         }
         if (force is not null)
         {
@@ -43,8 +44,9 @@ internal sealed class ForceStage(Film owner) : IStage
                 force[axis].Fill(values.Component(axis), substep.Middle);
             grid.Run(new Push(band.Normal, film.Velocity, values, (float)duration));
         }
+        double eddySize = flow.NoiseSize ?? film.Builder.FirstSize / 10;
         if (grid.Count > 1)
-            stirring?.Apply(band, film.Velocity, flow.Noise, flow.NoiseSize ?? film.Builder.FirstSize / 10, substep.Middle, duration);
+            stirring?.Apply(band, film.Velocity, flow.Noise, eddySize, substep.Middle, duration);
     }
 
     /// <summary>h · ω, and its magnitude.</summary>
@@ -61,8 +63,8 @@ internal sealed class ForceStage(Film owner) : IStage
     }
 
     /// <summary>ε · h · ω · (N × n), with N the direction in which |ω| rises (Fedkiw et al. 2001).</summary>
-    private readonly struct Confine(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength, float amount)
-        : IPacketKernel
+    private readonly struct Confine(
+        VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength, float amount) : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
@@ -87,6 +89,7 @@ internal sealed class ForceStage(Film owner) : IStage
     private readonly struct Push(VectorField normal, VectorField velocity, VectorField force, float duration) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => velocity.Store(p, velocity[p].Plus(force[p].Tangential(normal[p]), All(duration)));
+        public void Run(int p, in Packet at) =>
+            velocity.Store(p, velocity[p].Plus(force[p].Tangential(normal[p]), All(duration)));
     }
 }

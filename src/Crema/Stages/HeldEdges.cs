@@ -70,6 +70,7 @@ internal static class HeldEdges
 
         [MethodImpl(Inline)]
         private static Lanes Face(Lanes own, Lanes other, Lanes weight, Lanes full) =>
-            Max(full / Max(own / (own - other), All(Nearest)) - weight, Lanes.Zero) & ~Less(Lanes.Zero, other) & Less(Lanes.Zero, weight);
+            Max(full / Max(own / (own - other), All(Nearest)) - weight, Lanes.Zero)
+            & ~Less(Lanes.Zero, other) & Less(Lanes.Zero, weight);
     }
 }

@@ -55,13 +55,15 @@ internal static class InitialState
         }
     }
 
-    private readonly struct Replace(ScalarField field, ScalarField values, ScalarField? rate, Buffer<ushort> orphans) : IPacketKernel
+    private readonly struct Replace(ScalarField field, ScalarField values, ScalarField? rate, Buffer<ushort> orphans)
+        : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
         {
             if (orphans[p] != 0)
-                field[p] = Select(rate is null ? Mask(orphans[p]) : Mask(orphans[p]) & Less(Lanes.Zero, rate[p]), values[p], field[p]);
+                field[p] = Select(rate is null ? Mask(orphans[p]) : Mask(orphans[p]) & Less(Lanes.Zero, rate[p]), values[p],
+                    field[p]);
         }
     }
 }

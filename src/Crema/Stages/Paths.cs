@@ -40,7 +40,8 @@ internal static unsafe class Paths
 
     /// <summary>On the new band: from each voxel to its film's old place. Marks the lanes that have none.</summary>
     public static void Trace(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans) =>
-        Workers.For(band.Grid.RunCount(), new Job(band, slips, points, orphans, band.Grid.RunCount()), static (run, job) => Trace(run, job));
+        Workers.For(band.Grid.RunCount(), new Job(band, slips, points, orphans, band.Grid.RunCount()),
+            static (run, job) => Trace(run, job));
 
     [MethodImpl(Hot)]
     private static void Trace(int run, Job job)
@@ -52,7 +53,8 @@ internal static unsafe class Paths
             ref var at = ref grid.Visit(p);
             var start = band.Departure[p];
             int missing = sampler.SampleLinear(source, new(at.Origin, Packet.LaneOffsets + start), at.Active);
-            job.Points.Store(p, start.Plus(band.Normal[p], -sampler[0]) + (new Lanes3(sampler[1], sampler[2], sampler[3]) & slips));
+            job.Points.Store(
+                p, start.Plus(band.Normal[p], -sampler[0]) + (new Lanes3(sampler[1], sampler[2], sampler[3]) & slips));
             job.Orphans[p] = (ushort)(missing == 0 ? 0 : Search(job, p, missing, slips));
         }
     }
@@ -80,7 +82,8 @@ internal static unsafe class Paths
     private readonly record struct Job(Band Band, SampleSource Slips, VectorField Points, Buffer<ushort> Orphans, int Runs);
 
     /// <summary>r in voxels a step.</summary>
-    private readonly struct Relative(Band band, VectorField velocity, float scale, VectorField to, ScalarField heights) : IPacketKernel
+    private readonly struct Relative(Band band, VectorField velocity, float scale, VectorField to, ScalarField heights)
+        : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)

@@ -44,7 +44,8 @@ internal sealed class PressureStage : IStage
 
     private readonly struct Sliding(Band band, VectorField to) : IPacketKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to.Store(p, band.SurfaceVelocity[p].Tangential(band.Normal[p]));
+        [MethodImpl(Inline)]
+        public void Run(int p, in Packet at) => to.Store(p, band.SurfaceVelocity[p].Tangential(band.Normal[p]));
     }
 
     private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IPacketKernel
@@ -52,7 +53,8 @@ internal sealed class PressureStage : IStage
         [MethodImpl(Inline)] public void Run(int p, in Packet at) => to[p] = a[p] - b[p];
     }
 
-    private readonly struct Correct(VectorField faces, ScalarField pressure, VectorField normal, VectorField velocity) : IPacketKernel
+    private readonly struct Correct(VectorField faces, ScalarField pressure, VectorField normal, VectorField velocity)
+        : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at) =>

@@ -31,8 +31,13 @@ internal sealed class Reactions
         this.film = film;
         var fields = Array.FindAll(film.AllFields, field => field.Reaction is not null && field.Rates.Length == 0);
         ScalarField?[] components = [.. fields.SelectMany(field => field.Values)];
-        species = [.. fields.SelectMany(field => field.Reaction!.Select((formula, i) => new Species(field.Name, field.Values[i], formula,
-            Array.ConvertAll(formula.Variables.ToArray(), variable => Array.IndexOf(components, variable.Values)))))];
+        species =
+        [
+            .. from field in fields
+               from own in field.Values.Zip(field.Reaction!)
+               let reads = Array.ConvertAll(own.Second.Variables.ToArray(), read => Array.IndexOf(components, read.Values))
+               select new Species(field.Name, own.First, own.Second, reads),
+        ];
         saved = new ScalarField[species.Length];
         foreach (var variable in species.SelectMany(one => one.Formula.Variables.ToArray()))
         {
@@ -64,7 +69,9 @@ internal sealed class Reactions
         Integrate(start, duration);
     }
 
-    /// <summary>The fastest rates per second at which values, and derivatives, act on values; and the field with the latter.</summary>
+    /// <summary>
+    /// The fastest rates per second at which values, and derivatives, act on values; and the field with the latter.
+    /// </summary>
     public (double Local, double Spatial, string Name) Rates(double time)
     {
         Prepare();
@@ -72,7 +79,8 @@ internal sealed class Reactions
         Workers.For(rates.Length, (this, time), static (chunk, job) => job.Item1.MeasureRates(chunk, job.time));
         var (local, spatial, index) = (0.0, 0.0, 0);
         foreach (var rate in rates.Span)
-            (local, spatial, index) = (Math.Max(local, rate.Local), Math.Max(spatial, rate.Spatial), rate.Spatial > spatial ? rate.Species : index);
+            (local, spatial, index) = (Math.Max(local, rate.Local), Math.Max(spatial, rate.Spatial),
+                rate.Spatial > spatial ? rate.Species : index);
         return (local, spatial, species[index].Name);
     }
 
@@ -91,7 +99,8 @@ internal sealed class Reactions
     {
         var grid = film.Band.Grid;
         grid.Tallies.Resize(grid.ChunkCount());
-        Workers.For(grid.ChunkCount(), (this, start, duration), static (chunk, job) => job.Item1.Integrate(chunk, job.start, job.duration));
+        Workers.For(grid.ChunkCount(), (this, start, duration),
+            static (chunk, job) => job.Item1.Integrate(chunk, job.start, job.duration));
         foreach (var chunk in grid.Tallies.Span)
         {
             if (chunk.Sum >= 0)
@@ -123,7 +132,8 @@ internal sealed class Reactions
             for (int i = 0; i < species.Length; i++)
             {
                 var (local, spatial) = reactor.Rates(i, time, film.Band.VoxelSize);
-                fastest = (Math.Max(fastest.Local, local), Math.Max(fastest.Spatial, spatial), spatial > fastest.Spatial ? i : fastest.Species);
+                fastest = (Math.Max(fastest.Local, local), Math.Max(fastest.Spatial, spatial),
+                    spatial > fastest.Spatial ? i : fastest.Species);
             }
         }
     }

@@ -182,13 +182,16 @@ internal sealed unsafe class Reactor
         species[s].Formula.Evaluate(Input(s, 0), length, slope);
         for (int i = 0; i < length; i += Doubles.Count)
         {
-            var ratio = (Vector512.Load(slope + i) - Vector512.Load(rate + i)) / (Vector512.Load(input + i) - Vector512.Load(before + i));
+            var rise = Vector512.Load(slope + i) - Vector512.Load(rate + i);
+            var ratio = rise / (Vector512.Load(input + i) - Vector512.Load(before + i));
             (ratio & Vector512.IsFinite(ratio) & Vector512.Load(active + i)).Store(slope + i);
             Vector512.Load(before + i).Store(input + i);
         }
     }
 
-    /// <summary>Takes a step into <see cref="Row.Result"/>. Returns its error as a multiple of what is allowed, and whose it is.</summary>
+    /// <summary>
+    /// Takes a step into <see cref="Row.Result"/>. Returns its error as a multiple of what is allowed, and whose it is.
+    /// </summary>
     [MethodImpl(Hot)]
     private (double Error, int Species) Try(double time, double step)
     {
@@ -226,7 +229,9 @@ internal sealed unsafe class Reactor
         }
     }
 
-    /// <summary>Adds step · φ₂ times what the slope did not foresee of the rate at the trial. That is also the error's estimate.</summary>
+    /// <summary>
+    /// Adds step · φ₂ times what the slope did not foresee of the rate at the trial. That is also the error's estimate.
+    /// </summary>
     [MethodImpl(Hot)]
     private double Correct(int s)
     {
@@ -246,6 +251,7 @@ internal sealed unsafe class Reactor
         }
         if (broken.ExtractMostSignificantBits() != 0)
             return double.PositiveInfinity;
-        return Simd.Largest(Vector512.Narrow(worst, worst)) / (Tolerance * (Simd.Largest(Vector512.Narrow(largest + floor, floor)) + Tiny));
+        double size = Simd.Largest(Vector512.Narrow(largest + floor, floor));
+        return Simd.Largest(Vector512.Narrow(worst, worst)) / (Tolerance * (size + Tiny));
     }
 }

@@ -30,7 +30,9 @@ internal static class SubstepChoice
     private static double Fast(Film film, bool isRelative)
     {
         var squares = film.Band.Grid.Sum(new Speeds(film.Band, film.Weights.Mass, isRelative ? film.Velocity : null));
-        return film.Weights.TotalMass > 0 ? Math.Min(Math.Sqrt(squares.High), Outlier * Math.Sqrt(squares.Sum / film.Weights.TotalMass)) : 0;
+        return film.Weights.TotalMass > 0
+            ? Math.Min(Math.Sqrt(squares.High), Outlier * Math.Sqrt(squares.Sum / film.Weights.TotalMass))
+            : 0;
     }
 
     private readonly struct Speeds(Band band, ScalarField mass, VectorField? velocity) : ITallyKernel
@@ -39,7 +41,8 @@ internal static class SubstepChoice
         public void Run(int p, in Packet at, ref LaneTally tally)
         {
             var surface = band.SurfaceVelocity[p];
-            var square = (velocity is { } own ? (own[p] - surface).Tangential(band.Normal[p]) : surface).Square() & Mask(at.Active);
+            var motion = velocity is { } own ? (own[p] - surface).Tangential(band.Normal[p]) : surface;
+            var square = motion.Square() & Mask(at.Active);
             tally.Sum = Fma(mass[p], square, tally.Sum);
             tally.High = Max(tally.High, square);
         }

@@ -151,6 +151,7 @@ internal sealed class TransportStage(Film owner) : IStage
     private readonly struct Accelerate(VectorField now, VectorField before, Buffer<ushort> orphans, float perStep) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => before.Store(p, (now[p] - before[p]) * All(perStep) & Mask(at.Active & ~orphans[p]));
+        public void Run(int p, in Packet at) =>
+            before.Store(p, (now[p] - before[p]) * All(perStep) & Mask(at.Active & ~orphans[p]));
     }
 }

@@ -31,9 +31,8 @@ internal sealed class WaveStage : SplitStage
         double speed = field.Settings.WaveSpeed!.Value / band.VoxelSize, steps = Math.Ceiling(speed * duration / VoxelsPerStep);
         if (steps > MostSteps)
         {
-            throw new InputException(FormattableString.Invariant(
-                $"The waves of '{field.Name}' cross {speed * duration:F0} voxels in a substep, and at most {MostSteps * VoxelsPerStep:F0} ")
-                + "are followed. Lower wave_speed, or take more substeps.");
+            throw new InputException($"The waves of '{field.Name}' cross more than {(int)(MostSteps * VoxelsPerStep)} voxels "
+                + "in a substep. Lower wave_speed, or take more substeps.");
         }
         using var scratch = band.Scratch.Open();
         var (height, rate, forcing) = (field.Values[component], field.Rates[component], field.Reaction?[component]);
@@ -67,8 +66,8 @@ internal sealed class WaveStage : SplitStage
     private readonly record struct Pace(float Stiffness, float Kept, float Kick, float Drift, float Ballast);
 
     private readonly struct Leap(
-        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, Anchor? anchor, Pace pace,
-        ScalarField next) : IPacketKernel
+        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, Anchor? anchor,
+        Pace pace, ScalarField next) : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at)
@@ -76,7 +75,8 @@ internal sealed class WaveStage : SplitStage
             var w = new Stencil(weights.Faces, p, at);
             Lanes mass = w.Total * (1 / 6f), pull = w.Inflow(height, p, at), inertia = mass + All(Tiny);
             if (anchor is var (conductance, values))
-                (pull, inertia) = (Fma(conductance[p], values[p] - height[p], pull), Fma(conductance[p], All(pace.Ballast), inertia));
+                (pull, inertia) = (Fma(conductance[p], values[p] - height[p], pull),
+                    Fma(conductance[p], All(pace.Ballast), inertia));
             if (defect is not null)
                 pull += defect[p];
             pull *= pace.Stiffness;

@@ -26,7 +26,9 @@ internal static class Workers
         return scope;
     }
 
-    /// <summary>Calls a static lambda for each item. Items start in ascending order. A nested or concurrent loop runs on its caller.</summary>
+    /// <summary>
+    /// Calls a static lambda for each item. Items start in ascending order. A nested or concurrent loop runs on its caller.
+    /// </summary>
     public static void For<TState>(int count, TState state, Action<int, TState> body)
     {
         int helpers = Math.Min(ThreadCount, count) - 1;

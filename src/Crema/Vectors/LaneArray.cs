@@ -4,7 +4,9 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Vectors;
 
-/// <summary>An array of vectors on cache-line boundaries, read without bounds checks. One vector before and after it is readable.</summary>
+/// <summary>
+/// An array of vectors on cache-line boundaries, read without bounds checks. One vector before and after it is readable.
+/// </summary>
 internal sealed unsafe class LaneArray
 {
     private const int LineBytes = 64, HugePageBytes = 2 << 20, AdviseHugePages = 14;
@@ -25,7 +27,9 @@ internal sealed unsafe class LaneArray
     public Span<float> Floats(int vectors) =>
         storage.AsSpan((int)((float*)Data - (float*)Unsafe.AsPointer(ref storage[0])), vectors * Width);
 
-    /// <summary>Makes room, with headroom. If the array has to grow, it loses its contents and its first vector is zero.</summary>
+    /// <summary>
+    /// Makes room, with headroom. If the array has to grow, it loses its contents and its first vector is zero.
+    /// </summary>
     public void Reserve(int capacity)
     {
         if (capacity <= Capacity)

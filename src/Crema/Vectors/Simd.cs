@@ -72,7 +72,9 @@ internal static class Simd
 
     [MethodImpl(Inline)] public static float Largest(Lanes a) => -Smallest(-a);
 
-    /// <summary>e^x - 1 for x up to 80, to a few roundings. It is as exact near 0, where a rate times a step usually is.</summary>
+    /// <summary>
+    /// e^x - 1 for x up to 80, to a few roundings. It is as exact near 0, where a rate times a step usually is.
+    /// </summary>
     [MethodImpl(Inline)]
     public static Lanes ExpMinusOne(Lanes x)
     {

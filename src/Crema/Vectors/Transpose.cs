@@ -34,7 +34,8 @@ internal static unsafe class Transpose
             WithinQuarters(table[i[0]], table[i[1]], table[i[2]], table[i[3]], out var a0, out var a1, out var a2, out var a3);
             WithinQuarters(table[i[4]], table[i[5]], table[i[6]], table[i[7]], out var b0, out var b1, out var b2, out var b3);
             WithinQuarters(table[i[8]], table[i[9]], table[i[10]], table[i[11]], out var c0, out var c1, out var c2, out var c3);
-            WithinQuarters(table[i[12]], table[i[13]], table[i[14]], table[i[15]], out var d0, out var d1, out var d2, out var d3);
+            WithinQuarters(table[i[12]], table[i[13]], table[i[14]], table[i[15]], out var d0, out var d1, out var d2,
+                out var d3);
             OfQuarters(a0, b0, c0, d0, rows, rows + 4, rows + 8, rows + 12);
             OfQuarters(a1, b1, c1, d1, rows + 1, rows + 5, rows + 9, rows + 13);
             OfQuarters(a2, b2, c2, d2, rows + 2, rows + 6, rows + 10, rows + 14);
@@ -101,7 +102,8 @@ internal static unsafe class Transpose
     {
         if (Sse.IsSupported)
         {
-            Vector128<float> rowA = Vector128.Load(a), rowB = Vector128.Load(b), rowC = Vector128.Load(c), rowD = Vector128.Load(d);
+            Vector128<float> rowA = Vector128.Load(a), rowB = Vector128.Load(b), rowC = Vector128.Load(c),
+                rowD = Vector128.Load(d);
             Vector128<float> lowAB = Sse.UnpackLow(rowA, rowB), highAB = Sse.UnpackHigh(rowA, rowB);
             Vector128<float> lowCD = Sse.UnpackLow(rowC, rowD), highCD = Sse.UnpackHigh(rowC, rowD);
             Sse.MoveLowToHigh(lowAB, lowCD).Store(to);

@@ -6,7 +6,9 @@ using static Crema.Verification.Trial;
 
 namespace Crema.Verification;
 
-/// <summary>Exact solutions for fields. On the unit sphere, xyz is a harmonic of degree 3, and xy and xz are of degree 2.</summary>
+/// <summary>
+/// Exact solutions for fields. On the unit sphere, xyz is a harmonic of degree 3, and xy and xz are of degree 2.
+/// </summary>
 internal static class FieldCases
 {
     private const double Diffusivity = 0.1, Seconds = 0.5;
@@ -21,7 +23,8 @@ internal static class FieldCases
         const double Radius = 1 + Seconds / 2;
         var field = Field("x*y*z") with { Kind = FieldKind.Density, Diffusion = Diffusivity };
         return new Trial(new SphereSurface(t => 1 + t / 2, _ => default, default), Grid(resolution) with { Fields = [field] })
-            .RunTo(Seconds).FieldError(p => p.X * p.Y * p.Z / Math.Pow(Radius, 5) * Math.Exp(-12 * Diffusivity * Seconds / Radius));
+            .RunTo(Seconds)
+            .FieldError(p => p.X * p.Y * p.Z / Math.Pow(Radius, 5) * Math.Exp(-12 * Diffusivity * Seconds / Radius));
     }
 
     /// <summary>
@@ -46,7 +49,8 @@ internal static class FieldCases
     public static double Waves(int resolution)
     {
         static double Shape(Vector3d p) => p.X * p.Y * p.Z;
-        var trial = new Trial(new SphereSurface(), Grid(resolution) with { Fields = [Field("x*y*z") with { WaveSpeed = Math.PI / Math.Sqrt(12) }] });
+        var trial = new Trial(new SphereSurface(),
+            Grid(resolution) with { Fields = [Field("x*y*z") with { WaveSpeed = Math.PI / Math.Sqrt(12) }] });
         return Math.Max(trial.RunTo(0.5).FieldError(_ => 0, Shape), trial.RunTo(1).FieldError(p => -Shape(p)));
     }
 
@@ -64,7 +68,8 @@ internal static class FieldCases
     public static List<(double Time, double Density, double Error)> PulsingSphere(int resolution)
     {
         var field = Field("1") with { Kind = FieldKind.Density, Conserve = false };
-        var trial = new Trial(new SphereSurface(PulsingRadius, _ => default, default), Grid(resolution) with { Fields = [field] });
+        var trial = new Trial(new SphereSurface(PulsingRadius, _ => default, default),
+            Grid(resolution) with { Fields = [field] });
         List<(double, double, double)> frames = [(0, 1, 0)];
         while (trial.Simulation.Time < 1 - 1e-9)
         {
@@ -79,7 +84,8 @@ internal static class FieldCases
     public static double StripesAfterATurn(int resolution)
     {
         var surface = new SphereSurface(_ => 1, _ => default, new Vector3d(1, 2, 3) * (2 * Math.PI / 2.5 / Math.Sqrt(14)));
-        return new Trial(surface, Grid(resolution) with { Fields = [Field("sin(12*x)")] }).RunTo(2.5).FieldError(p => Math.Sin(12 * p.X));
+        return new Trial(surface, Grid(resolution) with { Fields = [Field("sin(12*x)")] })
+            .RunTo(2.5).FieldError(p => Math.Sin(12 * p.X));
     }
 
     public static double Exchange(int resolution)

@@ -7,7 +7,9 @@ using static Crema.Verification.Trial;
 
 namespace Crema.Verification;
 
-/// <summary>Exact solutions for the flow, on the unit sphere. Where a case is linear, the flow is too slow to carry itself.</summary>
+/// <summary>
+/// Exact solutions for the flow, on the unit sphere. Where a case is linear, the flow is too slow to carry itself.
+/// </summary>
 internal static class FlowCases
 {
     private const double Seconds = 0.5, Slow = 0.001;
@@ -20,7 +22,8 @@ internal static class FlowCases
 
     /// <summary>For a rigid spin Ω, stretch turns the velocity around the normal at stretch · Ω·n.</summary>
     public static double Stretch(int resolution) =>
-        Run(Spinning(), resolution, new() { Velocity = Parsed("0.001", "0", "0"), Stretch = 1.5, Pressure = PressureModel.None }, Seconds)
+        Run(Spinning(), resolution, new() { Velocity = Parsed("0.001", "0", "0"), Stretch = 1.5, Pressure = PressureModel.None },
+            Seconds)
             .FlowError(p =>
             {
                 var (start, angle) = (Tangential(new(Slow, 0, 0), p), 1.5 * Dot(Spin, p) * Seconds);

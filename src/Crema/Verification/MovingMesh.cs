@@ -11,5 +11,6 @@ internal sealed class MovingMesh(Mesh mesh, double fps, int count, Func<Vector3d
     public static MeshSurface Surface(Mesh mesh, double fps, double seconds, Func<Vector3d, double, Vector3d> move) =>
         new(new MovingMesh(mesh, fps, (int)Math.Round(seconds * fps) + 1, move), fps);
 
-    public GeometryFrame Read(int index) => mesh with { Positions = Array.ConvertAll(mesh.Positions, point => move(point, index / fps)) };
+    public GeometryFrame Read(int index) =>
+        mesh with { Positions = Array.ConvertAll(mesh.Positions, point => move(point, index / fps)) };
 }

@@ -16,8 +16,11 @@ internal sealed class Trial
 
     public Simulation Simulation { get; }
 
-    /// <summary>Voxels of 1 / resolution, and a step that shrinks with them: 48 substeps a second at a resolution of 32.</summary>
-    public static SimulationSettings Grid(int resolution) => new() { VoxelSize = 1.0 / resolution, FrameRate = 0.75 * resolution, Substeps = 2 };
+    /// <summary>
+    /// Voxels of 1 / resolution, and a step that shrinks with them: 48 substeps a second at a resolution of 32.
+    /// </summary>
+    public static SimulationSettings Grid(int resolution) =>
+        new() { VoxelSize = 1.0 / resolution, FrameRate = 0.75 * resolution, Substeps = 2 };
 
     public static Formula[] Parsed(params string[] texts) => Array.ConvertAll(texts, Formula.Parse);
 
@@ -45,7 +48,9 @@ internal sealed class Trial
         double error = 0, size = 0;
         foreach (var (i, point) in mesh.Positions.Index())
         {
-            var found = components == 1 ? new Vector3d(values[i], 0, 0) : new(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
+            var found = components == 1
+                ? new Vector3d(values[i], 0, 0)
+                : new(values[3 * i], values[3 * i + 1], values[3 * i + 2]);
             // Vertices are |n|₁ times as dense on a slanted surface as on one that faces an axis.
             var normal = Vector3.Abs(mesh.Normals![i]);
             double area = 1 / (normal.X + normal.Y + normal.Z);

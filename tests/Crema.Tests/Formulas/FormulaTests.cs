@@ -61,7 +61,8 @@ public class FormulaTests
     [InlineData("sqrt", 0, 99)]
     public void Functions_agree_with_the_runtime(string name, double from, double to)
     {
-        var exact = typeof(Math).GetMethod(char.ToUpperInvariant(name[0]) + name[1..], [typeof(double)])!.CreateDelegate<Func<double, double>>();
+        var exact = typeof(Math).GetMethod(char.ToUpperInvariant(name[0]) + name[1..],
+            [typeof(double)])!.CreateDelegate<Func<double, double>>();
         var inputs = Enumerable.Range(0, 5003).Select(i => from + (to - from) * i / 5002).ToArray();
         var results = new double[inputs.Length];
         Formula.Parse($"{name}(x)").Evaluate(inputs, results);
@@ -173,14 +174,16 @@ public class FormulaTests
         Assert.Equal(2048, Formula.Parse("x" + Repeat("+x", 2047)).EvaluateAt(1));
         Assert.Equal(1, Formula.Parse(Repeat("mix(x*x,x*x,", 64) + "x" + Repeat(")", 64)).EvaluateAt(1));
         Assert.Contains("longer than 4096", Refusal("x" + Repeat("+x", 2048)));
-        Assert.All(["(", "-", "not ", "x^", "sin("], opener => Assert.Contains("more than 64 deep", Refusal(Repeat(opener, 65) + "x")));
+        Assert.All(["(", "-", "not ", "x^", "sin("],
+            opener => Assert.Contains("more than 64 deep", Refusal(Repeat(opener, 65) + "x")));
         Assert.Contains("chains", Refusal(Repeat("(0<", 50) + "x" + Repeat("<1)", 50)));
     }
 
     [Fact]
     public void Any_text_is_a_formula_or_a_clean_error()
     {
-        string[] tokens = ["x", "1", ".", "e", "(", ")", ",", "-", "^", "*", "<", "=", " not ", " or ", "min(", "gradient(", "\0"];
+        string[] tokens = ["x", "1", ".", "e", "(", ")", ",", "-", "^", "*", "<", "=", " not ", " or ", "min(", "gradient(",
+            "\0"];
         var random = new Random(7);
         for (int trial = 0; trial < 5000; trial++)
         {

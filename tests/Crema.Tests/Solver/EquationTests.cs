@@ -18,7 +18,8 @@ public class EquationTests
     [InlineData("0", "cos(20 * t)", -0.02720106)]
     [InlineData("0", "t < 0.11", 0.11)]
     public void A_reaction_follows_its_equation_however_stiff(string initial, string reaction, double expected) =>
-        Assert.Equal(1, Run(4, Field(initial) with { Reaction = Parsed(reaction) }).Simulation.Statistics.Fields[0].Max / expected, 0.005);
+        Assert.Equal(
+            1, Run(4, Field(initial) with { Reaction = Parsed(reaction) }).Simulation.Statistics.Fields[0].Max / expected, 0.005);
 
     [Fact]
     public void Fields_react_with_each_other()
@@ -31,7 +32,8 @@ public class EquationTests
     [Fact]
     public void One_formula_serves_each_component_of_a_colour()
     {
-        var fields = Run(4, new FieldSettings("f") { Initial = Parsed("1", "2", "3"), Reaction = Parsed("-f") }).Simulation.Statistics.Fields;
+        var fields = Run(4, new FieldSettings("f") { Initial = Parsed("1", "2", "3"), Reaction = Parsed("-f") })
+            .Simulation.Statistics.Fields;
         Assert.Equal(["f.x", "f.y", "f.z"], fields.Select(field => field.Name));
         Assert.Equal(3 * Math.Exp(-0.5), fields[2].Max, 1e-4);
     }
@@ -39,7 +41,8 @@ public class EquationTests
     [Fact]
     [Trait("Size", "Large")]
     public void A_laplacian_in_a_reaction_is_diffusion() => Assert.InRange(
-        Run(32, Field("x*y") with { Reaction = Parsed("0.1 * laplacian(f)") }).FieldError(p => p.X * p.Y * Math.Exp(-0.3)), 0, 0.005);
+        Run(32, Field("x*y") with { Reaction = Parsed("0.1 * laplacian(f)") }).FieldError(p => p.X * p.Y * Math.Exp(-0.3)), 0,
+            0.005);
 
     [Fact]
     [Trait("Size", "Large")]
@@ -68,7 +71,8 @@ public class EquationTests
     [InlineData(ExchangeDirection.Sink, -1, 0)]
     public void An_exchange_acts_only_in_its_direction(ExchangeDirection only, double min, double max)
     {
-        var end = Run(8, Field("x") with { Exchanges = [new(Parsed("0"), Parsed("1e6")[0]) { Only = only }] }).Simulation.Statistics.Fields[0];
+        var end = Run(8, Field("x") with { Exchanges = [new(Parsed("0"), Parsed("1e6")[0]) { Only = only }] })
+            .Simulation.Statistics.Fields[0];
         Assert.Equal(min, end.Min, 0.01);
         Assert.Equal(max, end.Max, 0.01);
     }
@@ -78,7 +82,8 @@ public class EquationTests
     {
         // With f'' = -2 f' + 3, f = 3t/2 - (3/4)(1 - exp(-2t)).
         var wave = Field("0") with { WaveSpeed = 1, Damping = 2, Reaction = Parsed("ay") };
-        var trial = new Trial(new SphereSurface(_ => 1, t => new(0, 1.5 * t * t, 0), default), Grid(4) with { FrameRate = 48, Fields = [wave] });
+        var trial = new Trial(new SphereSurface(_ => 1, t => new(0, 1.5 * t * t, 0), default),
+            Grid(4) with { FrameRate = 48, Fields = [wave] });
         Assert.InRange(trial.RunTo(1).FieldError(_ => 1.5 - 0.75 * (1 - Math.Exp(-2))), 0, 0.02);
     }
 
@@ -90,8 +95,10 @@ public class EquationTests
     [InlineData(1.25, "0")]
     public void Rough_waves_stay_bounded_and_do_not_drift(double speed, string? edge)
     {
-        var wave = Field("(x > 0.3) + 0.2 * noise(40*x, 40*y, 40*z)") with { WaveSpeed = speed, Edge = edge is null ? null : Parsed(edge) };
-        var trial = new Trial(new SphereSurface(0.5), Grid(32) with { Region = edge is null ? null : Parsed("x + y > 0")[0], Fields = [wave] });
+        var wave = Field("(x > 0.3) + 0.2 * noise(40*x, 40*y, 40*z)") with { WaveSpeed = speed,
+            Edge = edge is null ? null : Parsed(edge) };
+        var trial = new Trial(new SphereSurface(0.5),
+            Grid(32) with { Region = edge is null ? null : Parsed("x + y > 0")[0], Fields = [wave] });
         var end = trial.RunTo(8).Simulation.Statistics;
         Assert.InRange(Math.Max(end.Fields[0].Max, -end.Fields[0].Min), 0.2, 2.5);
         if (edge is null)
@@ -103,17 +110,20 @@ public class EquationTests
     [InlineData("sqrt(0.2 - t)", 2)]
     public void A_field_that_blows_up_is_named_with_its_frame(string reaction, int frame)
     {
-        var error = Assert.Throws<FieldException>(() => Run(8, Field("0"), new("bad") { Initial = Parsed("1"), Reaction = Parsed(reaction) }));
+        var error = Assert.Throws<FieldException>(
+            () => Run(8, Field("0"), new("bad") { Initial = Parsed("1"), Reaction = Parsed(reaction) }));
         Assert.Equal(("bad", frame), (error.Field, error.Frame));
     }
 
     [Fact]
     public void A_field_that_dies_out_is_named_once_with_its_frame()
     {
-        var warning = Assert.Single(Run(8, Field("x") with { Reaction = Parsed("-30 * f") }, new("even") { Initial = Parsed("2") }).Simulation.Warnings);
+        var warning = Assert.Single(
+            Run(8, Field("x") with { Reaction = Parsed("-30 * f") }, new("even") { Initial = Parsed("2") }).Simulation.Warnings);
         Assert.Equal((2, "The field 'f' has died out: it is 0 everywhere."), (warning.Frame, warning.Message));
     }
 
     private static Trial Run(int resolution, params FieldSettings[] fields) =>
-        new Trial(new SphereSurface(), Grid(resolution) with { FrameRate = Math.Max(6, 0.75 * resolution), Fields = fields }).RunTo(0.5);
+        new Trial(new SphereSurface(), Grid(resolution) with { FrameRate = Math.Max(6, 0.75 * resolution), Fields = fields })
+            .RunTo(0.5);
 }

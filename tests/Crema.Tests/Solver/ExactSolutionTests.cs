@@ -13,7 +13,8 @@ public class ExactSolutionTests
 
     public static TheoryData<string> Cases => [.. ExactCase.All.Where(one => one.Resolution == 32).Select(one => one.Name)];
 
-    public static TheoryData<string> SecondOrderCases => [.. ExactCase.All.Where(one => one.IsSecondOrder).Select(one => one.Name)];
+    public static TheoryData<string> SecondOrderCases =>
+        [.. ExactCase.All.Where(one => one.IsSecondOrder).Select(one => one.Name)];
 
     [Theory]
     [MemberData(nameof(Cases))]

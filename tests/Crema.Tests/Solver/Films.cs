@@ -37,10 +37,15 @@ internal static class Films
             },
             Fields =
             [
-                Density("1 + sin(6*x)") with { Exchanges = [new(Trial.Parsed("3"), Trial.Parsed("y > 0.8")[0]) { Spread = 0.5 }] },
+                Density("1 + sin(6*x)") with
+                {
+                    Exchanges = [new(Trial.Parsed("3"), Trial.Parsed("y > 0.8")[0]) { Spread = 0.5 }],
+                },
                 new("heat") { Initial = Trial.Parsed("300 + 20*z"), Diffusion = 0.5, Edge = Trial.Parsed("320") },
-                new("ink") { Initial = Trial.Parsed("x > 0", "y", "0.5"), Diffusion = 0.01, Reaction = Trial.Parsed("-f * ink^3") },
-                new("ripple") { Initial = Trial.Parsed("exp(-20*z^2)"), WaveSpeed = 1, Damping = 1, Reaction = Trial.Parsed("ay") },
+                new("ink") { Initial = Trial.Parsed("x > 0", "y", "0.5"), Diffusion = 0.01,
+                    Reaction = Trial.Parsed("-f * ink^3") },
+                new("ripple") { Initial = Trial.Parsed("exp(-20*z^2)"), WaveSpeed = 1, Damping = 1,
+                    Reaction = Trial.Parsed("ay") },
             ],
         });
 

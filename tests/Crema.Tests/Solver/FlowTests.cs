@@ -46,7 +46,8 @@ public class FlowTests
         var flow = new FlowSettings { Velocity = Parsed("-y", "x", "-1") };
         var trial = new Trial(new KeyframedSurface(Dome(16)), Grid(32) with { Flow = flow }).RunTo(0.25);
         Assert.InRange(trial.FlowError(p => new(-p.Y, p.X, 0)), 0, 0.03);
-        Assert.All(trial.Vertices().Where(vertex => vertex.Point.Z < 0.005), vertex => Assert.InRange(vertex.Flow.Z, -0.03, 0.03));
+        Assert.All(trial.Vertices().Where(vertex => vertex.Point.Z < 0.005),
+            vertex => Assert.InRange(vertex.Flow.Z, -0.03, 0.03));
     }
 
     [Fact]
@@ -54,7 +55,8 @@ public class FlowTests
     {
         Trial Run(PressureModel pressure) => new Trial(new SphereSurface(_ => 1, t => new(t, 0, 0), default),
             Grid(32) with { Flow = new() { Friction = 1e4, Pressure = pressure } }).RunTo(0.125);
-        double Speed(PressureModel pressure) => Math.Sqrt(Run(pressure).Vertices().Average(vertex => vertex.Flow.LengthSquared()));
+        double Speed(PressureModel pressure) =>
+            Math.Sqrt(Run(pressure).Vertices().Average(vertex => vertex.Flow.LengthSquared()));
         Assert.Equal(Math.Sqrt(2.0 / 3), Speed(PressureModel.Incompressible), 0.003);
         Assert.InRange(Speed(PressureModel.Solenoidal), 0, 0.01 * Math.Sqrt(2.0 / 3));
     }
@@ -64,7 +66,8 @@ public class FlowTests
     {
         var two = Icosphere.Of(3).Moved(p => p * 0.5).And(Icosphere.Of(3).Moved(p => p * 0.5 + new Vector3d(500, 0, 0)));
         var surface = MovingMesh.Surface(two, 24, 0.5, (p, t) => p.X < 1 ? p * (1 + t) : p);
-        var trial = new Trial(surface, Grid(32) with { Flow = new(), Fields = [Density("1") with { Conserve = false }] }).RunTo(0.5);
+        var trial = new Trial(surface, Grid(32) with { Flow = new(), Fields = [Density("1") with { Conserve = false }] })
+            .RunTo(0.5);
         Assert.InRange(trial.FieldError(p => p.X < 1 ? 1 / 2.25 : 1), 0, 0.005);
         Assert.InRange(trial.Simulation.Statistics.MeanSpeed, 0, 0.005);
     }
@@ -102,7 +105,8 @@ public class FlowTests
     public void Faster_motion_takes_more_substeps()
     {
         int Substeps(double spin) => new Trial(new SphereSurface(_ => 1, _ => default, new(0, spin, 0)),
-            new() { VoxelSize = 1.0 / 16, Flow = new() { Velocity = Parsed("0", "0", "0") } }).RunTo(0.01).Simulation.Statistics.Substeps;
+            new() { VoxelSize = 1.0 / 16, Flow = new() { Velocity = Parsed("0", "0", "0") } })
+                .RunTo(0.01).Simulation.Statistics.Substeps;
         Assert.Equal((2, 7, 24), (Substeps(0), Substeps(20), Substeps(1000)));
     }
 }

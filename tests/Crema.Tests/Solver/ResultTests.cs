@@ -39,7 +39,8 @@ public class ResultTests
             _ => Specimens.Sheet(64, 4, (u, v) => new Vector3d(1 + 0.4 * (v - 0.5) * Math.Cos(Math.PI * u), 0,
                 0.4 * (v - 0.5) * Math.Sin(Math.PI * u)).TurnedAboutZ(2 * Math.PI * u)),
         };
-        var settings = Grid(48) with { Flow = new() { Noise = 2, Stretch = 1 }, Fields = [Films.Density("1 + sin(9*x)") with { Diffusion = 1e-3 }] };
+        var settings = Grid(48) with { Flow = new() { Noise = 2, Stretch = 1 },
+            Fields = [Films.Density("1 + sin(9*x)") with { Diffusion = 1e-3 }] };
         var trial = new Trial(new KeyframedSurface(mesh), settings);
         Assert.Equal(1, trial.Simulation.Statistics.Area / area, 0.04);
         Assert.Equal(1, Triangles(trial.Simulation.ExtractMesh()).Sum(t => t.Cross.Length) / 2 / area, 0.05);
@@ -93,7 +94,8 @@ public class ResultTests
         double ThinShare(Mesh mesh) => new Trial(new KeyframedSurface(mesh), Grid(16)).Simulation.Statistics.ThinShare;
         Assert.Equal(0, ThinShare(Icosphere.Of(2)));
         Assert.InRange(ThinShare(Icosphere.Of(2).And(slab)), 0.18, 0.3);
-        Assert.Contains("thinner than the band", Assert.Single(new Trial(new KeyframedSurface(slab), Grid(16)).Simulation.Warnings).Message);
+        Assert.Contains("thinner than the band",
+            Assert.Single(new Trial(new KeyframedSurface(slab), Grid(16)).Simulation.Warnings).Message);
     }
 
     private static IEnumerable<(Vector3d Corner, Vector3d Cross)> Triangles(Mesh mesh) =>

@@ -22,14 +22,16 @@ public class SimulationTests
             return (simulation.State(), [.. simulation.ExtractMesh().Attributes.SelectMany(values => values.Values)]);
         }
         var (state, mesh) = Run(1);
-        Assert.All(new[] { Run(2), Run(7) }, other => Assert.True(state.SequenceEqual(other.Item1) && mesh.SequenceEqual(other.Item2)));
+        Assert.All(new[] { Run(2), Run(7) },
+            other => Assert.True(state.SequenceEqual(other.Item1) && mesh.SequenceEqual(other.Item2)));
     }
 
     [Fact]
     public void A_loaded_state_goes_on_with_the_same_bytes()
     {
         var (surface, settings) = Everything(6);
-        var (unbroken, resumed) = (new Trial(surface, settings).RunTo(0.05).Simulation, new Simulation(Everything().Surface, settings));
+        var (unbroken, resumed) = (new Trial(surface, settings).RunTo(0.05).Simulation,
+            new Simulation(Everything().Surface, settings));
         resumed.LoadState(new MemoryStream(unbroken.State()));
         Assert.Equal(unbroken.Statistics.Fields, resumed.Statistics.Fields);
         unbroken.AdvanceFrame();
@@ -42,9 +44,11 @@ public class SimulationTests
     {
         var settings = Grid(8) with { Fields = [Field("x"), new("dropped")] };
         var before = new Trial(new SphereSurface(), settings with { Region = Parsed("y > 0")[0] }).Simulation;
-        var after = new Trial(new SphereSurface(), settings with { Fields = [Field("7"), new("added") { Initial = Parsed("3") }] });
+        var after =
+            new Trial(new SphereSurface(), settings with { Fields = [Field("7"), new("added") { Initial = Parsed("3") }] });
         after.Simulation.LoadState(new MemoryStream(before.State()));
-        Assert.All(after.Vertices().Where(vertex => vertex.Point.Y > 0.3), vertex => Assert.Equal(vertex.Point.X, vertex.Value, 0.01));
+        Assert.All(after.Vertices().Where(vertex => vertex.Point.Y > 0.3),
+            vertex => Assert.Equal(vertex.Point.X, vertex.Value, 0.01));
         Assert.All(after.Vertices().Where(vertex => vertex.Point.Y < -0.9), vertex => Assert.Equal(7, vertex.Value, 1e-4));
         Assert.Equal(3, after.Simulation.Statistics.Fields[1].Min);
     }
@@ -55,11 +59,13 @@ public class SimulationTests
         var settings = Grid(4) with { Fields = [Field("x")] };
         byte[] state = new Trial(new SphereSurface(), settings).Simulation.State();
         string Refusal(SimulationSettings other, byte[] bytes) =>
-            Assert.Throws<InputException>(() => new Simulation(new SphereSurface(), other).LoadState(new MemoryStream(bytes))).Message;
+            Assert.Throws<InputException>(() => new Simulation(new SphereSurface(), other).LoadState(new MemoryStream(bytes)))
+                .Message;
         for (int length = 0; length < state.Length; length += 1 + length / 4)
             Assert.Contains("damaged", Refusal(settings, state[..length]));
         Assert.Contains("voxel_size", Refusal(settings with { VoxelSize = 0.1 }, state));
-        Assert.Contains("3 components", Refusal(settings with { Fields = [new("f") { Initial = Parsed("0", "0", "0") }] }, state));
+        Assert.Contains("3 components",
+            Refusal(settings with { Fields = [new("f") { Initial = Parsed("0", "0", "0") }] }, state));
         state[8] = 99;
         Assert.Contains("version 99", Refusal(settings, state));
     }

@@ -45,7 +45,8 @@ public class TransportTests
     {
         static double Radius(double t) => 1 + 0.3 * Math.Sin(2 * Math.PI * t);
         var trial = new Trial(new SphereSurface(Radius, _ => default, default),
-            Grid(32) with { Flow = new() { Model = model, Pressure = pressure }, Fields = [Density("1") with { Conserve = false }] });
+            Grid(32) with { Flow = new() { Model = model, Pressure = pressure },
+                Fields = [Density("1") with { Conserve = false }] });
         foreach (double time in new[] { 0.25, 0.5, 0.75 })
             Assert.InRange(trial.RunTo(time).FieldError(_ => Math.Pow(Radius(time), -2)), 0, 0.005);
     }
@@ -54,7 +55,8 @@ public class TransportTests
     public void A_pattern_sticks_to_a_tumbling_ellipsoid_at_high_friction()
     {
         static Vector3d Tumble(Vector3d p, double t) => Rolled(p.TurnedAboutZ(2 * t), 1.3 * t) + new Vector3d(1.5 * t, -t * t, 0);
-        static Vector3d Rolled(Vector3d p, double angle) => new Vector3d(p.Y, p.Z, p.X).TurnedAboutZ(angle) is var q ? new(q.Z, q.X, q.Y) : p;
+        static Vector3d Rolled(Vector3d p, double angle) =>
+            new Vector3d(p.Y, p.Z, p.X).TurnedAboutZ(angle) is var q ? new(q.Z, q.X, q.Y) : p;
         var ellipsoid = Icosphere.Of(4).Moved(p => new(p.X, 0.7 * p.Y, 0.5 * p.Z));
         var settings = Grid(32) with { Flow = new() { Friction = 1e4 }, Fields = [Field("sin(6*x) * cos(5*y)")] };
         var trial = new Trial(MovingMesh.Surface(ellipsoid, 24, 1, Tumble), settings).RunTo(1);
@@ -69,7 +71,8 @@ public class TransportTests
     {
         var mesh = Icosphere.Of(3);
         Assert.Equal(1280, mesh.TriangleCount);
-        var settings = Grid(32) with { VoxelSize = 0.02, Flow = new() { Model = model }, Fields = [Density("1") with { Conserve = false }] };
+        var settings = Grid(32) with { VoxelSize = 0.02, Flow = new() { Model = model },
+            Fields = [Density("1") with { Conserve = false }] };
         var trial = new Trial(MovingMesh.Surface(mesh, 24, 0.5, (p, t) => p * (1 + 0.6 * t)), settings).RunTo(0.5);
         Assert.All(trial.Vertices(), vertex => Assert.InRange(vertex.Value * 1.3 * 1.3, 0.98, 1.02));
     }
@@ -78,11 +81,13 @@ public class TransportTests
     public void A_velocity_keeps_its_length_while_the_surface_bends()
     {
         // A flat strip curls into an arc of two radians at its own length.
-        static Vector3d Curl(Vector3d p, double t) => t == 0 ? p : new(Math.Sin(4 * t * p.X) / (4 * t), p.Y, (1 - Math.Cos(4 * t * p.X)) / (4 * t));
+        static Vector3d Curl(Vector3d p, double t) =>
+            t == 0 ? p : new(Math.Sin(4 * t * p.X) / (4 * t), p.Y, (1 - Math.Cos(4 * t * p.X)) / (4 * t));
         var strip = Specimens.Sheet(48, 12, (u, v) => new(2 * u - 1, v / 2, 0));
         var flow = new FlowSettings { Velocity = Parsed("0.3", "0", "0"), Pressure = PressureModel.None };
         var trial = new Trial(MovingMesh.Surface(strip, 24, 0.5, Curl), Grid(32) with { Substeps = 1, Flow = flow }).RunTo(0.5);
-        var inside = trial.Vertices().Where(vertex => Math.Abs(Math.Atan2(vertex.Point.X, 0.5 - vertex.Point.Z)) is > 0.8 and < 1.2).ToList();
+        var inside = trial.Vertices()
+            .Where(vertex => Math.Abs(Math.Atan2(vertex.Point.X, 0.5 - vertex.Point.Z)) is > 0.8 and < 1.2).ToList();
         Assert.NotEmpty(inside);
         Assert.All(inside, vertex => Assert.InRange(vertex.Flow.Length(), 0.297, 0.303));
     }
@@ -101,7 +106,8 @@ public class TransportTests
     {
         // Under the flow ∇z, z = tanh(t + c), and an even density becomes 1 / (cosh t - z sinh t)².
         var flow = new FlowSettings { Model = FlowModel.Prescribed, Velocity = Parsed("0", "0", "1") };
-        var trial = new Trial(new SphereSurface(), Grid(32) with { Flow = flow, Fields = [Density("1") with { Conserve = false }] });
+        var trial =
+            new Trial(new SphereSurface(), Grid(32) with { Flow = flow, Fields = [Density("1") with { Conserve = false }] });
         Assert.InRange(trial.RunTo(0.5).FieldError(p => Math.Pow(Math.Cosh(0.5) - p.Z * Math.Sinh(0.5), -2)), 0, 0.003);
     }
 
