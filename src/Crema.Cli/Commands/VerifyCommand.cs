@@ -5,8 +5,11 @@ namespace Crema.Cli.Commands;
 
 internal sealed class VerifyCommand : Command
 {
-    private readonly Option<string> only = new("--case") { HelpName = "WORD",
-        Description = "Runs only the cases with this in their name." };
+    private readonly Option<string> only = new("--case")
+    {
+        HelpName = "WORD",
+        Description = "Runs only the cases with this in their name."
+    };
     private readonly Option<bool> quick = new("--quick") { Description = "Leaves out the finest of the three voxel sizes." };
     private readonly Option<string> plots = new("--plots")
     {

@@ -7,7 +7,7 @@ internal static partial class SceneKeys
         new("folder", new TextRule("a path"), "\"out\"", "Where the results go."),
         new("name", Name, "the scene file's", "The start of each frame's file name."),
         new("formats", new ListRule(new ChoiceRule("vdb", "ply", "png"), 0, 3, "a list of \"vdb\", \"ply\" and \"png\"")
-            { AllowsSingle = true }, "all three", "The files for each frame. `[]` writes the statistics alone."),
+        { AllowsSingle = true }, "all three", "The files for each frame. `[]` writes the statistics alone."),
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
             "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours."),
         new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`."),
@@ -66,5 +66,5 @@ internal static partial class SceneKeys
 
     private static ListRule Size() =>
         new(new NumberRule(16, 8192) { IsWhole = true }, 1, 2, "one or two whole numbers from 16 to 8192")
-            { AllowsSingle = true };
+        { AllowsSingle = true };
 }

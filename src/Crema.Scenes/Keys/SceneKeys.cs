@@ -76,7 +76,8 @@ internal static partial class SceneKeys
 
     private static TableRule Flow() => new(
         new("model", new ChoiceRule("fluid", "attached", "prescribed"), "\"fluid\"",
-            "The film obeys the Navier-Stokes equations, moves with the surface, or follows `velocity`.") { IsFixed = true },
+            "The film obeys the Navier-Stokes equations, moves with the surface, or follows `velocity`.")
+        { IsFixed = true },
         new("velocity", new WordOrRule(new("surface"), VectorFormula), "\"surface\"",
             "The velocity at the start, or always if it is prescribed. Its normal part is dropped."),
         new("friction", NotNegative, "0", "The rate per second at which the film takes on the surface's velocity."),
@@ -99,9 +100,10 @@ internal static partial class SceneKeys
     private static TableRule Field() => new(
         new("kind", new ChoiceRule("tracer", "density", "coordinates"), "\"tracer\"",
             "A tracer, such as a colour, keeps its value. A density thins as the film stretches. "
-            + "Coordinates carry a renderer's texture.") { IsFixed = true },
+            + "Coordinates carry a renderer's texture.")
+        { IsFixed = true },
         new("initial", FieldFormula, "0", "The value at the start. Three formulas make a colour; the most is four.")
-            { IsFixed = true },
+        { IsFixed = true },
         new("image", Image(), "none", "A picture from which the field starts.") { IsFixed = true },
         new("period", Positive, "1", "The seconds for which a set of coordinates is carried before it starts anew."),
         new("diffusion", NotNegative, "0", "Diffusivity, in units² a second."),

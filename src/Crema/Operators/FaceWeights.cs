@@ -77,16 +77,23 @@ internal sealed class FaceWeights(Band band)
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at) => weights.Links[p] = new(
-            Face<AlongX>(p, at.XPlus, at.HasXPlus), Face<AlongY>(p, at.YPlus, at.HasYPlus),
-                Face<AlongZ>(p, at.ZPlus, at.HasZPlus));
+            Face<AlongX>(p, at.XPlus, at.HasXPlus, at.Ahead.XPlus),
+            Face<AlongY>(p, at.YPlus, at.HasYPlus, at.Ahead.YPlus),
+            Face<AlongZ>(p, at.ZPlus, at.HasZPlus, at.Ahead.ZPlus));
 
         [MethodImpl(Hot)]
-        private ushort Face<TAxis>(int p, int next, int has) where TAxis : struct, IAxis
+        private ushort Face<TAxis>(int p, int next, int has, int later) where TAxis : struct, IAxis
         {
             var step = new Lanes3(Rise<TAxis>(band.Offset.X, p, next), Rise<TAxis>(band.Offset.Y, p, next),
                 Rise<TAxis>(band.Offset.Z, p, next));
             var square = Fma(TAxis.Of(step), All(2), step.Square() + Lanes.One);
             Lanes* normal = band.Normal.Component(TAxis.Index).Data, heights = weights.Mass.Data;
+            Prefetch(band.Offset.X.Data + later);
+            Prefetch(band.Offset.Y.Data + later);
+            Prefetch(band.Offset.Z.Data + later);
+            Prefetch(normal + later);
+            Prefetch(heights + later);
+            Prefetch(normal + p + 2 * Packet.Lead);
             Lanes lean = normal[p], nextLean = TAxis.Next(normal + p, normal + next);
             var depth = Abs(Fma(lean, All(0.5f), heights[p]))
                 + Abs(Fma(nextLean, All(-0.5f), TAxis.Next(heights + p, heights + next)));

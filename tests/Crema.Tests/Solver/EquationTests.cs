@@ -95,8 +95,11 @@ public class EquationTests
     [InlineData(1.25, "0")]
     public void Rough_waves_stay_bounded_and_do_not_drift(double speed, string? edge)
     {
-        var wave = Field("(x > 0.3) + 0.2 * noise(40*x, 40*y, 40*z)") with { WaveSpeed = speed,
-            Edge = edge is null ? null : Parsed(edge) };
+        var wave = Field("(x > 0.3) + 0.2 * noise(40*x, 40*y, 40*z)") with
+        {
+            WaveSpeed = speed,
+            Edge = edge is null ? null : Parsed(edge)
+        };
         var trial = new Trial(new SphereSurface(0.5),
             Grid(32) with { Region = edge is null ? null : Parsed("x + y > 0")[0], Fields = [wave] });
         var end = trial.RunTo(8).Simulation.Statistics;

@@ -39,8 +39,11 @@ public class ResultTests
             _ => Specimens.Sheet(64, 4, (u, v) => new Vector3d(1 + 0.4 * (v - 0.5) * Math.Cos(Math.PI * u), 0,
                 0.4 * (v - 0.5) * Math.Sin(Math.PI * u)).TurnedAboutZ(2 * Math.PI * u)),
         };
-        var settings = Grid(48) with { Flow = new() { Noise = 2, Stretch = 1 },
-            Fields = [Films.Density("1 + sin(9*x)") with { Diffusion = 1e-3 }] };
+        var settings = Grid(48) with
+        {
+            Flow = new() { Noise = 2, Stretch = 1 },
+            Fields = [Films.Density("1 + sin(9*x)") with { Diffusion = 1e-3 }]
+        };
         var trial = new Trial(new KeyframedSurface(mesh), settings);
         Assert.Equal(1, trial.Simulation.Statistics.Area / area, 0.04);
         Assert.Equal(1, Triangles(trial.Simulation.ExtractMesh()).Sum(t => t.Cross.Length) / 2 / area, 0.05);

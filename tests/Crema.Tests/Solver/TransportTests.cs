@@ -45,8 +45,11 @@ public class TransportTests
     {
         static double Radius(double t) => 1 + 0.3 * Math.Sin(2 * Math.PI * t);
         var trial = new Trial(new SphereSurface(Radius, _ => default, default),
-            Grid(32) with { Flow = new() { Model = model, Pressure = pressure },
-                Fields = [Density("1") with { Conserve = false }] });
+            Grid(32) with
+            {
+                Flow = new() { Model = model, Pressure = pressure },
+                Fields = [Density("1") with { Conserve = false }]
+            });
         foreach (double time in new[] { 0.25, 0.5, 0.75 })
             Assert.InRange(trial.RunTo(time).FieldError(_ => Math.Pow(Radius(time), -2)), 0, 0.005);
     }
@@ -71,8 +74,12 @@ public class TransportTests
     {
         var mesh = Icosphere.Of(3);
         Assert.Equal(1280, mesh.TriangleCount);
-        var settings = Grid(32) with { VoxelSize = 0.02, Flow = new() { Model = model },
-            Fields = [Density("1") with { Conserve = false }] };
+        var settings = Grid(32) with
+        {
+            VoxelSize = 0.02,
+            Flow = new() { Model = model },
+            Fields = [Density("1") with { Conserve = false }]
+        };
         var trial = new Trial(MovingMesh.Surface(mesh, 24, 0.5, (p, t) => p * (1 + 0.6 * t)), settings).RunTo(0.5);
         Assert.All(trial.Vertices(), vertex => Assert.InRange(vertex.Value * 1.3 * 1.3, 0.98, 1.02));
     }
