@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>A linear map followed by a translation, in double precision.</summary>
@@ -18,9 +21,11 @@ public readonly record struct AffineTransform(Vector3d XAxis, Vector3d YAxis, Ve
         new(new(factor, 0, 0), new(0, factor, 0), new(0, 0, factor), translation);
 
     /// <summary>Transforms a direction or a velocity.</summary>
+    [MethodImpl(Inline)]
     public Vector3d ApplyToVector(Vector3d v) => XAxis * v.X + YAxis * v.Y + ZAxis * v.Z;
 
     /// <summary>Transforms a position.</summary>
+    [MethodImpl(Inline)]
     public Vector3d ApplyToPoint(Vector3d p) => ApplyToVector(p) + Translation;
 
     /// <summary>This transform followed by another.</summary>

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>An axis-aligned box.</summary>
@@ -23,6 +26,7 @@ public readonly record struct Box(Vector3d Min, Vector3d Max)
     public double LongestSide => Math.Max(Size.X, Math.Max(Size.Y, Size.Z));
 
     /// <summary>The smallest box around some points.</summary>
+    [MethodImpl(Hot)]
     public static Box Around(ReadOnlySpan<Vector3d> points)
     {
         var (min, max) = Empty;

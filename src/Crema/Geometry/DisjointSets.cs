@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>Groups of numbered items. A group is known by its lowest item, so the order of joins does not matter.</summary>
@@ -5,6 +8,7 @@ internal sealed class DisjointSets(int count)
 {
     private readonly int[] parents = [.. Enumerable.Range(0, count)];
 
+    [MethodImpl(Inline)]
     public int Find(int item)
     {
         while (parents[item] != item)
@@ -12,6 +16,7 @@ internal sealed class DisjointSets(int count)
         return item;
     }
 
+    [MethodImpl(Inline)]
     public void Join(int a, int b)
     {
         (a, b) = (Find(a), Find(b));
@@ -19,6 +24,7 @@ internal sealed class DisjointSets(int count)
     }
 
     /// <summary>Numbers the groups from 0 in the order of their lowest items, and gives each item its group's number.</summary>
+    [MethodImpl(Hot)]
     public int[] Labels(out int groups)
     {
         var labels = new int[parents.Length];

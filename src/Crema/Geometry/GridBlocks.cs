@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>A cube of 8³ voxels of a grid: a leaf, or one value throughout.</summary>
@@ -63,6 +66,7 @@ internal sealed class GridBlocks
             values.Replace(isoValue, float.NaN);
     }
 
+    [MethodImpl(Hot)]
     private static void CopyPart(Int3 offset, GridBlock block, int side, Span<float> values)
     {
         int firstZ = Math.Max(0, offset.Z), length = Math.Min(side, offset.Z + 8) - firstZ;

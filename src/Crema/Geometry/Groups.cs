@@ -1,8 +1,12 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>For each key, the places in a list that hold it, in ascending order: the corners at each vertex, for one.</summary>
 internal sealed class Groups
 {
+    [MethodImpl(Hot)]
     public Groups(ReadOnlySpan<int> keys, int count)
     {
         var starts = Starts = new int[count + 1];
@@ -22,5 +26,9 @@ internal sealed class Groups
 
     public int Count => Starts.Length - 1;
 
-    public ReadOnlySpan<int> this[int key] => Members.AsSpan(Starts[key], Starts[key + 1] - Starts[key]);
+    public ReadOnlySpan<int> this[int key]
+    {
+        [MethodImpl(Inline)]
+        get => Members.AsSpan(Starts[key], Starts[key + 1] - Starts[key]);
+    }
 }

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using static Crema.Geometry.MeshEdges;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Geometry;
 
@@ -14,6 +16,7 @@ internal static class MeshCreases
     private const float FlatToFillet = 8;
 
     /// <summary>Gives each corner the number of its side.</summary>
+    [MethodImpl(Hot)]
     public static int[] FindSides(Vector3d[] positions, int[] triangles, int[] twins, double creaseDegrees, out int sideCount)
     {
         var faces = creaseDegrees < 180 ? Faces(positions, triangles) : null;
@@ -49,6 +52,7 @@ internal static class MeshCreases
     }
 
     /// <summary>A sliver, whose normal is only rounding noise, is given no area.</summary>
+    [MethodImpl(Hot)]
     private static (Vector3 Normal, float Area)[] Faces(Vector3d[] positions, int[] triangles)
     {
         var faces = new (Vector3, float)[triangles.Length / 3];

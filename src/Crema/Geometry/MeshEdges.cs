@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>
@@ -12,6 +15,7 @@ internal sealed class MeshEdges
     /// <summary>The twin of an edge that three or more triangles share.</summary>
     public const int Branch = -2;
 
+    [MethodImpl(Hot)]
     public MeshEdges(int[] triangles, int vertexCount)
     {
         Twins = new int[triangles.Length];
@@ -27,7 +31,7 @@ internal sealed class MeshEdges
                 keys = new long[corners.Length * 2];
             for (int i = 0; i < corners.Length; i++)
                 keys[i] = (long)Math.Max(triangles[corners[i]], triangles[Next(corners[i])]) << 32 | (uint)corners[i];
-            keys.AsSpan(0, corners.Length).Sort();
+            Sort(keys.AsSpan(0, corners.Length));
             Pair(keys.AsSpan(0, corners.Length), triangles);
         }
     }
@@ -40,10 +44,29 @@ internal sealed class MeshEdges
     /// <summary>The triangles that name a vertex twice, or have the vertices of an earlier one.</summary>
     public HashSet<int> Redundant { get; } = [];
 
-    public static int Next(int corner) => corner % 3 == 2 ? corner - 2 : corner + 1;
+    [MethodImpl(Inline)]
+    public static int Next(int corner) => corner + 1 - 3 * (int)((uint)corner % 3 >> 1);
 
-    public static int Previous(int corner) => corner % 3 == 0 ? corner + 2 : corner - 1;
+    [MethodImpl(Inline)]
+    public static int Previous(int corner) => corner - 1 + 3 * (int)((uint)corner % 3 - 1 >> 31);
 
+    /// <summary>Nearly all lists are short.</summary>
+    [MethodImpl(Inline)]
+    private static void Sort(Span<long> keys)
+    {
+        if (keys.Length > 16)
+        {
+            keys.Sort();
+            return;
+        }
+        for (int end = 1; end < keys.Length; end++)
+        {
+            for (int i = end; i > 0 && keys[i] < keys[i - 1]; i--)
+                (keys[i], keys[i - 1]) = (keys[i - 1], keys[i]);
+        }
+    }
+
+    [MethodImpl(Hot)]
     private void Pair(ReadOnlySpan<long> sorted, int[] triangles)
     {
         for (int first = 0, end; first < sorted.Length; first = end)

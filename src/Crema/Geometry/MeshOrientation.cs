@@ -1,8 +1,12 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>Finds the triangles to turn over so that neighbours agree and closed parts face outward.</summary>
 internal static class MeshOrientation
 {
+    [MethodImpl(Hot)]
     public static bool[] FindFlips(Vector3d[] positions, int[] triangles, int[] twins)
     {
         int count = triangles.Length / 3, visited = 0;

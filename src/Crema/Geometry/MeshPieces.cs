@@ -1,9 +1,13 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>The connected pieces of a welded mesh.</summary>
 internal static class MeshPieces
 {
     /// <summary>Gives each vertex the number of its piece.</summary>
+    [MethodImpl(Hot)]
     public static int[] Label(int[] triangles, int vertexCount, out int pieceCount)
     {
         var pieces = new DisjointSets(vertexCount);

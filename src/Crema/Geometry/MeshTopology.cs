@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>
@@ -81,6 +84,7 @@ internal sealed class MeshTopology
 
     public double MeanEdge { get; }
 
+    [MethodImpl(Hot)]
     public static double MeanEdgeOf(Vector3d[] positions, int[] triangles)
     {
         double sum = 0;

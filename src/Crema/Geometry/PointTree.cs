@@ -1,3 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Geometry;
 
 /// <summary>A cost, never negative, that is added to a point's squared distance when the nearest is sought.</summary>
@@ -17,6 +21,7 @@ internal sealed class PointTree
     private readonly byte[] axes;
     private readonly Vector3d origin;
 
+    [MethodImpl(Hot)]
     public PointTree(Vector3d[] positions)
     {
         var bounds = Box.Around(positions);
@@ -37,6 +42,7 @@ internal sealed class PointTree
         return best.Index;
     }
 
+    [MethodImpl(Hot)]
     private void Search<TPenalty>(int first, int end, Vector3 place, Vector3 gap, in TPenalty penalty,
         ref (int, double Cost) best)
         where TPenalty : struct, IPointPenalty
@@ -51,13 +57,14 @@ internal sealed class PointTree
         }
         if (isLeaf)
             return;
-        float side = place[axes[middle]] - points[middle].Position[axes[middle]];
+        float side = On(axes[middle], ref place) - On(axes[middle], ref points[middle].Position);
         Search(side < 0 ? first : middle + 1, side < 0 ? middle : end, place, gap, penalty, ref best);
         gap[axes[middle]] = side;
         if (gap.LengthSquared() < best.Cost)
             Search(side < 0 ? middle + 1 : first, side < 0 ? end : middle, place, gap, penalty, ref best);
     }
 
+    [MethodImpl(Hot)]
     private void Split(int first, int end, Vector3 low, Vector3 high)
     {
         if (end - first <= LeafSize)
@@ -70,26 +77,39 @@ internal sealed class PointTree
         Split(middle + 1, end, low.WithElement(axis, points[middle].Position[axis]), high);
     }
 
+    /// <summary>Quickselect. Its partition has no branches on the points, which a processor could not predict.</summary>
+    [MethodImpl(Hot)]
     private void SelectMedian(int low, int high, int middle, int axis)
     {
+        var all = points.AsSpan();
         while (low < high)
         {
-            float pivot = points[middle].Position[axis];
-            int up = low, down = high;
-            while (up <= down)
-            {
-                while (points[up].Position[axis] < pivot)
-                    up++;
-                while (points[down].Position[axis] > pivot)
-                    down--;
-                if (up > down)
-                    break;
-                (points[up], points[down]) = (points[down], points[up]);
-                (up, down) = (up + 1, down - 1);
-            }
-            (low, high) = (down < middle ? up : low, middle < up ? down : high);
+            float pivot = On(axis, ref all[middle].Position);
+            int equals = Partition(all[..(high + 1)], low, axis, pivot);
+            if (middle < equals)
+                high = equals - 1;
+            else
+                low = Math.Max(equals + 1, Partition(all[..(high + 1)], equals, axis, MathF.BitIncrement(pivot)));
+            if (middle < low)
+                return;
         }
     }
+
+    /// <summary>Moves the points below a limit to the front of those from the first on, and returns the place after them.</summary>
+    [MethodImpl(Inline)]
+    private static int Partition(Span<(Vector3 Position, int Index)> points, int first, int axis, float limit)
+    {
+        var whole = MemoryMarshal.CreateSpan(ref Unsafe.As<(Vector3, int), Vector4>(ref points[0]), points.Length);
+        for (int i = first; i < whole.Length; i++)
+        {
+            int isBelow = On(axis, ref points[i].Position) < limit ? 1 : 0;
+            (whole[i], whole[first]) = (whole[first], whole[i]);
+            first += isBelow;
+        }
+        return first;
+    }
+
+    [MethodImpl(Inline)] private static float On(int axis, ref Vector3 point) => Unsafe.Add(ref point.X, axis);
 
     private readonly struct NoPenalty : IPointPenalty
     {

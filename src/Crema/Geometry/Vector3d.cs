@@ -50,13 +50,16 @@ public readonly record struct Vector3d(double X, double Y, double Z)
     public static double Dot(Vector3d a, Vector3d b) => a.X * b.X + a.Y * b.Y + a.Z * b.Z;
 
     /// <summary>The vector product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d Cross(Vector3d a, Vector3d b) =>
         new(a.Y * b.Z - a.Z * b.Y, a.Z * b.X - a.X * b.Z, a.X * b.Y - a.Y * b.X);
 
     /// <summary>The smaller coordinate on each axis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d Min(Vector3d a, Vector3d b) => new(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Min(a.Z, b.Z));
 
     /// <summary>The larger coordinate on each axis.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d Max(Vector3d a, Vector3d b) => new(Math.Max(a.X, b.X), Math.Max(a.Y, b.Y), Math.Max(a.Z, b.Z));
 
     /// <inheritdoc/>

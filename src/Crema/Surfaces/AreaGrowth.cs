@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using static Crema.Vectors.Simd;
+
 namespace Crema.Surfaces;
 
 /// <summary>How the area around each vertex of a skin changes with the motion of its material.</summary>
@@ -16,6 +19,7 @@ internal static class AreaGrowth
     /// so that the vertices together claim each part of the earlier skin once, as they would not where a splash tears or merges.
     /// The balance is held to the size of the growth, so a rigid drop gets no noise from it, and an even inflow stays one.
     /// </summary>
+    [MethodImpl(Hot)]
     public static float[] Between(Skin earlier, Skin skin, BackTrace trace)
     {
         var growth = LogRatio(skin, trace.Motion, 1);
@@ -46,6 +50,7 @@ internal static class AreaGrowth
     }
 
     /// <summary>The areas are blurred before they are divided, so that slivers count for little and the total is kept.</summary>
+    [MethodImpl(Hot)]
     private static float[] LogRatio(Skin skin, Vector3[] motion, float multiple)
     {
         var areas = skin.VectorAreasBefore(motion, multiple);

@@ -1,12 +1,17 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
 /// <summary>One component of an attribute. Where a frame lacks it, or its value is not finite, it reads as 0.</summary>
 internal readonly record struct AttributeChannel(string Name, PointValues? Attribute, int Component)
 {
-    public float this[int point] =>
-        Attribute?.Values[point * Attribute.Components + Component] is float value && float.IsFinite(value) ? value : 0;
+    public float this[int point]
+    {
+        [MethodImpl(Inline)]
+        get => Attribute?.Values[point * Attribute.Components + Component] is float value && float.IsFinite(value) ? value : 0;
+    }
 
     public static AttributeChannel[] Of(IEnumerable<PointValues> attributes) =>
     [

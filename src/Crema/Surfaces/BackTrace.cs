@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -50,6 +52,7 @@ internal sealed class BackTrace
     public Foot[] Feet { get; }
 
     /// <summary>The trapezoid rule, with the earlier velocity read where the later one leads.</summary>
+    [MethodImpl(Hot)]
     private Vector3[] AlongVelocities(Vector3[] velocities, float seconds)
     {
         var motion = Array.ConvertAll(velocities, velocity => velocity * seconds);
@@ -76,6 +79,7 @@ internal sealed class BackTrace
     }
 
     /// <summary>A motion plus the blur of what it lacks to match the offsets.</summary>
+    [MethodImpl(Hot)]
     private Vector3[] Nudged(Vector3[] motion, int passes)
     {
         var gaps = ArrayPool<Vector4>.Shared.Rent(skin.Count);
@@ -91,7 +95,7 @@ internal sealed class BackTrace
 
     private void Drop(Vector3[] motion)
     {
-        Chunks.For(skin.Count, (first, end) =>
+        Chunks.For(skin.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
@@ -104,6 +108,7 @@ internal sealed class BackTrace
         ReleaseNewPieces(motion);
     }
 
+    [MethodImpl(Hot)]
     private void ReleaseNewPieces(Vector3[] motion)
     {
         var (labels, pieces) = (skin.Pieces.Labels, new (float Area, float Gap)[skin.Pieces.Count]);

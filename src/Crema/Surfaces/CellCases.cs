@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -8,20 +10,25 @@ namespace Crema.Surfaces;
 /// </summary>
 internal static class CellCases
 {
-    private static readonly (int Count, int[] SheetOfEdge)[] Cases = [.. Enumerable.Range(0, 256).Select(FindSheets)];
+    private static readonly (int Count, int[] SheetOfEdge, int CutEdges)[] Cases =
+        [.. Enumerable.Range(0, 256).Select(FindSheets)];
 
     /// <summary>The twelve edges.</summary>
-    public static ReadOnlySpan<byte> Edges => [0, 1, 2, 3, 8, 9, 12, 13, 16, 18, 20, 22];
+    private static ReadOnlySpan<byte> Edges => [0, 1, 2, 3, 8, 9, 12, 13, 16, 18, 20, 22];
 
     /// <summary>What a step along an axis adds to a corner's number.</summary>
     public static int Step(int axis) => 4 >> axis;
 
     public static int SheetCount(int inside) => Cases[inside].Count;
 
+    /// <summary>A bit for each edge that a sheet cuts.</summary>
+    public static int CutEdges(int inside) => Cases[inside].CutEdges;
+
     /// <summary>The sheet that cuts an edge, or -1.</summary>
+    [MethodImpl(Inline)]
     public static int Sheet(int inside, int edge) => Cases[inside].SheetOfEdge[edge];
 
-    private static (int, int[]) FindSheets(int inside)
+    private static (int, int[], int) FindSheets(int inside)
     {
         var sheets = new DisjointSets(24);
         for (int face = 0; face < 6; face++)
@@ -40,13 +47,14 @@ internal static class CellCases
                 sheets.Join(edges[first], edges[last % 4]);
             }
         }
-        var (sheetOfEdge, count) = (new int[24], 0);
+        var (sheetOfEdge, count, cut) = (new int[24], 0, 0);
         foreach (int edge in Edges)
         {
             bool isCut = IsInside(edge % 8) != IsInside(edge % 8 + Step(edge / 8));
+            cut |= isCut ? 1 << edge : 0;
             sheetOfEdge[edge] = !isCut ? -1 : sheets.Find(edge) == edge ? count++ : sheetOfEdge[sheets.Find(edge)];
         }
-        return (count, sheetOfEdge);
+        return (count, sheetOfEdge, cut);
 
         bool IsInside(int corner) => (inside >> corner & 1) != 0;
     }

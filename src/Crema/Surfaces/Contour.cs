@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -25,7 +27,7 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
             (block.FirstVertex, count) = (count, count + block.Vertices.Count);
         var (byOrigin, points, quads) =
             (blocks.ToDictionary(block => block.Origin), new Vector3d[count], new List<int>[blocks.Length]);
-        Workers.For(blocks.Length, blocks, (i, blocks) =>
+        Workers.For(blocks.Length, blocks, [MethodImpl(Hot)] (i, blocks) =>
         {
             var (x, y, z) = blocks[i].Origin;
             for (int vertex = 0; vertex < blocks[i].Vertices.Count; vertex++)
@@ -37,6 +39,7 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     }
 
     /// <summary>The contour without some vertices, which must make up whole pieces.</summary>
+    [MethodImpl(Hot)]
     public Contour Without(bool[] isDropped)
     {
         if (!isDropped.Contains(true))
@@ -44,8 +47,22 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
         var places = new int[Points.Length + 1];
         for (int vertex = 0; vertex < Points.Length; vertex++)
             places[vertex + 1] = places[vertex] + (isDropped[vertex] ? 0 : 1);
-        return new([.. Points.Where((_, vertex) => !isDropped[vertex])],
-            [.. Triangles.Where(vertex => !isDropped[vertex]).Select(vertex => places[vertex])],
+        var points = new Vector3d[places[^1]];
+        for (int vertex = 0; vertex < Points.Length; vertex++)
+        {
+            if (!isDropped[vertex])
+                points[places[vertex]] = Points[vertex];
+        }
+        int corners = 0;
+        foreach (int vertex in Triangles)
+            corners += isDropped[vertex] ? 0 : 1;
+        var (triangles, next) = (new int[corners], 0);
+        foreach (int vertex in Triangles)
+        {
+            if (!isDropped[vertex])
+                triangles[next++] = places[vertex];
+        }
+        return new(points, triangles,
             Array.ConvertAll(Blocks, block => (block.Origin, places[block.First], places[block.End])));
     }
 
@@ -53,8 +70,14 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     public Contour WithoutSmall(double size, AffineTransform indexToWorld) =>
         size > 0 ? Without(MeshPieces.FindSmall(InWorld(indexToWorld), Triangles, size)) : this;
 
-    public Vector3d[] InWorld(AffineTransform indexToWorld) =>
-        Array.ConvertAll(Points, point => indexToWorld.ApplyToPoint(point));
+    [MethodImpl(Hot)]
+    public Vector3d[] InWorld(AffineTransform indexToWorld)
+    {
+        var places = GC.AllocateUninitializedArray<Vector3d>(Points.Length);
+        for (int vertex = 0; vertex < places.Length; vertex++)
+            places[vertex] = indexToWorld.ApplyToPoint(Points[vertex]);
+        return places;
+    }
 
     /// <summary>
     /// The blocks with a cell that touches a leaf, or the face of a tile on the other side from the background.
@@ -88,6 +111,7 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     /// <summary>
     /// Cuts each quad along its shorter diagonal. A near tie goes one way, so that rounding does not decide it.
     /// </summary>
+    [MethodImpl(Hot)]
     private static int[] Split(List<int>[] quads, Vector3d[] points, bool isMirrored)
     {
         var (triangles, next) = (new int[quads.Sum(list => list.Count) / 4 * 6], 0);

@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -27,6 +30,7 @@ internal sealed class ContourBlock
     /// <param name="origin">The lowest voxel.</param>
     /// <param name="isoValue">The value at the surface.</param>
     /// <param name="outward">1 if values rise toward the outside, -1 if they fall.</param>
+    [MethodImpl(Hot)]
     public static ContourBlock? Find(GridBlocks grid, Int3 origin, float isoValue, float outward)
     {
         Span<float> values = stackalloc float[Side * Side * Side];
@@ -34,26 +38,30 @@ internal sealed class ContourBlock
         grid.CopyCube(origin, Side, isoValue, values);
         for (int row = 0; row < rows.Length; row++)
         {
-            int bits = 0;
-            for (int z = 0; z < Side; z++)
-                bits |= ((values[row * Side + z] - isoValue) * outward < 0 ? 1 : 0) << z;
-            rows[row] = bits;
+            var sides = (Vector256.Create<float>(values[(row * Side)..]) - Vector256.Create(isoValue)) * outward;
+            rows[row] = (int)Vector256.LessThan(sides, Vector256<float>.Zero).ExtractMostSignificantBits()
+                | ((values[row * Side + 8] - isoValue) * outward < 0 ? 1 : 0) << 8;
         }
         if (rows[0] is 0 or (1 << Side) - 1 && !rows.ContainsAnyExcept(rows[0]))
             return null;
         var block = new ContourBlock(origin);
-        for (int cell = 0; cell < 512; cell++)
+        for (int column = 0; column < 64; column++)
         {
-            int row = (cell >> 6) * Side + (cell >> 3 & 7), z = cell & 7;
-            int inside = (rows[row] >> z & 3) | (rows[row + 1] >> z & 3) << 2
-                | (rows[row + Side] >> z & 3) << 4 | (rows[row + Side + 1] >> z & 3) << 6;
-            if (inside is not (0 or 255))
-                block.AddCell(cell, inside, values[(row * Side + z)..], isoValue);
+            int row = (column >> 3) * Side + (column & 7);
+            int a = rows[row], b = rows[row + 1], c = rows[row + Side], d = rows[row + Side + 1];
+            int some = a | b | c | d, all = a & b & c & d;
+            for (int cut = (some | some >> 1) & ~(all & all >> 1) & 255; cut != 0; cut &= cut - 1)
+            {
+                int z = BitOperations.TrailingZeroCount(cut);
+                int inside = (a >> z & 3) | (b >> z & 3) << 2 | (c >> z & 3) << 4 | (d >> z & 3) << 6;
+                block.AddCell(8 * column + z, inside, values[(row * Side + z)..], isoValue);
+            }
         }
         return block;
     }
 
     /// <summary>The quads around the edges that start in this block, counter-clockwise from outside.</summary>
+    [MethodImpl(Hot)]
     public List<int> Quads(Dictionary<Int3, ContourBlock> blocks)
     {
         var below = new ContourBlock?[8];
@@ -79,18 +87,20 @@ internal sealed class ContourBlock
         return quads;
     }
 
+    [MethodImpl(Inline)]
     private static Vector3 Corner(int corner) => new(corner >> 2, corner >> 1 & 1, corner & 1);
 
+    [MethodImpl(Inline)]
     private static int Offset(int corner) => ((corner >> 2) * Side + (corner >> 1 & 1)) * Side + (corner & 1);
 
+    [MethodImpl(Hot)]
     private void AddCell(int cell, int inside, ReadOnlySpan<float> values, float isoValue)
     {
         (cases[cell], firstVertices[cell]) = ((byte)inside, (ushort)Vertices.Count);
         Span<Vector4> sums = [default, default, default, default];
-        foreach (int edge in CellCases.Edges)
+        for (int cut = CellCases.CutEdges(inside); cut != 0; cut &= cut - 1)
         {
-            if (CellCases.Sheet(inside, edge) is not (>= 0 and int sheet))
-                continue;
+            int edge = BitOperations.TrailingZeroCount(cut), sheet = CellCases.Sheet(inside, edge);
             // Next to a NaN, which counts as outside, the surface lies on the face between the voxels.
             int from = edge & 7, step = CellCases.Step(edge >> 3);
             float share = (isoValue - values[Offset(from)]) / (values[Offset(from + step)] - values[Offset(from)]);

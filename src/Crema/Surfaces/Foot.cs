@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -9,13 +11,20 @@ internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
 
     public bool IsFound => A >= 0;
 
-    public int HeaviestVertex => Weights.X >= Weights.Y && Weights.X >= Weights.Z ? A : Weights.Y >= Weights.Z ? B : C;
+    public int HeaviestVertex
+    {
+        [MethodImpl(Inline)]
+        get => Weights.X >= Weights.Y && Weights.X >= Weights.Z ? A : Weights.Y >= Weights.Z ? B : C;
+    }
 
+    [MethodImpl(Inline)]
     public Vector3 Blend(Vector3[] values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
 
+    [MethodImpl(Inline)]
     public float Blend(AttributeChannel values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
 
     /// <summary>Shares a value out among the sums at the vertices.</summary>
+    [MethodImpl(Inline)]
     public void Spread(Vector4 value, Vector4[] sums)
     {
         sums[A] += Weights.X * value;
@@ -24,6 +33,7 @@ internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
     }
 
     /// <summary>The way from a place to the foot, on the triangle as it is curved to fit its normals.</summary>
+    [MethodImpl(Hot)]
     public Vector3 From(Skin skin, Vector3d place)
     {
         var (positions, normals) = (skin.Positions, skin.Normals);

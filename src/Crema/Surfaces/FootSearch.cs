@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using static Crema.Geometry.Vector3d;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -12,6 +14,7 @@ internal static class FootSearch
     /// <param name="normal">The way it faces, which keeps it on its own side of a thin sheet.</param>
     /// <param name="hint">A foot that may be close by.</param>
     /// <param name="reach">The distance beyond which nothing is found.</param>
+    [MethodImpl(Hot)]
     public static Foot Drop(this Skin skin, Vector3d place, Vector3 normal, Foot hint, double reach)
     {
         const int MaxFans = 4;
@@ -33,6 +36,7 @@ internal static class FootSearch
         return foot;
     }
 
+    [MethodImpl(Hot)]
     private static (int Vertex, double Cost) Descend(Skin skin, int vertex, Vector3d place, in Facing facing)
     {
         var positions = skin.Positions;
@@ -50,6 +54,7 @@ internal static class FootSearch
     }
 
     /// <summary>The closest point on the triangles at a vertex, which becomes the foot's first.</summary>
+    [MethodImpl(Hot)]
     private static Foot InFan(Skin skin, int vertex, Vector3d place)
     {
         var (positions, triangles) = (skin.Positions, skin.Triangles);
@@ -79,6 +84,7 @@ internal static class FootSearch
     /// <summary>
     /// The weights of a point's projection onto the plane of a triangle that has its first vertex at the origin.
     /// </summary>
+    [MethodImpl(Inline)]
     private static Vector3 Project(in Vector3d b, in Vector3d c, in Vector3d point)
     {
         double bb = Dot(b, b), bc = Dot(b, c), cc = Dot(c, c), pb = Dot(point, b), pc = Dot(point, c);
@@ -87,6 +93,7 @@ internal static class FootSearch
     }
 
     /// <summary>The weights of the closest point of such a triangle.</summary>
+    [MethodImpl(Hot)]
     private static Vector3 Closest(in Vector3d b, in Vector3d c, in Vector3d point)
     {
         if (Project(b, c, point) is { X: >= 0, Y: >= 0, Z: >= 0 } inside)
@@ -96,6 +103,7 @@ internal static class FootSearch
             : toB.Square < toC.Square ? new(1 - toB.Share, toB.Share, 0) : new(1 - toC.Share, 0, toC.Share);
     }
 
+    [MethodImpl(Inline)]
     private static (float Share, double Square) OnEdge(in Vector3d edge, in Vector3d point)
     {
         double share = Dot(point, edge) / Dot(edge, edge);
@@ -106,6 +114,7 @@ internal static class FootSearch
 
     private readonly struct Facing(Vector3[] normals, Vector3d normal, double scale) : IPointPenalty
     {
+        [MethodImpl(Inline)]
         public double Of(int point) => scale * Math.Abs(1 - Dot(normals[point], normal));
     }
 }

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -72,7 +74,7 @@ public sealed class KeyframedSurface : ISurface
         var now = TransformAt(query.Time);
         var step = Difference(now, TransformAt(query.Time - query.TimeStep), 1);
         Chunks.For(mesh.Topology.Sources.Length, (mesh, builder.Shape, now, step, rate: RateAt(query.Time)),
-            static (first, end, job) =>
+            [MethodImpl(Hot)] static (first, end, job) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -33,6 +35,7 @@ internal sealed class MeshShape : SurfaceShape
     public Buffer<float> Attributes { get; } = new();
 
     /// <summary>The direction of a vector, or any unit vector where it has none.</summary>
+    [MethodImpl(Inline)]
     public static Vector3 Unit(Vector3 vector) =>
         vector.Length() is > 0 and < float.PositiveInfinity and var length ? vector / length : Vector3.UnitZ;
 

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -22,7 +24,7 @@ internal sealed class Morph
         (this.earlier, this.skin, this.fps, feet, paths) = (earlier, skin, fps, trace.Feet, new Path[skin.Count]);
         Velocities = skin.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
         var growth = AreaGrowth.Between(earlier, skin, trace);
-        Chunks.For(skin.Count, (first, end) =>
+        Chunks.For(skin.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
@@ -60,6 +62,7 @@ internal sealed class Morph
             Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * skin.Count, skin.Count));
     }
 
+    [MethodImpl(Hot)]
     private void Move(int first, int end, MeshShape shape, FrameStep step)
     {
         var (from, to) = (step.Start, step.End);
@@ -75,6 +78,7 @@ internal sealed class Morph
         }
     }
 
+    [MethodImpl(Hot)]
     private void Blend(string attribute, float share, Span<float> values)
     {
         var (late, early) =

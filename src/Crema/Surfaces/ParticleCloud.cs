@@ -1,5 +1,6 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -63,18 +64,7 @@ internal sealed class ParticleCloud
 
     private static bool IsMoving(ParticleSet? particles) => (particles?.Velocities).AsSpan().ContainsAnyExcept(Vector3.Zero);
 
-    /// <summary>For each id, its particle, or -1 if several have it.</summary>
-    private static Dictionary<long, int> ById(long[] ids)
-    {
-        var particles = new Dictionary<long, int>(ids.Length);
-        for (int particle = 0; particle < ids.Length; particle++)
-        {
-            ref int entry = ref CollectionsMarshal.GetValueRefOrAddDefault(particles, ids[particle], out bool isRepeat);
-            entry = isRepeat ? -1 : particle;
-        }
-        return particles;
-    }
-
+    [MethodImpl(Hot)]
     private void AddMotion(ParticleSet particles, ParticleSet? before, ParticleSet? after, int first)
     {
         var (earlier, later) = (Match(particles, before), Match(particles, after));
@@ -103,14 +93,9 @@ internal sealed class ParticleCloud
     {
         int[]? matches = null;
         if (particles.Ids is { } ids && other?.Ids is { } otherIds)
-        {
-            var (own, others) = (ById(ids), ById(otherIds));
-            matches = Array.ConvertAll(ids, id => own[id] < 0 ? -1 : others.GetValueOrDefault(id, -1));
-        }
+            matches = IdTable.Match(ids, otherIds);
         else if (particles.Velocities is null && particles.Positions.Length == other?.Positions.Length)
-        {
             matches = [.. Enumerable.Range(0, particles.Positions.Length)];
-        }
         return matches is not null && ParticleSpacing.AreCoherent(particles.Positions, other!.Positions, matches, radius)
             ? matches : null;
     }

@@ -62,6 +62,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     /// The mean motion is that of a point under the surface. Adds how the surface swings about that point as its normal turns,
     /// without which a spinning ball's film would lag. The multiple of the motion is that over which the turn is measured.
     /// </summary>
+    [MethodImpl(Hot)]
     public void AddSwing(Skin skin, Vector3[] motion, float multiple)
     {
         var (now, swings) = (skin.VectorAreas, skin.VectorAreasBefore(motion, multiple));
@@ -72,6 +73,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             motion[vertex] += (float)(DropRadius * radius / multiple) * swings[vertex].AsVector3();
     }
 
+    [MethodImpl(Hot)]
     private static bool[] FindGaps(Contour contour)
     {
         var (points, triangles) = (contour.Points, contour.Triangles);

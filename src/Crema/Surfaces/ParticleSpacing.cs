@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -44,15 +46,29 @@ internal static class ParticleSpacing
     private static int[] Nearest(Vector3d[] positions, Vector3d place)
     {
         var (farthestFirst, limit) = (new PriorityQueue<int, double>(), double.MaxValue);
-        for (int particle = 0; particle < positions.Length; particle++)
+        for (int particle = -1; (particle = NextWithin(positions, particle + 1, place, limit, out double square)) >= 0;)
         {
-            var way = positions[particle] - place;
-            if (Vector3d.Dot(way, way) is not (> 0 and var square) || square >= limit)
-                continue;
             farthestFirst.Enqueue(particle, -square);
             if (farthestFirst.Count > Neighbours && farthestFirst.TryDequeue(out _, out double dropped))
                 limit = -dropped;
         }
         return [.. farthestFirst.UnorderedItems.Select(item => item.Element)];
+    }
+
+    /// <summary>The first particle from some one on whose squared distance is above 0 and below a limit, or -1.</summary>
+    [MethodImpl(Hot)]
+    private static int NextWithin(Vector3d[] positions, int first, Vector3d place, double limit, out double square)
+    {
+        for (int particle = first; particle < positions.Length; particle++)
+        {
+            var way = positions[particle] - place;
+            if (Vector3d.Dot(way, way) is var found && found < limit && found > 0)
+            {
+                square = found;
+                return particle;
+            }
+        }
+        square = 0;
+        return -1;
     }
 }

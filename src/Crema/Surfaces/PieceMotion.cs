@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -56,6 +58,7 @@ internal static class PieceMotion
     }
 
     /// <summary>Iterated closest points, each measured along the normal at its foot.</summary>
+    [MethodImpl(Hot)]
     private static (Quaternion Turn, Vector3 Shift) Fit(Skin skin, Skin other, Piece piece, Vector3 shift)
     {
         var turn = Quaternion.Identity;
@@ -92,6 +95,7 @@ internal static class PieceMotion
     /// <summary>
     /// Gauss-Jordan on six damped normal equations, which need no pivoting. The last column becomes the solution.
     /// </summary>
+    [MethodImpl(Hot)]
     private static void Solve(Span<float> system)
     {
         for (int pivot = 0; pivot < 6; pivot++)

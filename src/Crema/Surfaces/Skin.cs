@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -89,6 +91,7 @@ internal sealed class Skin
         return skin;
     }
 
+    [MethodImpl(Inline)]
     public static Vector3 FiniteOrZero(Vector3 vector) => float.IsFinite(vector.LengthSquared()) ? vector : default;
 
     /// <summary>
@@ -117,6 +120,7 @@ internal sealed class Skin
     }
 
     /// <summary>The <see cref="VectorAreas"/> with the vertices moved back by a multiple of a motion.</summary>
+    [MethodImpl(Hot)]
     public Vector4[] VectorAreasBefore(Vector3[] motion, float multiple)
     {
         var (sums, positions, triangles) = (new Vector4[Count], Positions, Triangles);
@@ -135,12 +139,13 @@ internal sealed class Skin
     /// The filter leaves a dimple wherever a vertex has unusually many or few neighbours. This blurs the normals and fits the
     /// vertices to them: on a smooth surface each edge is at right angles to the sum of its two normals.
     /// </summary>
+    [MethodImpl(Hot)]
     private void Polish(float[] mobility)
     {
         var blurred = Graph.Blur(Array.ConvertAll(Normals, normal => normal.AsVector4()), PolishPasses, mobility);
         var normals = Normals = Array.ConvertAll(blurred, normal => MeshShape.Unit(normal.AsVector3()));
         var rises = new float[Count];
-        Chunks.For(Count, (first, end) =>
+        Chunks.For(Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
@@ -154,6 +159,7 @@ internal sealed class Skin
             Positions[vertex] += rises[vertex] * normals[vertex];
     }
 
+    [MethodImpl(Hot)]
     private Vector3 NormalAt(int vertex)
     {
         var (sum, floor) = (default(Vector3d), ShortEdge * MeanEdge * MeanEdge);

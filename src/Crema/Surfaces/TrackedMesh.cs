@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -25,7 +27,7 @@ internal sealed record TrackedMesh(Mesh Mesh, MeshTopology Topology, Lazy<SeamLa
         if (mesh.Triangles.Length % 3 != 0 || mesh.Triangles.AsSpan().ContainsAnyExceptInRange(0, Math.Max(0, count - 1))
             || (count == 0 && mesh.Triangles.Length > 0))
             throw new InputException($"A mesh's triangles must be triples of indices below its vertex count, {count}.");
-        if (!Array.TrueForAll(mesh.Positions, position => position.IsFinite))
+        if (!AreFinite(mesh.Positions))
             throw new InputException("A mesh has a position that is infinite or not a number. Remove or repair that vertex.");
         if ((mesh.Velocities?.Length ?? count) != count
             || (mesh.CornerUVs?.Length ?? mesh.Triangles.Length) != mesh.Triangles.Length
@@ -33,5 +35,16 @@ internal sealed record TrackedMesh(Mesh Mesh, MeshTopology Topology, Lazy<SeamLa
             throw new InputException(
                 "A mesh must have a velocity and attribute values for each vertex, and UVs for each corner.");
         return mesh;
+    }
+
+    [MethodImpl(Hot)]
+    private static bool AreFinite(Vector3d[] positions)
+    {
+        foreach (var position in positions)
+        {
+            if (!position.IsFinite)
+                return false;
+        }
+        return true;
     }
 }

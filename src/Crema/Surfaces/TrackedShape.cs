@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
 using static Crema.Geometry.Vector3d;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -55,6 +56,7 @@ internal sealed class TrackedShape
         return Shape;
     }
 
+    [MethodImpl(Hot)]
     private void MeasureFaces(int first, int end)
     {
         var positions = Shape.Positions.Span;
@@ -80,6 +82,7 @@ internal sealed class TrackedShape
         }
     }
 
+    [MethodImpl(Hot)]
     private void GatherFaces(int first, int end)
     {
         var measured = faces.Span;

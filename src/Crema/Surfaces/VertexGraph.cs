@@ -39,7 +39,11 @@ internal sealed class VertexGraph
     }
 
     /// <summary>The neighbours of a vertex, perhaps followed by the vertex itself.</summary>
-    public ReadOnlySpan<int> this[int vertex] => neighbours.AsSpan(starts[vertex], starts[vertex + 1] - starts[vertex]);
+    public ReadOnlySpan<int> this[int vertex]
+    {
+        [MethodImpl(Inline)]
+        get => neighbours.AsSpan(starts[vertex], starts[vertex + 1] - starts[vertex]);
+    }
 
     /// <summary>Diffuses values in place and returns them.</summary>
     public Vector4[] Blur(Vector4[] values, int passes, float[]? mobility = null)

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -17,6 +19,7 @@ internal sealed class VertexPaths
     /// <param name="before">The positions a frame earlier, if that frame has this topology.</param>
     /// <param name="after">The positions a frame later, likewise.</param>
     /// <param name="fps">Frames a second.</param>
+    [MethodImpl(Hot)]
     public VertexPaths(TrackedMesh from, TrackedMesh to, Vector3d[]? before, Vector3d[]? after, double fps)
     {
         (this.from, this.to, this.fps) = (from, to, (float)fps);
@@ -44,6 +47,7 @@ internal sealed class VertexPaths
         return builder.Finish(step.Seconds, attributes, from, to, step.End);
     }
 
+    [MethodImpl(Hot)]
     private void Move(int first, int end, MeshShape shape, FrameStep step)
     {
         // Measured from the nearer frame, so that at a frame the positions are exactly the file's.
@@ -60,8 +64,10 @@ internal sealed class VertexPaths
 
     private readonly record struct Cubic(Vector3 Linear, Vector3 Square, Vector3 Cube)
     {
+        [MethodImpl(Inline)]
         public Vector3 Slope(float s) => Linear + 2 * s * Square + 3 * s * s * Cube;
 
+        [MethodImpl(Inline)]
         public Vector3 Change(float a, float b) => (b - a) * (Linear + (a + b) * Square + (a * a + a * b + b * b) * Cube);
     }
 }

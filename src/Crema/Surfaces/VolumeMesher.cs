@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Geometry;
 using Crema.Threading;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
@@ -38,6 +40,7 @@ internal static class VolumeMesher
     /// <summary>
     /// Where the gradient strays far from the mesh's own normal, as in a sheet one voxel thick, that one stays.
     /// </summary>
+    [MethodImpl(Hot)]
     private static void TakeNormals(Skin skin, Vector3[] gradients, AffineTransform toIndex, int outward)
     {
         for (int vertex = 0; vertex < skin.Count; vertex++)
@@ -53,6 +56,7 @@ internal static class VolumeMesher
     /// <summary>
     /// Moves a block's vertices onto the surface of the Catmull-Rom spline, along the gradient of the smoother B-spline.
     /// </summary>
+    [MethodImpl(Hot)]
     private static void Refine(GridBlocks grid, float isoValue, Contour contour, int block, Vector3[] gradients)
     {
         const float MaxStep = 0.2f;
@@ -72,6 +76,7 @@ internal static class VolumeMesher
         }
     }
 
+    [MethodImpl(Hot)]
     private static float Evaluate(ReadOnlySpan<float> values, Vector3 point, out Vector3 gradient)
     {
         var cell = Vector3.Truncate(point);
@@ -92,7 +97,7 @@ internal static class VolumeMesher
     {
         var (blocks, toIndex, components) = (new GridBlocks(grid), grid.IndexToWorld.Inverse(), grid.Components);
         var values = new float[positions.Length * components];
-        Chunks.For(positions.Length, (first, end) =>
+        Chunks.For(positions.Length, [MethodImpl(Hot)] (first, end) =>
         {
             var last = (Origin: default(Int3), Block: blocks.BlockAt(default));
             for (int i = first * components; i < end * components; i++)
@@ -108,6 +113,7 @@ internal static class VolumeMesher
     /// <summary>
     /// Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.
     /// </summary>
+    [MethodImpl(Hot)]
     private static float Trilinear(GridBlocks blocks, Vector3d point, int component, ref (Int3 Origin, GridBlock Block) last)
     {
         const float InactiveWeight = 1e-6f;
@@ -128,6 +134,7 @@ internal static class VolumeMesher
     }
 
     /// <summary>The weights of four voxels in a row, a share t of the way from the second to the third.</summary>
+    [method: MethodImpl(Inline)]
     private readonly struct Spline(float t)
     {
         public Vector4 Through { get; } = Cubic(t, new(0, 2, 0, 0), new(-1, 0, 1, 0), new(2, -5, 4, -1), new(-1, 3, -3, 1)) / 2;
@@ -136,6 +143,7 @@ internal static class VolumeMesher
 
         public Vector4 Slope { get; } = Cubic(t, new(-1, 0, 1, 0), new(2, -4, 2, 0), new(-1, 3, -3, 1), default) / 2;
 
+        [MethodImpl(Inline)]
         private static Vector4 Cubic(float t, Vector4 a, Vector4 b, Vector4 c, Vector4 d) => a + t * (b + t * (c + t * d));
     }
 }
