@@ -31,6 +31,9 @@ internal sealed unsafe class Candidates
 {
     private const int Places = 2 * Width;
 
+    // Above this number of rivals, a second test of their samples costs less than it saves.
+    private const int ManyRivals = 64;
+
     // No active voxel's packet has its centre farther from the surface.
     private const float ToBall = Band.Reach + 1.7f;
 
@@ -74,13 +77,23 @@ internal sealed unsafe class Candidates
             var offset = Packet.OffsetOfPlace(place);
             float x = offset.X, y = offset.Y, z = offset.Z;
             int count = ListRivals(((int*)nearest.Data)[place], x + 0.5f, y + 0.5f, z + 1.5f);
+            (x, y, z) = (x + Nudge.X, y + Nudge.Y, z + Nudge.Z);
             if (count > 0)
-                FindNearestFacets(facets.Planes, count, x + Nudge.X, y + Nudge.Y, z + Nudge.Z, footing++);
+                FindNearestFacets(facets.Planes, count > ManyRivals ? Narrow(count, x, y, z) : count, x, y, z, footing++);
             else
                 live &= ~(1u << place);
         }
         return live;
     }
+
+    /// <summary>Where a sample's numbers begin. They lie a vector apart.</summary>
+    [MethodImpl(Inline)]
+    private static float* Lane(Survey* surveys, uint sample) => (float*)(surveys + (sample >> 4)) + (sample & 15);
+
+    /// <summary>The product of some vectors with a sample's point, plus another of its numbers.</summary>
+    [MethodImpl(Inline)]
+    private static Lanes Plus(in Lanes3 v, float* sample, int row) =>
+        Fma(v.X, All(sample[0]), Fma(v.Y, All(sample[Width]), Fma(v.Z, All(sample[2 * Width]), All(sample[row * Width]))));
 
     [MethodImpl(Inline)] private static Lanes3 Broadcast(ref Vector3 v) => new(All(v.X), All(v.Y), All(v.Z));
 
@@ -196,7 +209,7 @@ internal sealed unsafe class Candidates
     private int ListRivals(int other, float x, float y, float z)
     {
         var survey = (Survey*)surveys.Data;
-        float* found = (float*)rivals.Data, at = (float*)(survey + (other >> 4)) + (other & 15);
+        float* found = (float*)rivals.Data, at = Lane(survey, (uint)other);
         Lanes3 center = new(All(-2 * x), All(-2 * y), All(-2 * z)), near = new(All(at[0]), All(at[Width]), All(at[2 * Width]));
         Lanes limit = center.Dot(near) + All(at[3 * Width] + 0.01f), centerSquare = All(x * x + y * y + z * z);
         var (numbers, reached) = (Vector512<int>.Indices, 0);
@@ -214,6 +227,31 @@ internal sealed unsafe class Candidates
             reached |= bits & Bits(Less(Abs(height), survey->Slab) & Less(square + centerSquare, survey->Ball));
         }
         return reached == 0 ? 0 : (int)(found - (float*)rivals.Data);
+    }
+
+    /// <summary>
+    /// Keeps the rivals that pass the same test at some voxel, against its own nearest sample, and counts them.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private int Narrow(int count, float cornerX, float cornerY, float cornerZ)
+    {
+        var voxels = (Packet.LaneOffsets + new Lanes3(All(cornerX), All(cornerY), All(cornerZ))) * All(-2);
+        var least = All(float.MaxValue);
+        var all = (Survey*)surveys.Data;
+        uint* first = (uint*)rivals.Data, end = first + count, kept = first;
+        for (uint* rival = first; rival < end; rival++)
+            least = Min(least, Plus(voxels, Lane(all, *rival), Survey.SquareRow));
+        least += All(1e-3f);
+        // The list is rewritten sixteen at a time, since a store for each rival would hold up the loads of the next.
+        for (uint* rival = first; rival < end; rival += Width)
+        {
+            int bits = 0;
+            for (int i = (int)Math.Min(Width, end - rival) - 1; i >= 0; i--)
+                bits += bits + (Bits(Less(Plus(voxels, Lane(all, rival[i]), Survey.LeastSquareRow), least)) + 0xFFFF >> 16);
+            Compaction.Store(Mask(bits), *(Lanes*)rival, (float*)kept);
+            kept += BitOperations.PopCount((uint)bits);
+        }
+        return (int)(kept - first);
     }
 
     [MethodImpl(Hot)]
@@ -244,6 +282,8 @@ internal sealed unsafe class Candidates
     /// <summary>What the tests against packets need to know of sixteen samples.</summary>
     private struct Survey
     {
+        public const int SquareRow = 3, LeastSquareRow = 4;
+
         public Lanes3 Point;
 
         /// <summary>
