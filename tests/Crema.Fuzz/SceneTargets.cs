@@ -106,7 +106,7 @@ internal static class SceneTargets
             return;
         checkpoint.Record.Statistics.ToCsv();
         var scene = SmallScene.Value;
-        checkpoint.Restore(SceneSimulation.Create(scene, new Shot(scene, null), scene.Settings.VoxelSize, null));
+        checkpoint.Restore(SceneSimulation.Create(scene, new Shot(scene, null), scene.Settings.VoxelSize, null, []));
     }
 
     private static byte[] Stored(Func<string, string> choose)
