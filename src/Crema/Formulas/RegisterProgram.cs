@@ -85,7 +85,8 @@ internal sealed unsafe class RegisterProgram
         int next = a.Storage == Storage.Register ? free + 1 : free;
         var b = node.Operands.Length > 1 ? Emit(node.Operands[1], next, variables) : a;
         var c = node.Operands.Length > 2 ? Emit(node.Operands[2], next + 1, variables) : a;
-        instructions.Add(new(node.Operation, a, b, c, free));
+        bool isSquare = node is { Operation: Operation.IntegerPower, Operands: [_, { Value: 2 }] };
+        instructions.Add(isSquare ? new(Operation.Multiply, a, a, a, free) : new(node.Operation, a, b, c, free));
         registers = Math.Max(registers, free + 1);
         return new(Storage.Register, free);
     }

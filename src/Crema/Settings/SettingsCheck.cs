@@ -32,6 +32,8 @@ internal static class SettingsCheck
         {
             Require(names.Add(field.Name), $"Two fields are named '{field.Name}'.");
             Check(field);
+            Require(settings.Region?.Variables.Any(name => VariableTable.Mentions(name, field.Name)) != true,
+                $"The formula \"{settings.Region}\" reads the field '{field.Name}', but a region can depend only on the surface.");
         }
         Check(settings.Flow, settings.Fields);
     }

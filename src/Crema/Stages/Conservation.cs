@@ -8,13 +8,16 @@ namespace Crema.Stages;
 /// <summary>Restores the total of a density after a step that should not have changed it.</summary>
 internal static class Conservation
 {
+    // A density of which less than this is left cannot tell where the rest belongs.
+    private const double LargestShare = 1e6;
+
     /// <summary>Adds the same share of its magnitude to each value, so that zeros stay and no sign changes.</summary>
     public static void Restore(Film film, FilmField field, int component, double total)
     {
         var now = film.Measure(field.Name, field.Values[component]);
         if (now.Second == 0)
             return;
-        double share = Math.Clamp((total - now.Sum) / now.Second, -1, 1);
+        double share = Math.Clamp((total - now.Sum) / now.Second, -1, LargestShare);
         film.Band.Grid.Run(new Rescale(field.Values[component], (float)share));
         field.Correction += share / field.Values.Length;
     }

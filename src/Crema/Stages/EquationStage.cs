@@ -23,6 +23,8 @@ internal sealed class EquationStage(Film owner) : SplitStage
         for (int i = 0; i < turns; i++)
         {
             film.Cancellation.ThrowIfCancellationRequested();
+            if (i > 0)
+                reactions.ExtendDifferentiated();
             if (!diffuses)
             {
                 reactions.Advance(start + i * turn, turn);

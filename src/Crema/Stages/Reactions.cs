@@ -24,7 +24,7 @@ internal sealed class Reactions
     private readonly Species[] species;
     private readonly List<Variable> derivatives = [];
     private readonly Buffer<(double Local, double Spatial, int Species)> rates = new();
-    private readonly ScalarField[] saved;
+    private readonly ScalarField[] saved, differentiated;
 
     public Reactions(Film film)
     {
@@ -44,6 +44,7 @@ internal sealed class Reactions
             if (variable.Of is not null && !derivatives.Exists(known => known.Of == variable.Of && known.Kind == variable.Kind))
                 derivatives.Add(variable);
         }
+        differentiated = [.. species.Select(one => one.Values).Where(values => derivatives.Exists(known => known.Of == values))];
     }
 
     public bool IsEmpty => species.Length == 0;
@@ -67,6 +68,13 @@ internal sealed class Reactions
                 species[i].Values.Swap(saved[i]);
         }
         Integrate(start, duration);
+    }
+
+    /// <summary>Derivatives hold only for fields that are constant along the normals, and each step wears that down.</summary>
+    public void ExtendDifferentiated()
+    {
+        foreach (var field in differentiated)
+            film.Operators.Extend(field);
     }
 
     /// <summary>

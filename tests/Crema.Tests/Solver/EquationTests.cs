@@ -46,6 +46,15 @@ public class EquationTests
 
     [Fact]
     [Trait("Size", "Large")]
+    public void A_strong_laplacian_takes_the_turns_that_keep_it_stable()
+    {
+        var end = Run(8, Field("x > 0.5") with { Reaction = Parsed("10 * laplacian(f)") }).Simulation.Statistics.Fields[0];
+        Assert.Equal(0.25, end.Min, 0.02);
+        Assert.Equal(end.Min, end.Max, 0.001);
+    }
+
+    [Fact]
+    [Trait("Size", "Large")]
     public void A_gradient_in_a_reaction_is_advection() => Assert.InRange(
         Run(32, Field("x") with { Reaction = Parsed("y * gradient(f).x - x * gradient(f).y") })
             .FieldError(p => p.X * Math.Cos(0.5) + p.Y * Math.Sin(0.5)), 0, 0.005);

@@ -108,6 +108,10 @@ public class SimulationTests
         Assert.Contains(cause, message);
     }
 
+    [Fact]
+    public void A_region_cannot_read_a_field() => Assert.Contains("only on the surface", Assert.Throws<InputException>(
+        () => new Simulation(new SphereSurface(), Grid(4) with { Region = Parsed("f > 0")[0], Fields = [Field("x")] })).Message);
+
     private sealed class Aging : IStage
     {
         public string Name => "aging";

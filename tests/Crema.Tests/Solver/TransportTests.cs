@@ -119,6 +119,14 @@ public class TransportTests
     }
 
     [Fact]
+    public void A_density_that_falls_into_one_point_keeps_its_total()
+    {
+        var flow = new FlowSettings { Gravity = new(0, -9.81, 0), Pressure = PressureModel.None };
+        var trial = new Trial(new SphereSurface(), Grid(16) with { Flow = flow, Fields = [Density("1")] }).RunTo(3);
+        Assert.Equal(4 * Math.PI, trial.Simulation.Statistics.Fields[0].Total, 0.05);
+    }
+
+    [Fact]
     public void A_sharp_density_stays_in_range_and_keeps_its_total()
     {
         var trial = new Trial(Spinning(), Grid(24) with { Flow = new() { Noise = 3 }, Fields = [Density("sin(9*x) > 0")] });
