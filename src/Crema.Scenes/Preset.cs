@@ -87,8 +87,10 @@ public static class Preset
             ["size"] = size,
             ["speed"] = survey.Speed,
             ["time"] = time,
-            // A liquid that is faster than this tears a pattern up sooner.
-            ["pace"] = Math.Min(time, survey.IsLiquid ? 0.4 * size / survey.Speed : time),
+            // The seconds for which a pattern keeps its shape: a liquid soon tears it up.
+            ["pace"] = survey.IsLiquid ? Math.Min(1, 0.4 * size / survey.Speed) : time,
+            // Waves that swing faster than this allows would flicker from frame to frame.
+            ["calm"] = Math.Max(32 / shot.Fps, survey.IsLiquid ? time / 2 : time),
             ["growth"] = Math.Min(2, Math.Pow(survey.Area / survey.FirstArea, 0.8)),
             ["z_up"] = isZUp ? 1 : 0,
             // A long shot is seen from its side.

@@ -85,8 +85,6 @@ internal static class SettingsReader
 
     private static FieldSettings ReadField(string name, SceneValue table)
     {
-        if (table["period"] is { } period)
-            throw period.Error("only coordinates start anew. Add kind = \"coordinates\", or remove it.");
         if (table["damping"] is { Number: > 0 } damping && table["wave_speed"] is null)
             throw damping.Error("only a wave is damped. "
                 + $"Add wave_speed, or make it fade with reaction = \"-{damping} * {name}\".");
@@ -105,6 +103,7 @@ internal static class SettingsReader
         {
             Kind = table["kind"]?.Choice<FieldKind>() ?? FieldKind.Tracer,
             Initial = Spread(initial, components),
+            Reset = table["period"] is { } period ? new(period.Number, 0) : null,
             Diffusion = table["diffusion"]?.Number ?? 0,
             Reaction = table["reaction"]?.Formulas,
             Conserve = table["conserve"]?.Flag ?? true,

@@ -28,7 +28,7 @@ public class PresetTests
             Assert.DoesNotContain("{{", scene.Text);
             Workbench.Expect(0, "run", scene.Path, "--overwrite", "--set", "render.size=48", "--set", "output.movie=false",
                 "--set", "output.formats=png", "--set", Invariant($"grid.voxel_size={5 * scene.Settings.VoxelSize}"));
-            var field = scene.Settings.Fields[0];
+            var field = scene.Settings.Fields.Last(field => field.Reset?.Period != 0);
             string column = field.Initial.Count > 1 ? $"{field.Name}.x" : field.Name;
             Assert.True(bench.Column("out/new", $"{column}_max")[^1] > bench.Column("out/new", $"{column}_min")[^1] + 1e-4);
             Assert.Equal(3, bench.Files("out/new/png").Length);

@@ -110,6 +110,14 @@ public class TextureTests
     }
 
     [Fact]
+    public void Any_field_can_start_anew_with_a_period()
+    {
+        using var bench = Bench(Sphere + "fps = 10\n[fields.clock]\ninitial = 't'\nperiod = 0.3");
+        bench.Run("out", "--frames", "1-8");
+        Assert.Equal([0, 0, 0, 0.3, 0.3, 0.3, 0.6, 0.6], bench.Column("out", "clock_max").Select(value => Math.Round(value, 5)));
+    }
+
+    [Fact]
     public void A_resumed_run_has_the_same_bytes_and_a_changed_picture_is_named()
     {
         using var bench = Bench("""
@@ -147,7 +155,7 @@ public class TextureTests
     [InlineData("image = { file = 'ramp.png', projection = 'uv' }", "no UVs")]
     [InlineData("image = { file = 'ramp.png' }\ninitial = [1, 1]", "2 components")]
     [InlineData("image = { file = 'ramp.png', projection = ['x', 'q'] }", "'q'")]
-    [InlineData("period = 2", "only coordinates")]
+    [InlineData("period = 0", "above 0")]
     [InlineData("kind = 'coordinates'\ndiffusion = 1", "diffusion")]
     [InlineData("kind = 'coordinates'\ninitial = 'x'", "two or three")]
     [InlineData("kind = 'coordinates'\n[fields.f_b]", "Rename")]

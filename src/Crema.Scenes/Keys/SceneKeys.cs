@@ -105,7 +105,8 @@ internal static partial class SceneKeys
         new("initial", FieldFormula, "0", "The value at the start. Three formulas make a colour; the most is four.")
         { IsFixed = true },
         new("image", Image(), "none", "A picture from which the field starts.") { IsFixed = true },
-        new("period", Positive, "1", "The seconds for which a set of coordinates is carried before it starts anew."),
+        new("period", Positive, "1 for coordinates, else never",
+            "The seconds after which the field starts anew from `initial`, where the film is then."),
         new("diffusion", NotNegative, "0", "Diffusivity, in units² a second."),
         new("reaction", FieldFormula, "none", "A further term of the rate of change, or of a wave's acceleration."),
         new("conserve", Flag, "true", "Rescales a density so that its total changes only by sources, sinks and outflow."),
