@@ -46,6 +46,10 @@ public static class PlyWriter
         ArrayPool<byte>.Shared.Return(block);
     }
 
+    /// <summary>The mesh with its positions rounded as a file holds them.</summary>
+    internal static Mesh AsStored(Mesh mesh) =>
+        IsFar(mesh.Positions) ? mesh : mesh with { Positions = Array.ConvertAll(mesh.Positions, p => (Vector3d)(Vector3)p) };
+
     private static bool IsFar(Vector3d[] positions) =>
         Box.Around(positions) is var box && box.Center.Length > FarFromOrigin * box.LongestSide;
 

@@ -49,8 +49,9 @@ internal sealed class FrameWriter
         var own = userMesh?.Invoke(frame);
         bool needsSurface = pictures is not null || (plan.HasPly && plan.UserMesh is null);
         var surface = needsSurface ? Displaced(simulation.ExtractMesh()) : null;
+        // Drawn as it is stored, so that drawing it again from the PLY gives the same bytes.
         if (pictures is not null)
-            jobs.Add(new("write png", () => pictures.Write(surface!.Value, folder, name, frame)));
+            jobs.Add(new("write png", () => pictures.Write(PlyWriter.AsStored(surface!.Value), folder, name, frame)));
         if (plan.HasVdb)
         {
             var voxels = simulation.ExtractVoxels();
