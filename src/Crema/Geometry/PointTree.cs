@@ -95,7 +95,9 @@ internal sealed class PointTree
         }
     }
 
-    /// <summary>Moves the points below a limit to the front of those from the first on, and returns the place after them.</summary>
+    /// <summary>
+    /// Moves the points below a limit to the front of those from the first on, and returns the place after them.
+    /// </summary>
     [MethodImpl(Inline)]
     private static int Partition(Span<(Vector3 Position, int Index)> points, int first, int axis, float limit)
     {

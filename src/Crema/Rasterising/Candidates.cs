@@ -34,6 +34,9 @@ internal sealed unsafe class Candidates
     // Above this number of rivals, a second test of their samples costs less than it saves.
     private const int ManyRivals = 64;
 
+    // Above this number of surveys, it pays to test their boxes first.
+    private const int FewVectors = 7;
+
     // No active voxel's packet has its centre farther from the surface.
     private const float ToBall = Band.Reach + 1.7f;
 
@@ -41,8 +44,8 @@ internal sealed unsafe class Candidates
 
     private readonly NearSamples samples = new();
 
-    // A Survey for each sixteen samples.
-    private readonly LaneArray surveys = new();
+    // A Survey for each sixteen samples, and Boxes for each sixteen of those.
+    private readonly LaneArray surveys = new(), boxes = new();
 
     // The sample nearest to the centre of each place, and the samples whose facets may be the nearest in one place.
     private readonly LaneArray nearest = new(2), rivals = new();
@@ -119,6 +122,7 @@ internal sealed unsafe class Candidates
         {
             rivals.Reserve(vectors + 1);
             surveys.Reserve(rivals.Capacity * (sizeof(Survey) / sizeof(Lanes)));
+            boxes.Reserve((rivals.Capacity / Width + 1) * (sizeof(Boxes) / sizeof(Lanes)));
         }
         var survey = (Survey*)surveys.Data;
         // The last vector is filled up with a facet that exists.
@@ -134,8 +138,22 @@ internal sealed unsafe class Candidates
             survey->LeastSquare = survey->Square - radius * radius;
             survey->Ball = Fma(radius, All(2 * ToBall), All(ToBall * ToBall));
             largest = Max(largest, radius);
+            if (vectors > FewVectors)
+                Enclose(&survey->Point, isSample, radius, first / Width);
         }
         return Largest(largest);
+    }
+
+    [MethodImpl(Inline)]
+    private void Enclose(Lanes3* points, Lanes isSample, Lanes radii, int vector)
+    {
+        float* box = (float*)((Boxes*)boxes.Data + (vector >> 4)) + (vector & 15);
+        for (int axis = 0; axis < 3; axis++)
+        {
+            var places = Select(isSample, ((Lanes*)points)[axis], All(((float*)points)[axis * Width]));
+            (box[axis * Width], box[(3 + axis) * Width]) = (Smallest(places), Largest(places));
+        }
+        box[6 * Width] = Largest(radii);
     }
 
     [MethodImpl(Hot)]
@@ -208,25 +226,51 @@ internal sealed unsafe class Candidates
     [MethodImpl(Hot)]
     private int ListRivals(int other, float x, float y, float z)
     {
-        var survey = (Survey*)surveys.Data;
-        float* found = (float*)rivals.Data, at = Lane(survey, (uint)other);
+        var all = (Survey*)surveys.Data;
+        float* found = (float*)rivals.Data, at = Lane(all, (uint)other);
         Lanes3 center = new(All(-2 * x), All(-2 * y), All(-2 * z)), near = new(All(at[0]), All(at[Width]), All(at[2 * Width]));
         Lanes limit = center.Dot(near) + All(at[3 * Width] + 0.01f), centerSquare = All(x * x + y * y + z * z);
-        var (numbers, reached) = (Vector512<int>.Indices, 0);
-        for (int count = samples.Count; count > 0; count -= Width, survey++, numbers += Vector512.Create(Width))
+        int reached = 0, vectors = (samples.Count + Width - 1) / Width;
+        for (int first = 0; first < vectors; first += Width)
         {
-            var point = survey->Point;
-            var square = Fma(center.X, point.X, Fma(center.Y, point.Y, Fma(center.Z, point.Z, survey->LeastSquare)));
-            var slack = Fma(Abs(point.Z - near.Z), All(3), limit) + (Abs(point.X - near.X) + Abs(point.Y - near.Y));
-            var isRival = Less(square, slack);
-            Compaction.Store(isRival, numbers.AsSingle(), found);
-            int bits = Bits(isRival);
-            found += BitOperations.PopCount((uint)bits);
-            ref var normal = ref survey->Normal;
-            var height = Fma(center.X, normal.X, Fma(center.Y, normal.Y, Fma(center.Z, normal.Z, survey->Level)));
-            reached |= bits & Bits(Less(Abs(height), survey->Slab) & Less(square + centerSquare, survey->Ball));
+            int rest = (1 << Math.Min(Width, vectors - first)) - 1;
+            if (vectors > FewVectors)
+            {
+                var box = (Boxes*)boxes.Data + first / Width;
+                var least = LeastOnAxis(center.X, near.X, 1, box->Low.X, box->High.X)
+                    + LeastOnAxis(center.Y, near.Y, 1, box->Low.Y, box->High.Y)
+                    + LeastOnAxis(center.Z, near.Z, 3, box->Low.Z, box->High.Z);
+                rest &= Bits(Less(least, Fma(box->Radius, box->Radius, limit)));
+            }
+            for (; rest != 0; rest &= rest - 1)
+            {
+                int vector = first + BitOperations.TrailingZeroCount(rest);
+                var survey = all + vector;
+                var numbers = Vector512<int>.Indices + Vector512.Create(vector * Width);
+                var point = survey->Point;
+                var square = Fma(center.X, point.X, Fma(center.Y, point.Y, Fma(center.Z, point.Z, survey->LeastSquare)));
+                var slack = Fma(Abs(point.Z - near.Z), All(3), limit) + (Abs(point.X - near.X) + Abs(point.Y - near.Y));
+                var isRival = Less(square, slack);
+                Compaction.Store(isRival, numbers.AsSingle(), found);
+                int bits = Bits(isRival);
+                found += BitOperations.PopCount((uint)bits);
+                ref var normal = ref survey->Normal;
+                var height = Fma(center.X, normal.X, Fma(center.Y, normal.Y, Fma(center.Z, normal.Z, survey->Level)));
+                reached |= bits & Bits(Less(Abs(height), survey->Slab) & Less(square + centerSquare, survey->Ball));
+            }
         }
         return reached == 0 ? 0 : (int)(found - (float*)rivals.Data);
+    }
+
+    /// <summary>
+    /// The least of s² + linear · s - slope · |s - near| for s between two bounds: an axis's share in a rival's test.
+    /// </summary>
+    [MethodImpl(Inline)]
+    private static Lanes LeastOnAxis(Lanes linear, Lanes near, float slope, Lanes low, Lanes high)
+    {
+        Lanes above = linear - All(slope), below = linear + All(slope);
+        Lanes up = Min(Max(above * -0.5f, low), high), down = Min(Max(below * -0.5f, low), high);
+        return Min(Fma(up, up + above, near * slope), Fma(down, down + below, near * -slope));
     }
 
     /// <summary>
@@ -298,5 +342,14 @@ internal sealed unsafe class Candidates
         /// Twice the plane's distance from the block's corner, and twice the farthest that a centre may be from it.
         /// </summary>
         public Lanes Level, Slab;
+    }
+
+    /// <summary>For each of sixteen surveys, the box around its points and their largest radius.</summary>
+    private struct Boxes
+    {
+#pragma warning disable CS0649 // Filled lane by lane.
+        public Lanes3 Low, High;
+        public Lanes Radius;
+#pragma warning restore CS0649
     }
 }
