@@ -46,7 +46,7 @@ public sealed class Simulation
     public int Frame => progress.Frame;
 
     /// <summary>Its time in seconds.</summary>
-    public double Time => Frame / Film.Settings.FrameRate;
+    public double Time => Frame / Film.Settings.Fps;
 
     /// <summary>That frame in numbers.</summary>
     public FrameStatistics Statistics =>
@@ -153,7 +153,7 @@ public sealed class Simulation
     }
 
     private Substep SubstepAt(int index, int count) => new(
-        (Frame + (double)index / count) / Film.Settings.FrameRate, (Frame + (index + 1.0) / count) / Film.Settings.FrameRate,
+        (Frame + (double)index / count) / Film.Settings.Fps, (Frame + (index + 1.0) / count) / Film.Settings.Fps,
             index, count);
 
     private void Finish(Progress reached, FrameStatistics? before)

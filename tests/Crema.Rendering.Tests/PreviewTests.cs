@@ -161,5 +161,5 @@ public class PreviewTests
     }
 
     private static Image Framed(Mesh mesh, Vector3d up) =>
-        Render(mesh, Film, Camera.Framing(Box.Around(mesh.Positions), up, 4 / 3.0), Box.Around(mesh.Positions));
+        Render(mesh, Film, Camera.FramingBox(Box.Around(mesh.Positions), up, 4 / 3.0), Box.Around(mesh.Positions));
 }

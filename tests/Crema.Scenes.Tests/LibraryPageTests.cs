@@ -3,7 +3,6 @@ using Crema.Formats;
 using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Operators;
-using Crema.Rasterising;
 using Crema.Settings;
 using Crema.Surfaces;
 

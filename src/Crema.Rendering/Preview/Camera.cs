@@ -22,7 +22,7 @@ public sealed record Camera(Vector3d Position, Vector3d Target, Vector3d Up, dou
     /// <param name="azimuth">Degrees from the front toward +x. The front is +z where y is up, and -y where z is up.</param>
     /// <param name="elevation">Degrees above the horizon.</param>
     /// <param name="fieldOfView">The vertical field of view in degrees.</param>
-    public static Camera Framing(
+    public static Camera FramingBox(
         Box box, Vector3d up, double aspect,
         double azimuth = DefaultAzimuth, double elevation = DefaultElevation, double fieldOfView = DefaultFieldOfView) =>
         Framing(CornersOf(box), up, aspect, azimuth, elevation, fieldOfView);

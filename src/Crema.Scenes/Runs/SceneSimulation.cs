@@ -20,7 +20,7 @@ internal static class SceneSimulation
     public static Simulation Create(
         Scene scene, Shot shot, double voxelSize, FrameWriter? writer, Dictionary<string, FieldImage> images)
     {
-        var settings = scene.Settings with { VoxelSize = voxelSize, FrameRate = shot.Fps, Inputs = writer?.Inputs ?? [] };
+        var settings = scene.Settings with { VoxelSize = voxelSize, Fps = shot.Fps, Inputs = writer?.Inputs ?? [] };
         if (images.Count > 0)
         {
             var fields = settings.Fields.Select(field => field with { Image = images.GetValueOrDefault(field.Name) });

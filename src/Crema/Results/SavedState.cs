@@ -28,7 +28,7 @@ internal static class SavedState
         writer.Write(progress.Frame);
         writer.Write(progress.Substeps);
         foreach (double number in (ReadOnlySpan<double>)
-            [progress.LastStep, band.VoxelSize, film.Settings.FrameRate, film.Builder.FirstSize, origin.X, origin.Y, origin.Z])
+            [progress.LastStep, band.VoxelSize, film.Settings.Fps, film.Builder.FirstSize, origin.X, origin.Y, origin.Z])
         {
             writer.Write(number);
         }
@@ -77,10 +77,10 @@ internal static class SavedState
                 $"The saved state has version {version}, and this Crema reads up to {Version}. Use a newer one.");
         var progress = new Progress(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
         RequireSame(reader.ReadDouble(), film.Band.VoxelSize, "voxel_size");
-        RequireSame(reader.ReadDouble(), film.Settings.FrameRate, "fps");
+        RequireSame(reader.ReadDouble(), film.Settings.Fps, "fps");
         var (firstSize, origin) =
             (reader.ReadDouble(), new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble()));
-        double time = progress.Frame / film.Settings.FrameRate;
+        double time = progress.Frame / film.Settings.Fps;
         if (progress.Frame < 0 || !(progress.LastStep >= 0 && progress.LastStep <= time) || !origin.IsFinite || !(firstSize >= 0))
             throw new InvalidDataException("its time or place is impossible");
         watch.Histories.Clear();

@@ -18,7 +18,7 @@ internal static class SettingsCheck
     public static void Check(SimulationSettings settings, ISurface surface)
     {
         Require(double.IsFinite(settings.VoxelSize) && settings.VoxelSize > 0, "voxel_size must be above 0.");
-        Require(double.IsFinite(settings.FrameRate) && settings.FrameRate > 0, "fps must be above 0.");
+        Require(double.IsFinite(settings.Fps) && settings.Fps > 0, "fps must be above 0.");
         Require(settings.Substeps is null or (>= 1 and <= SimulationSettings.MaxSubsteps),
             $"substeps must be from 1 to {SimulationSettings.MaxSubsteps}.");
         Require(settings.Threads is null or >= 1, "threads must be at least 1.");

@@ -13,7 +13,7 @@ public sealed record SimulationSettings
     public required double VoxelSize { get; init; }
 
     /// <summary>Frames a second.</summary>
-    public double FrameRate { get; init; } = 24;
+    public double Fps { get; init; } = 24;
 
     /// <summary>Substeps a frame; null chooses them each frame from the speeds.</summary>
     public int? Substeps { get; init; }

@@ -21,7 +21,7 @@ internal static class SubstepChoice
         var settings = film.Settings;
         if (settings.Substeps is { } given)
             return given;
-        double perSpeed = 1 / (settings.FrameRate * settings.VoxelSize);
+        double perSpeed = 1 / (settings.Fps * settings.VoxelSize);
         double needed = Math.Max(Fast(film, isRelative: true) / Slip, Fast(film, isRelative: false) / Travel) * perSpeed;
         // Forces can bring a resting fluid up to speed within the frame.
         return (int)Math.Clamp(Math.Ceiling(needed), settings.Flow.Model == FlowModel.Fluid ? 2 : 1, Most);

@@ -13,8 +13,13 @@ public sealed class SphereSurface : ISurface
     private readonly Vector3d angularVelocity;
     private readonly SphereShape shape = new();
 
+    /// <summary>The unit sphere, at rest around the origin.</summary>
+    public SphereSurface() : this(1)
+    {
+    }
+
     /// <summary>A sphere at rest around the origin.</summary>
-    public SphereSurface(double radius = 1) : this(_ => radius, _ => default, default) => IsStill = true;
+    public SphereSurface(double radius) : this(_ => radius, _ => default, default) => IsStill = true;
 
     /// <summary>A moving sphere.</summary>
     /// <param name="radius">The radius at a time in seconds.</param>

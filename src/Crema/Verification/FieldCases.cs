@@ -39,7 +39,7 @@ internal static class FieldCases
         string reaction = FormattableString.Invariant(
             $"exp(-t) * (x*y*({Strain}*(2 - {Nx}^2) - 1) + {Diffusivity}*(2*{Nx}*{Ny} + {Curvature}*(y*{Nx} + x*{Ny})))");
         var grid = Grid(resolution);
-        var surface = MovingMesh.Surface(Icosphere.Of((int)Math.Ceiling(Math.Log2(resolution)) - 1), grid.FrameRate, Seconds,
+        var surface = MovingMesh.Surface(Icosphere.Of((int)Math.Ceiling(Math.Log2(resolution)) - 1), grid.Fps, Seconds,
             (p, t) => p with { X = p.X * (1 + 0.4 * Math.Sin(2 * t)) });
         var field = Field("x*y") with { Kind = FieldKind.Density, Diffusion = Diffusivity, Reaction = Parsed(reaction) };
         return new Trial(surface, grid with { Fields = [field] }).RunTo(Seconds).FieldError(p => p.X * p.Y * Math.Exp(-Seconds));

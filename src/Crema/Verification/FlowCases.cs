@@ -48,7 +48,7 @@ internal static class FlowCases
     public static double Projection(int resolution)
     {
         var flow = new FlowSettings { Velocity = Parsed("z + y", "x", "1 - x") };
-        var trial = new Trial(new SphereSurface(), Grid(resolution) with { Flow = flow, FrameRate = 1e6, Substeps = 1 });
+        var trial = new Trial(new SphereSurface(), Grid(resolution) with { Flow = flow, Fps = 1e6, Substeps = 1 });
         return trial.RunTo(1e-6).FlowError(p => new(p.Z, 0, -p.X));
     }
 

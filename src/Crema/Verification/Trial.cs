@@ -20,7 +20,7 @@ internal sealed class Trial
     /// Voxels of 1 / resolution, and a step that shrinks with them: 48 substeps a second at a resolution of 32.
     /// </summary>
     public static SimulationSettings Grid(int resolution) =>
-        new() { VoxelSize = 1.0 / resolution, FrameRate = 0.75 * resolution, Substeps = 2 };
+        new() { VoxelSize = 1.0 / resolution, Fps = 0.75 * resolution, Substeps = 2 };
 
     public static Formula[] Parsed(params string[] texts) => Array.ConvertAll(texts, Formula.Parse);
 

@@ -1,7 +1,6 @@
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Operators;
-using Crema.Rasterising;
 using Crema.Surfaces;
 
 namespace Crema.Tests.Operators;

@@ -92,7 +92,7 @@ public class EquationTests
         // With f'' = -2 f' + 3, f = 3t/2 - (3/4)(1 - exp(-2t)).
         var wave = Field("0") with { WaveSpeed = 1, Damping = 2, Reaction = Parsed("ay") };
         var trial = new Trial(new SphereSurface(_ => 1, t => new(0, 1.5 * t * t, 0), default),
-            Grid(4) with { FrameRate = 48, Fields = [wave] });
+            Grid(4) with { Fps = 48, Fields = [wave] });
         Assert.InRange(trial.RunTo(1).FieldError(_ => 1.5 - 0.75 * (1 - Math.Exp(-2))), 0, 0.02);
     }
 
@@ -136,6 +136,6 @@ public class EquationTests
     }
 
     private static Trial Run(int resolution, params FieldSettings[] fields) =>
-        new Trial(new SphereSurface(), Grid(resolution) with { FrameRate = Math.Max(6, 0.75 * resolution), Fields = fields })
+        new Trial(new SphereSurface(), Grid(resolution) with { Fps = Math.Max(6, 0.75 * resolution), Fields = fields })
             .RunTo(0.5);
 }

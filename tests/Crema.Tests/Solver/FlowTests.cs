@@ -85,7 +85,7 @@ public class FlowTests
     [Fact]
     public void Noise_accelerates_by_its_strength()
     {
-        var trial = new Trial(new SphereSurface(), Grid(32) with { FrameRate = 1000, Flow = new() { Noise = 3 } }).RunTo(0.001);
+        var trial = new Trial(new SphereSurface(), Grid(32) with { Fps = 1000, Flow = new() { Noise = 3 } }).RunTo(0.001);
         Assert.InRange(Math.Sqrt(trial.Vertices().Average(vertex => vertex.Flow.LengthSquared())) / 0.003, 0.9, 1.1);
     }
 

@@ -160,7 +160,7 @@ public class TransportTests
         var (ball, drop) = (Icosphere.Of(2), Icosphere.Of(2).Moved(p => p * 0.3 + new Vector3d(3, 0, 0)));
         var frames = new MadeFrames(4, frame => frame == 0 ? Specimens.Nothing : frame < 3 ? ball : ball.And(drop));
         FieldSettings fed = new("fed") { Initial = Parsed("1"), Exchanges = [new(Parsed("5"), Parsed("0.001")[0])] };
-        var trial = new Trial(new MeshSurface(frames, 24), Grid(16) with { FrameRate = 24, Fields = [Field("2 + x"), fed] });
+        var trial = new Trial(new MeshSurface(frames, 24), Grid(16) with { Fps = 24, Fields = [Field("2 + x"), fed] });
         Assert.Equal(0, trial.Simulation.Statistics.Area);
         Assert.All(trial.RunTo(3 / 24.0).Vertices(), vertex => Assert.Equal(2 + vertex.Point.X, vertex.Value, 0.03));
         Assert.Equal((5, 5), (trial.Simulation.Statistics.Fields[1].Min, trial.Simulation.Statistics.Fields[1].Max));

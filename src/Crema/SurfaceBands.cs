@@ -1,7 +1,8 @@
 using Crema.Bands;
+using Crema.Rasterising;
 using Crema.Surfaces;
 
-namespace Crema.Rasterising;
+namespace Crema;
 
 /// <summary>Makes a band without a simulation, for use with <see cref="Operators.SurfaceOperators"/>.</summary>
 public static class SurfaceBands
