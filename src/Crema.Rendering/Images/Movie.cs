@@ -49,7 +49,7 @@ public static class Movie
         _ =>
         [
             "-vf", "pad=ceil(iw/2)*2:ceil(ih/2)*2,scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p", "-colorspace", "bt709",
-            "-color_primaries", "bt709", "-color_trc", "iec61966-2-1", "-crf", "17", "-preset", "veryfast",
+            "-color_primaries", "bt709", "-color_trc", "iec61966-2-1", "-crf", "17", "-preset", "superfast",
             "-movflags", "+faststart", "-f", "mp4",
         ],
     };

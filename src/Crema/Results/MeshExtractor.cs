@@ -6,6 +6,7 @@ using Crema.Geometry;
 using Crema.Settings;
 using Crema.Stages;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Results;
@@ -132,7 +133,7 @@ internal sealed class MeshExtractor(Film film)
 
     private static PointValues Add(List<Reading> readings, string name, ScalarField[] components, int count)
     {
-        float[] values = GC.AllocateUninitializedArray<float>(count * components.Length);
+        float[] values = HugePages.NewArray<float>(count * components.Length);
         for (int i = 0; i < components.Length; i++)
             readings.Add(new(components[i], values, components.Length, i));
         return new(name, components.Length, values);

@@ -33,7 +33,8 @@ internal sealed unsafe class PointReader
     public PointReader(Band band, Int3[] cells, Vector3[]? fractions = null, int[]? order = null)
     {
         (this.band, count, this.order) = (band, cells.Length, order);
-        batches = new SamplePoints[(count + Width - 1) / Width];
+        batches = HugePages.NewArray<SamplePoints>((count + Width - 1) / Width);
+        batches.AsSpan(count / Width).Clear();
         Chunks.For(count, (this, cells, fractions),
             static (first, end, job) => job.Item1.Pack(job.cells, job.fractions, first, end));
     }
@@ -50,7 +51,7 @@ internal sealed unsafe class PointReader
     /// <summary>The points in world space.</summary>
     public Vector3d[] Positions()
     {
-        var positions = GC.AllocateUninitializedArray<Vector3d>(count);
+        var positions = HugePages.NewArray<Vector3d>(count);
         InRuns((first, end) => Unpack(positions, first, end));
         return positions;
     }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Results;
@@ -33,7 +34,7 @@ internal sealed unsafe class SurfaceNet(Band band)
         }
         grid.Run(new MarkCells(grid, entries));
         var (vertices, quads) = Number();
-        var (cells, triangles) = (GC.AllocateUninitializedArray<Int3>(vertices), GC.AllocateUninitializedArray<int>(quads * 6));
+        var (cells, triangles) = (HugePages.NewArray<Int3>(vertices), HugePages.NewArray<int>(quads * 6));
         grid.Run(new Emit(grid, entries, cells, triangles));
         return (cells, triangles);
     }

@@ -4,6 +4,7 @@ using Crema.Geometry;
 using Crema.Settings;
 using Crema.Stages;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Results;
@@ -48,7 +49,7 @@ internal sealed unsafe class VoxelExtractor
 
     private PointValues Add(string name, ScalarField[] components)
     {
-        copies.Add((components, GC.AllocateUninitializedArray<float>(count * components.Length)));
+        copies.Add((components, HugePages.NewArray<float>(count * components.Length)));
         return new(name, components.Length, copies[^1].To);
     }
 
@@ -88,6 +89,9 @@ internal sealed unsafe class VoxelExtractor
                 for (int component = 0; component < from.Length; component++)
                 {
                     float* source = (float*)from[component].Data;
+                    // A leaf's slots come out of order, which hides from the processor that the next leaf's follow.
+                    for (int p = block.End; p < 2 * block.End - block.First; p++)
+                        Prefetch(from[component].Data + p);
                     for (int i = 0; i < found; i++)
                         to[i * from.Length + component] = source[slots[i]] + 0f;
                 }

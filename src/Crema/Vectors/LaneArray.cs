@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Vectors;
@@ -9,9 +8,8 @@ namespace Crema.Vectors;
 /// </summary>
 internal sealed unsafe class LaneArray
 {
-    private const int LineBytes = 64, HugePageBytes = 2 << 20, AdviseHugePages = 14;
+    private const int LineBytes = 64;
 
-    private static readonly delegate* unmanaged<nint, nint, int, int> Advise = FindAdvise();
     private static int allocations;
     private float[] storage = [];
 
@@ -37,14 +35,12 @@ internal sealed unsafe class LaneArray
         Capacity = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 65536);
         // Arrays that a loop reads side by side start at different places in a page, or they would share cache sets.
         int stagger = Capacity > 1024 ? Interlocked.Increment(ref allocations) * 5 & 63 : 0;
-        // Huge pages spare most page faults and address translations. The padding before the first is never touched.
-        bool isHuge = Advise != null && Capacity >= HugePageBytes / LineBytes;
-        int boundary = isHuge ? HugePageBytes : LineBytes;
+        // The padding before the first huge page is never touched.
+        int boundary = HugePages.AreOffered && Capacity >= HugePages.Bytes / LineBytes ? HugePages.Bytes : LineBytes;
         storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 2) * Width + boundary / sizeof(float), pinned: true);
         nint start = (nint)Unsafe.AsPointer(ref storage[0]) + boundary - 1 & -boundary;
         Data = (Lanes*)start + stagger + 1;
-        if (isHuge)
-            _ = Advise(start, (nint)Capacity * LineBytes, AdviseHugePages);
+        HugePages.Advise(start, (nint)Capacity * LineBytes);
         Data[0] = Lanes.Zero;
     }
 
@@ -57,8 +53,4 @@ internal sealed unsafe class LaneArray
         Reserve(Math.Max(capacity, Capacity * 3 / 2));
         old.CopyTo(Floats(Capacity));
     }
-
-    private static delegate* unmanaged<nint, nint, int, int> FindAdvise() =>
-        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
-            ? (delegate* unmanaged<nint, nint, int, int>)address : null;
 }
