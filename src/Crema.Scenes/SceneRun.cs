@@ -10,8 +10,6 @@ namespace Crema.Scenes;
 /// <summary>Simulates a scene and writes its results.</summary>
 public sealed class SceneRun
 {
-    private const long CollectionBytes = 32 << 20;
-
     // A scheduler kills a job some tens of seconds after it has asked it to stop.
     private static readonly TimeSpan TimeToFinishFrame = TimeSpan.FromSeconds(5);
 
@@ -24,7 +22,7 @@ public sealed class SceneRun
     private readonly CheckpointKeeper checkpoints;
     private readonly WriteQueue queue;
     private readonly Stopwatch sinceDigest = new();
-    private long allocatedAtCollection;
+    private readonly FrameCollector collector = new();
 
     private SceneRun(Scene scene, Shot shot, ResultFolder folder, RunOptions options, StageClock clock)
     {
@@ -128,12 +126,7 @@ public sealed class SceneRun
     {
         using (clock.Measure("wait for writing"))
             queue.Wait();
-        // The last frame's arrays are large and dead. Left to the collector's own pace, they would double the memory.
-        if (setup.Writer is not null && GC.GetTotalAllocatedBytes() - allocatedAtCollection > CollectionBytes)
-        {
-            GC.Collect();
-            allocatedAtCollection = GC.GetTotalAllocatedBytes();
-        }
+        collector.CollectIfDue();
         var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, folder) ?? [];
         Record.Add(setup.Simulation, time.TotalSeconds);
         bool isLast = IsComplete || isStopping;
