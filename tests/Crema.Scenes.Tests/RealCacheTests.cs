@@ -29,6 +29,23 @@ public class RealCacheTests
         Assert.All(totals, total => Assert.Equal(1, total / totals[0], 0.001));
     }
 
+    [Fact]
+    public void A_density_that_follows_a_phase_is_never_negative()
+    {
+        string cache = Path.Combine(TestEnvironment.Repository, "examples", "data", "small-pour", "ParticleData");
+        using var bench = new Workbench($"""
+            surface.file = ['{cache}_Water_#.bgeo', '{cache}_Oil_#.bgeo']
+            grid = {"{"} voxel_size = 0.02, substeps = 2 {"}"}
+            output.formats = []
+            [fields.oil]
+            kind = "density"
+            exchange = [{"{"} toward = "input.phase", rate = 1e4 {"}"}]
+            """);
+        bench.Run("out");
+        Assert.All(bench.Column("out", "oil_min"), least => Assert.InRange(least, 0, 1));
+        Assert.InRange(bench.Column("out", "oil_max")[^1], 0.3, 1.001);
+    }
+
     private static Workbench Run(double voxelSize, int fps, params string[] patterns)
     {
         string files = string.Join(", ", patterns.Select(pattern => $"'{TestEnvironment.SharedData("animations/" + pattern)}'"));

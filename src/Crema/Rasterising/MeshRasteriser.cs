@@ -76,7 +76,8 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
             var descent = -local.Z / (below.X + below.Y + below.Z);
             Lanes x = Fma(below.Dot(bulge.LeanX), descent, local.X), y = Fma(below.Dot(bulge.LeanY), descent, local.Y);
             facet.MoveInside(ref x, ref y);
-            var weights = footing->Weights = facet.Barycentric(x, y);
+            // Rounding must not make a weight negative, or an attribute of 0 and 1 would dip below 0.
+            var weights = footing->Weights = NotNegative(facet.Barycentric(x, y));
             footing->Height = new Lanes3(weights.X * weights.Y, weights.Y * weights.Z, weights.Z * weights.X).Dot(bulge.Heights);
             footing->Offset = (facet.Normal * -local.Z).Plus(facet.AxisX, x - local.X).Plus(facet.AxisY, y - local.Y);
             footing->Normal = facet.Normal;

@@ -20,8 +20,10 @@ internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
     [MethodImpl(Inline)]
     public Vector3 Blend(Vector3[] values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
 
+    /// <summary>A weight that rounding made negative counts as 0, so that an attribute keeps its sign.</summary>
     [MethodImpl(Inline)]
-    public float Blend(AttributeChannel values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
+    public float Blend(AttributeChannel values) =>
+        Vector3.Dot(Vector3.MaxNative(Weights, default), new(values[A], values[B], values[C]));
 
     /// <summary>Shares a value out among the sums at the vertices.</summary>
     [MethodImpl(Inline)]
