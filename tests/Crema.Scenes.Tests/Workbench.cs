@@ -56,7 +56,10 @@ internal sealed class Workbench : IDisposable
 
     /// <summary>How to start a program through another that sets its conditions.</summary>
     public static ProcessStartInfo Through(string program, string[] arguments, ProcessStartInfo inner) =>
-        new(program, [.. arguments, inner.FileName, .. inner.ArgumentList]) { RedirectStandardError = true };
+        new(TestEnvironment.Program(program), [.. arguments, inner.FileName, .. inner.ArgumentList])
+        {
+            RedirectStandardError = true,
+        };
 
     /// <summary>A globe of quads with UVs, which turns and stretches.</summary>
     public static string BlobAt(int frame, double scale = 1, Vector3d shift = default)

@@ -20,8 +20,6 @@ internal sealed unsafe class NearSamples
     /// <summary>The lists of x, y and z.</summary>
     public float* Points { [MethodImpl(Inline)] get => (float*)columns.Data; }
 
-    public float* Radii { [MethodImpl(Inline)] get => Points + 3 * Stride; }
-
     /// <summary>The lists of x, y and z.</summary>
     public float* Anchors { [MethodImpl(Inline)] get => Points + 4 * Stride; }
 
