@@ -1,5 +1,7 @@
+using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Scenes.Toml;
+using Crema.Settings;
 
 namespace Crema.Scenes.Outputs;
 
@@ -8,7 +10,7 @@ namespace Crema.Scenes.Outputs;
 /// </summary>
 internal sealed class Channels
 {
-    public const string InputPrefix = "input.", Flow = "flow";
+    public const string InputPrefix = VariableTable.InputPrefix, Flow = SettingsCheck.FlowName;
 
     private readonly OrderedDictionary<string, int> components = new() { [Flow] = 3 };
     private readonly List<string> inputs = [];

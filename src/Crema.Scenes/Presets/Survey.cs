@@ -58,8 +58,7 @@ internal sealed class Survey
         double whole = 0;
         for (int first = 0; first < mesh.Triangles.Length; first += 3)
         {
-            Vector3d Corner(int index) => mesh.Positions[mesh.Triangles[first + index]];
-            double area = Vector3d.Cross(Corner(1) - Corner(0), Corner(2) - Corner(0)).Length / 2;
+            double area = mesh.AreaFrom(first);
             var normal = Vector3.Abs(mesh.Normals[mesh.Triangles[first]]);
             levelArea += new Vector3d(0, normal.Y > 0.9 ? area : 0, normal.Z > 0.9 ? area : 0);
             totalSpeed += area * mesh.Velocities[mesh.Triangles[first]].Length();

@@ -102,10 +102,7 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
             return Math.PI * Math.Pow(shot.Surface.BoundsAt(time).LongestSide, 2);
         double area = 0;
         for (int first = 0; first < mesh.Triangles.Length; first += 3)
-        {
-            Vector3d Corner(int index) => mesh.Positions[mesh.Triangles[first + index]];
-            area += Vector3d.Cross(Corner(1) - Corner(0), Corner(2) - Corner(0)).Length / 2;
-        }
+            area += mesh.AreaFrom(first);
         return area;
     }
 }

@@ -27,6 +27,8 @@ public readonly record struct VectorField(ScalarField X, ScalarField Y, ScalarFi
     /// <summary>Sets the vector in a slot.</summary>
     public void Set(int slot, Vector3 value) => (X.Values[slot], Y.Values[slot], Z.Values[slot]) = (value.X, value.Y, value.Z);
 
+    internal ScalarField[] ToArray() => [X, Y, Z];
+
     internal static VectorField Empty() => new(new(), new(), new());
 
     [MethodImpl(Inline)]

@@ -39,7 +39,6 @@ internal sealed unsafe class Level
         AddParentBlocks(grid.Table);
         grid.Table.Sort();
         grid.Link(PlaceParents(grid));
-        coarse.Faces.Fit(grid);
         foreach (var field in (ReadOnlySpan<ScalarField>)[coarse.Faces.X, coarse.Faces.Y, coarse.Faces.Z, coarse.Source])
             field.Fit(grid).Values.Clear();
         coarse.Draft.Fit(grid);

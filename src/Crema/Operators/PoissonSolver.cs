@@ -15,9 +15,6 @@ internal sealed class PoissonSolver(FaceWeights weights)
     private readonly List<Level> levels = [new()];
     private int version = -1, depth;
 
-    /// <summary>How many iterations the last solve took.</summary>
-    public int Iterations { get; private set; }
-
     /// <summary>Stops when the error that is left, in the energy norm, is below a share of a reference.</summary>
     /// <param name="source">
     /// The right-hand side, 0 outside the band. It is used up. Without a sink, each piece's must sum to 0.
@@ -39,26 +36,27 @@ internal sealed class PoissonSolver(FaceWeights weights)
         (top.Source, top.Sink, top.Draft, top.Result) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
         Prepare();
         double previous = 0, previousGain = 0, found = 0;
-        for (Iterations = 0; Iterations < MostIterations;)
+        int iterations = 0;
+        while (iterations < MostIterations)
         {
             double product = Cycle(0);
             if (!(product > 0))
                 break;
-            double curvature = grid.Sum(new Turn(top, direction, image, Iterations == 0 ? 0 : (float)(product / previous))).Sum;
+            double curvature = grid.Sum(new Turn(top, direction, image, iterations == 0 ? 0 : (float)(product / previous))).Sum;
             if (!(curvature > 0))
                 break;
             double length = product / curvature, gain = length * product;
             // The gains of the iterations fall about geometrically, and their sum is the error's square.
-            double ratio = Iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, 0.5);
+            double ratio = iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, 0.5);
             found += gain;
             bool isDone = gain * ratio / (1 - ratio) <= tolerance * tolerance * (energy + found)
-                || (isRepeated && Iterations + 1 >= (found < energy / 3 ? FewIterations : 3 * FewIterations));
-            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)length, Iterations++ == 0));
+                || (isRepeated && iterations + 1 >= (found < energy / 3 ? FewIterations : 3 * FewIterations));
+            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)length, iterations++ == 0));
             if (isDone)
                 break;
             (previous, previousGain) = (product, gain);
         }
-        if (Iterations == 0)
+        if (iterations == 0)
             solution.Values.Clear();
     }
 

@@ -19,8 +19,9 @@ public sealed class SurfaceOperators
     public SurfaceOperators(Band band)
     {
         (this.band, Weights) = (band, new(band));
-        (Pieces, Solver) = (new(Weights), new(Weights));
-        (Projection, Diffusion) = (new(Weights, Pieces, Solver), new(Weights, Pieces, Solver));
+        var solver = new PoissonSolver(Weights);
+        Pieces = new(Weights);
+        (Projection, Diffusion) = (new(Weights, Pieces, solver), new(Weights, Pieces, solver));
     }
 
     /// <summary>The surface's area.</summary>
@@ -29,8 +30,6 @@ public sealed class SurfaceOperators
     internal FaceWeights Weights { get; }
 
     internal Pieces Pieces { get; }
-
-    internal PoissonSolver Solver { get; }
 
     internal Projection Projection { get; }
 
@@ -91,7 +90,7 @@ public sealed class SurfaceOperators
     /// Drops the normal part of each vector; with <paramref name="keepLength"/>, turns it into the tangent plane.
     /// </summary>
     public void Project(VectorField field, bool keepLength = false) =>
-        band.Grid.Run(new ProjectKernel(Checked(field), band.Normal, keepLength));
+        band.Grid.Run(new ProjectKernel(Checked(field), band.Normal, keepLength, field));
 
     /// <summary>a × b at each voxel. With <see cref="Band.Normal"/> as a, it is a quarter turn.</summary>
     public void Cross(VectorField a, VectorField b, VectorField result)
@@ -123,6 +122,9 @@ public sealed class SurfaceOperators
         var flat = vector.Tangential(normal);
         return flat * Sqrt(Min(vector.Square() / (flat.Square() + All(Tiny * Tiny)), All(4)));
     }
+
+    /// <summary>Copies the tangential part of each vector.</summary>
+    internal void Flatten(VectorField field, VectorField to) => band.Grid.Run(new ProjectKernel(field, band.Normal, false, to));
 
     private void Differentiate(VectorField field, bool isCurl, ScalarField result)
     {
@@ -169,11 +171,11 @@ public sealed class SurfaceOperators
         [MethodImpl(Inline)] public void Run(int p, in Packet at) => to[p] = Differences.Laplacian(field, p, at) * scale;
     }
 
-    private readonly struct ProjectKernel(VectorField field, VectorField normal, bool keepLength) : IPacketKernel
+    private readonly struct ProjectKernel(VectorField field, VectorField normal, bool keepLength, VectorField to) : IPacketKernel
     {
         [MethodImpl(Inline)]
         public void Run(int p, in Packet at) =>
-            field.Store(p, keepLength ? Turned(field[p], normal[p]) : field[p].Tangential(normal[p]));
+            to.Store(p, keepLength ? Turned(field[p], normal[p]) : field[p].Tangential(normal[p]));
     }
 
     private readonly struct CrossKernel(VectorField a, VectorField b, VectorField to) : IPacketKernel

@@ -59,20 +59,16 @@ internal sealed class MeshExtractor(Film film)
     private PointReader Sorted(Vector3d[] places, out int[] order)
     {
         var band = film.Band;
-        int[] blocks = new int[places.Length], starts = new int[band.Grid.Blocks.Length + 2];
+        int[] blocks = new int[places.Length];
         for (int i = 0; i < places.Length; i++)
         {
             var cell = Locate(places[i], out _);
-            starts[(blocks[i] = band.Grid.Table.Find(new(cell.X >> 3, cell.Y >> 3, cell.Z >> 3)) + 1) + 1]++;
+            blocks[i] = band.Grid.Table.Find(new(cell.X >> 3, cell.Y >> 3, cell.Z >> 3)) + 1;
         }
-        for (int block = 1; block < starts.Length; block++)
-            starts[block] += starts[block - 1];
-        (order, var cells, var fractions) = (new int[places.Length], new Int3[places.Length], new Vector3[places.Length]);
+        order = new Groups(blocks, band.Grid.Blocks.Length + 1).Members;
+        var (cells, fractions) = (new Int3[places.Length], new Vector3[places.Length]);
         for (int i = 0; i < places.Length; i++)
-        {
-            int at = starts[blocks[i]]++;
-            (order[at], cells[at]) = (i, Locate(places[i], out fractions[at]));
-        }
+            cells[i] = Locate(places[order[i]], out fractions[i]);
         return new(band, cells, fractions, order);
     }
 
@@ -92,10 +88,9 @@ internal sealed class MeshExtractor(Film film)
     {
         var (band, count) = (film.Band, mesh.Positions.Length);
         List<Reading> coarse = [], fine = [];
-        var normals = Add(coarse, "", [band.Normal.X, band.Normal.Y, band.Normal.Z], count);
-        var velocities = Add(coarse, "", [band.SurfaceVelocity.X, band.SurfaceVelocity.Y, band.SurfaceVelocity.Z], count);
-        List<PointValues> attributes =
-            [Add(fine, SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z], count)];
+        var normals = Add(coarse, "", band.Normal.ToArray(), count);
+        var velocities = Add(coarse, "", band.SurfaceVelocity.ToArray(), count);
+        List<PointValues> attributes = [Add(fine, SettingsCheck.FlowName, film.Velocity.ToArray(), count)];
         foreach (var field in film.AllFields)
         {
             attributes.Add(Add(fine, field.Name, field.Values, count));

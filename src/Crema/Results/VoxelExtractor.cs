@@ -36,8 +36,8 @@ internal sealed unsafe class VoxelExtractor
         float[] distance = extractor.Add("", [distances]).Values;
         List<PointValues> grids =
         [
-            extractor.Add("v", [band.SurfaceVelocity.X, band.SurfaceVelocity.Y, band.SurfaceVelocity.Z]),
-            extractor.Add(SettingsCheck.FlowName, [film.Velocity.X, film.Velocity.Y, film.Velocity.Z]),
+            extractor.Add("v", band.SurfaceVelocity.ToArray()),
+            extractor.Add(SettingsCheck.FlowName, film.Velocity.ToArray()),
             .. film.AllFields.Select(field => extractor.Add(field.Name, field.Values)),
         ];
         Workers.For((extractor.leaves.Count + LeavesPerItem - 1) / LeavesPerItem, extractor,

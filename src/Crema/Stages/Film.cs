@@ -106,9 +106,9 @@ public sealed class Film
     /// <summary>All that a simulation needs to go on, under names that a saved state keeps.</summary>
     internal IEnumerable<(string Name, ScalarField[] Components)> State()
     {
-        yield return ("flow", [Velocity.X, Velocity.Y, Velocity.Z]);
-        if (Acceleration is var (x, y, z))
-            yield return ("acceleration", [x, y, z]);
+        yield return ("flow", Velocity.ToArray());
+        if (Acceleration is { } acceleration)
+            yield return ("acceleration", acceleration.ToArray());
         if (Expansion is not null)
             yield return ("expansion", [Expansion]);
         foreach (var field in AllFields)

@@ -1,7 +1,4 @@
-using System.Runtime.CompilerServices;
-using Crema.Bands;
 using Crema.Settings;
-using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
@@ -20,11 +17,6 @@ internal static class FlowFormulas
             for (int axis = 0; axis < 3; axis++)
                 formulas[axis].Fill(given.Component(axis), time);
         }
-        band.Grid.Run(new Flatten(given, band.Normal, film.Velocity));
-    }
-
-    private readonly struct Flatten(VectorField given, VectorField normal, VectorField to) : IPacketKernel
-    {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to.Store(p, given[p].Tangential(normal[p]));
+        film.Operators.Flatten(given, film.Velocity);
     }
 }

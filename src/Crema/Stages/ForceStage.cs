@@ -22,8 +22,7 @@ internal sealed class ForceStage(Film owner) : IStage
     {
         var (band, grid, flow) = (film.Band, film.Band.Grid, film.Settings.Flow);
         // Friction takes back a part of each impulse within the step, so a steady force gives the speed force / friction.
-        double duration = flow.Friction * substep.Duration > 1e-8
-            ? (1 - Math.Exp(-flow.Friction * substep.Duration)) / flow.Friction : substep.Duration;
+        double duration = Decay.ImpulseTime(flow.Friction, substep.Duration);
         using var scratch = band.Scratch.Open();
         if (flow.Vorticity > 0)
         {

@@ -28,7 +28,7 @@ internal sealed class PressureStage : IStage
             var convergence = band.Growth;
             if (model == PressureModel.Solenoidal)
             {
-                grid.Run(new Sliding(band, relative));
+                film.Operators.Flatten(band.SurfaceVelocity, relative);
                 film.Operators.Divergence(relative, convergence = scratch.Scalar(grid));
             }
             if (film.Expansion is not null)
@@ -40,12 +40,6 @@ internal sealed class PressureStage : IStage
         }
         if (band.HasEdges)
             grid.Run(new CloseEdges(band, film.Velocity));
-    }
-
-    private readonly struct Sliding(Band band, VectorField to) : IPacketKernel
-    {
-        [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => to.Store(p, band.SurfaceVelocity[p].Tangential(band.Normal[p]));
     }
 
     private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IPacketKernel

@@ -45,9 +45,9 @@ internal sealed class WaveStage : SplitStage
             film.Cancellation.ThrowIfCancellationRequested();
             if (forcing is not null && (kick == 0 || forcing.Reads(height)))
                 forcing.Fill(force!, forcing.Reads(height) ? start + kick * step : start + duration / 2);
-            double length = kick == 0 || kick == steps ? step / 2 : step, damping = field.Settings.Damping * length;
-            var pace = new Pace((float)(speed * speed), (float)Math.Exp(-damping),
-                (float)(damping > 1e-8 ? length * (1 - Math.Exp(-damping)) / damping : length), kick < steps ? (float)step : 0,
+            double length = kick == 0 || kick == steps ? step / 2 : step, damping = field.Settings.Damping;
+            var pace = new Pace((float)(speed * speed), (float)Math.Exp(-damping * length),
+                (float)Decay.ImpulseTime(damping, length), kick < steps ? (float)step : 0,
                 (float)(step * step * speed * speed / 2));
             if (defect is not null)
                 Defect.Fill(film.Weights, film.Operators.Pieces, height, defect);

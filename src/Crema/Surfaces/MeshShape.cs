@@ -39,6 +39,13 @@ internal sealed class MeshShape : SurfaceShape
     public static Vector3 Unit(Vector3 vector) =>
         vector.Length() is > 0 and < float.PositiveInfinity and var length ? vector / length : Vector3.UnitZ;
 
+    /// <summary>The area of the triangle whose corners start at an index of <see cref="Triangles"/>.</summary>
+    public double AreaFrom(int first)
+    {
+        var corner = Positions[Triangles[first]];
+        return Vector3d.Cross(Positions[Triangles[first + 1]] - corner, Positions[Triangles[first + 2]] - corner).Length / 2;
+    }
+
     /// <summary>Sets the length of every list that has one item for each vertex.</summary>
     public void ResizeVertices(int count)
     {

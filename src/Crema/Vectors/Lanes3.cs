@@ -47,6 +47,4 @@ internal readonly struct Lanes3(Lanes x, Lanes y, Lanes z)
     [MethodImpl(Inline)] public Lanes3 Unit() => this * (Lanes.One / Vector512.Sqrt(Square() + Vector512.Create(Tiny * Tiny)));
 
     public Vector3 At(int lane) => new(X[lane], Y[lane], Z[lane]);
-
-    public Lanes3 With(int lane, Vector3 v) => new(X.WithElement(lane, v.X), Y.WithElement(lane, v.Y), Z.WithElement(lane, v.Z));
 }
