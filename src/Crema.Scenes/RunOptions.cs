@@ -33,4 +33,7 @@ public sealed record RunOptions : ResultOptions
 
     /// <summary>The folder of that earlier run, which is left as it is; null for the result folder itself.</summary>
     public string? BranchFolder { get; init; }
+
+    /// <summary>A wedge warns about the scene's keys itself, once for all its runs.</summary>
+    internal bool IsPartOfWedge { get; init; }
 }

@@ -16,8 +16,12 @@ public sealed class Scene
     {
         (Text, Path, Overrides) = (text, path, [.. overrides ?? []]);
         Root = TomlTree.Parse(text, path);
+        string[] own = [.. Root["fields"]?.Table?.Keys.AsEnumerable() ?? []];
         foreach (string assignment in Overrides)
             Override.Apply(Root, assignment);
+        NewFields = [.. (Root["fields"]?.Table ?? []).Where(field => !own.Contains(field.Key)).Select(field =>
+            $"{field.Value.Origin}: the scene has no field '{field.Key}', so this makes a new one."
+            + (Spelling.Nearest(field.Key, own) is { } nearest ? $" The nearest that it has is '{nearest}'." : ""))];
         if (Root["version"] is { Content: > (double)SceneKeys.Version } version)
             throw version.Error($"this Crema reads scenes up to version {SceneKeys.Version}. Update it.");
         SceneKeys.Root.Check(Root);
@@ -47,6 +51,9 @@ public sealed class Scene
     internal string Folder => System.IO.Path.GetDirectoryName(Path) ?? "";
 
     internal SceneValue Root { get; }
+
+    /// <summary>A warning for each field that only the overrides have.</summary>
+    internal IReadOnlyList<string> NewFields { get; }
 
     internal SceneValue Surface => Root["surface"]!;
 

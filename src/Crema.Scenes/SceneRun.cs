@@ -88,7 +88,7 @@ public sealed class SceneRun
             queue.Join();
         }
         Conclude(withMovie: new OutputPlan(scene).HasPng);
-        return new(folder.Path, new(Record.FirstFrame, Record.Frame), clock.With(setup.Simulation), Record.Warnings);
+        return new(folder.Path, new(Record.FirstFrame, Record.Frame), clock.With(setup.Simulation), Record.AllWarnings);
     }
 
     private void SimulateFrames(CancellationToken cancellation)

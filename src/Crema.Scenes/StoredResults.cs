@@ -1,6 +1,7 @@
 using Crema.Geometry;
 using Crema.Rendering;
 using Crema.Scenes.Inputs;
+using Crema.Scenes.Keys;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
@@ -97,6 +98,7 @@ public sealed class StoredResults
     {
         bool isZUp = scene.Surface["up"] is { } up ? SurfaceKeys.IsZ(up) : manifest.IsZUp;
         var pictures = new Pictures(scene, look, manifest.Outline, isZUp);
+        options.Observer.Tell(SceneWarnings.OfStored(scene, look, isBaking: false));
         return new("Rendering", PictureFile, (frame, mesh, folder) => pictures.Write(mesh, folder, manifest.Name, frame));
     }
 
@@ -105,6 +107,7 @@ public sealed class StoredResults
         var (textures, key) = (new Textures(scene, channels, look), new OutputPlan(scene).UserMesh);
         bool isStored = key is not null && key.Text == new OutputPlan(SceneOf(Folder)).UserMesh?.Text;
         var userMesh = isStored ? null : UserMesh.Open(scene, new(scene, manifest.Frames), key);
+        options.Observer.Tell(SceneWarnings.OfStored(scene, look, isBaking: true));
         return new("Baking", frame => textures.LastFile(manifest.Name, frame), (frame, stored, folder) =>
         {
             var texels = textures.TexelsOn(userMesh is null ? stored : userMesh(frame) with { Attributes = [] });

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Crema.Scenes.Batches;
+using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
 
 namespace Crema.Cli.Commands;
@@ -32,6 +33,7 @@ internal sealed class WedgeCommand : BatchCommand
         if (SlurmOf(parsed) is { } slurm)
         {
             double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false));
+            terminal.Tell(wedge.Warnings);
             terminal.Messages.WriteLine($"A task needs about {bytes / 1e9:F1} GB of memory, or more for a large input.");
             Submit(slurm, wedge, options, terminal);
             return;

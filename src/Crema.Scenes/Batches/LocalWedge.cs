@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
 
@@ -10,6 +11,7 @@ internal static class LocalWedge
     public static void Run(Wedge wedge, RunOptions options, int? mostAtOnce, CancellationToken cancellation)
     {
         double bytes = wedge.Check(isForThisMachine: true);
+        options.Observer.Tell(wedge.Warnings);
         using (var folder = new ResultFolder(wedge.Folder))
             wedge.Prepare(folder, options);
         int threads = options.Threads ?? Environment.ProcessorCount, count = wedge.TaskCount;

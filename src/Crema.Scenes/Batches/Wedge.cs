@@ -1,5 +1,7 @@
 using System.Text;
 using Crema.Scenes.Inputs;
+using Crema.Scenes.Keys;
+using Crema.Scenes.Outputs;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
 
@@ -18,6 +20,9 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
 
     public override int TaskCount => Variations.Count;
 
+    /// <summary>The warnings about the keys of all runs, once they have been checked.</summary>
+    public IReadOnlyList<string> Warnings { get; private set; } = [];
+
     /// <summary>The frames that all runs have yet to simulate, once they have been checked.</summary>
     public int FramesLeft => checkedFrames.Sum(run => Checkpoint.In(run.Key) is [var last, ..] && last.Frame >= run.Value.First
         ? Math.Max(run.Value.Last - last.Frame, 0)
@@ -29,6 +34,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
     public double Check(bool isForThisMachine)
     {
         double bytes = 0;
+        List<(string, List<string>)> warnings = [];
         try
         {
             var runs = Variations.Select(variation => (Folder: FolderOf(variation), Scene: variation.ApplyTo(Scene)));
@@ -42,8 +48,9 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
                     double voxelSize = SceneSimulation.VoxelSize(scene, outline);
                     if (isForThisMachine)
                         budget.Check(scene, voxelSize);
-                    _ = SceneSimulation.Create(scene, shot, voxelSize, new(scene, shot, outline.Points),
-                        SceneImages.Load(scene, shot, outline, voxelSize));
+                    var writer = new FrameWriter(scene, shot, outline.Points);
+                    _ = SceneSimulation.Create(scene, shot, voxelSize, writer, SceneImages.Load(scene, shot, outline, voxelSize));
+                    warnings.Add((Path.GetFileName(folder), SceneWarnings.OfRun(scene, shot, writer.Look)));
                     bytes = Math.Max(bytes, budget.BytesFor(scene, voxelSize));
                     checkedFrames[folder] = shot.Frames;
                 }
@@ -53,6 +60,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         {
             throw new InputException("--vary" + error.Message["--set".Length..], error);
         }
+        Warnings = SceneWarnings.OfWedge(warnings);
         return bytes;
     }
 
@@ -84,7 +92,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         try
         {
             File.Delete(folder[WedgeSummary.FailureFile(variation)]);
-            SceneRun.Run(variation.ApplyTo(Scene), options with { Resume = true }, cancellation);
+            SceneRun.Run(variation.ApplyTo(Scene), options with { Resume = true, IsPartOfWedge = true }, cancellation);
         }
         catch (InputException error)
         {

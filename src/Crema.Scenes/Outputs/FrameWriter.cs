@@ -36,6 +36,8 @@ internal sealed class FrameWriter
         Inputs = [.. shot.Surface.Attributes.Where(attribute => channels.Inputs.Contains(Channels.Whole(attribute)))];
     }
 
+    public SceneLook Look => look;
+
     /// <summary>The attributes of the input that the meshes carry, a component each.</summary>
     public IReadOnlyList<string> Inputs { get; }
 

@@ -45,6 +45,9 @@ internal sealed class SceneLook
         };
     }
 
+    /// <summary>The look before it is fitted to a frame.</summary>
+    public Look Chosen => look;
+
     /// <summary>The name of what is shown; empty for the shape alone.</summary>
     public string Shown { get; }
 

@@ -52,7 +52,7 @@ internal sealed class RunDigest
             ],
             Plots = Plots(record.Statistics),
             StageTimes = stages,
-            Warnings = record.Warnings,
+            Warnings = record.AllWarnings,
             SceneText = scene.Text.TrimEnd() + "\n" + string.Concat(scene.Overrides.Select(change => $"\n# --set {change}")),
             Files = File.Exists(folder[movie]) ? [ResultFolder.Statistics, movie] : [ResultFolder.Statistics],
         };

@@ -1,4 +1,5 @@
 using Crema.Scenes.Inputs;
+using Crema.Scenes.Keys;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
 using Crema.Settings;
@@ -56,6 +57,9 @@ internal sealed class RunSetup
         images = SceneImages.Load(scene, shot, outline, Record.VoxelSize);
         Simulation = Create(scene);
         InputStamp.AddImages(Record.Inputs, scene, shot);
+        Record.KeyWarnings = SceneWarnings.OfRun(scene, shot, Writer?.Look);
+        if (!options.IsPartOfWedge)
+            options.Observer.Tell(Record.KeyWarnings);
     }
 
     public RunRecord Record { get; }

@@ -24,6 +24,11 @@ internal sealed class RunRecord
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>Those about the scene's keys. They are not saved: each start finds them anew.</summary>
+    public IReadOnlyList<string> KeyWarnings { get; set; } = [];
+
+    public IReadOnlyList<string> AllWarnings => [.. KeyWarnings, .. Warnings];
+
     /// <summary>For each pattern of the surface, its files from the first.</summary>
     public List<List<InputStamp>> Inputs { get; } = [];
 
