@@ -103,6 +103,13 @@ public sealed class Band
         return Less(square, Fma(Abs(offset.X) + Abs(offset.Y) + Abs(offset.Z), All(2), Fma(square, All(0.035f), All(0.01f))));
     }
 
+    [MethodImpl(Inline)]
+    internal static V IsNear<V>(Lanes3<V> offset) where V : unmanaged, ILanes<V>
+    {
+        var square = offset.Square();
+        return square < V.Fma(offset.Norm1(), 2, V.Fma(square, 0.035f, 0.01f));
+    }
+
     /// <summary>Starts a new grid. The old one stays valid until the next call.</summary>
     internal void Renew()
     {

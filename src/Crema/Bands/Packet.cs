@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Vectors;
@@ -43,6 +44,18 @@ internal struct Packet
             Vector512.Create(0f, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1),
             Vector512.Create(0f, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1),
             Vector512.Create(0f, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3));
+    }
+
+    /// <summary>The voxels of the vector that starts at a lane, counted from <see cref="Origin"/>.</summary>
+    [MethodImpl(Inline)]
+    public static Lanes3<V> OffsetsOfLanes<V>(nint lane) where V : unmanaged, ILanes<V>
+    {
+        ref var offsets = ref Unsafe.As<float, CacheLine3>(ref MemoryMarshal.GetReference(
+            (ReadOnlySpan<float>)[
+                0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1,
+                0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1,
+                0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3]));
+        return offsets.Load<V>(lane);
     }
 
     [MethodImpl(Inline)] public static Int3 OffsetOfLane(int lane) => new(lane >> 3, lane >> 2 & 1, lane & 3);

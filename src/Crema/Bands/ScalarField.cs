@@ -20,6 +20,8 @@ public sealed unsafe class ScalarField
 
     internal Lanes* Data { get; private set; }
 
+    internal CacheLine* Lines { [MethodImpl(Inline)] get => (CacheLine*)Data; }
+
     internal int Capacity => array.Capacity;
 
     /// <summary>Loops read a dozen fields side by side, which is more than a processor follows on its own.</summary>

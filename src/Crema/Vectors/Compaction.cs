@@ -1,47 +1,33 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Vectors;
 
-/// <summary>Makes lists of chosen lanes, without the branches that a processor would mispredict.</summary>
-internal static unsafe class Compaction
+/// <summary>
+/// The shuffles for <see cref="ILanes{V}.Compress"/> where the processor has no such instruction. They are constant data,
+/// because an optimised kernel would test at each use whether a static array has been filled.
+/// </summary>
+internal static unsafe partial class Compaction
 {
-    // For each set of eight bits, the places of those that are set, a byte each.
-    private static readonly ulong[] Orders = MakeOrders();
+    // For each set of four bits, the places of those that are set, a byte each from the lowest.
+    private static ReadOnlySpan<uint> Places =>
+    [
+        0x00, 0x0000, 0x0001, 0x000100, 0x0002, 0x000200, 0x000201, 0x00020100,
+        0x03, 0x0300, 0x0301, 0x030100, 0x0302, 0x030200, 0x030201, 0x03020100,
+    ];
 
-    /// <summary>Writes the lanes of a mask one after another. It may overwrite a whole vector's room.</summary>
+    /// <summary>For eight bits, the lanes that are set, a byte each.</summary>
     [MethodImpl(Inline)]
-    public static void Store(Lanes mask, Lanes values, float* to)
+    public static Vector128<byte> LaneOrder(int bits)
     {
-        if (Avx512F.IsSupported)
-            Avx512F.Compress(Lanes.Zero, mask, values).Store(to);
-        else
-            StoreHalves(Bits(mask), values, to);
+        ulong upper = Places[bits >> 4 & 15] + 0x04040404;
+        return Vector128.CreateScalar(Places[bits & 15] | upper << 8 * BitOperations.PopCount((uint)bits & 15)).AsByte();
     }
 
-    [MethodImpl(Hot)]
-    private static void StoreHalves(int bits, Lanes values, float* to)
-    {
-        if (!Avx2.IsSupported)
-        {
-            for (; bits != 0; bits &= bits - 1)
-                *to++ = values[BitOperations.TrailingZeroCount(bits)];
-            return;
-        }
-        Avx2.PermuteVar8x32(values.GetLower(), Order(bits & 255)).Store(to);
-        Avx2.PermuteVar8x32(values.GetUpper(), Order(bits >> 8)).Store(to + BitOperations.PopCount((byte)bits));
-    }
-
+    /// <summary>For four bits, the bytes of the lanes that are set: lane k is bytes 4k to 4k + 3.</summary>
     [MethodImpl(Inline)]
-    private static Vector256<int> Order(int bits) => Avx2.ConvertToVector256Int32(Vector128.CreateScalar(Orders[bits]).AsByte());
-
-    private static ulong[] MakeOrders()
-    {
-        var orders = new ulong[256];
-        for (int bits = 1; bits < orders.Length; bits++)
-            orders[bits] = orders[bits & bits - 1] << 8 | (uint)BitOperations.TrailingZeroCount(bits);
-        return orders;
-    }
+    public static Vector128<byte> ByteOrder(int bits) =>
+        Vector128.Shuffle(Vector128.CreateScalar(Places[bits & 15] * 4).AsByte(),
+            Vector128.Create((byte)0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3)) + Vector128.Create(0x03020100).AsByte();
 }

@@ -17,6 +17,8 @@ internal sealed unsafe class LaneArray
 
     public Lanes* Data { get; private set; }
 
+    public CacheLine* Lines { [MethodImpl(Inline)] get => (CacheLine*)Data; }
+
     public int Capacity { get; private set; }
 
     public ref Lanes this[int index] { [MethodImpl(Inline)] get => ref Data[index]; }

@@ -1,17 +1,22 @@
-global using Lanes = System.Runtime.Intrinsics.Vector512<float>;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Crema.Threading;
 
 namespace Crema.Vectors;
 
-/// <summary>
-/// Arithmetic on sixteen floats at once. The runtime splits it into narrower vectors, or scalars, where it has to.
-/// A mask is a vector whose lanes are all ones or all zeros; "bits" is the same as an integer with a bit for each lane.
-/// </summary>
-internal static class Simd
+/// <summary>One item of a loop, written once for vectors of any width.</summary>
+internal interface IVectorJob
 {
+    void Run<V>(int item) where V : unmanaged, ILanes<V>;
+}
+
+/// <summary>Chooses the vector width, and holds what all kernels share.</summary>
+internal static partial class Simd
+{
+    /// <summary>The floats in a <see cref="CacheLine"/>, and the voxels in a packet: one, two or four vectors.</summary>
     public const int Width = 16;
+
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     /// <summary>
@@ -23,7 +28,31 @@ internal static class Simd
     /// <summary>Keeps a divisor from zero; its square is still a normal float.</summary>
     public const float Tiny = 1e-18f;
 
-    /// <summary>Asks for memory that will be read soon. Any address will do.</summary>
+    /// <summary>The processor's own width, unless <c>CREMA_VECTOR_BITS</c> asks for another in order to test it.</summary>
+    public static readonly int VectorBits = Environment.GetEnvironmentVariable("CREMA_VECTOR_BITS") switch
+    {
+        "128" => 128,
+        "256" => 256,
+        "512" => 512,
+        _ => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128,
+    };
+
+    /// <summary>Runs one item at the width in use. Only that form of the job is ever compiled.</summary>
+    public static void Run<TJob>(TJob job, int item = 0) where TJob : struct, IVectorJob, allows ref struct
+    {
+        if (VectorBits == 512)
+            job.Run<Lanes512>(item);
+        else if (VectorBits == 256)
+            job.Run<Lanes256>(item);
+        else
+            job.Run<Lanes128>(item);
+    }
+
+    /// <summary>Runs a number of items on all cores.</summary>
+    public static void For<TJob>(int count, TJob job) where TJob : struct, IVectorJob =>
+        Workers.For(count, job, static (item, job) => Run(job, item));
+
+    /// <summary>Asks for memory that will be read soon; any address will do. .NET has no such hint for Arm's Neon.</summary>
     [MethodImpl(Inline)]
     public static unsafe void Prefetch(void* address)
     {
@@ -31,69 +60,34 @@ internal static class Simd
             Sse.Prefetch0(address);
     }
 
-    [MethodImpl(Inline)] public static Lanes All(float value) => Vector512.Create(value);
+    /// <summary>Clamps to [0, 1].</summary>
+    [MethodImpl(Inline)] public static V Saturate<V>(V a) where V : unmanaged, ILanes<V> => V.Min(V.Max(a, 0), 1);
 
-    /// <summary>a · b + c.</summary>
-    [MethodImpl(Inline)] public static Lanes Fma(Lanes a, Lanes b, Lanes c) => Vector512.MultiplyAddEstimate(a, b, c);
+    /// <summary>The greatest of the lanes.</summary>
+    [MethodImpl(Inline)] public static float Largest<V>(V a) where V : unmanaged, ILanes<V> => -V.Smallest(-a);
 
-    [MethodImpl(Inline)] public static Lanes Min(Lanes a, Lanes b) => Vector512.MinNative(a, b);
-
-    [MethodImpl(Inline)] public static Lanes Max(Lanes a, Lanes b) => Vector512.MaxNative(a, b);
-
-    [MethodImpl(Inline)] public static Lanes Abs(Lanes a) => Vector512.Abs(a);
-
-    [MethodImpl(Inline)] public static Lanes Sqrt(Lanes a) => Vector512.Sqrt(a);
-
+    /// <summary>eˣ - 1 for x up to 80, to a few roundings. It is as exact near 0, where a rate times a step usually is.</summary>
     [MethodImpl(Inline)]
-    public static Lanes Saturate(Lanes a) => Vector512.MinNative(Vector512.MaxNative(a, Lanes.Zero), Lanes.One);
-
-    [MethodImpl(Inline)] public static Lanes Less(Lanes a, Lanes b) => Vector512.LessThan(a, b);
-
-    [MethodImpl(Inline)]
-    public static Lanes Select(Lanes mask, Lanes where, Lanes elsewhere) => Vector512.ConditionalSelect(mask, where, elsewhere);
-
-    [MethodImpl(Inline)] public static int Bits(Lanes mask) => (int)mask.ExtractMostSignificantBits();
-
-    [MethodImpl(Inline)]
-    public static Lanes Mask(int bits)
+    public static V ExpMinusOne<V>(V x) where V : unmanaged, ILanes<V>
     {
-        var each = Vector512.Create(1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768);
-        return Vector512.Equals(Vector512.Create(bits) & each, each).AsSingle();
-    }
-
-    [MethodImpl(Inline)]
-    public static float Smallest(Lanes a)
-    {
-        var eight = Vector256.MinNative(a.GetLower(), a.GetUpper());
-        var four = Vector128.MinNative(eight.GetLower(), eight.GetUpper());
-        var two = Vector128.MinNative(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
-        return Vector128.MinNative(two, Vector128.Shuffle(two, Vector128.Create(1, 0, 3, 2))).ToScalar();
-    }
-
-    [MethodImpl(Inline)] public static float Largest(Lanes a) => -Smallest(-a);
-
-    /// <summary>
-    /// e^x - 1 for x up to 80, to a few roundings. It is as exact near 0, where a rate times a step usually is.
-    /// </summary>
-    [MethodImpl(Inline)]
-    public static Lanes ExpMinusOne(Lanes x)
-    {
-        x = Max(x, All(-80));
-        var octaves = Vector512.Round(x * 1.44269504f);
-        var rest = Fma(octaves, All(-0.69314718f), x);
-        var series = Fma(Fma(Fma(All(1 / 720f), rest, All(1 / 120f)), rest, All(1 / 24f)), rest, All(1 / 6f));
-        var power = (Vector512.ConvertToInt32Native(octaves) + Vector512.Create(127) << 23).AsSingle();
-        return Fma(Fma(Fma(series, rest, All(0.5f)), rest, Lanes.One) * rest, power, power - Lanes.One);
+        // With x = n ln 2 + r and |r| ≤ ln 2 / 2, it is 2ⁿ (eʳ - 1) + (2ⁿ - 1). Taylor's series to r⁶ leaves r⁷/7! < 2e-7.
+        x = V.Max(x, -80);
+        var n = V.Round(x * 1.44269504f);
+        var r = V.Fma(n, -0.69314718f, x);
+        var series = V.Fma(V.Fma(V.Fma(1 / 720f, r, 1 / 120f), r, 1 / 24f), r, 1 / 6f);
+        // A float's exponent has a bias of 127, and starts at bit 23.
+        var power = V.ShiftLeftInt32(V.ToInt32(n + 127), 23);
+        return V.Fma(V.Fma(V.Fma(series, r, 0.5f), r, 1) * r, power, power - 1);
     }
 
     /// <summary>cos(πx) for |x| ≤ 1, to 4e-6.</summary>
     [MethodImpl(Inline)]
-    public static Lanes CosPi(Lanes x)
+    public static V CosPi<V>(V x) where V : unmanaged, ILanes<V>
     {
-        // The Taylor series of sin(πy) at y = ½ - |x|.
-        var y = All(0.5f) - Abs(x);
+        // Taylor's series of sin(πy) at y = ½ - |x|, whose coefficients are ±πᵏ/k!.
+        var y = 0.5f - V.Abs(x);
         var square = y * y;
-        var series = Fma(Fma(All(0.0821459f), square, All(-0.5992645f)), square, All(2.5501640f));
-        return y * Fma(Fma(series, square, All(-5.1677128f)), square, All(3.1415927f));
+        var series = V.Fma(V.Fma(0.0821459f, square, -0.5992645f), square, 2.5501640f);
+        return y * V.Fma(V.Fma(series, square, -5.1677128f), square, 3.1415927f);
     }
 }

@@ -5,114 +5,138 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Vectors;
 
-/// <summary>Turns records that lie one after another into vectors with a lane for each record, and back.</summary>
-internal static unsafe class Transpose
+/// <summary>
+/// Turns an array of structures into a structure of arrays, and back. A large transpose is one of 4 × 4 within each quad, and
+/// one of the quads themselves. AVX-512 shuffles the quads in registers; narrower vectors move them as they load or store.
+/// </summary>
+internal static unsafe partial class Transpose
 {
-    /// <summary>Transposes a matrix of sixteen rows in place.</summary>
+    /// <summary>Transposes sixteen rows into sixteen others.</summary>
+    [MethodImpl(Inline)]
+    public static void Square<V>(CacheLine* from, CacheLine* to) where V : unmanaged, ILanes<V> =>
+        Transposed<V, InOrder>(new(from), to);
+
+    /// <summary>Row k receives float k of sixteen records, which are chosen from a table.</summary>
+    [MethodImpl(Inline)]
+    public static void Gather<V>(CacheLine* table, int* records, CacheLine* rows) where V : unmanaged, ILanes<V> =>
+        Transposed<V, Chosen>(new(table, records), rows);
+
+    /// <summary>Writes four channels as records of four floats. Each quad of lanes has its own target, a line long.</summary>
+    [MethodImpl(Inline)]
+    public static void Interleave<V>(V a, V b, V c, V d, float* to0, float* to1, float* to2, float* to3)
+        where V : unmanaged, ILanes<V>
+    {
+        WithinQuads(ref a, ref b, ref c, ref d);
+        if (V.Count == 16 && Avx512F.IsSupported)
+        {
+            AcrossQuads(a, b, c, d, to0, to1, to2, to3);
+            return;
+        }
+        V.StoreQuads(a, to0, to1, to2, to3);
+        V.StoreQuads(b, to0 + 4, to1 + 4, to2 + 4, to3 + 4);
+        V.StoreQuads(c, to0 + 8, to1 + 8, to2 + 8, to3 + 8);
+        V.StoreQuads(d, to0 + 12, to1 + 12, to2 + 12, to3 + 12);
+    }
+
+    /// <summary>Transposes the 4 × 4 matrix that four vectors have in each quad.</summary>
+    [MethodImpl(Inline)]
+    public static void WithinQuads<V>(ref V a, ref V b, ref V c, ref V d) where V : unmanaged, ILanes<V>
+    {
+        V lowAC = V.ZipLow(a, c), highAC = V.ZipHigh(a, c);
+        V lowBD = V.ZipLow(b, d), highBD = V.ZipHigh(b, d);
+        a = V.ZipLow(lowAC, lowBD);
+        b = V.ZipHigh(lowAC, lowBD);
+        c = V.ZipLow(highAC, highBD);
+        d = V.ZipHigh(highAC, highBD);
+    }
+
     [MethodImpl(Hot)]
-    [SkipLocalsInit]
-    public static void Square(Lanes* rows)
+    private static void Transposed<V, TRecords>(TRecords from, CacheLine* rows)
+        where V : unmanaged, ILanes<V> where TRecords : struct, IRecords
     {
-        var order = Vector512<int>.Indices;
-        if (Avx512F.IsSupported)
+        if (V.Count == 16 && Avx512F.IsSupported)
         {
-            Gather(rows, (int*)&order, rows);
+            FourRecords(from, 0, out V a0, out V a1, out V a2, out V a3);
+            FourRecords(from, 4, out V b0, out V b1, out V b2, out V b3);
+            FourRecords(from, 8, out V c0, out V c1, out V c2, out V c3);
+            FourRecords(from, 12, out V d0, out V d1, out V d2, out V d3);
+            AcrossQuads(a0, b0, c0, d0, rows, rows + 4, rows + 8, rows + 12);
+            AcrossQuads(a1, b1, c1, d1, rows + 1, rows + 5, rows + 9, rows + 13);
+            AcrossQuads(a2, b2, c2, d2, rows + 2, rows + 6, rows + 10, rows + 14);
+            AcrossQuads(a3, b3, c3, d3, rows + 3, rows + 7, rows + 11, rows + 15);
             return;
         }
-        var copy = stackalloc Lanes[Width];
-        for (int row = 0; row < Width; row++)
-            copy[row] = rows[row];
-        Gather(copy, (int*)&order, rows);
-    }
-
-    /// <summary>The transpose of sixteen records of a table. With 512-bit vectors all are read before any is written.</summary>
-    [MethodImpl(Hot)]
-    public static void Gather(Lanes* table, int* i, Lanes* rows)
-    {
-        if (Avx512F.IsSupported)
+        for (int lane = 0; lane < Width; lane += V.Count)
         {
-            WithinQuarters(table[i[0]], table[i[1]], table[i[2]], table[i[3]], out var a0, out var a1, out var a2, out var a3);
-            WithinQuarters(table[i[4]], table[i[5]], table[i[6]], table[i[7]], out var b0, out var b1, out var b2, out var b3);
-            WithinQuarters(table[i[8]], table[i[9]], table[i[10]], table[i[11]], out var c0, out var c1, out var c2, out var c3);
-            WithinQuarters(table[i[12]], table[i[13]], table[i[14]], table[i[15]], out var d0, out var d1, out var d2,
-                out var d3);
-            OfQuarters(a0, b0, c0, d0, rows, rows + 4, rows + 8, rows + 12);
-            OfQuarters(a1, b1, c1, d1, rows + 1, rows + 5, rows + 9, rows + 13);
-            OfQuarters(a2, b2, c2, d2, rows + 2, rows + 6, rows + 10, rows + 14);
-            OfQuarters(a3, b3, c3, d3, rows + 3, rows + 7, rows + 11, rows + 15);
-            return;
-        }
-        for (int row = 0; row < Width; row += 4)
-        {
-            float* a = (float*)(table + i[row]), b = (float*)(table + i[row + 1]);
-            float* c = (float*)(table + i[row + 2]), d = (float*)(table + i[row + 3]);
-            for (int column = 0; column < Width; column += 4)
-                FourByFour(a + column, b + column, c + column, d + column, (float*)(rows + column) + row, Width);
+            Spread<V> first = Spread<V>.Of(from, lane), second = Spread<V>.Of(from, lane + 1);
+            Spread<V> third = Spread<V>.Of(from, lane + 2), fourth = Spread<V>.Of(from, lane + 3);
+            float* to = (float*)rows + lane;
+            for (nint column = 0; column < Width; column += 4, to += 4 * Width)
+            {
+                V a = first[column], b = second[column], c = third[column], d = fourth[column];
+                WithinQuads(ref a, ref b, ref c, ref d);
+                *(V*)to = a;
+                *(V*)(to + Width) = b;
+                *(V*)(to + 2 * Width) = c;
+                *(V*)(to + 3 * Width) = d;
+            }
         }
     }
 
-    /// <summary>Writes four channels as records of four floats, four records to each target.</summary>
     [MethodImpl(Inline)]
-    public static void Interleave(Lanes* a, Lanes* b, Lanes* c, Lanes* d, Lanes* to0, Lanes* to1, Lanes* to2, Lanes* to3)
+    private static void FourRecords<V, TRecords>(TRecords from, int first, out V a, out V b, out V c, out V d)
+        where V : unmanaged, ILanes<V> where TRecords : struct, IRecords
     {
-        if (Avx512F.IsSupported)
-        {
-            WithinQuarters(*a, *b, *c, *d, out var r0, out var r1, out var r2, out var r3);
-            OfQuarters(r0, r1, r2, r3, to0, to1, to2, to3);
-            return;
-        }
-        FourByFour((float*)a, (float*)b, (float*)c, (float*)d, (float*)to0, 4);
-        FourByFour((float*)a + 4, (float*)b + 4, (float*)c + 4, (float*)d + 4, (float*)to1, 4);
-        FourByFour((float*)a + 8, (float*)b + 8, (float*)c + 8, (float*)d + 8, (float*)to2, 4);
-        FourByFour((float*)a + 12, (float*)b + 12, (float*)c + 12, (float*)d + 12, (float*)to3, 4);
+        a = *(V*)from[first];
+        b = *(V*)from[first + 1];
+        c = *(V*)from[first + 2];
+        d = *(V*)from[first + 3];
+        WithinQuads(ref a, ref b, ref c, ref d);
     }
 
-    /// <summary>The middle eight lanes of one vector, then those of another.</summary>
+    /// <summary>Target k receives quad k of each of four 512-bit vectors.</summary>
     [MethodImpl(Inline)]
-    public static Lanes Middles(Lanes a, Lanes b) => Avx512F.IsSupported
-        ? Avx512F.Shuffle4x128(a, b, 0x99)
-        : Vector512.Create(
-            Vector256.Create(a.GetLower().GetUpper(), a.GetUpper().GetLower()),
-            Vector256.Create(b.GetLower().GetUpper(), b.GetUpper().GetLower()));
-
-    [MethodImpl(Inline)]
-    private static void WithinQuarters(Lanes a, Lanes b, Lanes c, Lanes d, out Lanes r0, out Lanes r1, out Lanes r2, out Lanes r3)
+    private static void AcrossQuads<V>(V a, V b, V c, V d, void* to0, void* to1, void* to2, void* to3)
+        where V : unmanaged, ILanes<V>
     {
-        Lanes lowAB = Avx512F.UnpackLow(a, b), highAB = Avx512F.UnpackHigh(a, b);
-        Lanes lowCD = Avx512F.UnpackLow(c, d), highCD = Avx512F.UnpackHigh(c, d);
-        r0 = Avx512F.Shuffle(lowAB, lowCD, 0x44);
-        r1 = Avx512F.Shuffle(lowAB, lowCD, 0xEE);
-        r2 = Avx512F.Shuffle(highAB, highCD, 0x44);
-        r3 = Avx512F.Shuffle(highAB, highCD, 0xEE);
+        // Each two bits of a control byte choose a quad: the low four bits from the first operand, the high from the second.
+        var lowAB = Avx512F.Shuffle4x128(Wide(a), Wide(b), 0x44);
+        var highAB = Avx512F.Shuffle4x128(Wide(a), Wide(b), 0xEE);
+        var lowCD = Avx512F.Shuffle4x128(Wide(c), Wide(d), 0x44);
+        var highCD = Avx512F.Shuffle4x128(Wide(c), Wide(d), 0xEE);
+        Avx512F.Shuffle4x128(lowAB, lowCD, 0x88).Store((float*)to0);
+        Avx512F.Shuffle4x128(lowAB, lowCD, 0xDD).Store((float*)to1);
+        Avx512F.Shuffle4x128(highAB, highCD, 0x88).Store((float*)to2);
+        Avx512F.Shuffle4x128(highAB, highCD, 0xDD).Store((float*)to3);
     }
 
-    [MethodImpl(Inline)]
-    private static void OfQuarters(Lanes a, Lanes b, Lanes c, Lanes d, Lanes* to0, Lanes* to1, Lanes* to2, Lanes* to3)
+    [MethodImpl(Inline)] private static Vector512<float> Wide<V>(V a) where V : unmanaged => Unsafe.BitCast<V, Lanes512>(a).Value;
+
+    private interface IRecords
     {
-        Lanes lowAB = Avx512F.Shuffle4x128(a, b, 0x44), highAB = Avx512F.Shuffle4x128(a, b, 0xEE);
-        Lanes lowCD = Avx512F.Shuffle4x128(c, d, 0x44), highCD = Avx512F.Shuffle4x128(c, d, 0xEE);
-        *to0 = Avx512F.Shuffle4x128(lowAB, lowCD, 0x88);
-        *to1 = Avx512F.Shuffle4x128(lowAB, lowCD, 0xDD);
-        *to2 = Avx512F.Shuffle4x128(highAB, highCD, 0x88);
-        *to3 = Avx512F.Shuffle4x128(highAB, highCD, 0xDD);
+        float* this[int index] { get; }
     }
 
-    [MethodImpl(Inline)]
-    private static void FourByFour(float* a, float* b, float* c, float* d, float* to, int stride)
+    [method: MethodImpl(Inline)]
+    private readonly struct InOrder(CacheLine* records) : IRecords
     {
-        if (Sse.IsSupported)
-        {
-            Vector128<float> rowA = Vector128.Load(a), rowB = Vector128.Load(b), rowC = Vector128.Load(c),
-                rowD = Vector128.Load(d);
-            Vector128<float> lowAB = Sse.UnpackLow(rowA, rowB), highAB = Sse.UnpackHigh(rowA, rowB);
-            Vector128<float> lowCD = Sse.UnpackLow(rowC, rowD), highCD = Sse.UnpackHigh(rowC, rowD);
-            Sse.MoveLowToHigh(lowAB, lowCD).Store(to);
-            Sse.MoveHighToLow(lowCD, lowAB).Store(to + stride);
-            Sse.MoveLowToHigh(highAB, highCD).Store(to + 2 * stride);
-            Sse.MoveHighToLow(highCD, highAB).Store(to + 3 * stride);
-            return;
-        }
-        for (int i = 0; i < 4; i++)
-            Vector128.Create(a[i], b[i], c[i], d[i]).Store(to + i * stride);
+        public float* this[int index] { [MethodImpl(Inline)] get => (float*)(records + index); }
+    }
+
+    [method: MethodImpl(Inline)]
+    private readonly struct Chosen(CacheLine* table, int* records) : IRecords
+    {
+        public float* this[int index] { [MethodImpl(Inline)] get => (float*)(table + records[index]); }
+    }
+
+    /// <summary>Every fourth record, one for each quad of a vector.</summary>
+    [method: MethodImpl(Inline)]
+    private readonly struct Spread<V>(float* a, float* b, float* c, float* d) where V : unmanaged, ILanes<V>
+    {
+        public V this[nint column] { [MethodImpl(Inline)] get => V.LoadQuads(a + column, b + column, c + column, d + column); }
+
+        [MethodImpl(Inline)]
+        public static Spread<V> Of<TRecords>(TRecords from, int first) where TRecords : struct, IRecords => new(from[first],
+            V.Count > 4 ? from[first + 4] : null, V.Count > 8 ? from[first + 8] : null, V.Count > 8 ? from[first + 12] : null);
     }
 }
