@@ -63,7 +63,10 @@ public sealed class Scene
     internal SimulationSettings Settings { get; }
 
     /// <summary>The scene as TOML with its overrides worked in, and without comments.</summary>
-    internal string ResolvedText => string.Concat(Root.Table!.Select(entry => $"{entry.Key} = {entry.Value}\n"));
+    internal string ResolvedText => Resolved(Root);
+
+    /// <summary>Whether <see cref="Text"/> is what a run has stored, and not what a person wrote.</summary>
+    internal bool IsStored => Text == Resolved(TomlTree.Parse(Text, Path));
 
     /// <summary>Reads a scene file.</summary>
     /// <param name="path">The file.</param>
@@ -101,4 +104,7 @@ public sealed class Scene
 
     /// <summary>This scene with further changes.</summary>
     internal Scene With(IEnumerable<string> overrides) => new(Text, Path, Overrides.Concat(overrides));
+
+    private static string Resolved(SceneValue root) =>
+        string.Concat(root.Table!.Select(entry => $"{entry.Key} = {entry.Value}\n"));
 }

@@ -29,7 +29,8 @@ public partial class ManualTests
         {
             var table = SceneKeys.Root.Find(match.Groups[1].Value)!.Rule.Entries!;
             return Table(match, "| Key | Value | Default | Meaning |\n|---|---|---|---|", table.Walk().Select(entry =>
-                $"| `{entry.Path}` | {entry.Key.Rule.Description} | {entry.Key.Default ?? "required"} | {entry.Key.Meaning} |"));
+                $"| `{entry.Path}` | {entry.Key.Rule.Description} | {entry.Key.Default ?? "required"} "
+                + $"| {entry.Key.Explanation} |"));
         }));
     }
 

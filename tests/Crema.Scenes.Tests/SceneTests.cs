@@ -146,7 +146,6 @@ public class SceneTests
     [InlineData("[fields]\ninitial = 1", "[fields.dye]")]
     [InlineData("radius = 'x'", "may depend only on the time")]
     [InlineData("file = 'a.obj'", "both file and shape")]
-    [InlineData("particle_radius = 1", "this key is for a file")]
     [InlineData("[output]\nformats = ['obj']", "not \"obj\"")]
     [InlineData("[output]\nname = '../up'", "it starts file names")]
     public void A_mistake_is_named_with_its_line(string text, string expected)

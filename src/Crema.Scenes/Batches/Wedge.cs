@@ -60,7 +60,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         {
             throw new InputException("--vary" + error.Message["--set".Length..], error);
         }
-        Warnings = SceneWarnings.OfWedge(warnings);
+        Warnings = SceneWarnings.OfWedge(warnings, Variations.SelectMany(run => run.Assignments));
         return bytes;
     }
 

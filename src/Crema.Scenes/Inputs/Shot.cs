@@ -51,9 +51,10 @@ internal sealed class Shot
         }
 
         var gravity = scene.Settings.Flow.Gravity;
+        IsZUpByHabit = animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal);
         IsZUp = table["up"] is { } up ? SurfaceKeys.IsZ(up)
             : gravity.Y != 0 || gravity.Z != 0 ? Math.Abs(gravity.Z) > Math.Abs(gravity.Y)
-            : animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal);
+            : IsZUpByHabit;
     }
 
     public ISurface Surface { get; }
@@ -72,6 +73,11 @@ internal sealed class Shot
     public double Fps { get; }
 
     public bool IsZUp { get; }
+
+    /// <summary>What the format alone suggests.</summary>
+    public bool IsZUpByHabit { get; }
+
+    public ShotTraits Traits => field ??= new(this);
 
     public IReadOnlyList<Cache> Caches { get; }
 

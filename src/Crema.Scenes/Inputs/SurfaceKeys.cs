@@ -13,22 +13,12 @@ internal static class SurfaceKeys
         if (isShape == (surface["file"] is not null))
             throw surface.Error($"it has {(isShape ? "both" : "neither")} file {(isShape ? "and" : "nor")} shape. "
                 + "Give it one of them.");
-        foreach (var (name, value) in surface.Table!)
+        foreach (var item in isShape ? SphereFormulas(surface) : [])
         {
-            bool isForShape = name is "shape" or "radius" or "center" or "angular_velocity";
-            if (isForShape != isShape && name is not ("fps" or "frames" or "region" or "up"))
-            {
-                throw value.Error(
-                    $"this key is for a {(isShape ? "file" : "shape")}, and the surface is a {(isShape ? "shape" : "file")}. "
-                    + (name == "radius" ? "For particles write particle_radius." : "Remove it."));
-            }
-            foreach (var item in name is "radius" or "center" ? value.Items : [])
-            {
-                if (item.Formula.Variables.FirstOrDefault(variable => variable != "t") is { } unknown)
-                    throw item.Error($"the formula {item} reads '{unknown}', but the sphere may depend only on the time t.");
-            }
+            if (item.Formula.Variables.FirstOrDefault(variable => variable != "t") is { } unknown)
+                throw item.Error($"the formula {item} reads '{unknown}', but the sphere may depend only on the time t.");
         }
-        if (surface["radius"]?.Formula is { IsConstant: true, ConstantValue: <= 0 })
+        if (isShape && surface["radius"]?.Formula is { IsConstant: true, ConstantValue: <= 0 })
             throw surface["radius"]!.Error("it must be above 0.");
         if (surface["file_up"] is { } fileUp && surface["up"] is null)
             throw fileUp.Error("to turn the input, also give the axis that should point up, as in up = \"y\".");
@@ -81,4 +71,11 @@ internal static class SurfaceKeys
         };
 
     public static bool IsZ(SceneValue axis) => axis.Text is "z" or "Z";
+
+    public static bool IsSphereAtRest(SceneValue surface) =>
+        surface["shape"] is not null && SphereFormulas(surface).TrueForAll(item => item.Formula.IsConstant)
+        && (surface["angular_velocity"]?.Vector ?? default) == default;
+
+    private static List<SceneValue> SphereFormulas(SceneValue surface) =>
+        [.. surface["radius"]?.Items ?? [], .. surface["center"]?.Items ?? []];
 }

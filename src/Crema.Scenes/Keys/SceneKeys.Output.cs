@@ -4,61 +4,85 @@ namespace Crema.Scenes.Keys;
 internal static partial class SceneKeys
 {
     private static TableRule Output() => new(
-        new("folder", new TextRule("a path"), "\"out\"", "Where the results go."),
+        new("folder", new TextRule("a path"), "\"out\"", "Where the results go.") { IsFor = Work.All },
         new("name", Name, "the scene file's", "The start of each frame's file name."),
         new("formats", new ListRule(new ChoiceRule("vdb", "ply", "png"), 0, 3, "a list of \"vdb\", \"ply\" and \"png\"")
         { AllowsSingle = true }, "all three", "The files for each frame. `[]` writes the statistics alone."),
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
-            "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours."),
-        new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`."),
+            "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours.")
+        { Needs = [Need.PlyOrTextures], IsFor = Work.Simulating | Work.Baking },
+        new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`.")
+        { Needs = [Need.Ply] },
         new("displace", new TableRule(
             new("field", Name, null, "A scalar field, such as a wave's height."),
             new("scale", Number, "1", "The distance for each unit of the field.")),
-            "none", "Moves the vertices of the PLY and the pictures along their normals."),
+            "none", "Moves the vertices of the PLY and the pictures along their normals.")
+        { Needs = [Need.PlyOrPictures] },
         new("textures", new TableRule(
             new("fields", Names(), "all", "The fields to bake; `\"flow\"` is the film's velocity."),
             new("formats",
                 new ListRule(new ChoiceRule("png", "exr"), 1, 2, "a list of \"png\" and \"exr\"") { AllowsSingle = true },
-                "\"png\"", "An EXR has the values as floats. A PNG has them in 8 bits: a colour as it is, and a scalar as grey."),
+                "\"png\"", "An EXR has the values as floats. A PNG has them in 8 bits: a colour as it is, and a scalar as grey.")
+            { Needs = [Need.BakedField] },
             new("size", Size(), "1024", "The width and the height in pixels."),
-            new("range", Range(), "[0, 1]", "The values of a scalar that are black and white in a PNG."),
+            new("range", Range(), "[0, 1]", "The values of a scalar that are black and white in a PNG.")
+            { Needs = [Need.BakedGrey] },
             new("look", Flag, "false", "Also bakes the unlit colours of the `[render]` look, as a PNG of the field `look`.")),
-            "none", "Bakes fields into the UVs of `mesh`, or else of the input mesh."),
-        new("movie", Flag, "true if ffmpeg is on the PATH", "Joins the pictures into an MP4 file."),
+            "none", "Bakes fields into the UVs of `mesh`, or else of the input mesh.")
+        { IsFor = Work.Baking },
+        new("movie", Flag, "true if ffmpeg is on the PATH", "Joins the pictures into an MP4 file.")
+        { Needs = [Need.Movie], IsFor = Work.Drawing },
         new("checkpoint_interval", new NumberRule(0, MostFrames) { IsWhole = true }, "10",
             "The frames between checkpoints that are kept. With 0, only the latest is."));
 
     private static TableRule Render() => new(
         new("look", new ChoiceRule("color", "colormap", "thin_film", "texture", "plain"),
-            "\"color\" for a colour, \"texture\" for coordinates, else \"colormap\"", "How the field becomes colour."),
+            "\"color\" for a colour, \"texture\" for coordinates, else \"colormap\"", "How the field becomes colour.")
+        { Needs = [Need.Colors] },
         new("field", Name, "the first colour, else the first field, else the flow",
-            "What to show: a field, a component such as `dye.x`, `flow` or `input.NAME`."),
-        new("compare", Name, "none", "A second thing to show to the left in the same look, such as `input.phase`."),
+            "What to show: a field, a component such as `dye.x`, `flow` or `input.NAME`.")
+        { Needs = [Need.Colors, Need.FieldLook] },
+        new("compare", Name, "none", "A second thing to show to the left in the same look, such as `input.phase`.")
+        { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing },
         new("colormap", new ListRule(Name, 1, 256, "a name, or a list of colours") { AllowsSingle = true }, "\"viridis\"",
-            "A built-in map, or your own as `[\"#003\", \"#fc8\"]`."),
-        new("range", Range(), "follows the field", "The values at the ends of the colour map."),
-        new("legend", Flag, "true", "Draws the colour map's scale."),
-        new("thickness", Positive, "500", "A thin film's thickness in nanometres where the field is 1."),
-        new("film_index", new NumberRule(1, 5), "1.47", "The thin film's refractive index: 1.47 is oil, and 1.33 soap."),
-        new("substrate_index", new NumberRule(1, 5), "1.33", "The index of what lies under the film: 1.33 is water, and 1 air."),
-        new("image", new TextRule("a path"), "a checker", "The picture of the texture look."),
-        new("repeats", Positive, "1", "How often the picture repeats in one unit of the coordinates."),
+            "A built-in map, or your own as `[\"#003\", \"#fc8\"]`.")
+        { Needs = [Need.MapLook] },
+        new("range", Range(), "follows the field", "The values at the ends of the colour map.") { Needs = [Need.MapLook] },
+        new("legend", Flag, "true", "Draws the colour map's scale.")
+        { Needs = [Need.PlyOrPictures, Need.MapLook], IsFor = Work.Drawing },
+        new("thickness", Positive, "500", "A thin film's thickness in nanometres where the field is 1.")
+        { Needs = [Need.FilmLook] },
+        new("film_index", new NumberRule(1, 5), "1.47", "The thin film's refractive index: 1.47 is oil, and 1.33 soap.")
+        { Needs = [Need.FilmLook] },
+        new("substrate_index", new NumberRule(1, 5), "1.33", "The index of what lies under the film: 1.33 is water, and 1 air.")
+        { Needs = [Need.FilmLook] },
+        new("image", new TextRule("a path"), "a checker", "The picture of the texture look.") { Needs = [Need.ImageLook] },
+        new("repeats", Positive, "1", "How often the picture repeats in one unit of the coordinates.")
+        { Needs = [Need.ImageLook] },
         new("sets", new ListRule(new TableRule(
             new("coordinates", Name, null, "A field of two components, u and v, or of three, a position."),
-            new("weight", Name, "what the others leave of 1", "A field that holds this set's weight.")),
-            1, 4, "a list of tables"), "those of `field`", "Sets of texture coordinates whose colours are blended."),
-        new("color", new TextRule("a colour"), "pale blue", "The colour of the plain look, as `\"#rrggbb\"`."),
-        new("background", new TextRule("a colour"), "slate", "The backdrop's colour, as `\"#rrggbb\"`."),
-        new("floor", Flag, "true", "Puts a floor that catches a shadow under the animation."),
-        new("size", Size(), "[960, 540]", "The width and the height in pixels, of each panel if there are two."),
+            new("weight", Name, "what the others leave of 1", "A field that holds this set's weight.")
+            { Needs = [Need.SeveralSets] }),
+            1, 4, "a list of tables"), "those of `field`", "Sets of texture coordinates whose colours are blended.")
+        { Needs = [Need.ImageLook] },
+        new("color", new TextRule("a colour"), "pale blue", "The colour of the plain look, as `\"#rrggbb\"`.")
+        { Needs = [Need.PlainLook] },
+        new("background", new TextRule("a colour"), "slate", "The backdrop's colour, as `\"#rrggbb\"`.")
+        { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing },
+        new("floor", Flag, "true", "Puts a floor that catches a shadow under the animation.")
+        { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing },
+        new("size", Size(), "[960, 540]", "The width and the height in pixels, of each panel if there are two.")
+        { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing },
         new("camera", new TableRule(
-            new("azimuth", Number, "25", "Degrees from the front toward +x. The front is +z where y is up, and -y where z is."),
-            new("elevation", new NumberRule(-90, 90), "32", "Degrees above the horizon."),
+            new("azimuth", Number, "25", "Degrees from the front toward +x. The front is +z where y is up, and -y where z is.")
+            { Needs = [Need.NoPosition] },
+            new("elevation", new NumberRule(-90, 90), "32", "Degrees above the horizon.") { Needs = [Need.NoPosition] },
             new("zoom", new NumberRule(0.01, 100), "1", "Magnifies the picture."),
             new("field_of_view", new NumberRule(1, 150), "28", "The angle from the picture's top to its bottom, in degrees."),
             new("position", Vector, "from `azimuth` and `elevation`", "Where the camera stands."),
             new("target", Vector, "the animation's middle", "The point in the middle of the picture.")),
-            "frames the whole animation", "The camera."));
+            "frames the whole animation", "The camera.")
+        { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing });
 
     private static ListRule Names() => new(Name, 0, MostFields, "a name, or a list of them") { AllowsSingle = true };
 

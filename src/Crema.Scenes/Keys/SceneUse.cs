@@ -1,9 +1,50 @@
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
+using Crema.Settings;
 
 namespace Crema.Scenes.Keys;
 
-internal enum SceneTask { Run, Render, Bake }
+/// <summary>The kinds of work for which keys are read.</summary>
+[Flags]
+internal enum Work
+{
+    None = 0,
 
-/// <summary>A scene, and what a command does with it.</summary>
-internal sealed record SceneUse(Scene Scene, SceneTask Task, Shot? Shot, SceneLook? Look);
+    /// <summary>All that only a run does, which includes writing its VDB and PLY files.</summary>
+    Simulating = 1,
+    Drawing = 2,
+    Baking = 4,
+
+    /// <summary>Applying the look: to pictures, to a PLY's vertices or to a texture.</summary>
+    Coloring = 8,
+    All = Simulating | Drawing | Baking | Coloring,
+}
+
+/// <summary>A scene, and what one command does with it.</summary>
+/// <param name="Scene">The scene.</param>
+/// <param name="Work">What the command can do. A run does as much of it as the scene asks for.</param>
+/// <param name="Shot">The surface, if the command has opened it.</param>
+/// <param name="Look">The look; null if no frame files are written.</param>
+internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? Look)
+{
+    public OutputPlan Plan { get; } = new(Scene);
+
+    public FlowSettings Flow => Scene.Settings.Flow;
+
+    public bool IsRun => Work.HasFlag(Work.Simulating);
+
+    public bool WritesPly => IsRun && Plan.HasPly;
+
+    public bool Draws => IsRun ? Plan.HasPng : Work.HasFlag(Work.Drawing);
+
+    /// <summary>Whether pictures are drawn, or <c>crema render</c> can draw them later by the scene that is stored.</summary>
+    public bool LeadsToPictures => Draws || WritesPly;
+
+    public bool Bakes => IsRun ? Plan.Textures is not null : Work.HasFlag(Work.Baking);
+
+    public bool Colors => LeadsToPictures || (Bakes && Plan.Textures?["look"]?.Flag == true);
+
+    /// <summary>Whether <c>output.mesh</c> names files, which are read with some of the surface's keys.</summary>
+    public bool ReadsOtherMesh =>
+        (WritesPly || Bakes) && Plan.UserMesh is { } mesh && !mesh.Text.Equals("input", StringComparison.OrdinalIgnoreCase);
+}

@@ -12,6 +12,16 @@ internal sealed record Key(string Name, Rule Rule, string? Default, string Meani
 {
     /// <summary>Whether a checkpoint depends on it, so that a resumed run cannot change it or anything in it.</summary>
     public bool IsFixed { get; init; }
+
+    /// <summary>Without any one of these it has no effect, nor has anything in it.</summary>
+    public IReadOnlyList<Need> Needs { get; init; } = [];
+
+    /// <summary>The work for which it is read; by default that of its table.</summary>
+    public Work IsFor { get; init; }
+
+    /// <summary>Its meaning and its needs.</summary>
+    public string Explanation =>
+        Needs.Count == 0 ? Meaning : $"{Meaning} Needs {string.Join(", and ", Needs.Select(need => need.Words))}.";
 }
 
 /// <summary>A table with known keys.</summary>
@@ -38,7 +48,7 @@ internal sealed class TableRule(params Key[] keys) : Rule
         foreach (var key in keys)
         {
             var schema = key.Rule.Schema();
-            schema.Insert(0, "description", key.Default is null or "" ? key.Meaning : $"{key.Meaning} Default: {key.Default}.");
+            schema.Insert(0, "description", key.Explanation + (key.Default is null or "" ? "" : $" Default: {key.Default}."));
             properties[key.Name] = schema;
         }
         var table = new JsonObject { ["type"] = "object", ["additionalProperties"] = false, ["properties"] = properties };

@@ -5,11 +5,16 @@ namespace Crema.Scenes.Toml;
 /// <summary>Changes a scene by a text such as <c>grid.voxel_size=0.02</c>.</summary>
 internal static class Override
 {
+    public const string Option = "--set";
+
     private const int DeepestKey = 16;
+
+    /// <summary>Whether a value comes from an override, and not from the file.</summary>
+    public static bool Made(SceneValue value) => value.Origin.StartsWith(Option + " ", StringComparison.Ordinal);
 
     public static void Apply(SceneValue scene, string assignment)
     {
-        string origin = $"--set {assignment}";
+        string origin = $"{Option} {assignment}";
         int equals = assignment.IndexOf('=');
         string key = assignment[..Math.Max(equals, 0)].Trim().Replace('[', '.').Replace("]", "", StringComparison.Ordinal);
         var names = key.Split('.');

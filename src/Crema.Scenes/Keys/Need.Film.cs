@@ -1,0 +1,61 @@
+using Crema.Scenes.Inputs;
+using Crema.Settings;
+
+namespace Crema.Scenes.Keys;
+
+// What keys need of the flow and the fields.
+internal sealed partial record Need
+{
+    public static Need Fluid { get; } = new("the \"fluid\" model", (use, _) => use.Flow.Model switch
+    {
+        FlowModel.Fluid => null,
+        FlowModel.Prescribed => "flow.model is \"prescribed\", so the film follows flow.velocity alone",
+        _ => $"{(use.Scene.Root["flow"] is null ? "there is no [flow]" : "flow.model is \"attached\"")}, "
+            + "so the film only moves with the surface",
+    });
+
+    public static Need OwnFlow { get; } = new("the \"fluid\" or the \"prescribed\" model",
+        (use, table) => use.Flow.Model == FlowModel.Prescribed ? null : Fluid.Lack(use, table));
+
+    public static Need FluidOrUp { get; } = new("the \"fluid\" model, unless it decides `surface.up`",
+        (use, table) => GravityDecidesUp(use) ? null : Fluid.Lack(use, table));
+
+    public static Need Noise { get; } = new("`noise`", "flow.noise is 0, so nothing is stirred", (use, _) => use.Flow.Noise == 0);
+
+    public static Need Pressure { get; } = new("pressure", "flow.pressure is \"none\", and only pressure spreads the film",
+        (use, _) => use.Flow.Pressure == PressureModel.None);
+
+    public static Need Density { get; } = new("a density", "the field is a tracer, and only a density has a total to keep",
+        (_, field) => field["kind"]?.Choice<FieldKind>() != FieldKind.Density);
+
+    public static Need Wave { get; } =
+        new("`wave_speed`", "the field has no wave_speed", (_, field) => field["wave_speed"] is null);
+
+    public static Need Rate { get; } = new("a `rate` that is not 0", "the exchange's rate is 0",
+        (_, exchange) => exchange["rate"]!.Formula is { IsConstant: true, ConstantValue: 0 });
+
+    public static Need Transport { get; } = new("a field that moves or spreads",
+        "the film is attached to a still surface, and the field does not spread",
+        (use, table) => IsAtRest(use) && !use.Scene.Settings.Fields.Any(field =>
+            use.Scene.Root["fields"]![field.Name] == table && MaySpread(field)));
+
+    public static Need Cargo { get; } = new("a fluid, or a field that moves or spreads", "nothing is carried over the surface",
+        (use, _) => IsAtRest(use)
+            ? !use.Scene.Settings.Fields.Any(MaySpread)
+            : use.Flow.Model != FlowModel.Fluid && use.Scene.Settings.Fields.Count == 0 && !ReadsAcceleration(use));
+
+    private static bool IsAtRest(SceneUse use) => use is { Flow.Model: FlowModel.Attached, Shot.Surface.IsStill: true }
+        && use.Scene.Settings.Region?.Variables.Contains("t") != true;
+
+    // A reaction can read derivatives.
+    private static bool MaySpread(FieldSettings field) => field is not { Diffusion: 0, WaveSpeed: null, Reaction: null };
+
+    // To find the surface's acceleration, its velocity is carried like a field.
+    private static bool ReadsAcceleration(SceneUse use) =>
+        use.Scene.Settings.AllFormulas().Exists(formula => formula.Variables.Any(name => name is "ax" or "ay" or "az"));
+
+    // The up axis turns the camera and projected pictures, and other programs read it to stand the frames upright.
+    private static bool GravityDecidesUp(SceneUse use) =>
+        use.Scene.Surface["up"] is null && use.Shot is { } shot && shot.IsZUp != shot.IsZUpByHabit
+        && (use.Plan.HasFrameFiles || SceneImages.In(use.Scene).Count > 0);
+}
