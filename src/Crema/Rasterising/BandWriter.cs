@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
@@ -12,83 +11,50 @@ namespace Crema.Rasterising;
 internal interface IBlockRasteriser
 {
     /// <summary>Stages the block's packets in the order of their places, and returns a bit for each of those places.</summary>
-    uint Rasterise(Int3 block, Staging staging);
+    uint Rasterise<V>(Int3 block, Staging staging) where V : unmanaged, ILanes<V>;
 }
 
 /// <summary>
-/// Packets that wait for their place in the band, each with its rows of <see cref="Band.Geometry"/> side by side.
-/// </summary>
-internal sealed unsafe class Staging(int rows)
-{
-    public const int Blocks = 8;
-
-    private readonly LaneArray values = new(Blocks * 32 * Padded(rows));
-    private readonly int stride = Padded(rows);
-
-    // Where the rows of each packet begin, and where those of the next will.
-    private readonly int[] starts = new int[Blocks * 32];
-    private int next;
-
-    public ushort[] Active { get; } = new ushort[Blocks * 32];
-
-    public int Count { get; private set; }
-
-    /// <summary>Where to write the next packet.</summary>
-    public Lanes* Next { [MethodImpl(Inline)] get => values.Data + next; }
-
-    /// <summary>Rows come in whole squares, so that they can be transposed in place.</summary>
-    public static int Padded(int rows) => (rows + Width - 1) / Width * Width;
-
-    public void Clear() => (Count, next) = (0, 0);
-
-    /// <summary>Moves on from the packet at <see cref="Next"/>, which is dropped if it has no active lanes.</summary>
-    [MethodImpl(Inline)]
-    public void KeepIfActive(int active)
-    {
-        (Active[Count], starts[Count]) = ((ushort)active, next);
-        Count += active + 0xFFFF >> 16;
-        next += stride;
-    }
-
-    [MethodImpl(Hot)]
-    public void CopyRow(int row, Lanes* to)
-    {
-        var from = values.Data + row;
-        foreach (int start in starts.AsSpan(0, Count))
-            from[start].StoreAlignedNonTemporal((float*)to++);
-    }
-}
-
-/// <summary>
-/// Fills a band from a rasteriser on all cores, with the packets in the order of their blocks. A chunk's place is known only
-/// when all earlier chunks are counted, so each thread copies a chunk out after it has rasterised its next one.
+/// Fills a band from a rasteriser on all cores, with the packets in the order of their blocks. A chunk's place is the prefix sum
+/// of the earlier chunks' counts. Each thread therefore copies a chunk out only after it has rasterised its next one, by when
+/// those counts are mostly known.
 /// </summary>
 internal sealed unsafe class BandWriter(Band band)
 {
-    private const int TypicalPacketsPerBlock = 15, NotYetCounted = -1;
+    // A first guess. If the band turns out larger than its room, it is rasterised once more.
+    private const int TypicalPacketsPerBlock = 15;
+
+    private const int NotYetCounted = -1;
+
+    // A chunk takes some tens of microseconds. A longer wait means that its thread has no core, and could use this one.
+    private const int SpinsBeforeSleep = 1000;
 
     private readonly Buffer<int> counts = new();
     private readonly List<(Staging, Staging)> stagings = [];
-    private IBlockRasteriser rasteriser = null!;
-    private int nextChunk, capacity;
+    private readonly object gate = new();
+    private int nextChunk;
+    private int capacity;
+    private int sleepers;
 
     /// <summary>Rasterises the blocks in the table of the band's grid.</summary>
-    public void Write(IBlockRasteriser source)
+    public void Write(IBlockRasteriser rasteriser)
     {
         var grid = band.Grid;
         grid.Table.Sort();
         grid.Blocks.Resize(grid.Table.Count);
         counts.Resize((grid.Table.Count + Staging.Blocks - 1) / Staging.Blocks);
-        int threads = Math.Min(Workers.ThreadCount, counts.Length);
+        // The threads wait for each other, so one beyond the cores would only hold up the rest, and take memory.
+        int threads = Math.Min(Math.Min(Workers.ThreadCount, Environment.ProcessorCount), counts.Length);
         int total = capacity > 1 ? 1 : 1 + grid.Table.Count * TypicalPacketsPerBlock;
         while (stagings.Count < threads)
             stagings.Add((new(band.Geometry.Length), new(band.Geometry.Length)));
         do
         {
             Reserve(total);
-            (rasteriser, nextChunk, total) = (source, 0, 1);
+            nextChunk = 0;
             counts.Span.Fill(NotYetCounted);
-            Workers.For(threads, this, static (thread, writer) => writer.Work(thread));
+            Simd.For(threads, new Job(this, rasteriser));
+            total = 1;
             foreach (int count in counts.Span)
                 total = checked(total + count);
         }
@@ -107,54 +73,89 @@ internal sealed unsafe class BandWriter(Band band)
     }
 
     [MethodImpl(Hot)]
-    private void Work(int thread)
+    private void Work<V>(IBlockRasteriser rasteriser, int thread) where V : unmanaged, ILanes<V>
     {
         var (current, waiting) = stagings[thread];
-        int waitingChunk = -1, summed = 0, start = 1;
+        int waitingChunk = -1;
+        int summed = 0;
+        long start = 1;
         while (true)
         {
             int chunk = Interlocked.Increment(ref nextChunk) - 1;
             if (chunk < counts.Length)
-                Stage(chunk, current);
+                Stage<V>(rasteriser, chunk, current);
             for (; summed < waitingChunk; summed++)
             {
-                for (var spin = default(SpinWait); Volatile.Read(ref counts[summed]) == NotYetCounted;)
-                    spin.SpinOnce(sleep1Threshold: -1);
+                if (Volatile.Read(ref counts[summed]) == NotYetCounted)
+                    AwaitCount(summed);
                 start += counts[summed];
             }
             if (waitingChunk >= 0 && start + waiting.Count <= capacity)
-                CopyOut(waitingChunk, waiting, start);
+                CopyOut<V>(waitingChunk, waiting, (int)start);
             if (chunk >= counts.Length)
                 return;
-            (current, waiting, waitingChunk) = (waiting, current, chunk);
+            (current, waiting) = (waiting, current);
+            waitingChunk = chunk;
         }
     }
 
+    private void AwaitCount(int chunk)
+    {
+        for (int spin = 0; spin < SpinsBeforeSleep; spin++)
+        {
+            if (Volatile.Read(ref counts[chunk]) != NotYetCounted)
+                return;
+            Thread.SpinWait(1);
+        }
+        lock (gate)
+        {
+            Interlocked.Increment(ref sleepers);
+            while (Volatile.Read(ref counts[chunk]) == NotYetCounted)
+                Monitor.Wait(gate);
+            sleepers--;
+        }
+    }
+
+    private void PublishCount(int chunk, int count)
+    {
+        // A full fence, as in AwaitCount: either this thread sees the sleeper, or the sleeper sees the count.
+        Interlocked.Exchange(ref counts[chunk], count);
+        if (Volatile.Read(ref sleepers) == 0)
+            return;
+        lock (gate)
+            Monitor.PulseAll(gate);
+    }
+
     [MethodImpl(Hot)]
-    private void Stage(int chunk, Staging staging)
+    private void Stage<V>(IBlockRasteriser rasteriser, int chunk, Staging staging) where V : unmanaged, ILanes<V>
     {
         var grid = band.Grid;
         staging.Clear();
         try
         {
             for (int block = chunk * Staging.Blocks; block < Math.Min(grid.Table.Count, (chunk + 1) * Staging.Blocks); block++)
-                grid.Blocks[block] = new(rasteriser.Rasterise(grid.Table[block], staging), 0);
+                grid.Blocks[block] = new(rasteriser.Rasterise<V>(grid.Table[block], staging), 0);
         }
         finally
         {
             // Also after a failure, or the other threads would wait for ever.
-            Volatile.Write(ref counts[chunk], staging.Count);
+            PublishCount(chunk, staging.Count);
         }
     }
 
     [MethodImpl(Hot)]
-    private void CopyOut(int chunk, Staging staging, int start)
+    private void CopyOut<V>(int chunk, Staging staging, int start) where V : unmanaged, ILanes<V>
     {
         var grid = band.Grid;
         for (int row = 0; row < band.Geometry.Length; row++)
-            staging.CopyRow(row, band.Geometry[row].Data + start);
+            staging.CopyRow<V>(row, band.Geometry[row].Lines + start);
         Array.Copy(staging.Active, 0, grid.Actives, start, staging.Count);
         for (int block = chunk * Staging.Blocks; block < Math.Min(grid.Table.Count, (chunk + 1) * Staging.Blocks); block++)
             start = (grid.Blocks[block] = new(grid.Blocks[block].Places, start)).End;
+    }
+
+    private readonly struct Job(BandWriter writer, IBlockRasteriser rasteriser) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => writer.Work<V>(rasteriser, item);
     }
 }

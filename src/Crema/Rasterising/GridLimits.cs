@@ -37,4 +37,21 @@ internal static class GridLimits
                 + FormattableString.Invariant($"Use a voxel size above {band.VoxelSize * Math.Sqrt(2 * slots / most):G2}."));
         }
     }
+
+    /// <summary>Refuses long triangles or edges that would be cut into more pieces than memory holds.</summary>
+    /// <param name="band">The band to be filled.</param>
+    /// <param name="facets">The least number of facets that cutting adds.</param>
+    /// <param name="samples">The least number of samples that it adds.</param>
+    public static void CheckPieces(Band band, double facets, double samples)
+    {
+        // A facet has a cache line, and so has its patch. A sample has eight floats, unsorted and sorted, and five of indices.
+        const int FacetBytes = 128, SampleBytes = 84;
+        if (facets * FacetBytes + samples * SampleBytes > Memory
+            || facets > Array.MaxLength / 16 || samples > Array.MaxLength / 8)
+        {
+            throw new InputException(FormattableString.Invariant(
+                $"At voxel size {band.VoxelSize:G4} the surface's long triangles make {facets + samples:G2} pieces, ")
+                + "which do not fit in memory. Use a larger voxel size, or remove the stray vertices.");
+        }
+    }
 }

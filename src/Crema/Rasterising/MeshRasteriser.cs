@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Surfaces;
@@ -9,17 +8,31 @@ using static Crema.Vectors.Simd;
 namespace Crema.Rasterising;
 
 /// <summary>
-/// The band of a mesh. Each voxel finds its nearest flat facet, then follows the interpolated normal to the curved surface
-/// above it, so that neither closest points nor normals show the facets.
+/// The band of a mesh, whose closest points and normals must not show its facets. Each voxel finds its nearest flat facet, and
+/// follows the interpolated normal to its foot point there. Its closest point is on the <see cref="PhongPatch"/> above that.
 /// </summary>
+/// <remarks>
+/// Projecting along the interpolated normal is Phong projection (Kobbelt et al. 1999; Panozzo et al. 2013, "Weighted Averages on
+/// Surfaces"). It is continuous across edges, where the projection along each facet's own normal jumps or stalls.
+/// </remarks>
 internal sealed unsafe class MeshRasteriser : IBlockRasteriser
 {
+    // The squared length below which the mixed vertex normals have cancelled, as along the seam of a surface with no outside.
+    private const float CancelledSquare = 0.1f;
+
+    // A foot point with more than this weight on the vertices of open edges counts as being on such an edge.
+    private const float OnOpenEdge = 0.9f;
+
+    // An offset within SmoothSlope · depth + SmoothGap of the normal, about 14°, comes from a smooth surface.
+    private const float SmoothSlope = 0.25f, SmoothGap = 0.05f;
+
     private readonly Band band;
     private readonly Facets facets;
 
     public MeshRasteriser(Band band)
     {
-        (this.band, Vertices) = (band, new(band));
+        this.band = band;
+        Vertices = new(band);
         facets = new(band, Vertices);
     }
 
@@ -36,99 +49,163 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     /// Each step runs over all packets of the block, so that the processor can overlap their long chains of arithmetic.
     /// </summary>
     [MethodImpl(Hot)]
-    public uint Rasterise(Int3 block, Staging staging)
+    public uint Rasterise<V>(Int3 block, Staging staging) where V : unmanaged, ILanes<V>
     {
-        var candidates = Candidates.OfThread;
-        uint places = candidates.Search(facets, block);
-        int count = BitOperations.PopCount(places), stride = Vertices.RecordVectors * Width;
-        var footings = candidates.Footings;
+        var search = NearestFacetSearch.OfThread;
+        uint places = search.Run<V>(facets, block);
+        int count = BitOperations.PopCount(places);
+        var feet = search.Feet;
         var rows = staging.Next;
-        FindFeet(footings, count);
-        for (int packet = 0; packet < count; packet++)
-            Mix(footings + packet, rows + packet * stride);
-        for (int square = 0; square < count * stride; square += Width)
-            Transpose.Square(rows + square);
-        for (uint rest = places; rest != 0; rest &= rest - 1, rows += stride)
+        FindFootPoints<V>(feet, count);
+        InterpolateRecords<V>(feet, count, rows);
+        for (uint rest = places; rest != 0; rest &= rest - 1, rows += Vertices.RecordLines * Width)
         {
-            int active = Finish(footings++, rows);
+            int active = Finish<V>(feet++, rows);
             staging.KeepIfActive(active);
             places &= ~(active == 0 ? rest & (0 - rest) : 0);
         }
         return places;
     }
 
-    /// <summary>Follows the interpolated normal from each voxel down to its facet.</summary>
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    private void FindFeet(Footing* footing, int count)
+    private void FindFootPoints<V>(FootPoints* foot, int count) where V : unmanaged, ILanes<V>
     {
         Unsafe.SkipInit(out Aligned<FacetLanes> facetRoom);
-        Unsafe.SkipInit(out Aligned<BulgeLanes> bulgeRoom);
-        ref var facet = ref facetRoom.Value;
-        ref var bulge = ref bulgeRoom.Value;
-        for (var end = footing + count; footing < end; footing++)
+        Unsafe.SkipInit(out Aligned<PhongPatchLanes> patchRoom);
+        var facet = (FacetLanes*)Unsafe.AsPointer(ref facetRoom.Value);
+        var patch = (PhongPatchLanes*)Unsafe.AsPointer(ref patchRoom.Value);
+        V recordLines = V.Int32(Vertices.RecordLines);
+        for (var end = foot + count; foot < end; foot++)
         {
-            Transpose.Gather((Lanes*)facets.Planes, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref facet));
-            Transpose.Gather((Lanes*)facets.Bulges, (int*)&footing->Winners, (Lanes*)Unsafe.AsPointer(ref bulge));
-            var nudge = Lanes3.Of(Candidates.Nudge);
-            var local = footing->Local - new Lanes3(facet.AxisX.Dot(nudge), facet.AxisY.Dot(nudge), facet.Normal.Dot(nudge));
-            var below = NotNegative(facet.Barycentric(local.X, local.Y));
-            var descent = -local.Z / (below.X + below.Y + below.Z);
-            Lanes x = Fma(below.Dot(bulge.LeanX), descent, local.X), y = Fma(below.Dot(bulge.LeanY), descent, local.Y);
-            facet.MoveInside(ref x, ref y);
-            // Rounding must not make a weight negative, or an attribute of 0 and 1 would dip below 0.
-            var weights = footing->Weights = NotNegative(facet.Barycentric(x, y));
-            footing->Height = new Lanes3(weights.X * weights.Y, weights.Y * weights.Z, weights.Z * weights.X).Dot(bulge.Heights);
-            footing->Offset = (facet.Normal * -local.Z).Plus(facet.AxisX, x - local.X).Plus(facet.AxisY, y - local.Y);
-            footing->Normal = facet.Normal;
-            int stride = Vertices.RecordVectors;
-            footing->Corners = new((bulge.A * stride).AsSingle(), (bulge.B * stride).AsSingle(), (bulge.C * stride).AsSingle());
-        }
-    }
-
-    [MethodImpl(Inline)]
-    private static Lanes3 NotNegative(in Lanes3 v) => new(Max(v.X, Lanes.Zero), Max(v.Y, Lanes.Zero), Max(v.Z, Lanes.Zero));
-
-    /// <summary>Mixes the three vertex records of each lane. Transposed, they are the packet's rows.</summary>
-    [MethodImpl(Hot)]
-    private void Mix(Footing* footing, Lanes* row)
-    {
-        for (int part = 0; part < Vertices.RecordVectors; part++)
-        {
-            var records = Vertices.Record(0) + part;
-            float* weights = (float*)&footing->Weights;
-            for (uint* at = (uint*)&footing->Corners, end = at + Width; at < end; at++, weights++)
+            Transpose.Gather<V>((CacheLine*)facets.Planes, (int*)&foot->Facets, (CacheLine*)facet);
+            Transpose.Gather<V>((CacheLine*)facets.Patches, (int*)&foot->Facets, (CacheLine*)patch);
+            Project<V>(foot, facet, patch);
+            for (nint lane = 0; lane < Width; lane += V.Count)
             {
-                *row++ = Fma(records[at[0]], All(weights[0]),
-                    Fma(records[at[Width]], All(weights[Width]), records[at[2 * Width]] * weights[2 * Width]));
+                var weights = foot->Weights.Load<V>(lane);
+                var products = new Lanes3<V>(weights.X * weights.Y, weights.Y * weights.Z, weights.Z * weights.X);
+                foot->Height.Part<V>(lane) = products.Dot(patch->EdgeHeights.Load<V>(lane));
+                foot->Normal.Store(lane, facet->Normal.Load<V>(lane));
+                foot->Records.X.Part<V>(lane) = V.MultiplyInt32(patch->Vertices.X.Part<V>(lane), recordLines);
+                foot->Records.Y.Part<V>(lane) = V.MultiplyInt32(patch->Vertices.Y.Part<V>(lane), recordLines);
+                foot->Records.Z.Part<V>(lane) = V.MultiplyInt32(patch->Vertices.Z.Part<V>(lane), recordLines);
             }
         }
     }
 
-    /// <summary>Completes a packet's rows, and returns its active lanes.</summary>
+    /// <summary>
+    /// A voxel at (x, y, z) in its facet's frame has its foot point at (x, y) - z · lean, where the normal's lean is that at the
+    /// foot point. This takes the lean at (x, y) instead, which is one step of a fixed-point iteration.
+    /// </summary>
     [MethodImpl(Hot)]
-    private static int Finish(Footing* footing, Lanes* rows)
+    private static void Project<V>(FootPoints* foot, FacetLanes* facet, PhongPatchLanes* patch) where V : unmanaged, ILanes<V>
     {
-        // Vertex normals cancel only along the seam of a surface that has no outside.
-        var normal = *(Lanes3*)(rows + GeometryRow.Normal);
-        normal = Lanes3.Choose(Less(normal.Square(), All(0.1f)), footing->Normal, normal).Unit();
-        var offset = footing->Offset.Plus(normal, footing->Height);
-
-        // On a smooth surface what is left across the normal is an error of the search, and is dropped. It is real beyond an
-        // open edge, and around a hard one, where the normal has to swing from one side's to the other's.
-        var depth = offset.Dot(normal);
-        var across = offset.Plus(normal, -depth);
-        var isBeyond = Less(All(0.9f), rows[MeshVertices.OnBoundary]);
-        var swing = Saturate(Sqrt(across.Square()) / Fma(Abs(depth), All(0.25f), All(0.05f)) - Lanes.One);
-        offset = (normal * depth).Plus(across, Select(isBeyond, Lanes.One, swing));
-        if (Bits(Less(Lanes.Zero, swing)) != 0)
+        Lanes3<V> nudge = NearestFacetSearch.Nudge;
+        for (nint lane = 0; lane < Width; lane += V.Count)
         {
-            var signedSwing = Select(Less(depth, Lanes.Zero), -swing, swing) & ~isBeyond;
-            normal = (normal * (Abs(depth) + All(1e-6f))).Plus(across, signedSwing).Unit();
+            Lanes3<V> axisX = facet->AxisX.Load<V>(lane), axisY = facet->AxisY.Load<V>(lane);
+            var normal = facet->Normal.Load<V>(lane);
+            var local = foot->Local.Load<V>(lane) - new Lanes3<V>(axisX.Dot(nudge), axisY.Dot(nudge), normal.Dot(nudge));
+            // Beside the facet the weights sum to more than 1.
+            var below = facet->Weights(lane, local.X, local.Y);
+            V down = -local.Z;
+            V descent = down / (below.X + below.Y + below.Z);
+            V x = V.Fma(below.Dot(patch->LeanX.Load<V>(lane)), descent, local.X);
+            V y = V.Fma(below.Dot(patch->LeanY.Load<V>(lane)), descent, local.Y);
+            facet->MoveInside(lane, ref x, ref y);
+            foot->Weights.Store(lane, facet->Weights(lane, x, y));
+            foot->Offset.Store(lane, (normal * down).Plus(axisX, x - local.X).Plus(axisY, y - local.Y));
         }
-        *(Lanes3*)(rows + GeometryRow.Offset) = offset;
-        *(Lanes3*)(rows + GeometryRow.Normal) = normal;
-        *(Lanes3*)(rows + GeometryRow.Departure) += offset;
-        return Bits(Band.IsNear(offset));
+    }
+
+    /// <summary>Mixes the three vertex records of each voxel. Transposed, they are its packet's rows.</summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    private void InterpolateRecords<V>(FootPoints* foot, int count, CacheLine* rows) where V : unmanaged, ILanes<V>
+    {
+        Unsafe.SkipInit(out Aligned<SixteenLines> room);
+        var mixed = (CacheLine*)Unsafe.AsPointer(ref room.Value);
+        for (var end = foot + count; foot < end; foot++)
+        {
+            for (int line = 0; line < Vertices.RecordLines; line++, rows += Width)
+            {
+                var records = Vertices.Record(0) + line;
+                var to = mixed;
+                float* weights = (float*)&foot->Weights;
+                for (uint* at = (uint*)&foot->Records, rowEnd = at + Width; at < rowEnd; at++, weights++, to++)
+                {
+                    CacheLine* a = records + at[0], b = records + at[Width], c = records + at[2 * Width];
+                    var weight = new Lanes3<V>(weights[0], weights[Width], weights[2 * Width]);
+                    for (int lane = 0; lane < Width; lane += V.Count)
+                        to->Part<V>(lane) = new Lanes3<V>(a->Part<V>(lane), b->Part<V>(lane), c->Part<V>(lane)).Dot(weight);
+                }
+                Transpose.Square<V>(mixed, rows);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Completes a packet's rows, and returns its active lanes. On a smooth surface, the part of an offset across the normal is
+    /// an error of the projection, and is dropped. It is real beyond an open edge, and around a hard one, where the normal has to
+    /// swing from one side's to the other's. The share that is real rises from 0 at the smooth limit to 1 at twice that.
+    /// </summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    private static int Finish<V>(FootPoints* foot, CacheLine* rows) where V : unmanaged, ILanes<V>
+    {
+        Unsafe.SkipInit(out Swings swings);
+        var normals = (CacheLine3*)(rows + GeometryRow.Normal);
+        var departures = (CacheLine3*)(rows + GeometryRow.Departure);
+        int active = 0;
+        int swinging = 0;
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            var normal = normals->Load<V>(lane);
+            normal = Lanes3<V>.Select(normal.Square() < CancelledSquare, foot->Normal.Load<V>(lane), normal).Unit();
+            normals->Store(lane, normal);
+            var offset = foot->Offset.Load<V>(lane).Plus(normal, foot->Height.Part<V>(lane));
+            V depth = swings.Depth.Part<V>(lane) = offset.Dot(normal);
+            var across = offset.Plus(normal, -depth);
+            swings.Across.Store(lane, across);
+            V isBeyond = rows[MeshVertices.OnBoundary].Part<V>(lane) > OnOpenEdge;
+            V share = Saturate(V.Sqrt(across.Square()) / V.Fma(V.Abs(depth), SmoothSlope, SmoothGap) - 1);
+            swings.Share.Part<V>(lane) = V.Select(depth < default(V), -share, share) & ~isBeyond;
+            swinging |= V.Bits(share > default(V));
+            offset = (normal * depth).Plus(across, V.Select(isBeyond, 1, share));
+            ((CacheLine3*)(rows + GeometryRow.Offset))->Store(lane, offset);
+            departures->Store(lane, departures->Load<V>(lane) + offset);
+            active |= V.Bits(Band.IsNear(offset)) << lane;
+        }
+        if (swinging != 0)
+            SwingNormals<V>(ref swings, normals);
+        return active;
+    }
+
+    /// <summary>Turns normals toward the line from each voxel to its closest point. One with no depth stays as it is.</summary>
+    [MethodImpl(Hot)]
+    private static void SwingNormals<V>(ref Swings swings, CacheLine3* normals) where V : unmanaged, ILanes<V>
+    {
+        for (nint lane = 0; lane < Width; lane += V.Count)
+        {
+            var along = normals->Load<V>(lane) * (V.Abs(swings.Depth.Part<V>(lane)) + 1e-6f);
+            normals->Store(lane, along.Plus(swings.Across.Load<V>(lane), swings.Share.Part<V>(lane)).Unit());
+        }
+    }
+
+    /// <summary>
+    /// The offsets along the normal and across it, and the share of the latter that turns it, signed as the depth.
+    /// </summary>
+    private struct Swings
+    {
+        public CacheLine Depth;
+        public CacheLine3 Across;
+        public CacheLine Share;
+    }
+
+    [InlineArray(Width)]
+    private struct SixteenLines
+    {
+        private CacheLine first;
     }
 }

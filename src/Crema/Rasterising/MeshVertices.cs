@@ -9,7 +9,7 @@ using static Crema.Vectors.Simd;
 namespace Crema.Rasterising;
 
 /// <summary>
-/// A mesh's vertices in voxels, each with a record of whole vectors. A record has the layout of <see cref="GeometryRow"/>,
+/// A mesh's vertices in voxels, each with a record of whole cache lines. A record has the layout of <see cref="GeometryRow"/>,
 /// but for <see cref="OnBoundary"/> in the place of the offset.
 /// </summary>
 internal sealed unsafe class MeshVertices(Band band)
@@ -22,16 +22,16 @@ internal sealed unsafe class MeshVertices(Band band)
 
     public Buffer<Vector3d> Positions { get; } = new();
 
-    public int RecordVectors { get; } = Staging.Padded(band.Geometry.Length) / Width;
+    public int RecordLines { get; } = Staging.Padded(band.Geometry.Length) / Width;
 
-    [MethodImpl(Inline)] public Lanes* Record(int vertex) => records.Data + vertex * RecordVectors;
+    [MethodImpl(Inline)] public CacheLine* Record(int vertex) => records.Lines + vertex * RecordLines;
 
     [MethodImpl(Inline)] public ref Vector3 Normal(int vertex) => ref *(Vector3*)((float*)Record(vertex) + GeometryRow.Normal);
 
     public void Load(MeshShape shape)
     {
         Positions.Resize(shape.Positions.Length);
-        records.Reserve(Positions.Length * RecordVectors);
+        records.Reserve(Positions.Length * RecordLines);
         isOutOfReach = false;
         Chunks.For(Positions.Length, (this, shape), static (first, end, state) => state.Item1.Load(state.shape, first, end));
         if (isOutOfReach)
@@ -47,45 +47,49 @@ internal sealed unsafe class MeshVertices(Band band)
         Positions.Resize(Positions.Length - 1);
     }
 
-    /// <summary>The height of the parabola along an edge that meets both vertex normals, times four.</summary>
+    /// <summary>k of <see cref="PhongPatch"/> for the edge between two vertices.</summary>
     [MethodImpl(Inline)]
-    public float Bend(int from, int to) => Vector3.Dot(Normal(from), Normal(to)) <= 0
+    public float EdgeHeight(int from, int to) => Vector3.Dot(Normal(from), Normal(to)) <= 0
         ? 0 : 0.5f * Vector3.Dot(Normal(to) - Normal(from), (Vector3)(Positions[to] - Positions[from]));
 
-    /// <summary>The point of a curved triangle at barycentric weights.</summary>
+    /// <summary>The point of a triangle's <see cref="PhongPatch"/> at barycentric weights.</summary>
     [MethodImpl(Hot)]
-    public Vector3d Curved(int a, int b, int c, Vector3 weights)
+    public Vector3d PointOnPatch(int a, int b, int c, Vector3 weights)
     {
-        float height = weights.X * weights.Y * Bend(a, b) + weights.Y * weights.Z * Bend(b, c)
-            + weights.Z * weights.X * Bend(c, a);
+        float height = weights.X * weights.Y * EdgeHeight(a, b) + weights.Y * weights.Z * EdgeHeight(b, c)
+            + weights.Z * weights.X * EdgeHeight(c, a);
         var normal = MeshShape.Unit(Normal(a) * weights.X + Normal(b) * weights.Y + Normal(c) * weights.Z);
         return Positions[a] + (Positions[b] - Positions[a]) * weights.Y + (Positions[c] - Positions[a]) * weights.Z
             + normal * height;
     }
 
-    /// <summary>Adds a vertex on a curved triangle.</summary>
+    /// <summary>Adds a vertex on a triangle's patch.</summary>
     [MethodImpl(Hot)]
-    public void AddOn(int a, int b, int c, Vector3 weights)
+    public void AddOnPatch(int a, int b, int c, Vector3 weights)
     {
         int vertex = Positions.Length;
-        Positions.Add(Curved(a, b, c, weights));
-        records.Grow(Positions.Length * RecordVectors);
-        for (int i = 0; i < RecordVectors; i++)
-            Record(vertex)[i] = Record(a)[i] * weights.X + Record(b)[i] * weights.Y + Record(c)[i] * weights.Z;
+        Positions.Add(PointOnPatch(a, b, c, weights));
+        records.Grow(Positions.Length * RecordLines);
+        Vector4* atA = (Vector4*)Record(a), atB = (Vector4*)Record(b), atC = (Vector4*)Record(c);
+        for (int quad = 0; quad < RecordLines * Width / 4; quad++)
+            ((Vector4*)Record(vertex))[quad] = atA[quad] * weights.X + atB[quad] * weights.Y + atC[quad] * weights.Z;
         Normal(vertex) = MeshShape.Unit(Normal(vertex));
     }
 
     [MethodImpl(Hot)]
     private void Load(MeshShape shape, int first, int end)
     {
-        var (origin, perVoxel, count) = (band.Origin, 1 / band.VoxelSize, Positions.Length);
+        var origin = band.Origin;
+        double perVoxel = 1 / band.VoxelSize;
+        int count = Positions.Length;
         for (int vertex = first; vertex < end; vertex++)
         {
             var at = Positions[vertex] = (shape.Positions[vertex] - origin) * perVoxel;
             if (!(Math.Abs(at.X) < BlockTable.VoxelLimit && Math.Abs(at.Y) < BlockTable.VoxelLimit
                 && Math.Abs(at.Z) < BlockTable.VoxelLimit))
                 isOutOfReach = true;
-            Record(vertex)[0] = Record(vertex)[RecordVectors - 1] = Lanes.Zero;
+            Record(vertex)[0] = default;
+            Record(vertex)[RecordLines - 1] = default;
             float* record = (float*)Record(vertex);
             *(Vector3*)(record + GeometryRow.Normal) = shape.Normals[vertex];
             *(Vector3*)(record + GeometryRow.Velocity) = shape.Velocities[vertex];

@@ -1,65 +1,71 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Rasterising;
 
-/// <summary>The samples around one block, counted from its corner, with a list for each of their numbers.</summary>
+/// <summary>
+/// The samples around one block, counted from its corner, with a list for each row of <see cref="SampleLanes"/>.
+/// </summary>
 internal sealed unsafe class NearSamples
 {
-    private const int Columns = 8;
-
-    private readonly LaneArray columns = new();
+    private readonly LaneArray lists = new();
 
     public int Count { get; private set; }
 
-    /// <summary>The floats from one list to the next. Each has room for a whole vector after its last sample.</summary>
+    /// <summary>The floats from one list to the next. Each has room for a whole cache line after its last sample.</summary>
     public nint Stride { get; private set; }
 
     /// <summary>The lists of x, y and z.</summary>
-    public float* Points { [MethodImpl(Inline)] get => (float*)columns.Data; }
+    public float* Points { [MethodImpl(Inline)] get => (float*)lists.Lines; }
+
+    public float* Radii { [MethodImpl(Inline)] get => Points + 3 * Stride; }
 
     /// <summary>The lists of x, y and z.</summary>
-    public float* Anchors { [MethodImpl(Inline)] get => Points + 4 * Stride; }
+    public float* Origins { [MethodImpl(Inline)] get => Points + 4 * Stride; }
 
     public int* Items { [MethodImpl(Inline)] get => (int*)Points + 7 * Stride; }
 
-    [MethodImpl(Inline)] public Vector3 Anchor(int i) => new(Anchors[i], Anchors[Stride + i], Anchors[2 * Stride + i]);
+    [MethodImpl(Inline)] public Vector3 Origin(int i) => new(Origins[i], Origins[Stride + i], Origins[2 * Stride + i]);
 
-    /// <summary>Empties the lists, and makes room for a number of batches.</summary>
+    /// <summary>Empties the lists, and makes room for a number of groups of sixteen.</summary>
     [MethodImpl(Inline)]
-    public void Begin(int batches)
+    public void Begin(int groups)
     {
         // An odd number of cache lines keeps the lists in different cache sets.
-        int vectors = batches + 1 | 1;
-        if (vectors * Columns > columns.Capacity)
-            columns.Reserve(vectors * Columns);
-        (Count, Stride) = (0, vectors * Width);
+        int lines = groups + 1 | 1;
+        if (lines * SampleLanes.Rows > lists.Capacity)
+            lists.Reserve(lines * SampleLanes.Rows);
+        Count = 0;
+        Stride = lines * Width;
     }
 
-    /// <summary>Adds those samples of some batches that, after a shift, are within a margin of the voxels 0 to 7.</summary>
+    /// <summary>Adds those of some samples whose spheres, after a shift, are within a margin of the voxels 0 to 7.</summary>
     [MethodImpl(Inline)]
-    public void Add(SampleLanes* batch, SampleLanes* end, in Lanes3 shift, float margin)
+    public void Add<V>(SampleLanes* groups, int count, Lanes3<V> shift, float margin) where V : unmanaged, ILanes<V>
     {
         float* to = Points + Count;
-        for (nint stride = Stride; batch < end; batch++)
+        nint stride = Stride;
+        for (int first = 0; first < count; first += V.Count)
         {
-            Lanes3 point = batch->Point + shift, anchor = batch->Anchor + shift;
-            var reach = batch->Radius + All(margin);
-            var isNear = Less(new Lanes3(Beyond(point.X), Beyond(point.Y), Beyond(point.Z)).Square(), reach * reach);
-            Compaction.Store(isNear, point.X, to);
-            Compaction.Store(isNear, point.Y, to + stride);
-            Compaction.Store(isNear, point.Z, to + 2 * stride);
-            Compaction.Store(isNear, batch->Radius, to + 3 * stride);
-            Compaction.Store(isNear, anchor.X, to + 4 * stride);
-            Compaction.Store(isNear, anchor.Y, to + 5 * stride);
-            Compaction.Store(isNear, anchor.Z, to + 6 * stride);
-            Compaction.Store(isNear, batch->Item.AsSingle(), to + 7 * stride);
-            to += BitOperations.PopCount((uint)Bits(isNear));
+            var group = groups + (first >> 4);
+            nint lane = first & Width - V.Count;
+            var point = group->Point.Load<V>(lane) + shift;
+            var origin = group->Origin.Load<V>(lane) + shift;
+            V radius = group->Radius.Part<V>(lane);
+            V reach = radius + margin;
+            V isNear = Interval.SquareToCube(point, 3.5f) < reach * reach;
+            V packing = V.PackingOf(isNear);
+            V.StorePacked(packing, point.X, to);
+            V.StorePacked(packing, point.Y, to + stride);
+            V.StorePacked(packing, point.Z, to + 2 * stride);
+            V.StorePacked(packing, radius, to + 3 * stride);
+            V.StorePacked(packing, origin.X, to + 4 * stride);
+            V.StorePacked(packing, origin.Y, to + 5 * stride);
+            V.StorePacked(packing, origin.Z, to + 6 * stride);
+            V.StorePacked(packing, group->Item.Part<V>(lane), to + 7 * stride);
+            to += BitOperations.PopCount((uint)V.Bits(isNear));
         }
         Count = (int)(to - Points);
     }
-
-    [MethodImpl(Inline)] private static Lanes Beyond(Lanes place) => Max(Abs(place - All(3.5f)) - All(3.5f), Lanes.Zero);
 }

@@ -7,10 +7,16 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Rasterising;
 
-/// <summary>Measures how far each closest point is from the open edges of a mesh.</summary>
+/// <summary>
+/// Measures how far each closest point is from the open edges of a mesh. The curved edges are cut into straight segments, which
+/// <see cref="SampleBins"/> sorts as it does facets.
+/// </summary>
 internal sealed class OpenEdges(Band band)
 {
     private const int BlocksPerItem = 32;
+
+    // In voxels. Half of it is below SampleBins.LargestRadius, with room for the curve being longer than its chord.
+    private const double LongestSegment = 5;
 
     [ThreadStatic] private static NearSamples? near;
     private readonly SampleBins bins = new();
@@ -26,17 +32,17 @@ internal sealed class OpenEdges(Band band)
         band.EdgeDistance.Fit(band.Grid);
         band.HasEdges = true;
         int items = (band.Grid.Blocks.Length + BlocksPerItem - 1) / BlocksPerItem;
-        Workers.For(items, this, static (item, edges) => edges.Measure(item));
+        Simd.For(items, new Job(this));
     }
 
     [MethodImpl(Hot)]
     private void AddCurve(MeshVertices vertices, int from, int to)
     {
         var start = vertices.Positions[from];
-        int parts = 1 + (int)((vertices.Positions[to] - start).Length / 5);
+        int parts = 1 + (int)((vertices.Positions[to] - start).Length / LongestSegment);
         for (int part = 1; part <= parts; part++)
         {
-            var end = vertices.Curved(from, to, to, new Vector3(parts - part, part, 0) / parts);
+            var end = vertices.PointOnPatch(from, to, to, new Vector3(parts - part, part, 0) / parts);
             var along = (Vector3)(end - start);
             bins.Add(start, along / 2, Math.Min(along.Length() / 2, SampleBins.LargestRadius), segments.Length);
             segments.Add(along);
@@ -45,36 +51,53 @@ internal sealed class OpenEdges(Band band)
     }
 
     [MethodImpl(Hot)]
-    private void Measure(int item)
+    private unsafe void Measure<V>(int item) where V : unmanaged, ILanes<V>
     {
-        var (grid, samples) = (band.Grid, near ??= new());
+        var grid = band.Grid;
+        var samples = near ??= new();
         for (int number = item * BlocksPerItem; number < Math.Min(grid.Blocks.Length, (item + 1) * BlocksPerItem); number++)
         {
             var block = grid.Blocks[number];
             if (block.Places != 0)
-                bins.Near(grid.Table[number], samples);
+                bins.Near<V>(grid.Table[number], samples);
             for (int p = block.First; p < block.End; p++)
-                band.EdgeDistance[p] = samples.Count == 0 ? All(Band.FarFromEdge) : Distance(p, samples);
+            {
+                ref var distances = ref band.EdgeDistance.Lines[p];
+                for (nint lane = 0; lane < Width; lane += V.Count)
+                    distances.Part<V>(lane) = samples.Count == 0 ? Band.FarFromEdge : Distance<V>(p, lane, samples);
+            }
         }
     }
 
     [MethodImpl(Hot)]
-    private unsafe Lanes Distance(int p, NearSamples samples)
+    private unsafe V Distance<V>(int p, nint lane, NearSamples samples) where V : unmanaged, ILanes<V>
     {
         var corner = band.Grid[p].Origin;
-        Lanes3 offset = band.Offset[p], normal = band.Normal[p];
-        var points = Packet.LaneOffsets + offset + Lanes3.Of(new(corner.X & 7, corner.Y & 7, corner.Z & 7));
-        var least = All(Band.FarFromEdge * Band.FarFromEdge);
+        var offset = Load<V>(band.Offset, p, lane);
+        var normal = Load<V>(band.Normal, p, lane);
+        var points = Packet.OffsetsOfLanes<V>(lane) + offset + new Vector3(corner.X & 7, corner.Y & 7, corner.Z & 7);
+        V least = Band.FarFromEdge * Band.FarFromEdge;
         for (int i = 0; i < samples.Count; i++)
         {
             var segment = segments[samples.Items[i]];
-            Lanes3 relative = points - Lanes3.Of(samples.Anchor(i)), along = Lanes3.Of(segment);
+            Lanes3<V> along = segment;
+            var relative = points - samples.Origin(i);
             var away = relative.Plus(along, -Saturate(relative.Dot(along) / (segment.LengthSquared() + Tiny)));
-            // The curved surface stands a little above its straight segments.
-            var above = Min(Max(away.Dot(normal), All(-Facets.MostBulge)), All(Facets.MostBulge));
-            least = Min(least, away.Plus(normal, -above).Square());
+            // The curved surface stands a little above its straight segments, which is no way along it.
+            V above = V.Min(V.Max(away.Dot(normal), -Facets.MaxPatchHeight), Facets.MaxPatchHeight);
+            least = V.Min(least, away.Plus(normal, -above).Square());
         }
-        var inside = Sqrt(least);
-        return Select(Less(inside, Lanes.One), inside - Sqrt(offset.Tangential(normal).Square()), inside);
+        // A voxel beyond an edge has its closest point on it, and is as far beyond as its offset runs along the surface.
+        V inside = V.Sqrt(least);
+        return V.Select(inside < 1, inside - V.Sqrt(offset.Tangential(normal).Square()), inside);
+    }
+
+    [MethodImpl(Inline)]
+    private static unsafe Lanes3<V> Load<V>(VectorField field, int p, nint lane) where V : unmanaged, ILanes<V> =>
+        new(field.X.Lines[p].Part<V>(lane), field.Y.Lines[p].Part<V>(lane), field.Z.Lines[p].Part<V>(lane));
+
+    private readonly struct Job(OpenEdges edges) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => edges.Measure<V>(item);
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
@@ -9,247 +8,303 @@ using static Crema.Vectors.Simd;
 namespace Crema.Rasterising;
 
 /// <summary>
-/// Sixteen points that each stand for the part of a triangle or segment within a radius. Places count from a block's corner,
-/// in voxels.
+/// Finds the blocks of 8³ voxels that a surface can put into the band, and for each the samples (<see cref="SampleLanes"/>) that
+/// can matter there, at a cost that does not depend on the empty space.
 /// </summary>
-internal struct SampleLanes
-{
-    public Lanes3 Point;
-    public Lanes Radius;
-
-    /// <summary>The origin of the item.</summary>
-    public Lanes3 Anchor;
-
-    /// <summary>The triangle or segment; negative for none.</summary>
-    public Vector512<int> Item;
-}
-
-/// <summary>Samples sorted by the blocks that they lie in.</summary>
+/// <remarks>
+/// It is a spatial hash (Teschner et al. 2003), filled by a counting sort. Each sample goes into one bin, that of its own block,
+/// as in a loose grid (Ericson 2005, Real-Time Collision Detection, chapter 7). A voxel v of the band has its closest point
+/// within Band.Reach, that point is within Facets.MaxPatchHeight of a facet, and there within r of a sample s. So s matters
+/// only to blocks with a voxel at |v - s| &lt; r + <see cref="Margin"/>. Each block lists the bins that have such a sample.
+/// </remarks>
 internal sealed unsafe class SampleBins
 {
-    /// <summary>With this radius, a sample matters only to its own block and those that touch it.</summary>
+    /// <summary>
+    /// The voxels of a block that does not touch a sample's own are more than 8 from it. With this radius, r + Margin = 7.6,
+    /// so only the 27 blocks around a sample need to be tested.
+    /// </summary>
     public const float LargestRadius = 3.5f;
 
-    private const float Margin = Band.Reach + Facets.MostBulge, Nowhere = 1e6f;
-    private const int Rows = 8, BinsPerItem = 64, Sides = 27;
+    private const float Margin = Band.Reach + Facets.MaxPatchHeight;
 
-    private readonly LaneArray unsorted = new(), homes = new(), sorted = new();
-    private readonly Buffer<int> binOfSample = new(), order = new();
+    // The place of the lanes that fill up a bin's last group, which is out of every block's reach.
+    private const float Nowhere = 1e6f;
+
+    private const int BinsPerItem = 64;
+    private const int Neighbours = 27;
+
+    // The samples as they were given, the block of each, and its bin or -1.
+    private readonly LaneArray unsorted = new();
+    private readonly LaneArray blocks = new();
+    private readonly Buffer<int> binOfSample = new();
+
+    // The samples bin by bin, and where in the unsorted ones each comes from.
+    private readonly LaneArray sorted = new();
+    private readonly Buffer<int> order = new();
+
+    // The blocks that hold samples, with their bins.
+    private readonly BlockTable occupied = new();
     private readonly Buffer<Bin> bins = new();
 
-    // The blocks that hold samples, and those that samples reach.
-    private readonly BlockTable table = new(), reached = new();
-    private readonly Buffer<Sources> sources = new();
+    // The blocks that samples reach, with the bins that those are in.
+    private readonly BlockTable reached = new();
+    private readonly Buffer<NearBins> nearBins = new();
+
     private int count;
 
-    /// <summary>Sets the number of batches, which the caller fills along with their <see cref="Homes"/>. Old ones stay.</summary>
-    public void Resize(int batches)
+    /// <summary>Sets the number of groups, which the caller fills along with their <see cref="Blocks"/>. Old ones stay.</summary>
+    public void Resize(int groups)
     {
-        unsorted.Grow(batches * Rows);
-        homes.Grow(batches * 3);
-        count = batches * Width;
+        unsorted.Grow(groups * SampleLanes.Rows);
+        blocks.Grow(groups * 3);
+        count = groups * Width;
     }
 
-    [MethodImpl(Inline)] public ref SampleLanes Batch(int number) => ref ((SampleLanes*)unsorted.Data)[number];
+    [MethodImpl(Inline)] public ref SampleLanes Group(int number) => ref ((SampleLanes*)unsorted.Lines)[number];
 
-    /// <summary>The blocks of a batch's samples.</summary>
-    [MethodImpl(Inline)] public ref Lanes3 Homes(int number) => ref ((Lanes3*)homes.Data)[number];
+    /// <summary>The coordinates of the blocks that a group's samples lie in.</summary>
+    [MethodImpl(Inline)] public ref CacheLine3 Blocks(int number) => ref ((CacheLine3*)blocks.Lines)[number];
 
+    /// <summary>Adds one sample of an item whose origin is given in voxels of the grid.</summary>
     [MethodImpl(Hot)]
-    public void Add(Vector3d anchor, Vector3 fromAnchor, float radius, int item)
+    public void Add(Vector3d origin, Vector3 fromOrigin, float radius, int item)
     {
-        int index = count;
-        if (index % Width == 0)
-            Resize(index / Width + 1);
-        count = index + 1;
-        var at = anchor + fromAnchor;
+        int group = count / Width;
+        int lane = count % Width;
+        if (lane == 0)
+            Resize(group + 1);
+        count = group * Width + lane + 1;
+        var at = origin + fromOrigin;
         var block = new Vector3d(Math.Floor(at.X / 8), Math.Floor(at.Y / 8), Math.Floor(at.Z / 8));
-        var local = (Vector3)(anchor - block * 8);
-        float* sample = Lane(unsorted, Rows, index);
-        Put(sample, local + fromAnchor);
-        sample[3 * Width] = radius;
-        Put(sample + 4 * Width, local);
-        ((int*)sample)[7 * Width] = item;
-        Put(Lane(homes, 3, index), (Vector3)block);
+        var inBlock = (Vector3)(origin - block * 8);
+        ref var samples = ref Group(group);
+        Put(ref samples.Point, lane, inBlock + fromOrigin);
+        Put(ref samples.Origin, lane, inBlock);
+        samples.Radius[lane] = radius;
+        samples.Item[lane] = BitConverter.Int32BitsToSingle(item);
+        Put(ref Blocks(group), lane, (Vector3)block);
     }
 
     public void Sort()
     {
-        CountBins();
-        sorted.Reserve(OrderSamples() * Rows);
-        Workers.For((bins.Length + BinsPerItem - 1) / BinsPerItem, this, static (item, self) => self.FillBins(item));
-        ListSources();
+        Simd.Run(new CountJob(this));
+        sorted.Reserve(OrderSamples() * SampleLanes.Rows);
+        Simd.For((bins.Length + BinsPerItem - 1) / BinsPerItem, new FillJob(this));
+        ListNearBins();
     }
 
-    /// <summary>Adds every block that has a voxel within the band's reach of a sample's part.</summary>
+    /// <summary>Adds every block that a sample reaches.</summary>
     [MethodImpl(Hot)]
-    public void AddBlocksTo(BlockTable blocks)
+    public void AddBlocksTo(BlockTable table)
     {
         for (int number = 0; number < reached.Count; number++)
-            blocks.Add(reached[number]);
+            table.Add(reached[number]);
     }
 
-    /// <summary>Lists the samples that are within reach of a block.</summary>
+    /// <summary>Lists the samples that reach a block.</summary>
     [MethodImpl(Hot)]
-    public void Near(Int3 block, NearSamples found)
+    public void Near<V>(Int3 block, NearSamples found) where V : unmanaged, ILanes<V>
     {
         int number = reached.Find(block);
-        found.Begin(number < 0 ? 0 : sources[number].Batches);
+        found.Begin(number < 0 ? 0 : nearBins[number].Groups);
         if (number < 0)
             return;
-        ref var near = ref sources[number];
+        ref var near = ref nearBins[number];
         for (int i = 0; i < near.Count; i++)
         {
             ref var bin = ref bins[near.Bins[i]];
-            var home = table[near.Bins[i]];
-            var shift = new Lanes3(All((home.X - block.X) * 8), All((home.Y - block.Y) * 8), All((home.Z - block.Z) * 8));
-            var batch = (SampleLanes*)sorted.Data + bin.FirstBatch;
-            found.Add(batch, batch + bin.Batches, shift, Margin);
+            var home = occupied[near.Bins[i]];
+            var shift = new Lanes3<V>((home.X - block.X) * 8, (home.Y - block.Y) * 8, (home.Z - block.Z) * 8);
+            found.Add((SampleLanes*)sorted.Lines + bin.FirstGroup, bin.Count, shift, Margin);
         }
     }
 
     [MethodImpl(Inline)]
-    private static float* Lane(LaneArray batches, int rows, int index) =>
-        (float*)(batches.Data + (nint)(index >> 4) * rows) + (index & 15);
-
-    [MethodImpl(Inline)]
-    private static void Put(float* lane, Vector3 v) => (lane[0], lane[Width], lane[2 * Width]) = (v.X, v.Y, v.Z);
+    private static void Put(ref CacheLine3 rows, int lane, Vector3 v) =>
+        (rows.X[lane], rows.Y[lane], rows.Z[lane]) = (v.X, v.Y, v.Z);
 
     [MethodImpl(Inline)] private static int Whole(float number) => float.ConvertToIntegerNative<int>(number);
 
-    /// <summary>Takes the samples of a batch that share a block together, since neighbours in a mesh mostly do.</summary>
+    /// <summary>
+    /// Finds each sample's bin, and counts. The lanes that share a block are looked up together, since neighbours in a mesh
+    /// mostly do. Blocks are compared by their bits, so that each lane equals itself and the loop ends.
+    /// </summary>
     [MethodImpl(Hot)]
-    private void CountBins()
+    private void CountBins<V>() where V : unmanaged, ILanes<V>
     {
-        table.Clear();
+        occupied.Clear();
         bins.Clear();
         binOfSample.Resize(count + Width);
-        for (int first = 0; first < count; first += Width)
+        for (int first = 0; first < count; first += V.Count)
         {
-            ref var home = ref Homes(first / Width);
-            var numbers = Vector512.Create(-1);
-            for (int rest = ~Bits(Batch(first / Width).Item.AsSingle()) & (1 << Math.Min(Width, count - first)) - 1; rest != 0;)
+            int lane = first & Width - V.Count;
+            ref var rows = ref Blocks(first >> 4);
+            var homes = rows.Load<V>(lane);
+            V numbers = V.Int32(-1);
+            int rest = ~V.Bits(Group(first >> 4).Item.Part<V>(lane)) & (1 << Math.Min(V.Count, count - first)) - 1;
+            while (rest != 0)
             {
-                float* lane = (float*)Unsafe.AsPointer(ref home) + BitOperations.TrailingZeroCount(rest);
-                int same = rest & Bits(Vector512.Equals(home.X, All(lane[0])) & Vector512.Equals(home.Y, All(lane[Width]))
-                    & Vector512.Equals(home.Z, All(lane[2 * Width]))) | rest & -rest;
-                int number = table.Add(new(Whole(lane[0]), Whole(lane[Width]), Whole(lane[2 * Width])));
+                float* x = (float*)Unsafe.AsPointer(ref rows) + lane + BitOperations.TrailingZeroCount(rest);
+                int same = rest
+                    & V.Bits(V.EqualInt32(homes.X, *x) & V.EqualInt32(homes.Y, x[Width]) & V.EqualInt32(homes.Z, x[2 * Width]));
+                int number = occupied.Add(new(Whole(*x), Whole(x[Width]), Whole(x[2 * Width])));
                 if (number == bins.Length)
                     bins.Add(default);
                 bins[number].Count += BitOperations.PopCount((uint)same);
-                numbers = Vector512.ConditionalSelect(Mask(same).AsInt32(), Vector512.Create(number), numbers);
+                numbers = V.Select(V.Mask(same), V.Int32(number), numbers);
                 rest &= ~same;
             }
-            numbers.StoreUnsafe(ref binOfSample[first]);
+            Unsafe.As<int, V>(ref binOfSample[first]) = numbers;
         }
     }
 
-    /// <summary>Gives each bin its batches and lists its samples there. Returns the number of batches.</summary>
+    /// <summary>Gives each bin its groups by a prefix sum, and lists its samples there. Returns the number of groups.</summary>
     [MethodImpl(Hot)]
     private int OrderSamples()
     {
-        int batches = 0;
+        int groups = 0;
         var all = bins.Span;
         foreach (ref var bin in all)
         {
-            (bin.FirstBatch, bin.Batches, bin.Count) = (batches, (bin.Count + Width - 1) / Width, 0);
-            batches += bin.Batches;
+            bin.FirstGroup = groups;
+            groups += bin.Groups;
+            bin.Count = 0;
         }
-        Span<int> places = order.Resize(batches * Width), numbers = binOfSample.Span[..count];
+        var places = order.Resize(groups * Width);
+        var numbers = binOfSample.Span[..count];
         for (int sample = 0; sample < numbers.Length; sample++)
         {
             if (numbers[sample] >= 0)
-                places[all[numbers[sample]].FirstBatch * Width + all[numbers[sample]].Count++] = sample;
+                places[all[numbers[sample]].FirstGroup * Width + all[numbers[sample]].Count++] = sample;
         }
-        return batches;
+        return groups;
     }
 
     [MethodImpl(Hot)]
-    private void FillBins(int item)
+    private void FillBins<V>(int item) where V : unmanaged, ILanes<V>
     {
         var some = bins.Span[(item * BinsPerItem)..Math.Min(bins.Length, (item + 1) * BinsPerItem)];
         foreach (ref var bin in some)
         {
-            var last = (SampleLanes*)sorted.Data + bin.FirstBatch + bin.Batches - 1;
-            last->Point = last->Anchor = new(All(Nowhere), All(Nowhere), All(Nowhere));
-            last->Radius = Lanes.Zero;
-            int place = bin.FirstBatch * Width;
+            var last = (SampleLanes*)sorted.Lines + bin.FirstGroup + bin.Groups - 1;
+            nint lastLane = bin.Count - 1 & Width - V.Count;
+            var nowhere = new Lanes3<V>(Nowhere, Nowhere, Nowhere);
+            last->Point.Store(lastLane, nowhere);
+            last->Origin.Store(lastLane, nowhere);
+            last->Radius.Part<V>(lastLane) = default;
+            int place = bin.FirstGroup * Width;
             foreach (int sample in order.Span.Slice(place, bin.Count))
-            {
-                int* from = (int*)Lane(unsorted, Rows, sample), to = (int*)Lane(sorted, Rows, place++);
-                (to[0], to[Width], to[2 * Width], to[3 * Width]) = (from[0], from[Width], from[2 * Width], from[3 * Width]);
-                from += 4 * Width;
-                to += 4 * Width;
-                (to[0], to[Width], to[2 * Width], to[3 * Width]) = (from[0], from[Width], from[2 * Width], from[3 * Width]);
-            }
+                CopySample(FirstRow(unsorted, sample), FirstRow(sorted, place++));
         }
         foreach (ref var bin in some)
         {
-            bin.Sides = 0;
-            for (int batch = 0; batch < bin.Batches; batch++)
-                bin.Sides |= SidesReached((SampleLanes*)sorted.Data + bin.FirstBatch + batch);
+            var groups = (SampleLanes*)sorted.Lines + bin.FirstGroup;
+            bin.Reached = 0;
+            for (int first = 0; first < bin.Count; first += V.Count)
+                bin.Reached |= NeighboursReached<V>(groups + (first >> 4), first & Width - V.Count);
         }
     }
 
-    /// <summary>Bit 9x + 3y + z says whether a sample reaches the block at (x - 1, y - 1, z - 1) from its own.</summary>
-    [MethodImpl(Hot)]
-    private static int SidesReached(SampleLanes* batch)
+    [MethodImpl(Inline)]
+    private static int* FirstRow(LaneArray groups, int sample) =>
+        (int*)((SampleLanes*)groups.Lines + (sample >> 4)) + (sample & 15);
+
+    [MethodImpl(Inline)]
+    private static void CopySample(int* from, int* to)
     {
-        int sides = 0;
-        var reach = batch->Radius + All(Margin);
-        Lanes below = Gap(batch->Point.Z, 0), level = Gap(batch->Point.Z, 1), above = Gap(batch->Point.Z, 2);
-        for (int x = 0, side = 0; x < 3; x++)
+        (to[0], to[Width], to[2 * Width], to[3 * Width]) = (from[0], from[Width], from[2 * Width], from[3 * Width]);
+        from += 4 * Width;
+        to += 4 * Width;
+        (to[0], to[Width], to[2 * Width], to[3 * Width]) = (from[0], from[Width], from[2 * Width], from[3 * Width]);
+    }
+
+    /// <summary>
+    /// Bit 9x + 3y + z says whether a sample reaches the block at (x - 1, y - 1, z - 1) from its own: whether the squared gaps
+    /// along the three axes sum to less than (r + Margin)².
+    /// </summary>
+    [MethodImpl(Hot)]
+    private static int NeighboursReached<V>(SampleLanes* group, nint lane) where V : unmanaged, ILanes<V>
+    {
+        var point = group->Point.Load<V>(lane);
+        V reach = group->Radius.Part<V>(lane) + Margin;
+        V below = SquareGap(point.Z, 0), level = SquareGap(point.Z, 1), above = SquareGap(point.Z, 2);
+        int bits = 0;
+        for (int x = 0, first = 0; x < 3; x++)
         {
-            var afterX = reach * reach - Gap(batch->Point.X, x);
-            for (int y = 0; y < 3; y++, side += 3)
+            V afterX = reach * reach - SquareGap(point.X, x);
+            for (int y = 0; y < 3; y++, first += 3)
             {
-                var room = afterX - Gap(batch->Point.Y, y);
-                sides |= (Any(Less(below, room)) | Any(Less(level, room)) << 1 | Any(Less(above, room)) << 2) << side;
+                V room = afterX - SquareGap(point.Y, y);
+                int column = Compaction.Any(below < room) | Compaction.Any(level < room) << 1 | Compaction.Any(above < room) << 2;
+                bits |= column << first;
             }
         }
-        return sides;
+        return bits;
     }
 
-    [MethodImpl(Inline)] private static int Any(Lanes mask) => Bits(mask) + 0xFFFF >> 16;
-
-    /// <summary>The squared distance along an axis to the voxels of the block before (0), the own (1) or the next (2).</summary>
+    /// <summary>
+    /// The squared distance along an axis to the voxels of the block before (0), the own (1) or the next (2). Those lie within
+    /// 3.5 of 8 (side - 1) + 3.5.
+    /// </summary>
     [MethodImpl(Inline)]
-    private static Lanes Gap(Lanes place, int side)
+    private static V SquareGap<V>(V place, int side) where V : unmanaged, ILanes<V>
     {
-        var gap = Max(Abs(place - All(8 * side - 4.5f)) - All(3.5f), Lanes.Zero);
+        V gap = Interval.Distance(place, 8 * side - 4.5f, 3.5f);
         return gap * gap;
     }
 
+    /// <summary>Inverts the relation: from the blocks that each bin reaches, to the bins that reach each block.</summary>
     [MethodImpl(Hot)]
-    private void ListSources()
+    private void ListNearBins()
     {
         reached.Clear();
-        sources.Clear();
+        nearBins.Clear();
         for (int number = 0; number < bins.Length; number++)
         {
-            var home = table[number];
-            for (int rest = bins[number].Sides; rest != 0; rest &= rest - 1)
+            var home = occupied[number];
+            for (int rest = bins[number].Reached; rest != 0; rest &= rest - 1)
             {
                 int side = BitOperations.TrailingZeroCount(rest);
                 int block = reached.Add(new(home.X + side / 9 - 1, home.Y + side / 3 % 3 - 1, home.Z + side % 3 - 1));
-                if (block == sources.Length)
-                    sources.Add(default);
-                ref var near = ref sources[block];
+                if (block == nearBins.Length)
+                    nearBins.Add(default);
+                ref var near = ref nearBins[block];
                 near.Bins[near.Count++] = number;
-                near.Batches += bins[number].Batches;
+                near.Groups += bins[number].Groups;
             }
         }
     }
 
+    /// <summary>The samples of one block.</summary>
     private struct Bin
     {
-        public int FirstBatch, Batches, Count, Sides;
+        public int FirstGroup;
+        public int Count;
+
+        /// <summary>The bits of <see cref="NeighboursReached"/>, for all of its samples.</summary>
+        public int Reached;
+
+        public readonly int Groups { [MethodImpl(Inline)] get => Count + Width - 1 >> 4; }
     }
 
-    /// <summary>The bins that reach a block, and the sum of their batches.</summary>
-    private struct Sources
+    /// <summary>The bins that reach a block.</summary>
+    private struct NearBins
     {
-        public int Count, Batches;
-        public fixed int Bins[Sides];
+        public int Count;
+
+        /// <summary>The sum of their groups.</summary>
+        public int Groups;
+
+        public fixed int Bins[Neighbours];
+    }
+
+    private readonly struct CountJob(SampleBins bins) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => bins.CountBins<V>();
+    }
+
+    private readonly struct FillJob(SampleBins bins) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => bins.FillBins<V>(item);
     }
 }

@@ -10,24 +10,36 @@ namespace Crema.Rasterising;
 /// <summary>The band of an exact sphere.</summary>
 internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
 {
-    // In voxels.
+    // In voxels. The drift leads from the centre to where it was a step ago.
     private Vector3d center;
-    private Vector3 drift, turnAxis;
-    private float radius, previousRadius, turnSine, turnVersine;
+    private Vector3 drift;
+    private float radius, previousRadius;
 
-    // In world units.
+    // The turn back by one step: its axis, sin θ and 1 - cos θ.
+    private Vector3 turnAxis;
+    private float turnSine, turnVersine;
+
+    // In world units. The rim's velocity is the angular velocity times the radius.
     private Vector3 velocity, rimVelocity;
-    private float radialSpeed, growth;
+    private float radialSpeed;
+
+    // The rate of the area's growth, d ln(r²)/dt.
+    private float growth;
 
     public void Prepare(SphereShape shape)
     {
-        double h = band.VoxelSize, rate = shape.AngularVelocity.Length, angle = -rate * shape.TimeStep;
-        (center, radius, previousRadius) =
-            ((shape.Center - band.Origin) / h, (float)(shape.Radius / h), (float)(shape.PreviousRadius / h));
+        double h = band.VoxelSize;
+        center = (shape.Center - band.Origin) / h;
         drift = (Vector3)((shape.PreviousCenter - shape.Center) / h);
+        radius = (float)(shape.Radius / h);
+        previousRadius = (float)(shape.PreviousRadius / h);
+        double rate = shape.AngularVelocity.Length;
+        double angle = -rate * shape.TimeStep;
         turnAxis = rate > 0 ? (Vector3)(shape.AngularVelocity / rate) : default;
-        (turnSine, turnVersine) = ((float)Math.Sin(angle), (float)(1 - Math.Cos(angle)));
-        (velocity, rimVelocity) = ((Vector3)shape.Velocity, (Vector3)(shape.AngularVelocity * shape.Radius));
+        turnSine = (float)Math.Sin(angle);
+        turnVersine = (float)(1 - Math.Cos(angle));
+        velocity = (Vector3)shape.Velocity;
+        rimVelocity = (Vector3)(shape.AngularVelocity * shape.Radius);
         radialSpeed = (float)shape.RadialSpeed;
         growth = (float)(shape.TimeStep > 0
             ? 2 * Math.Log(shape.Radius / shape.PreviousRadius) / shape.TimeStep : 2 * shape.RadialSpeed / shape.Radius);
@@ -38,31 +50,28 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
     }
 
     [MethodImpl(Hot)]
-    public uint Rasterise(Int3 block, Staging staging)
+    public uint Rasterise<V>(Int3 block, Staging staging) where V : unmanaged, ILanes<V>
     {
         var corner = (Vector3)(new Vector3d(block.X * 8, block.Y * 8, block.Z * 8) - center);
         uint places = 0;
         for (int place = 0; place < 32; place++)
         {
             var at = Packet.OffsetOfPlace(place);
-            var position = Packet.LaneOffsets + Lanes3.Of(corner + new Vector3(at.X, at.Y, at.Z));
-            var distance = Sqrt(position.Square());
-            var normal = Lanes3.Choose(Less(distance, All(1e-6f)), Lanes3.Of(Vector3.UnitZ), position * (Lanes.One / distance));
-            var offset = normal * (All(radius) - distance);
-            int active = Bits(Band.IsNear(offset));
+            var rows = staging.Next;
+            int active = 0;
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                var position = Packet.OffsetsOfLanes<V>(lane) + (corner + new Vector3(at.X, at.Y, at.Z));
+                V distance = V.Sqrt(position.Square());
+                var normal = Lanes3<V>.Select(distance < 1e-6f, Vector3.UnitZ, position * (1 / distance));
+                var offset = normal * (radius - distance);
+                ((CacheLine3*)(rows + GeometryRow.Offset))->Store(lane, offset);
+                ((CacheLine3*)(rows + GeometryRow.Normal))->Store(lane, normal);
+                active |= V.Bits(Band.IsNear(offset)) << lane;
+            }
             if (active == 0)
                 continue;
-            // Rodrigues' formula turns the normal back by one step.
-            var side = Lanes3.Of(turnAxis).Cross(normal);
-            var turn = (side * All(turnSine)).Plus(Lanes3.Of(turnAxis).Cross(side), All(turnVersine));
-            var rows = staging.Next;
-            *(Lanes3*)(rows + GeometryRow.Offset) = offset;
-            *(Lanes3*)(rows + GeometryRow.Normal) = normal;
-            *(Lanes3*)(rows + GeometryRow.Velocity) =
-                (Lanes3.Of(velocity) + Lanes3.Of(rimVelocity).Cross(normal)).Plus(normal, All(radialSpeed));
-            *(Lanes3*)(rows + GeometryRow.Departure) =
-                (offset + Lanes3.Of(drift)).Plus(normal, All(previousRadius - radius)).Plus(turn, All(previousRadius));
-            rows[GeometryRow.Growth] = All(growth);
+            WriteMotion<V>(rows);
             staging.KeepIfActive(active);
             places |= 1u << place;
         }
@@ -70,10 +79,32 @@ internal sealed unsafe class SphereRasteriser(Band band) : IBlockRasteriser
     }
 
     [MethodImpl(Hot)]
+    private void WriteMotion<V>(CacheLine* rows) where V : unmanaged, ILanes<V>
+    {
+        Lanes3<V> axis = turnAxis;
+        Lanes3<V> rim = rimVelocity;
+        for (nint lane = 0; lane < Width; lane += V.Count)
+        {
+            var offset = ((CacheLine3*)(rows + GeometryRow.Offset))->Load<V>(lane);
+            var normal = ((CacheLine3*)(rows + GeometryRow.Normal))->Load<V>(lane);
+            // Rodrigues' formula turns the normal back by one step.
+            var side = axis.Cross(normal);
+            var turn = (side * turnSine).Plus(axis.Cross(side), turnVersine);
+            var departure = (offset + drift).Plus(normal, previousRadius - radius).Plus(turn, previousRadius);
+            ((CacheLine3*)(rows + GeometryRow.Departure))->Store(lane, departure);
+            ((CacheLine3*)(rows + GeometryRow.Velocity))->Store(lane, (rim.Cross(normal) + velocity).Plus(normal, radialSpeed));
+            rows[GeometryRow.Growth].Part<V>(lane) = growth;
+        }
+    }
+
+    /// <summary>Adds the blocks whose middles lie in a shell around the sphere, a column along z at a time.</summary>
+    [MethodImpl(Hot)]
     private void AddBlocks()
     {
         // The band, and the half diagonal of a block.
-        double margin = Band.Reach + 3.5 * Math.Sqrt(3), outer = radius + margin, inner = Math.Max(0, radius - margin);
+        double margin = Band.Reach + 3.5 * Math.Sqrt(3);
+        double outer = radius + margin;
+        double inner = Math.Max(0, radius - margin);
         var middle = center - new Vector3d(3.5, 3.5, 3.5);
         for (int x = (int)Math.Ceiling((middle.X - outer) / 8); x * 8 <= middle.X + outer; x++)
         {

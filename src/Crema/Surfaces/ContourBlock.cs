@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Geometry;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
@@ -38,9 +39,9 @@ internal sealed class ContourBlock
         grid.CopyCube(origin, Side, isoValue, values);
         for (int row = 0; row < rows.Length; row++)
         {
-            var sides = (Vector256.Create<float>(values[(row * Side)..]) - Vector256.Create(isoValue)) * outward;
-            rows[row] = (int)Vector256.LessThan(sides, Vector256<float>.Zero).ExtractMostSignificantBits()
-                | ((values[row * Side + 8] - isoValue) * outward < 0 ? 1 : 0) << 8;
+            var line = values.Slice(row * Side, Side);
+            rows[row] = InsideBits(line, isoValue, outward) | InsideBits(line[4..], isoValue, outward) << 4
+                | ((line[8] - isoValue) * outward < 0 ? 1 : 0) << 8;
         }
         if (rows[0] is 0 or (1 << Side) - 1 && !rows.ContainsAnyExcept(rows[0]))
             return null;
@@ -86,6 +87,11 @@ internal sealed class ContourBlock
         }
         return quads;
     }
+
+    /// <summary>A bit for each of four values that is inside.</summary>
+    [MethodImpl(Inline)]
+    private static int InsideBits(ReadOnlySpan<float> values, float isoValue, float outward) =>
+        Lanes128.Bits((new Lanes128(Vector128.Create(values)) - isoValue) * outward < 0);
 
     [MethodImpl(Inline)]
     private static Vector3 Corner(int corner) => new(corner >> 2, corner >> 1 & 1, corner & 1);

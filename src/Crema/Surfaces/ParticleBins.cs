@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -17,14 +16,16 @@ internal sealed class ParticleBins
     private readonly Dictionary<Int3, int> bins = [];
     private readonly Groups members;
 
-    // The members' places in their blocks: a list for each axis, and a vector's room after the last.
+    // The members' places in their blocks: a list for each axis, and a cache line's room after the last.
     private readonly float[] xs, ys, zs;
 
     [MethodImpl(Hot)]
     public ParticleBins(Vector3d[] positions, Vector3d origin, double cellSize)
     {
-        var (keys, lastBlock, lastKey) = (ArrayPool<int>.Shared.Rent(positions.Length), default(Int3), 0);
+        var keys = ArrayPool<int>.Shared.Rent(positions.Length);
         var offsets = ArrayPool<Vector3>.Shared.Rent(positions.Length);
+        Int3 lastBlock = default;
+        int lastKey = 0;
         for (int particle = 0; particle < positions.Length; particle++)
         {
             var point = (positions[particle] - origin) / cellSize;
@@ -36,9 +37,11 @@ internal sealed class ParticleBins
             {
                 // Bin 0 holds the particles that are left out.
                 ref int key = ref CollectionsMarshal.GetValueRefOrAddDefault(bins, block, out bool isKnown);
-                (lastBlock, lastKey) = (block, key = isKnown ? key : bins.Count);
+                lastKey = key = isKnown ? key : bins.Count;
+                lastBlock = block;
             }
-            (keys[particle], offsets[particle]) = (lastKey, (Vector3)(point - new Vector3d(block.X, block.Y, block.Z)));
+            keys[particle] = lastKey;
+            offsets[particle] = (Vector3)(point - new Vector3d(block.X, block.Y, block.Z));
         }
         members = new(keys.AsSpan(0, positions.Length), bins.Count + 1);
         int room = positions.Length + Width;
@@ -77,7 +80,7 @@ internal sealed class ParticleBins
 
     /// <summary>Collects the particles within a reach of a block, of at most 8 cells.</summary>
     [MethodImpl(Hot)]
-    public void Collect(Int3 block, float reach, NearParticles near)
+    public void Collect<V>(Int3 block, float reach, NearParticles near) where V : unmanaged, ILanes<V>
     {
         near.Clear();
         for (int neighbour = 0; neighbour < 27; neighbour++)
@@ -85,22 +88,21 @@ internal sealed class ParticleBins
             var step = Around(neighbour);
             if (!bins.TryGetValue(block + step, out int bin))
                 continue;
-            var shift = new Lanes3(All(step.X), All(step.Y), All(step.Z));
-            int first = members.Starts[bin], end = members.Starts[bin + 1];
-            near.MakeRoom(end - first);
-            for (; first < end; first += Width)
+            var shift = new Lanes3<V>(step.X, step.Y, step.Z);
+            int end = members.Starts[bin + 1];
+            near.MakeRoom(end - members.Starts[bin]);
+            for (int first = members.Starts[bin]; first < end; first += V.Count)
             {
-                var point = new Lanes3(Load(xs, first), Load(ys, first), Load(zs, first)) + shift;
-                var isNear = Less(new Lanes3(Gap(point.X), Gap(point.Y), Gap(point.Z)).Square(), All(reach * reach));
-                near.Add(isNear & Less(Lanes.Indices, All(end - first)), point, Vector512<int>.Indices + Vector512.Create(first));
+                var point = new Lanes3<V>(Load<V>(xs, first), Load<V>(ys, first), Load<V>(zs, first)) + shift;
+                V isNear = Interval.SquareToCube(point, 4) < reach * reach & V.Indices < end - first;
+                near.Add(isNear, point, V.AddInt32(V.ToInt32(V.Indices), V.Int32(first)));
             }
         }
         near.Finish(members.Members);
     }
 
-    [MethodImpl(Inline)] private static Lanes Load(float[] list, int first) => Vector512.LoadUnsafe(ref list[first]);
-
-    [MethodImpl(Inline)] private static Lanes Gap(Lanes place) => Max(Abs(place - All(4)) - All(4), Lanes.Zero);
+    [MethodImpl(Inline)]
+    private static V Load<V>(float[] list, int first) where V : unmanaged, ILanes<V> => Unsafe.As<float, V>(ref list[first]);
 
     private static Int3 Around(int neighbour) => new(neighbour / 9 * 8 - 8, neighbour / 3 % 3 * 8 - 8, neighbour % 3 * 8 - 8);
 }

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Geometry;
-using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
@@ -45,7 +45,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
         var contour = Contour.Of(new(DistanceGrid()), 0, isHigherInside: false);
         contour = contour.Without(FindGaps(contour)).WithoutSmall(options.MinPieceSize, toWorld);
         var means = new Means(contour.Points.Length, cloud);
-        Workers.For(contour.Blocks.Length, 0, (block, _) => Gather(contour, block, means));
+        Simd.For(contour.Blocks.Length, new GatherJob(this, contour, means));
         var skin = new Skin(contour.InWorld(toWorld), contour.Triangles)
         {
             Velocities = cloud.HasVelocities ? means.Velocities : null,
@@ -92,53 +92,74 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     private SparseGrid DistanceGrid()
     {
         var blocks = bins.BlocksNearParticles();
-        var (leaves, tiles) = (new GridLeaf?[blocks.Length], new GridTile?[blocks.Length]);
-        Workers.For(blocks.Length, 0, (i, _) =>
-        {
-            if (bins.IsSurrounded(blocks[i], FullBlock))
-                tiles[i] = new(blocks[i], 8, false, [-Distance]);
-            else
-                leaves[i] = Leaf(blocks[i]);
-        });
+        var leaves = new GridLeaf?[blocks.Length];
+        var tiles = new GridTile?[blocks.Length];
+        Simd.For(blocks.Length, new BlockJob(this, blocks, leaves, tiles));
         return new("distance", toWorld, [Outside], [.. leaves.OfType<GridLeaf>()], [.. tiles.OfType<GridTile>()]);
     }
 
+    /// <summary>
+    /// φ = |mean - x| - Distance at a block's nodes. As the weights' sum falls from SparseWeight to 0, the last term goes along a
+    /// parabola to +Distance, which keeps the air between particles outside.
+    /// </summary>
     [MethodImpl(Hot)]
-    private GridLeaf? Leaf(Int3 block)
+    private GridLeaf? Leaf<V>(Int3 block) where V : unmanaged, ILanes<V>
     {
         var near = NearParticles.OfThread;
-        bins.Collect(block, Reach, near);
+        bins.Collect<V>(block, Reach, near);
         if (near.Count == 0)
             return null;
-        Span<Lanes> values = stackalloc Lanes[512 / Width];
-        var least = All(Outside);
+        Span<CacheLine> values = stackalloc CacheLine[512 / Width];
+        CacheLine weights = default;
+        CacheLine3 ways = default;
+        V least = Outside;
         for (int i = 0; i < values.Length; i++)
         {
-            Lanes weight = near.Splat(i >> 2, 2 * (i & 3), Reach, out var ways);
-            var sparseness = Max(Lanes.One - weight / SparseWeight, Lanes.Zero);
-            var distance = Sqrt(ways.Square()) / weight + Distance * (2 * sparseness * sparseness - Lanes.One);
-            least = Min(least, values[i] = Select(Less(All(1e-9f), weight), distance, All(Outside)));
+            near.Splat<V>(i >> 2, 2 * (i & 3), Reach, ref weights, ref ways);
+            for (nint lane = 0; lane < Width; lane += V.Count)
+            {
+                V weight = weights.Part<V>(lane);
+                V sparseness = V.Max(1 - weight / SparseWeight, default);
+                V distance = V.Sqrt(ways.Load<V>(lane).Square()) / weight + Distance * (2 * sparseness * sparseness - 1);
+                least = V.Min(least, values[i].Part<V>(lane) = V.Select(weight > 1e-9f, distance, Outside));
+            }
         }
         // Most blocks that spray reaches are too far from its surface to matter.
-        return Smallest(least) < 2.5f ? new(block, AllActive, MemoryMarshal.Cast<Lanes, float>(values).ToArray()) : null;
+        return V.Smallest(least) < 2.5f ? new(block, AllActive, MemoryMarshal.Cast<CacheLine, float>(values).ToArray()) : null;
     }
 
     /// <summary>Takes the means of the particles' values at a block's vertices, and moves those onto the exact surface.</summary>
     [MethodImpl(Hot)]
-    private void Gather(Contour contour, int block, Means means)
+    private void Gather<V>(Contour contour, int block, Means means) where V : unmanaged, ILanes<V>
     {
         const float MaxMove = 0.6f;
         var ((x, y, z), first, end) = contour.Blocks[block];
         var near = NearParticles.OfThread;
-        bins.Collect(new(x, y, z), Reach, near);
+        bins.Collect<V>(new(x, y, z), Reach, near);
         for (int vertex = first; vertex < end; vertex++)
         {
-            var hits = near.Weigh((Vector3)(contour.Points[vertex] - new Vector3d(x, y, z)), Reach, out var sum);
+            var hits = near.Weigh<V>((Vector3)(contour.Points[vertex] - new Vector3d(x, y, z)), Reach, out var sum);
             var toMean = sum.AsVector3() / sum.W;
             float excess = Math.Clamp(toMean.Length() - Distance, -MaxMove, MaxMove) * (sum.W > SparseWeight ? 1 : 0);
             contour.Points[vertex] += Skin.FiniteOrZero(excess / toMean.Length() * toMean);
             means.Take(vertex, hits, sum.W);
         }
+    }
+
+    private readonly struct BlockJob(ParticleMesher mesher, Int3[] blocks, GridLeaf?[] leaves, GridTile?[] tiles) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V>
+        {
+            if (mesher.bins.IsSurrounded(blocks[item], FullBlock))
+                tiles[item] = new(blocks[item], 8, false, [-Distance]);
+            else
+                leaves[item] = mesher.Leaf<V>(blocks[item]);
+        }
+    }
+
+    private readonly struct GatherJob(ParticleMesher mesher, Contour contour, Means means) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => mesher.Gather<V>(contour, item, means);
     }
 
     private sealed class Means(int count, ParticleCloud cloud)

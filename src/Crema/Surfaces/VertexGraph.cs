@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
@@ -16,7 +17,7 @@ internal sealed class VertexGraph
     /// <summary>
     /// Each list is padded to a multiple of this with its own vertex, which spares the filter a mispredicted loop.
     /// </summary>
-    private const int Batch = 8;
+    private const int Unrolled = 8;
 
     private readonly int[] starts, neighbours;
     private readonly float[] inverseCounts;
@@ -26,7 +27,7 @@ internal sealed class VertexGraph
     {
         (starts, inverseCounts) = (new int[fans.Count + 1], new float[fans.Count]);
         for (int vertex = 0; vertex < fans.Count; vertex++)
-            starts[vertex + 1] = starts[vertex] + (fans[vertex].Length + Batch - 1) / Batch * Batch;
+            starts[vertex + 1] = starts[vertex] + (fans[vertex].Length + Unrolled - 1) / Unrolled * Unrolled;
         neighbours = new int[starts[^1]];
         for (int vertex = 0; vertex < fans.Count; vertex++)
         {
@@ -62,17 +63,18 @@ internal sealed class VertexGraph
 
     /// <summary>
     /// Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size. It runs on the
-    /// changes, which fit single precision, with those of a vertex's position and of its two motions in one vector.
+    /// changes, which fit single precision, with those of a vertex's position and of its two motions in one cache line.
     /// </summary>
     [MethodImpl(Hot)]
     public unsafe void Smooth(Vector3d[] positions, Vector3[]? velocities, Vector3[]? displacements, int passes, float[] mobility)
     {
         int count = positions.Length;
-        var room = ArrayPool<Lanes>.Shared.Rent(2 * count + 1);
+        var room = ArrayPool<CacheLine>.Shared.Rent(2 * count + 1);
         var drift = ArrayPool<Vector4>.Shared.Rent(count);
-        fixed (Lanes* start = room)
+        fixed (CacheLine* start = room)
         {
-            Lanes* values = (Lanes*)((nint)start + 63 & ~63), spare = values + count;
+            var values = (CacheLine*)((nint)start + 63 & ~63);
+            var spare = values + count;
             for (int vertex = 0; vertex < count; vertex++)
             {
                 var (own, sum) = (positions[vertex], default(Vector3d));
@@ -93,7 +95,7 @@ internal sealed class VertexGraph
             for (int vertex = 0; vertex < count; vertex++)
                 Add((Vector4*)(values + vertex), -1, vertex);
         }
-        ArrayPool<Lanes>.Shared.Return(room);
+        ArrayPool<CacheLine>.Shared.Return(room);
         ArrayPool<Vector4>.Shared.Return(drift);
 
         [MethodImpl(Inline)]
@@ -108,38 +110,48 @@ internal sealed class VertexGraph
     [MethodImpl(Inline)] private static Vector4 At(Vector3[]? values, int vertex) => values?[vertex].AsVector4() ?? default;
 
     /// <summary>The result is in the values. A drift is added to the first four numbers' differences from their means.</summary>
-    private unsafe void Blur(ref Lanes* values, ref Lanes* spare, int passes, float[] mobility, Vector4[]? drift)
+    private unsafe void Blur(ref CacheLine* values, ref CacheLine* spare, int passes, float[] mobility, Vector4[]? drift)
     {
+        int items = (inverseCounts.Length + BlurJob.Vertices - 1) / BlurJob.Vertices;
         for (int pass = 0; pass < passes; pass++)
         {
-            Lanes* from = values, to = spare;
-            Chunks.For(inverseCounts.Length, (Graph: this, From: (nint)from, To: (nint)to, mobility, drift),
-                static (first, end, job) =>
-                    job.Graph.BlurOnce(first, end, (Lanes*)job.From, (Lanes*)job.To, job.mobility, job.drift));
-            values = to;
-            spare = from;
+            Simd.For(items, new BlurJob(this, values, spare, mobility, drift));
+            var results = spare;
+            spare = values;
+            values = results;
         }
     }
 
     [MethodImpl(Hot)]
-    private unsafe void BlurOnce(int first, int end, Lanes* v, Lanes* results, float[] mobility, Vector4[]? drift)
+    private unsafe void BlurOnce<V>(int first, int end, CacheLine* values, CacheLine* results, float[] mobility, Vector4[]? drift)
+        where V : unmanaged, ILanes<V>
     {
-        var (ends, weights) = (starts, inverseCounts);
-        fixed (int* all = neighbours)
+        // A line's last quad is unused.
+        for (int lane = 0; lane < 12; lane += V.Count)
         {
-            uint* n = (uint*)all + ends[first];
-            for (int vertex = first; vertex < end; vertex++)
+            var v = (CacheLine*)((float*)values + lane);
+            V isFirstQuad = V.Mask(15 >> lane);
+            fixed (int* all = neighbours)
             {
-                Lanes own = v[vertex], sum = Lanes.Zero;
-                for (int* stop = all + ends[vertex + 1]; n < stop; n += Batch)
-                    sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Batch * own;
-                sum *= weights[vertex];
-                if (drift is not null)
-                    sum += drift[vertex].AsVector128().ToVector256().ToVector512();
-                results[vertex] = own + Rate * mobility[vertex] * sum;
+                uint* n = (uint*)all + starts[first];
+                for (int vertex = first; vertex < end; vertex++)
+                {
+                    V own = *(V*)(v + vertex);
+                    V sum = default;
+                    for (int* stop = all + starts[vertex + 1]; n < stop; n += Unrolled)
+                        sum += SumOfFour<V>(v, n) + SumOfFour<V>(v, n + 4) - Unrolled * own;
+                    sum *= inverseCounts[vertex];
+                    if (drift is not null)
+                        sum += V.Repeat(drift[vertex].AsVector128()) & isFirstQuad;
+                    results[vertex].Part<V>(lane) = own + Rate * mobility[vertex] * sum;
+                }
             }
         }
     }
+
+    [MethodImpl(Inline)]
+    private static unsafe V SumOfFour<V>(CacheLine* v, uint* n) where V : unmanaged, ILanes<V> =>
+        *(V*)(v + n[0]) + *(V*)(v + n[1]) + (*(V*)(v + n[2]) + *(V*)(v + n[3]));
 
     [MethodImpl(Hot)]
     private unsafe void BlurOnce(int first, int end, Vector4[] values, Vector4[] results, float[]? mobility)
@@ -153,11 +165,20 @@ internal sealed class VertexGraph
             for (int vertex = first; vertex < end; vertex++)
             {
                 var (own, sum) = (v[vertex], Vector4.Zero);
-                for (int* stop = all + ends[vertex + 1]; n < stop; n += Batch)
-                    sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Batch * own;
+                for (int* stop = all + ends[vertex + 1]; n < stop; n += Unrolled)
+                    sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Unrolled * own;
                 sum *= weights[vertex];
                 results[vertex] = own + (mobility is null ? Rate : Rate * mobility[vertex]) * sum;
             }
         }
+    }
+
+    private readonly unsafe struct BlurJob(VertexGraph graph, CacheLine* from, CacheLine* to, float[] mobility, Vector4[]? drift)
+        : IVectorJob
+    {
+        public const int Vertices = 2048;
+
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => graph.BlurOnce<V>(
+            item * Vertices, Math.Min(graph.inverseCounts.Length, (item + 1) * Vertices), from, to, mobility, drift);
     }
 }

@@ -17,6 +17,9 @@ internal static unsafe partial class Compaction
         0x03, 0x0300, 0x0301, 0x030100, 0x0302, 0x030200, 0x030201, 0x03020100,
     ];
 
+    /// <summary>1 if any lane of a mask is set and else 0, without a branch.</summary>
+    [MethodImpl(Inline)] public static int Any<V>(V mask) where V : unmanaged, ILanes<V> => V.Bits(mask) + 0xFFFF >> 16;
+
     /// <summary>For eight bits, the lanes that are set, a byte each.</summary>
     [MethodImpl(Inline)]
     public static Vector128<byte> LaneOrder(int bits)

@@ -61,6 +61,12 @@ internal unsafe interface ILanes<V> where V : unmanaged, ILanes<V>
     /// <summary>Stores the lanes of a mask one after another (stream compaction). It may overwrite a vector's room.</summary>
     static abstract void Compress(V mask, V values, float* to);
 
+    /// <summary>The first half of <see cref="Compress"/>, which several vectors with one mask can share.</summary>
+    static abstract V PackingOf(V mask);
+
+    /// <summary>The second half of <see cref="Compress"/>.</summary>
+    static abstract void StorePacked(V packing, V values, float* to);
+
     /// <summary>Stores past the caches, to an address that is a multiple of the vector's size.</summary>
     static abstract void StoreNonTemporal(V values, float* to);
 

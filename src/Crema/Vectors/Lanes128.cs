@@ -55,8 +55,13 @@ internal readonly unsafe struct Lanes128(Vector128<float> value) : ILanes<Lanes1
     }
 
     [MethodImpl(Inline)]
-    public static void Compress(Lanes128 mask, Lanes128 values, float* to) =>
-        Vector128.ShuffleNative(values.Value.AsByte(), Compaction.ByteOrder(Bits(mask))).AsSingle().Store(to);
+    public static void Compress(Lanes128 mask, Lanes128 values, float* to) => StorePacked(PackingOf(mask), values, to);
+
+    [MethodImpl(Inline)] public static Lanes128 PackingOf(Lanes128 mask) => new(Compaction.ByteOrder(Bits(mask)).AsSingle());
+
+    [MethodImpl(Inline)]
+    public static void StorePacked(Lanes128 packing, Lanes128 values, float* to) =>
+        Vector128.ShuffleNative(values.Value.AsByte(), packing.Value.AsByte()).AsSingle().Store(to);
 
     [MethodImpl(Inline)]
     public static void StoreNonTemporal(Lanes128 values, float* to) => values.Value.StoreAlignedNonTemporal(to);

@@ -57,15 +57,22 @@ internal readonly unsafe struct Lanes256(Vector256<float> value) : ILanes<Lanes2
     }
 
     [MethodImpl(Inline)]
-    public static void Compress(Lanes256 mask, Lanes256 values, float* to)
+    public static void Compress(Lanes256 mask, Lanes256 values, float* to) => StorePacked(PackingOf(mask), values, to);
+
+    [MethodImpl(Inline)]
+    public static Lanes256 PackingOf(Lanes256 mask) =>
+        Avx2.IsSupported ? new(Avx2.ConvertToVector256Int32(Compaction.LaneOrder(Bits(mask))).AsSingle()) : mask;
+
+    [MethodImpl(Inline)]
+    public static void StorePacked(Lanes256 packing, Lanes256 values, float* to)
     {
         if (Avx2.IsSupported)
         {
-            Avx2.PermuteVar8x32(values.Value, Avx2.ConvertToVector256Int32(Compaction.LaneOrder(Bits(mask)))).Store(to);
+            Avx2.PermuteVar8x32(values.Value, packing.Value.AsInt32()).Store(to);
             return;
         }
-        Lanes128.Compress(mask.Lower, values.Lower, to);
-        Lanes128.Compress(mask.Upper, values.Upper, to + BitOperations.PopCount((uint)Lanes128.Bits(mask.Lower)));
+        Lanes128.Compress(packing.Lower, values.Lower, to);
+        Lanes128.Compress(packing.Upper, values.Upper, to + BitOperations.PopCount((uint)Lanes128.Bits(packing.Lower)));
     }
 
     [MethodImpl(Inline)]

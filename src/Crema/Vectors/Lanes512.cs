@@ -67,6 +67,11 @@ internal readonly unsafe struct Lanes512(Vector512<float> value) : ILanes<Lanes5
         Lanes256.Compress(mask.Upper, values.Upper, to + BitOperations.PopCount((uint)Lanes256.Bits(mask.Lower)));
     }
 
+    [MethodImpl(Inline)] public static Lanes512 PackingOf(Lanes512 mask) => mask;
+
+    [MethodImpl(Inline)]
+    public static void StorePacked(Lanes512 packing, Lanes512 values, float* to) => Compress(packing, values, to);
+
     [MethodImpl(Inline)]
     public static void StoreNonTemporal(Lanes512 values, float* to) => values.Value.StoreAlignedNonTemporal(to);
 
