@@ -17,7 +17,7 @@ public class Kernels
     private readonly SurfaceOperators operators;
     private readonly VectorField velocity, carried;
     private readonly ScalarField dye, result;
-    private readonly Level level;
+    private readonly MultigridLevel level;
 
     public Kernels()
     {
@@ -26,7 +26,7 @@ public class Kernels
         builder.Build(shape, 0.25, 0.01);
         (operators, velocity, carried, dye, result) = (new(Band), Band.SurfaceVelocity, new(Band), new(Band), new(Band));
         dye.CopyFrom(Band.Normal.X);
-        level = new() { Grid = Band.Grid, Faces = operators.Weights.Current().Faces, Source = Band.Growth };
+        level = new() { Grid = Band.Grid, Faces = operators.Weights.Current().Faces, RightHandSide = Band.Growth };
     }
 
     internal Band Band { get; } = new(0.01, []);
@@ -46,7 +46,7 @@ public class Kernels
     public void SmootherSweep()
     {
         using var one = Workers.Use(1);
-        Smoother.Sweep(level, dye, result, isForward: true);
+        GaussSeidel.Sweep(level, dye, result, isForward: true);
     }
 
     [Benchmark]
@@ -67,7 +67,7 @@ public class Kernels
     private void Gather(Interpolation order)
     {
         using var one = Workers.Use(1);
-        Band.Extend(Channels.Of(velocity.X, velocity.Y, velocity.Z, dye), Channels.Of(carried.X, carried.Y, carried.Z, result),
-            order);
+        Band.Extend(FieldGroup.Of(velocity.X, velocity.Y, velocity.Z, dye),
+            FieldGroup.Of(carried.X, carried.Y, carried.Z, result), order);
     }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Vectors;
 
@@ -15,8 +14,8 @@ internal static unsafe class Peaks
     {
         LaneArray from = new(StreamVectors), to = new(StreamVectors);
         from.Floats(StreamVectors).Fill(1);
-        double bandwidth = 2.0 * StreamVectors * 64 / Fastest(() => Scale(from.Data, to.Data));
-        double arithmetic = 2.0 * Simd.Width * Chains * Rounds / Fastest(() => to[0] = MultiplyAdd(from[1]));
+        double bandwidth = 2.0 * StreamVectors * 64 / Fastest(() => Simd.Run(new Scale(from, to)));
+        double arithmetic = 2.0 * Simd.VectorBits / 32 * Chains * Rounds / Fastest(() => Simd.Run(new MultiplyAdd(from)));
         Console.WriteLine($"One core: {bandwidth / 1e9:F1} GB/s read and written, {arithmetic / 1e9:F0} GFLOP/s.");
 
         var kernels = new Kernels();
@@ -44,24 +43,32 @@ internal static unsafe class Peaks
         return Stopwatch.GetElapsedTime(start).TotalSeconds;
     });
 
-    [MethodImpl(Simd.Hot)]
-    private static void Scale(Vector512<float>* from, Vector512<float>* to)
+    private readonly struct Scale(LaneArray from, LaneArray to) : IVectorJob
     {
-        for (int i = 0; i < StreamVectors; i++)
-            to[i] = from[i] * 2;
+        [MethodImpl(Simd.Hot)]
+        public void Run<V>(int item) where V : unmanaged, ILanes<V>
+        {
+            for (V* next = (V*)from.Lines, end = (V*)(from.Lines + StreamVectors), result = (V*)to.Lines; next < end;)
+                *result++ = *next++ * 2;
+        }
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static Vector512<float> MultiplyAdd(Vector512<float> one)
+    /// <summary>Independent chains, which fill the processor's pipelines.</summary>
+    private readonly struct MultiplyAdd(LaneArray ones) : IVectorJob
     {
-        Vector512<float> a = one, b = a + one, c = b + one, d = c + one, e = d + one;
-        Vector512<float> f = e + one, g = f + one, h = g + one, i = h + one, j = i + one, half = one / 2;
-        for (int round = 0; round < Rounds; round++)
+        [MethodImpl(Simd.Hot)]
+        public void Run<V>(int item) where V : unmanaged, ILanes<V>
         {
-            (a, b, c, d) = (Simd.Fma(a, half, one), Simd.Fma(b, half, one), Simd.Fma(c, half, one), Simd.Fma(d, half, one));
-            (e, f, g) = (Simd.Fma(e, half, one), Simd.Fma(f, half, one), Simd.Fma(g, half, one));
-            (h, i, j) = (Simd.Fma(h, half, one), Simd.Fma(i, half, one), Simd.Fma(j, half, one));
+            V one = ones.Lines[1].Part<V>(0), half = one / 2;
+            V a = one, b = a + one, c = b + one, d = c + one, e = d + one;
+            V f = e + one, g = f + one, h = g + one, i = h + one, j = i + one;
+            for (int round = 0; round < Rounds; round++)
+            {
+                (a, b, c, d) = (V.Fma(a, half, one), V.Fma(b, half, one), V.Fma(c, half, one), V.Fma(d, half, one));
+                (e, f, g) = (V.Fma(e, half, one), V.Fma(f, half, one), V.Fma(g, half, one));
+                (h, i, j) = (V.Fma(h, half, one), V.Fma(i, half, one), V.Fma(j, half, one));
+            }
+            ones.Lines[0].Part<V>(0) = a + b + c + d + e + f + g + h + i + j;
         }
-        return a + b + c + d + e + f + g + h + i + j;
     }
 }

@@ -149,7 +149,7 @@ public sealed class Simulation
         statistics = null;
         warnings.Clear();
         progress = SavedState.Read(stream, Film, watch);
-        statistics = Census.Of(Film, Time, progress.Substeps);
+        statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
     }
 
     private Substep SubstepAt(int index, int count) => new(
@@ -160,7 +160,7 @@ public sealed class Simulation
     {
         using var timing = Film.Timer.Measure("results");
         progress = reached;
-        statistics = Census.Of(Film, Time, progress.Substeps);
+        statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
         warnings.AddRange(watch.Review(statistics, Frame, Film.Settings.Fields));
         if (statistics.ThinShare > NotableThinShare && !(before?.ThinShare > NotableThinShare))
         {

@@ -21,7 +21,8 @@ public sealed class Band
 
     internal Band(double voxelSize, IReadOnlyList<string> attributeNames)
     {
-        (VoxelSize, AttributeNames) = (voxelSize, attributeNames);
+        VoxelSize = voxelSize;
+        AttributeNames = attributeNames;
         Attributes = [.. attributeNames.Select(_ => new ScalarField())];
         Geometry =
         [
@@ -113,7 +114,9 @@ public sealed class Band
     /// <summary>Starts a new grid. The old one stays valid until the next call.</summary>
     internal void Renew()
     {
-        (Grid, spare, HasEdges, HasInflow) = (spare, Grid, false, false);
+        (Grid, spare) = (spare, Grid);
+        HasEdges = false;
+        HasInflow = false;
         Version++;
     }
 }

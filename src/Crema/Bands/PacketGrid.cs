@@ -36,8 +36,8 @@ internal sealed class PacketGrid
     /// <summary>The number of packets, the empty one included.</summary>
     public int Count { get; private set; } = 1;
 
-    /// <summary>Partial sums of <see cref="PacketLoops"/>.</summary>
-    public Buffer<Tally> Tallies { get; } = new();
+    /// <summary>What each chunk of a loop has found; see <see cref="PacketLoops"/>.</summary>
+    public Buffer<Reduction> ChunkResults { get; } = new();
 
     public ref Packet this[int packet] { [MethodImpl(Inline)] get => ref packets[packet]; }
 
@@ -74,7 +74,8 @@ internal sealed class PacketGrid
     {
         for (int number = item * BlocksPerItem; number < Math.Min(Blocks.Length, (item + 1) * BlocksPerItem); number++)
         {
-            var (own, at) = (Blocks[number], Table[number]);
+            var own = Blocks[number];
+            var at = Table[number];
             if (own.Places == 0)
                 continue;
             Block xMinus = BlockAt(at + new Int3(-1, 0, 0)), xPlus = BlockAt(at + new Int3(1, 0, 0));

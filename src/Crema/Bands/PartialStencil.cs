@@ -23,7 +23,8 @@ internal static unsafe class PartialStencil
             int x = corner >> 2, y = corner >> 1 & 1, z = corner & 1;
             var voxel = At(start, 1 + x, 1 + y, 1 + z);
             linear += voxel * ((x == 0 ? 1 - t.X : t.X) * (y == 0 ? 1 - t.Y : t.Y) * (z == 0 ? 1 - t.Z : t.Z));
-            (low, high) = (Vector4.MinNative(low, voxel), Vector4.MaxNative(high, voxel));
+            low = Vector4.MinNative(low, voxel);
+            high = Vector4.MaxNative(high, voxel);
         }
         if (float.IsNaN(linear.X))
             return TryAverage(start, t, out value);
@@ -42,15 +43,18 @@ internal static unsafe class PartialStencil
     [MethodImpl(Hot)]
     private static bool TryAverage(float* start, Vector3 t, out Vector4 value)
     {
-        var (sum, total) = (Vector4.Zero, 0f);
+        var sum = Vector4.Zero;
+        float total = 0;
         for (int i = 0; i < 64; i++)
         {
             var voxel = At(start, i >> 4, i >> 2 & 3, i & 3);
             if (float.IsNaN(voxel.X))
                 continue;
+            // Shepard's weights, 1/d⁶. The tenth keeps them finite on a voxel.
             float nearness = 1 / (Vector3.DistanceSquared(new(i >> 4, i >> 2 & 3, i & 3), t + Vector3.One) + 0.1f);
             float weight = nearness * nearness * nearness;
-            (sum, total) = (sum + voxel * weight, total + weight);
+            sum += voxel * weight;
+            total += weight;
         }
         value = total > 0 ? sum / total : default;
         return total > 0;

@@ -1,49 +1,79 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Bands;
 
-/// <summary>Sixteen places in a grid, each as the voxel below it and the fraction of a voxel beyond.</summary>
+/// <summary>
+/// Sixteen places in a grid, each as the voxel below it and the fraction of a voxel beyond. One float would not hold both far
+/// from the origin.
+/// </summary>
 internal struct SamplePoints
 {
-    public Vector512<int> X, Y, Z;
-    public Lanes3 Fraction;
+    /// <summary>The bits of integers.</summary>
+    public CacheLine3 Cells;
+    public CacheLine3 Fractions;
 
-    /// <param name="origin">A voxel.</param>
-    /// <param name="offsets">From that voxel, in voxels.</param>
     [MethodImpl(Inline)]
-    public SamplePoints(Int3 origin, in Lanes3 offsets)
-    {
-        var whole = new Lanes3(Vector512.Floor(offsets.X), Vector512.Floor(offsets.Y), Vector512.Floor(offsets.Z));
-        X = Vector512.ConvertToInt32Native(whole.X) + Vector512.Create(origin.X);
-        Y = Vector512.ConvertToInt32Native(whole.Y) + Vector512.Create(origin.Y);
-        Z = Vector512.ConvertToInt32Native(whole.Z) + Vector512.Create(origin.Z);
-        Fraction = offsets - whole;
-    }
-
-    public readonly Int3 Voxel(int lane) => new(X[lane], Y[lane], Z[lane]);
+    public readonly Int3 Cell(int lane) => new(Integer(Cells.X, lane), Integer(Cells.Y, lane), Integer(Cells.Z, lane));
 
     /// <summary>One lane's place, in voxels.</summary>
     [MethodImpl(Inline)]
-    public readonly Vector3d Place(int lane) => new Vector3d(X[lane], Y[lane], Z[lane]) + Fraction.At(lane);
+    public readonly Vector3d Place(int lane)
+    {
+        var cell = Cell(lane);
+        return new Vector3d(cell.X, cell.Y, cell.Z) + Fractions[lane];
+    }
 
     [MethodImpl(Inline)]
-    public void Set(int lane, Int3 voxel, Vector3 fraction)
+    public void Set(int lane, Int3 cell, Vector3 fraction)
     {
-        ref int whole = ref Unsafe.Add(ref Unsafe.As<Vector512<int>, int>(ref X), lane);
-        (whole, Unsafe.Add(ref whole, Width), Unsafe.Add(ref whole, 2 * Width)) = (voxel.X, voxel.Y, voxel.Z);
-        ref float part = ref Unsafe.Add(ref Unsafe.As<Lanes3, float>(ref Fraction), lane);
-        (part, Unsafe.Add(ref part, Width), Unsafe.Add(ref part, 2 * Width)) = (fraction.X, fraction.Y, fraction.Z);
+        Integer(Cells.X, lane) = cell.X;
+        Integer(Cells.Y, lane) = cell.Y;
+        Integer(Cells.Z, lane) = cell.Z;
+        Fractions.X[lane] = fraction.X;
+        Fractions.Y[lane] = fraction.Y;
+        Fractions.Z[lane] = fraction.Z;
+    }
+
+    /// <summary>A place for each voxel of a packet, from a field of offsets in voxels.</summary>
+    [MethodImpl(Hot)]
+    public void Set<V>(int p, in Packet packet, in VectorField offsets) where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            var at = new Voxels<V>(p, packet, lane);
+            Set(at, at[offsets]);
+        }
+    }
+
+    /// <summary>A place for each of some voxels, from their offsets in voxels.</summary>
+    [MethodImpl(Inline)]
+    public void Set<V>(in Voxels<V> at, Lanes3<V> offsets) where V : unmanaged, ILanes<V>
+    {
+        var origin = at.Packet.Origin;
+        Split(at.Lane, new(V.Int32(origin.X), V.Int32(origin.Y), V.Int32(origin.Z)), at.Offsets + offsets);
     }
 
     /// <summary>Adds offsets in voxels.</summary>
-    [MethodImpl(Inline)]
-    public void Move(in Lanes3 offsets)
+    [MethodImpl(Hot)]
+    public void Move<V>(ref CacheLine3 offsets) where V : unmanaged, ILanes<V>
     {
-        var moved = new SamplePoints(default, Fraction + offsets);
-        (X, Y, Z, Fraction) = (X + moved.X, Y + moved.Y, Z + moved.Z, moved.Fraction);
+        for (int lane = 0; lane < Width; lane += V.Count)
+            Split(lane, Cells.Load<V>(lane), Fractions.Load<V>(lane) + offsets.Load<V>(lane));
+    }
+
+    [MethodImpl(Inline)]
+    private static ref int Integer(in CacheLine line, int lane) =>
+        ref Unsafe.Add(ref Unsafe.As<CacheLine, int>(ref Unsafe.AsRef(in line)), lane);
+
+    [MethodImpl(Inline)]
+    private void Split<V>(int lane, Lanes3<V> cells, Lanes3<V> offsets) where V : unmanaged, ILanes<V>
+    {
+        var whole = new Lanes3<V>(V.Floor(offsets.X), V.Floor(offsets.Y), V.Floor(offsets.Z));
+        Cells.Store<V>(lane, new(V.AddInt32(cells.X, V.ToInt32(whole.X)), V.AddInt32(cells.Y, V.ToInt32(whole.Y)),
+            V.AddInt32(cells.Z, V.ToInt32(whole.Z))));
+        Fractions.Store(lane, offsets - whole);
     }
 }

@@ -13,28 +13,21 @@ public sealed unsafe class ScalarField
     /// <summary>Creates a field of zeros for a band as it is now.</summary>
     public ScalarField(Band band) => Fit(band.Grid).Values.Clear();
 
-    internal ScalarField() => Data = array.Data;
+    internal ScalarField() => Lines = array.Lines;
 
     /// <summary>The value of each slot. Those of inactive slots mean nothing, but must stay finite.</summary>
     public Span<float> Values => array.Floats(packets);
 
-    internal Lanes* Data { get; private set; }
+    /// <summary>A line for each packet.</summary>
+    internal CacheLine* Lines { get; private set; }
 
-    internal CacheLine* Lines { [MethodImpl(Inline)] get => (CacheLine*)Data; }
+    internal float* Floats { [MethodImpl(Inline)] get => (float*)Lines; }
+
+    internal Lanes* Data => (Lanes*)Lines;
+
+    internal ref Lanes this[int packet] => ref Data[packet];
 
     internal int Capacity => array.Capacity;
-
-    /// <summary>Loops read a dozen fields side by side, which is more than a processor follows on its own.</summary>
-    internal ref Lanes this[int packet]
-    {
-        [MethodImpl(Inline)]
-        get
-        {
-            var values = Data + packet;
-            Prefetch(values + 2 * Packet.Lead);
-            return ref *values;
-        }
-    }
 
     /// <summary>Sizes the field for a grid. Its values are then undefined, but for the empty packet's zeros.</summary>
     internal ScalarField Fit(PacketGrid grid) => Fit(grid.Count);
@@ -43,8 +36,8 @@ public sealed unsafe class ScalarField
     {
         array.Reserve(packetCount);
         packets = packetCount;
-        Data = array.Data;
-        Data[0] = Lanes.Zero;
+        Lines = array.Lines;
+        Lines[0] = default;
         return this;
     }
 
@@ -53,8 +46,9 @@ public sealed unsafe class ScalarField
     /// <summary>Trades values with another field without copying.</summary>
     internal void Swap(ScalarField other)
     {
-        (array, other.array, packets, other.packets) = (other.array, array, other.packets, packets);
-        Data = array.Data;
-        other.Data = other.array.Data;
+        (array, other.array) = (other.array, array);
+        (packets, other.packets) = (other.packets, packets);
+        Lines = array.Lines;
+        other.Lines = other.array.Lines;
     }
 }

@@ -1,38 +1,50 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Bands;
 
-/// <summary>Reads the value one voxel further along an axis, for all lanes of a packet.</summary>
+/// <summary>
+/// Reads the values one voxel further along an axis. Voxel (x, y, z) of a packet is lane 8x + 4y + z, so a vector is a row along
+/// z (128 bits), a slab of two rows (256) or the whole packet (512). Along an axis that the vector does not span, its neighbours
+/// are another vector, of this packet or the next. Along the others it slides by one voxel, and takes what it lacks from the
+/// next packet.
+/// </summary>
+/// <remarks>These are for a constant lane, which lets the JIT decide each condition. <see cref="Voxels{V}"/> serves any.</remarks>
 internal static unsafe class Shift
 {
     [MethodImpl(Inline)]
-    public static Lanes XPlus(Lanes* own, Lanes* next) => Avx512F.IsSupported
-        ? Avx512F.Shuffle4x128(*own, *next, 0x4E)
-        : Vector512.Create(Vector256.Load((float*)own + 8), Vector256.Load((float*)next));
-
-    [MethodImpl(Inline)] public static Lanes XMinus(Lanes* own, Lanes* previous) => XPlus(previous, own);
+    public static V XMinus<V>(float* own, float* previous, int lane) where V : unmanaged, ILanes<V> =>
+        V.Count > 8 ? SlideX<V>(previous, own) : *(V*)((lane < 8 ? previous : own) + (lane ^ 8));
 
     [MethodImpl(Inline)]
-    public static Lanes YPlus(Lanes* own, Lanes* next) => Avx512F.IsSupported
-        ? Avx512F.PermuteVar16x32x2(*own, Vector512.Create(4, 5, 6, 7, 16, 17, 18, 19, 12, 13, 14, 15, 24, 25, 26, 27), *next)
-        : Select(Vector512.Create(0, 0, 0, 0, -1, -1, -1, -1, 0, 0, 0, 0, -1, -1, -1, -1).AsSingle(), At(next, -4), At(own, 4));
-
-    [MethodImpl(Inline)] public static Lanes YMinus(Lanes* own, Lanes* previous) => YPlus(previous, own);
+    public static V XPlus<V>(float* own, float* next, int lane) where V : unmanaged, ILanes<V> =>
+        V.Count > 8 ? SlideX<V>(own, next) : *(V*)((lane < 8 ? own : next) + (lane ^ 8));
 
     [MethodImpl(Inline)]
-    public static Lanes ZPlus(Lanes* own, Lanes* next) => Avx512F.IsSupported
-        ? Avx512F.PermuteVar16x32x2(*own, Vector512.Create(1, 2, 3, 16, 5, 6, 7, 20, 9, 10, 11, 24, 13, 14, 15, 28), *next)
-        : Select(Vector512.Create(0, 0, 0, -1, 0, 0, 0, -1, 0, 0, 0, -1, 0, 0, 0, -1).AsSingle(), At(next, -3), At(own, 1));
+    public static V YMinus<V>(float* own, float* previous, int lane) where V : unmanaged, ILanes<V> =>
+        V.Count > 4 ? SlideY<V>(previous + lane, own + lane) : *(V*)(((lane & 4) == 0 ? previous : own) + (lane ^ 4));
 
     [MethodImpl(Inline)]
-    public static Lanes ZMinus(Lanes* own, Lanes* previous) => Avx512F.IsSupported
-        ? Avx512F.PermuteVar16x32x2(*own, Vector512.Create(19, 0, 1, 2, 23, 4, 5, 6, 27, 8, 9, 10, 31, 12, 13, 14), *previous)
-        : Select(Vector512.Create(-1, 0, 0, 0, -1, 0, 0, 0, -1, 0, 0, 0, -1, 0, 0, 0).AsSingle(), At(previous, 3), At(own, -1));
+    public static V YPlus<V>(float* own, float* next, int lane) where V : unmanaged, ILanes<V> =>
+        V.Count > 4 ? SlideY<V>(own + lane, next + lane) : *(V*)(((lane & 4) == 0 ? own : next) + (lane ^ 4));
 
-    /// <summary>The same for a bit a lane.</summary>
+    /// <summary>The upper slab of one packet, and the lower of the next.</summary>
+    [MethodImpl(Inline)]
+    public static V SlideX<V>(float* low, float* high) where V : unmanaged, ILanes<V> => Avx512F.IsSupported
+        ? Unsafe.BitCast<Vector512<float>, V>(Avx512F.Shuffle4x128(Vector512.Load(low), Vector512.Load(high), 0x4E))
+        : V.LoadQuads(low + 8, low + 12, high, high + 4);
+
+    /// <summary>In each slab, the upper row of one packet, and the lower of the next.</summary>
+    [MethodImpl(Inline)]
+    public static V SlideY<V>(float* low, float* high) where V : unmanaged, ILanes<V> => V.Count == 16 && Avx512F.IsSupported
+        ? Unsafe.BitCast<Vector512<float>, V>(Avx512F.PermuteVar16x32x2(Vector512.Load(low),
+            Vector512.Create(4, 5, 6, 7, 16, 17, 18, 19, 12, 13, 14, 15, 24, 25, 26, 27), Vector512.Load(high)))
+        : V.LoadQuads(low + 4, high, low + 12, high + 8);
+
+    /// <summary>The same for a bit on each lane of a packet.</summary>
     [MethodImpl(Inline)] public static int XPlus(int own, int next) => own >> 8 | (next & Packet.LowX) << 8;
 
     [MethodImpl(Inline)] public static int XMinus(int own, int previous) => XPlus(previous, own);
@@ -45,6 +57,4 @@ internal static unsafe class Shift
 
     [MethodImpl(Inline)]
     public static int ZMinus(int own, int previous) => (own & ~Packet.HighZ) << 1 | (previous & Packet.HighZ) >> 3;
-
-    [MethodImpl(Inline)] private static Lanes At(Lanes* packet, int lanes) => Vector512.Load((float*)packet + lanes);
 }

@@ -13,7 +13,7 @@ namespace Crema.Bands;
 internal sealed unsafe class TileCache
 {
     /// <summary>The floats from one voxel to the next along each axis.</summary>
-    public const int StrideZ = Channels.Capacity, StrideY = Side * StrideZ, StrideX = Side * StrideY;
+    public const int StrideZ = FieldGroup.Capacity, StrideY = Side * StrideZ, StrideX = Side * StrideY;
 
     private const int Wrap = 32, Side = Wrap + 4, Slots = 64, RowY = StrideY / Width, RowX = StrideX / Width;
 
@@ -27,23 +27,23 @@ internal sealed unsafe class TileCache
 
     /// <summary>The tile that starts at a block. It is valid until the next call.</summary>
     [MethodImpl(Inline)]
-    public float* Get(in SampleSource source, Int3 block)
+    public float* Get<V>(in SampleSource source, Int3 block) where V : unmanaged, ILanes<V>
     {
         int index = IndexOf(block);
         if ((wholeTiles >> index & 1) == 0 || !slots[index].Holds(block, source.Stamp))
-            Load(source, block);
+            Load<V>(source, block);
         return (float*)StartOf(index);
     }
 
     [MethodImpl(Inline)] private static int IndexOf(Int3 block) => (block.X & 3) << 4 | (block.Y & 3) << 2 | block.Z & 3;
 
     [MethodImpl(Inline)]
-    private Lanes* StartOf(int index) => window.Data + (index >> 4) * 8 * RowX + (index & 12) * 2 * RowY + (index & 3) * 2;
+    private CacheLine* StartOf(int index) => window.Lines + (index >> 4) * 8 * RowX + (index & 12) * 2 * RowY + (index & 3) * 2;
 
     /// <summary>All that is missing is asked for first, so that the waits for memory overlap.</summary>
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    private void Load(in SampleSource source, Int3 first)
+    private void Load<V>(in SampleSource source, Int3 first) where V : unmanaged, ILanes<V>
     {
         var missing = stackalloc (Int3 At, Block Block)[8];
         int count = 0;
@@ -54,16 +54,17 @@ internal sealed unsafe class TileCache
                 continue;
             var block = source.Grid.BlockAt(at);
             missing[count++] = (at, block);
-            for (int channel = 0; channel < source.Channels.Count; channel++)
+            for (int channel = 0; channel < source.Fields.Count; channel++)
             {
-                for (Lanes* data = source.Channels[channel].Data, next = data + block.First; next < data + block.End; next++)
-                    Prefetch(next);
+                var lines = source.Fields[channel].Lines;
+                for (int p = block.First, end = block.End; p < end; p++)
+                    Prefetch(lines + p);
             }
         }
         for (int i = 0; i < count; i++)
         {
             var at = missing[i].At;
-            Fill(source, at, missing[i].Block);
+            Fill<V>(source, at, missing[i].Block);
             for (int other = 0; other < 8; other++)
                 wholeTiles &= ~(1ul << IndexOf(new(at.X - (other >> 2), at.Y - (other >> 1 & 1), at.Z - (other & 1))));
         }
@@ -71,12 +72,15 @@ internal sealed unsafe class TileCache
     }
 
     [MethodImpl(Hot)]
-    private void Fill(in SampleSource source, Int3 at, Block block)
+    private void Fill<V>(in SampleSource source, Int3 at, Block block) where V : unmanaged, ILanes<V>
     {
-        var (actives, index) = (source.Grid.Actives, IndexOf(at));
-        Lanes* a = source.Channels.A.Data, b = source.Channels.B.Data, c = source.Channels.C.Data, d = source.Channels.D.Data;
+        ushort[] actives = source.Grid.Actives;
+        int index = IndexOf(at);
+        CacheLine* a = source.Fields.A.Lines, b = source.Fields.B.Lines, c = source.Fields.C.Lines, d = source.Fields.D.Lines;
+        // A place that the last block had and this one lacks is filled from the empty packet, and so becomes NaN.
         uint changed = slots[index].Places | block.Places;
         slots[index] = new(at, block.Places, source.Stamp);
+        // A block that is first along an axis is written again after the last; this visits each subset of those axes.
         int wraps = (index < 16 ? 4 : 0) | ((index & 12) == 0 ? 2 : 0) | ((index & 3) == 0 ? 1 : 0);
         for (int copy = wraps; ; copy = copy - 1 & wraps)
         {
@@ -87,9 +91,13 @@ internal sealed unsafe class TileCache
             {
                 int place = BitOperations.TrailingZeroCount(places), p = block.PacketAt(place);
                 var to = start + (place >> 3) * 2 * RowX + (place & 6) * RowY + (place & 1);
-                // A mask of all ones is a NaN.
-                var first = a[p] | Mask(~actives[p]);
-                Transpose.Interleave(&first, b + p, c + p, d + p, to, to + RowY, to + RowX, to + RowX + RowY);
+                for (int lane = 0; lane < Width; lane += V.Count)
+                {
+                    float* row = (float*)(to + (lane >> 3) * RowX + (lane >> 2 & 1) * RowY);
+                    // A mask of all ones is a NaN.
+                    Transpose.Interleave(a[p].Part<V>(lane) | V.Mask(~actives[p] >> lane), b[p].Part<V>(lane), c[p].Part<V>(lane),
+                        d[p].Part<V>(lane), row, row + StrideY, row + StrideX, row + StrideX + StrideY);
+                }
             }
             if (copy == 0)
                 return;
@@ -108,11 +116,13 @@ internal sealed unsafe class TileCache
 }
 
 /// <summary>Fields to interpolate. They must not change while it is in use.</summary>
-internal readonly struct SampleSource(PacketGrid grid, Channels channels)
+internal readonly struct SampleSource(PacketGrid grid, FieldGroup fields)
 {
     private static long stamps;
 
     public readonly PacketGrid Grid = grid;
-    public readonly Channels Channels = channels;
+    public readonly FieldGroup Fields = fields;
+
+    /// <summary>Tells this source's tiles from those of any other.</summary>
     public readonly long Stamp = Interlocked.Increment(ref stamps);
 }

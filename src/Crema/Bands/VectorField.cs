@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Bands;
@@ -15,11 +14,7 @@ public readonly record struct VectorField(ScalarField X, ScalarField Y, ScalarFi
     {
     }
 
-    internal Lanes3 this[int packet]
-    {
-        [MethodImpl(Inline)]
-        get => new(X[packet], Y[packet], Z[packet]);
-    }
+    internal Vectors.Lanes3 this[int packet] => new(X[packet], Y[packet], Z[packet]);
 
     /// <summary>The vector in a slot.</summary>
     public Vector3 Get(int slot) => new(X.Values[slot], Y.Values[slot], Z.Values[slot]);
@@ -30,14 +25,6 @@ public readonly record struct VectorField(ScalarField X, ScalarField Y, ScalarFi
     internal ScalarField[] ToArray() => [X, Y, Z];
 
     internal static VectorField Empty() => new(new(), new(), new());
-
-    [MethodImpl(Inline)]
-    internal void Store(int packet, in Lanes3 value)
-    {
-        X[packet] = value.X;
-        Y[packet] = value.Y;
-        Z[packet] = value.Z;
-    }
 
     internal void Clear()
     {
@@ -53,7 +40,12 @@ public readonly record struct VectorField(ScalarField X, ScalarField Y, ScalarFi
         Z.Swap(other.Z);
     }
 
-    internal void Fit(PacketGrid grid) => _ = (X.Fit(grid), Y.Fit(grid), Z.Fit(grid));
+    internal void Fit(PacketGrid grid)
+    {
+        X.Fit(grid);
+        Y.Fit(grid);
+        Z.Fit(grid);
+    }
 
     [MethodImpl(Inline)]
     internal ScalarField Component(int axis) => axis == 0 ? X : axis == 1 ? Y : Z;

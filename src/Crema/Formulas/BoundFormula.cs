@@ -34,7 +34,7 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <param name="time">The value of t.</param>
     /// <param name="points">From each voxel to its x, y and z, in voxels; by default the closest point.</param>
     /// <param name="mustBeFinite">Whether to refuse values that are not.</param>
-    /// <param name="wanted">If given, bits for the lanes of each packet: batches that have none are left as they are.</param>
+    /// <param name="wanted">If given, bits for the lanes of each packet: ranges of packets that have none are left as they are.</param>
     public void Fill(ScalarField to, double time, VectorField? points = null, bool mustBeFinite = true,
         Buffer<ushort>? wanted = null)
     {
@@ -44,10 +44,9 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
                 table.Derive(variables[i]);
         }
         var grid = table.Band.Grid;
-        grid.Tallies.Resize(grid.ChunkCount());
-        Workers.For(grid.ChunkCount(), new Job(this, to, time, points ?? table.Band.Offset, wanted),
-            static (chunk, job) => job.Formula.Fill(chunk, job));
-        foreach (var chunk in grid.Tallies.Span)
+        grid.ChunkResults.Resize(grid.ChunkCount());
+        ForDoubles(grid.ChunkCount(), new Job(this, to, time, points ?? table.Band.Offset, wanted));
+        foreach (var chunk in grid.ChunkResults.Span)
         {
             if (mustBeFinite && chunk.Sum >= 0)
                 throw NotFinite((int)chunk.Sum, time);
@@ -56,18 +55,19 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
 
     /// <summary>Fills the row of one variable.</summary>
     [MethodImpl(Inline)]
-    public void Read(int variable, in Batch batch, double time, in VectorField points, double* row)
+    public void Read<D>(int variable, in PacketRange range, double time, in VectorField points, double* row)
+        where D : unmanaged, IDoubles<D>
     {
         var (kind, axis, values, _) = variables[variable];
         if (kind == VariableKind.Position)
-            batch.ReadPositions(table.Band, points.Component(axis), axis, row);
+            range.ReadPositions<D>(table.Band, points.Component(axis), axis, row);
         else if (kind == VariableKind.Time)
-            new Span<double>(row, batch.Length).Fill(time);
+            new Span<double>(row, range.Length).Fill(time);
         else
-            batch.Read(values!, row);
+            range.Read<D>(values!, row);
     }
 
-    /// <summary>Computes a batch from the rows of the variables, which lie one after another.</summary>
+    /// <summary>Computes a row from the rows of the variables, which lie one after another.</summary>
     [MethodImpl(Inline)]
     public void Evaluate(double* inputs, int length, double* results) =>
         formula.Evaluate(new(inputs, variables.Length * length), new(results, length));
@@ -83,24 +83,25 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     }
 
     [MethodImpl(Hot)]
-    private void Fill(int chunk, Job job)
+    private void Fill<D>(int chunk, in Job job) where D : unmanaged, IDoubles<D>
     {
         var grid = table.Band.Grid;
-        (rows ??= new()).Reserve((variables.Length + 1) * 2 * Batch.Packets);
-        double* results = (double*)rows.Data, inputs = results + Batch.Capacity;
+        // A packet's doubles are two lines.
+        (rows ??= new()).Reserve((variables.Length + 1) * 2 * PacketRange.MostPackets);
+        double* results = (double*)rows.Lines, inputs = results + PacketRange.MostPackets * Width;
         int broken = -1;
-        for (var (first, end) = grid.Chunk(chunk); first < end; first += Batch.Packets)
+        for (var (first, end) = grid.Chunk(chunk); first < end; first += PacketRange.MostPackets)
         {
-            var batch = new Batch(grid, first, Math.Min(end, first + Batch.Packets));
-            if (job.Wanted is not null && !job.Wanted.Span[first..batch.End].ContainsAnyExcept((ushort)0))
+            var range = PacketRange.From(grid, first, end);
+            if (job.Wanted is not null && !job.Wanted.Span[first..range.End].ContainsAnyExcept((ushort)0))
                 continue;
             for (int i = 0; i < variables.Length; i++)
-                Read(i, batch, job.Time, job.Points, inputs + i * batch.Length);
-            Evaluate(inputs, batch.Length, results);
-            int slot = batch.Write(results, job.To);
+                Read<D>(i, range, job.Time, job.Points, inputs + i * range.Length);
+            Evaluate(inputs, range.Length, results);
+            int slot = range.Write<D>(results, job.To);
             broken = broken < 0 ? slot : broken;
         }
-        grid.Tallies[chunk] = new(broken, 0, 0, 0);
+        grid.ChunkResults[chunk] = new(broken, 0, 0, 0);
     }
 
     private InputException NotFinite(int slot, double time)
@@ -112,5 +113,8 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     }
 
     private readonly record struct Job(BoundFormula Formula, ScalarField To, double Time, VectorField Points,
-        Buffer<ushort>? Wanted);
+        Buffer<ushort>? Wanted) : IDoublesJob
+    {
+        public void Run<D>(int chunk) where D : unmanaged, IDoubles<D> => Formula.Fill<D>(chunk, this);
+    }
 }

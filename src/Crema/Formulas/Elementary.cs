@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Doubles = System.Numerics.Vector<double>;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Formulas;
 
@@ -7,7 +8,7 @@ namespace Crema.Formulas;
 /// Vector sine and exponential, good to a few units in the last place. The runtime's own choose their method by looking at all
 /// lanes, so a value's last bits would depend on its neighbours in a batch.
 /// </summary>
-internal static class Elementary
+internal static unsafe class Elementary
 {
     /// <summary>1.5 · 2⁵²: adding it rounds to an integer, which is then in the sum's lowest bits.</summary>
     public const double IntegerShift = 6755399441055744;
@@ -27,39 +28,47 @@ internal static class Elementary
         1 / 51090942171709440000.0,
     ];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Doubles Sine(Doubles angle, bool isCosine)
+    [MethodImpl(Hot)]
+    public static D Sine<D>(D angle, bool isCosine) where D : unmanaged, IDoubles<D>
     {
-        // cos(a) = sin(a + π/2), and sin(r + nπ) = ±sin(r) with |r| ≤ π/2.
-        var phase = new Doubles(isCosine ? 0.5 : 0);
-        var shifted = angle * (1 / Math.PI) + phase + new Doubles(IntegerShift);
-        var turns = shifted - new Doubles(IntegerShift) - phase;
+        // cos(a) = sin(a + π/2), and sin(r + nπ) = ±sin(r) with |r| ≤ π/2. The lowest bit of n is the sign.
+        D phase = isCosine ? 0.5 : 0;
+        var shifted = angle * (1 / Math.PI) + phase + IntegerShift;
+        var turns = shifted - IntegerShift - phase;
         var rest = angle - turns * PiHigh - turns * PiMiddle - turns * PiLow;
-        Doubles square = -(rest * rest), sum = new(Taylor[21]);
+        D square = -(rest * rest), sum = Taylor[21];
         for (int power = 19; power > 1; power -= 2)
-            sum = Vector.MultiplyAddEstimate(sum, square, new(Taylor[power]));
-        sum = Vector.MultiplyAddEstimate(sum * square, rest, rest);
-        var sine = Vector.MinNative(Doubles.One, Vector.MaxNative(-Doubles.One, sum)) ^ (shifted << 63);
-        if (Vector.LessThanAll(Vector.Abs(angle), new Doubles(LargestReducedAngle)))
-            return sine;
-        for (int lane = 0; lane < Doubles.Count; lane++)
-            if (!(Math.Abs(angle[lane]) < LargestReducedAngle))
-                sine = sine.WithElement(lane, isCosine ? Math.Cos(angle[lane]) : Math.Sin(angle[lane]));
-        return sine;
+            sum = D.Fma(sum, square, Taylor[power]);
+        sum = D.Fma(sum * square, rest, rest);
+        var sine = D.MinNative(1, D.MaxNative(-1, sum)) ^ D.ShiftLeftInt64(shifted, 63);
+        return D.Bits(~(D.Abs(angle) < LargestReducedAngle)) == 0 ? sine : WithLargeAngles(sine, angle, isCosine);
     }
 
     /// <summary>The exponential; 0 where it would be subnormal.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Doubles Exp(Doubles value)
+    [MethodImpl(Hot)]
+    public static D Exp<D>(D value) where D : unmanaged, IDoubles<D>
     {
-        var limited = Vector.Min(Vector.Max(value, new Doubles(-707)), new Doubles(710));
-        var shifted = limited * 1.4426950408889634 + new Doubles(IntegerShift);
-        var doublings = shifted - new Doubles(IntegerShift);
-        Doubles rest = limited - doublings * Ln2High - doublings * Ln2Low, sum = new(Taylor[13]);
+        // With x = n ln 2 + r, it is 2ⁿ eʳ.
+        var limited = D.Min(D.Max(value, -707), 710);
+        var shifted = limited * 1.4426950408889634 + IntegerShift;
+        var doublings = shifted - IntegerShift;
+        D rest = limited - doublings * Ln2High - doublings * Ln2Low, sum = Taylor[13];
         for (int power = 12; power >= 0; power--)
-            sum = Vector.MultiplyAddEstimate(sum, rest, new(Taylor[power]));
-        // Half of the power of two, since 2¹⁰²⁴ has no exponent of its own.
-        var half = Vector.AsVectorDouble((Vector.AsVectorInt64(shifted) + new Vector<long>(1022)) << 52);
-        return Vector.AndNot((sum + sum) * half, Vector.LessThan<double>(value, new(-707)));
+            sum = D.Fma(sum, rest, Taylor[power]);
+        // Half of the power of two, since 2¹⁰²⁴ has no exponent of its own. An exponent has a bias of 1023, and starts at bit 52.
+        var half = D.ShiftLeftInt64(shifted + 1022, 52);
+        return (sum + sum) * half & ~(value < -707);
+    }
+
+    [MethodImpl(Hot)]
+    private static D WithLargeAngles<D>(D sine, D angle, bool isCosine) where D : unmanaged, IDoubles<D>
+    {
+        double* sines = (double*)&sine, angles = (double*)&angle;
+        for (int lane = 0; lane < D.Count; lane++)
+        {
+            if (!(Math.Abs(angles[lane]) < LargestReducedAngle))
+                sines[lane] = isCosine ? Math.Cos(angles[lane]) : Math.Sin(angles[lane]);
+        }
+        return sine;
     }
 }

@@ -17,7 +17,10 @@ public sealed class Formula
     private Formula(string text, Node tree)
     {
         List<string> variables = [];
-        (Text, this.tree, program, Variables) = (text, tree, new(tree, variables), variables);
+        Text = text;
+        this.tree = tree;
+        program = new(tree, variables);
+        Variables = variables;
     }
 
     /// <summary>The text that it was made from.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Doubles = System.Numerics.Vector<double>;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
 
 namespace Crema.Formulas;
 
@@ -13,48 +14,48 @@ internal static class GradientNoise
     // A gradient's components run from -0.5 to 0.5. This gain gives a standard deviation near 0.3.
     private const double Gain = 3.2;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Doubles At(Doubles x, Doubles y, Doubles z)
+    [MethodImpl(Hot)]
+    public static D At<D>(D x, D y, D z) where D : unmanaged, IDoubles<D>
     {
         // The noise is 0 at the lattice's points, so keep those away from round coordinates.
-        var cell = Split(x + new Doubles(0.3183), out x) * StrideX
-            + Split(y + new Doubles(0.5772), out y) * StrideY
-            + Split(z + new Doubles(0.7071), out z) * StrideZ;
-        Doubles fadeX = Fade(x), fadeY = Fade(y), fadeZ = Fade(z), one = Doubles.One, sum = Doubles.Zero;
+        var cell = D.AddInt32(D.MultiplyInt32(Split(x + 0.3183, out x), StrideX), D.AddInt32(
+            D.MultiplyInt32(Split(y + 0.5772, out y), StrideY), D.MultiplyInt32(Split(z + 0.7071, out z), StrideZ)));
+        D fadeX = Fade(x), fadeY = Fade(y), fadeZ = Fade(z), sum = 0;
         for (uint edge = 0; edge < 4; edge++)
         {
             uint i = edge & 1, j = edge >> 1;
-            var corner = cell + new Vector<uint>(i * StrideX + j * StrideY);
-            Doubles dx = x - new Doubles(i), dy = y - new Doubles(j);
-            Doubles low = Ramp(corner, dx, dy, z), high = Ramp(corner + new Vector<uint>(StrideZ), dx, dy, z - one);
-            sum += (low + (high - low) * fadeZ) * (i == 0 ? one - fadeX : fadeX) * (j == 0 ? one - fadeY : fadeY);
+            var corner = D.AddInt32(cell, D.Int64(i * StrideX + j * StrideY));
+            D dx = x - i, dy = y - j;
+            D low = Ramp(corner, dx, dy, z), high = Ramp(D.AddInt32(corner, D.Int64(StrideZ)), dx, dy, z - 1);
+            sum += (low + (high - low) * fadeZ) * (i == 0 ? 1 - fadeX : fadeX) * (j == 0 ? 1 - fadeY : fadeY);
         }
-        return Vector.Min(Vector.Max(sum * Gain, -one), one);
+        return D.Min(D.Max(sum * Gain, -1), 1);
     }
 
     /// <summary>Returns the cell's number in the lower half of each 64-bit lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<uint> Split(Doubles coordinate, out Doubles fraction)
+    [MethodImpl(Inline)]
+    private static D Split<D>(D coordinate, out D fraction) where D : unmanaged, IDoubles<D>
     {
-        var whole = Vector.Floor(coordinate);
+        var whole = D.Floor(coordinate);
         fraction = coordinate - whole;
-        return Vector.AsVectorUInt32(whole + new Doubles(Elementary.IntegerShift));
+        return whole + Elementary.IntegerShift;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Doubles Fade(Doubles s) => s * s * s * (s * (s * 6 - new Doubles(15)) + new Doubles(10));
+    /// <summary>6s⁵ - 15s⁴ + 10s³, whose first two derivatives vanish at both ends (Perlin 2002).</summary>
+    [MethodImpl(Inline)] private static D Fade<D>(D s) where D : unmanaged, IDoubles<D> => s * s * s * (s * (s * 6 - 15) + 10);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Doubles Ramp(Vector<uint> corner, Doubles dx, Doubles dy, Doubles dz)
+    /// <summary>A corner's gradient, from three times ten bits of its xorshift-multiply hash, times the way from it.</summary>
+    [MethodImpl(Inline)]
+    private static D Ramp<D>(D corner, D dx, D dy, D dz) where D : unmanaged, IDoubles<D>
     {
-        var hash = (corner ^ (corner >>> 16)) * 0x7FEB352Du;
-        hash = (hash ^ (hash >>> 15)) * 0x846CA68Bu;
-        var bits = Vector.AsVectorUInt64(hash ^ (hash >>> 16));
-        return Component(bits << 42) * dx + Component(bits << 32) * dy + Component(bits << 22) * dz;
+        var hash = D.MultiplyInt32(corner ^ D.ShiftRightInt32(corner, 16), 0x7FEB352D);
+        hash = D.MultiplyInt32(hash ^ D.ShiftRightInt32(hash, 15), 0x846CA68B);
+        hash ^= D.ShiftRightInt32(hash, 16);
+        return Component(D.ShiftLeftInt64(hash, 42)) * dx + Component(D.ShiftLeftInt64(hash, 32)) * dy
+            + Component(D.ShiftLeftInt64(hash, 22)) * dz;
     }
 
     /// <summary>Takes the top ten bits of a mantissa to a number from -0.5 to 0.5.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Doubles Component(Vector<ulong> bits) =>
-        (Vector.AsVectorDouble(bits & new Vector<ulong>(0x3FFUL << 42)) | Doubles.One) - new Doubles(1.5 - 0.5 / 1024);
+    [MethodImpl(Inline)]
+    private static D Component<D>(D bits) where D : unmanaged, IDoubles<D> => (bits & D.Int64(0x3FFL << 42) | 1) - (1.5 - 0.5 / 1024);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Crema.Vectors;
 
 namespace Crema.Formulas;
 
@@ -8,6 +9,9 @@ namespace Crema.Formulas;
 internal sealed unsafe class RegisterProgram
 {
     private const int BlockLength = 128;
+
+    // The lanes of the widest vector.
+    private const int Width = 8;
 
     private readonly List<Instruction> instructions = [];
     private readonly List<double> constantList = [];
@@ -27,18 +31,20 @@ internal sealed unsafe class RegisterProgram
 
     public int VariableCount { get; }
 
-    private static int Width => Vector<double>.Count;
+    public void Run(ReadOnlySpan<double> inputs, Span<double> results) => Simd.RunDoubles(new Job(this, inputs, results));
 
     [SkipLocalsInit]
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(ReadOnlySpan<double> inputs, Span<double> results)
+    [MethodImpl(Simd.Hot)]
+    private void Run<D>(ReadOnlySpan<double> inputs, Span<double> results) where D : unmanaged, IDoubles<D>
     {
         int count = results.Length, whole = count - count % Width;
-        double* scratch = stackalloc double[registers * BlockLength + VariableCount * Width];
+        double* room = stackalloc double[registers * BlockLength + (VariableCount + 1) * Width];
+        // On a cache line, as the stack's own alignment is less than a vector's.
+        double* scratch = (double*)((nint)room + 63 & ~63);
         fixed (double* rows = inputs, known = constants)
         {
             for (int start = 0; start < whole; start += BlockLength)
-                RunBlock(new(scratch, rows + start, count, known), results.Slice(start, Math.Min(BlockLength, whole - start)));
+                RunBlock<D>(new(scratch, rows + start, count, known), results[start..Math.Min(start + BlockLength, whole)]);
             if (whole == count)
                 return;
 
@@ -47,18 +53,18 @@ internal sealed unsafe class RegisterProgram
             for (int row = 0; row < VariableCount; row++)
                 for (int lane = 0; lane < Width; lane++)
                     padded[row * Width + lane] = rows[row * count + Math.Min(whole + lane, count - 1)];
-            RunBlock(new(scratch, padded, Width, known), results[whole..]);
+            RunBlock<D>(new(scratch, padded, Width, known), results[whole..]);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunBlock(in Memory memory, Span<double> results)
+    [MethodImpl(Simd.Hot)]
+    private void RunBlock<D>(in Memory memory, Span<double> results) where D : unmanaged, IDoubles<D>
     {
         for (int i = 0; i < instructions.Count; i++)
         {
             var step = instructions[i];
             double* target = memory.Registers + step.Target * BlockLength;
-            Kernels.Run(step.Operation, memory[step.A], memory[step.B], memory[step.C], target, results.Length);
+            RowOperations.Run<D>(step.Operation, memory[step.A], memory[step.B], memory[step.C], target, results.Length);
         }
         if (result.Storage == Storage.Constant)
             results.Fill(*memory[result].Start);
@@ -95,13 +101,21 @@ internal sealed unsafe class RegisterProgram
 
     private sealed record Instruction(Operation Operation, Operand A, Operand B, Operand C, int Target);
 
+    private readonly ref struct Job(RegisterProgram program, ReadOnlySpan<double> inputs, Span<double> results) : IDoublesJob
+    {
+        private readonly ReadOnlySpan<double> inputs = inputs;
+        private readonly Span<double> results = results;
+
+        public void Run<D>(int item) where D : unmanaged, IDoubles<D> => program.Run<D>(inputs, results);
+    }
+
     private readonly struct Memory(double* registers, double* inputs, int rowLength, double* constants)
     {
         public double* Registers => registers;
 
-        public Kernels.Row this[Operand operand]
+        public RowOperations.Row this[Operand operand]
         {
-            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            [MethodImpl(Simd.Inline)]
             get => operand.Storage switch
             {
                 Storage.Register => new(registers + operand.Index * BlockLength, -1),

@@ -29,7 +29,9 @@ internal sealed class VariableTable
     /// <param name="offeredInputs">All of the surface's attributes, whether the band has them or not.</param>
     public VariableTable(Band band, SurfaceOperators operators, IReadOnlyList<string> offeredInputs)
     {
-        (Band, Operators, this.offeredInputs) = (band, operators, offeredInputs);
+        Band = band;
+        Operators = operators;
+        this.offeredInputs = offeredInputs;
         variables["t"] = new(VariableKind.Time);
         for (int axis = 0; axis < 3; axis++)
             variables[Components[axis..(axis + 1)]] = new(VariableKind.Position, axis);

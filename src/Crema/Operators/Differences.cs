@@ -1,95 +1,91 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
-/// <summary>First derivatives at the voxels of one packet: central inside the band, one-sided at its walls.</summary>
-internal readonly struct Differences
+/// <summary>Finite differences for first derivatives: central inside the band, one-sided at its walls.</summary>
+internal readonly struct Differences<V> where V : unmanaged, ILanes<V>
 {
-    private readonly Lanes3 up, down;
+    // The weights of the forward and of the backward difference along each axis.
+    private readonly Lanes3<V> up, down;
 
-    /// <param name="at">The packet.</param>
+    /// <param name="at">The voxels.</param>
     /// <param name="scale">Multiplies each derivative: 1 gives it per voxel, 1/h per unit.</param>
     [MethodImpl(Inline)]
-    public Differences(in Packet at, float scale)
+    public Differences(in Voxels<V> at, float scale)
     {
-        up = new(Share(at.HasXPlus, at.HasXMinus, scale), Share(at.HasYPlus, at.HasYMinus, scale),
-            Share(at.HasZPlus, at.HasZMinus, scale));
-        down = new(Share(at.HasXMinus, at.HasXPlus, scale), Share(at.HasYMinus, at.HasYPlus, scale),
-            Share(at.HasZMinus, at.HasZPlus, scale));
+        V whole = scale, half = scale / 2;
+        V hasXPlus = at.Mask(at.Packet.HasXPlus), hasXMinus = at.Mask(at.Packet.HasXMinus);
+        V hasYPlus = at.Mask(at.Packet.HasYPlus), hasYMinus = at.Mask(at.Packet.HasYMinus);
+        V hasZPlus = at.Mask(at.Packet.HasZPlus), hasZMinus = at.Mask(at.Packet.HasZMinus);
+        V x = V.Select(hasXPlus & hasXMinus, half, whole);
+        V y = V.Select(hasYPlus & hasYMinus, half, whole);
+        V z = V.Select(hasZPlus & hasZMinus, half, whole);
+        up = new(x & hasXPlus, y & hasYPlus, z & hasZPlus);
+        down = new(x & hasXMinus, y & hasYMinus, z & hasZMinus);
     }
 
     /// <summary>Adding zero turns -0 into 0, so that not even a sign comes from outside the band.</summary>
     [MethodImpl(Inline)]
-    public Lanes3 Gradient(ScalarField f, int p, in Packet at)
+    public Lanes3<V> Gradient(ScalarField f, in Voxels<V> at)
     {
-        var own = f[p];
+        var own = at[f];
         return new(
-            Fma(f.XPlus(p, at) - own, up.X, Fma(own - f.XMinus(p, at), down.X, Lanes.Zero)),
-            Fma(f.YPlus(p, at) - own, up.Y, Fma(own - f.YMinus(p, at), down.Y, Lanes.Zero)),
-            Fma(f.ZPlus(p, at) - own, up.Z, Fma(own - f.ZMinus(p, at), down.Z, Lanes.Zero)));
+            V.Fma(at.XPlus(f) - own, up.X, V.Fma(own - at.XMinus(f), down.X, 0)),
+            V.Fma(at.YPlus(f) - own, up.Y, V.Fma(own - at.YMinus(f), down.Y, 0)),
+            V.Fma(at.ZPlus(f) - own, up.Z, V.Fma(own - at.ZMinus(f), down.Z, 0)));
     }
 
     /// <summary>The divergence in space.</summary>
     [MethodImpl(Inline)]
-    public Lanes Divergence(in VectorField v, int p, in Packet at) =>
-        (v.Above(p, at) - v[p]).Dot(up) + (v[p] - v.Below(p, at)).Dot(down);
-
-    /// <summary>Per voxel. It is not inlined: a kernel that held all of it would have too many locals to be optimised.</summary>
-    [MethodImpl(Hot)]
-    public static ref Jacobian Jacobian(in VectorField v, int p, in Packet at, ref Jacobian result)
+    public V Divergence(in VectorField v, in Voxels<V> at)
     {
-        var differences = new Differences(at, 1);
-        if (Vector512.IsHardwareAccelerated)
-        {
-            result.OfX = differences.Gradient(v.X, p, at);
-            result.OfY = differences.Gradient(v.Y, p, at);
-            result.OfZ = differences.Gradient(v.Z, p, at);
-            return ref result;
-        }
-        // Split into narrower vectors, even this much is too large for one method.
-        differences.Gradient(v.X, p, at, out result.OfX);
-        differences.Gradient(v.Y, p, at, out result.OfY);
-        differences.Gradient(v.Z, p, at, out result.OfZ);
-        return ref result;
+        var own = at[v];
+        return (at.Above(v) - own).Dot(up) + (own - at.Below(v)).Dot(down);
     }
 
     /// <summary>The seven-point Laplacian per voxel². It means something only where all six neighbours are in the band.</summary>
     [MethodImpl(Inline)]
-    public static Lanes Laplacian(ScalarField f, int p, in Packet at)
+    public static V Laplacian(ScalarField f, in Voxels<V> at)
     {
-        var own = f[p];
-        return ((f.XPlus(p, at) - own) & Mask(at.HasXPlus)) + ((f.XMinus(p, at) - own) & Mask(at.HasXMinus))
-            + ((f.YPlus(p, at) - own) & Mask(at.HasYPlus)) + ((f.YMinus(p, at) - own) & Mask(at.HasYMinus))
-            + ((f.ZPlus(p, at) - own) & Mask(at.HasZPlus)) + ((f.ZMinus(p, at) - own) & Mask(at.HasZMinus));
+        ref readonly var packet = ref at.Packet;
+        var own = at[f];
+        return (at.XPlus(f) - own & at.Mask(packet.HasXPlus)) + (at.XMinus(f) - own & at.Mask(packet.HasXMinus))
+            + (at.YPlus(f) - own & at.Mask(packet.HasYPlus)) + (at.YMinus(f) - own & at.Mask(packet.HasYMinus))
+            + (at.ZPlus(f) - own & at.Mask(packet.HasZPlus)) + (at.ZMinus(f) - own & at.Mask(packet.HasZMinus));
     }
-
-    [MethodImpl(Hot)]
-    private void Gradient(ScalarField f, int p, in Packet at, out Lanes3 gradient) => gradient = Gradient(f, p, at);
-
-    [MethodImpl(Inline)]
-    private static Lanes Share(int side, int other, float scale) => Select(Mask(other), All(scale / 2), All(scale)) & Mask(side);
 }
 
 /// <summary>The gradient of each component of a vector field.</summary>
-internal struct Jacobian
+internal struct Jacobian<V> where V : unmanaged, ILanes<V>
 {
-    public Lanes3 OfX, OfY, OfZ;
+    public Lanes3<V> OfX, OfY, OfZ;
+
+    /// <summary>Takes it per voxel. It is not inlined: a kernel that held all of it would be too long for the JIT.</summary>
+    [MethodImpl(Hot)]
+    public void Of(in VectorField v, int p, in Packet packet, int lane)
+    {
+        var at = new Voxels<V>(p, packet, lane);
+        var differences = new Differences<V>(at, 1);
+        for (int axis = 0; axis < 3; axis++)
+            Unsafe.Add(ref OfX, axis) = differences.Gradient(v.Component(axis), at);
+    }
+
+    [MethodImpl(Inline)] public void Of(in VectorField v, in Voxels<V> at) => Of(v, at.Index, at.Packet, at.Lane);
 
     /// <summary>(d · ∇) v.</summary>
     [MethodImpl(Inline)]
-    public readonly Lanes3 Along(in Lanes3 direction) => new(OfX.Dot(direction), OfY.Dot(direction), OfZ.Dot(direction));
+    public readonly Lanes3<V> Along(Lanes3<V> direction) => new(OfX.Dot(direction), OfY.Dot(direction), OfZ.Dot(direction));
 
     /// <summary>The divergence within the plane of a normal.</summary>
-    [MethodImpl(Inline)] public readonly Lanes Divergence(in Lanes3 normal) => OfX.X + OfY.Y + OfZ.Z - Along(normal).Dot(normal);
+    [MethodImpl(Inline)] public readonly V Divergence(Lanes3<V> normal) => OfX.X + OfY.Y + OfZ.Z - Along(normal).Dot(normal);
 
     /// <summary>The curl along a normal.</summary>
     [MethodImpl(Inline)]
-    public readonly Lanes Curl(in Lanes3 normal) => new Lanes3(OfZ.Y - OfY.Z, OfX.Z - OfZ.X, OfY.X - OfX.Y).Dot(normal);
+    public readonly V Curl(Lanes3<V> normal) => new Lanes3<V>(OfZ.Y - OfY.Z, OfX.Z - OfZ.X, OfY.X - OfX.Y).Dot(normal);
 
-    /// <summary>The sum of the squares of all nine entries.</summary>
-    [MethodImpl(Inline)] public readonly Lanes Square() => OfX.Square() + OfY.Square() + OfZ.Square();
+    /// <summary>The square of the Frobenius norm.</summary>
+    [MethodImpl(Inline)] public readonly V Square() => OfX.Square() + OfY.Square() + OfZ.Square();
 }

@@ -1,17 +1,18 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
 /// <summary>A value for each voxel, and the conductance by which the voxel is tied to it.</summary>
-internal readonly record struct Anchor(ScalarField Conductance, ScalarField Values);
+internal readonly record struct DirichletTerm(ScalarField Conductance, ScalarField Values);
 
 /// <summary>
 /// Solves m · df/dt = div(w grad f) to second order in time: by Heun's rule where a few steps of it are stable, and else by
 /// a two-stage implicit rule that is stable at any step and damps what it cannot resolve.
 /// </summary>
-internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolver solver)
+internal sealed class Diffusion(FaceWeights weights, ConnectedComponents pieces, PoissonSolver solver)
 {
     // Up to 1/6, each of Heun's stages is a mean with positive weights.
     private const double LongestExplicit = 0.15, MostExplicitSteps = 5, Tolerance = 3e-4;
@@ -24,10 +25,10 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
     /// <param name="field">What diffuses.</param>
     /// <param name="amount">Diffusivity · time, in voxels².</param>
     /// <param name="isExtended">
-    /// Whether the field is constant along the normals, so that its <see cref="Defect"/> is known.
+    /// Whether the field is constant along the normals, so that its <see cref="DefectCorrection"/> is known.
     /// </param>
     /// <param name="anchor">Held values, if there are any.</param>
-    public void Apply(ScalarField field, double amount, bool isExtended, Anchor? anchor = null)
+    public void Apply(ScalarField field, double amount, bool isExtended, DirichletTerm? anchor = null)
     {
         var grid = weights.Current().Band.Grid;
         using var scratch = weights.Band.Scratch.Open();
@@ -35,9 +36,9 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
         var range = weights.Measure(field);
         var held = anchor is null ? range : weights.Measure(anchor.Value.Values);
         var problem = new Problem(field, isExtended ? scratch.Scalar(grid) : null, anchor,
-            Math.Min(range.Low, held.Low), Math.Max(range.High, held.High));
+            Math.Min(range.Min, held.Min), Math.Max(range.Max, held.Max));
         if (problem.Defect is not null)
-            Defect.Fill(weights, pieces, field, problem.Defect);
+            DefectCorrection.Fill(weights, pieces, field, problem.Defect);
         double steps = Math.Ceiling(amount / LongestExplicit);
         if (anchor is not null || steps > MostExplicitSteps)
         {
@@ -73,42 +74,51 @@ internal sealed class Diffusion(FaceWeights weights, Pieces pieces, PoissonSolve
         }
     }
 
-    private readonly record struct Problem(ScalarField Field, ScalarField? Defect, Anchor? Anchor, float Low, float High)
+    private readonly record struct Problem(ScalarField Field, ScalarField? Defect, DirichletTerm? Anchor, float Low, float High)
     {
         [MethodImpl(Inline)]
-        public Lanes Inflow(in Stencil w, ScalarField values, int p, in Packet at) =>
-            Defect is null ? w.Inflow(values, p, at) : w.Inflow(values, p, at) + Defect[p];
+        public V Inflow<V>(in Stencil<V> w, ScalarField values, in Voxels<V> at) where V : unmanaged, ILanes<V>
+        {
+            var inflow = w.Apply(values, at);
+            return Defect is null ? inflow : inflow + at[Defect];
+        }
     }
 
     /// <summary>An Euler step. The second, which ends in the field itself, is averaged with it.</summary>
     private readonly struct Explicit(FaceWeights weights, Problem problem, ScalarField from, float amount, ScalarField to)
-        : IPacketKernel
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var w = new Stencil(weights.Faces, p, at);
-            var next = Fma(problem.Inflow(w, from, p, at), All(6 * amount) / (w.Total + All(Tiny)), from[p]);
-            to[p] = to == problem.Field ? Min(Max((to[p] + next) * 0.5f, All(problem.Low)), All(problem.High)) : next;
+            var w = new Stencil<V>(weights.Faces, at);
+            var next = V.Fma(problem.Inflow(w, from, at), 6 * amount / (w.Total + Tiny), at[from]);
+            at[to] = to == problem.Field ? V.Min(V.Max((at[to] + next) * 0.5f, problem.Low), problem.High) : next;
         }
     }
 
     private readonly struct Setup(FaceWeights weights, Problem problem, float inertia, ScalarField sink, ScalarField source)
-        : IPacketKernel
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            Lanes inflow = problem.Inflow(new(weights.Faces, p, at), problem.Field, p, at), hold = weights.Mass[p] * inertia;
+            var inflow = problem.Inflow(new(weights.Faces, at), problem.Field, at);
+            var diagonal = at[weights.Mass] * inertia;
             if (problem.Anchor is var (conductance, values))
-                (inflow, hold) = (Fma(conductance[p], values[p] - problem.Field[p], inflow), hold + conductance[p]);
-            (source[p], sink[p]) = (inflow & Mask(at.Active), hold);
+            {
+                inflow = V.Fma(at[conductance], at[values] - at[problem.Field], inflow);
+                diagonal += at[conductance];
+            }
+            at[source] = inflow & at.IsActive;
+            at[sink] = diagonal;
         }
     }
 
-    private readonly struct Add(ScalarField field, ScalarField change, float times, float low, float high) : IPacketKernel
+    private readonly struct Add(ScalarField field, ScalarField change, float times, float low, float high) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => field[p] = Min(Max(Fma(change[p], All(times), field[p]), All(low)), All(high));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[field] = V.Min(V.Max(V.Fma(at[change], times, at[field]), low), high);
     }
 }

@@ -10,21 +10,31 @@ namespace Crema.Operators;
 internal readonly record struct Links(ushort X, ushort Y, ushort Z);
 
 /// <summary>
-/// A weight w for each face between two voxels, which fades with the distance from the surface. div(w grad f) is then a
-/// symmetric surface Laplacian that is closed at every edge, and the mean of a voxel's six faces is its share of the area.
+/// Gives the band a surface Laplacian that is symmetric and loses nothing through the band's walls. The closest point method's
+/// own is neither, so conjugate gradients cannot solve it.
 /// </summary>
+/// <remarks>
+/// This is a diffuse interface method (Rätz and Voigt 2006). With w a smeared delta function of the distance s from the surface,
+/// ∫ w |∇f|² over space approximates ∫ |∇f|² over the surface, and div(w grad f) = w Δf follows from it. Here
+/// w = cos²(πs/4) for |s| &lt; 2 voxels, Peskin's kernel: its copies at whole distances sum to 2 wherever the surface lies between
+/// voxels. Each face between two voxels has its own w, and a face without weight is a Neumann boundary. The mean of a voxel's six
+/// faces is its lumped mass, its share of the area.
+/// </remarks>
 internal sealed class FaceWeights(Band band)
 {
-    /// <summary>The area in voxel faces that a unit of weight stands for: the profile's integral is 2.</summary>
+    /// <summary>The area in voxel faces that a unit of weight stands for, as ∫ w ds = 2.</summary>
     public const float AreaPerWeight = 0.5f;
 
-    // Keeps the band's outer voxels in the equations, so that they follow their neighbours.
+    // Keeps the band's outer voxels, where w = 0, in the equations, so that they follow their neighbours. There are fewer of
+    // them than of the others, so they add less than this share to the area.
     private const float Floor = 3e-4f;
 
-    // Closest points that are farther apart than this, in voxels, lie on different sheets.
+    // On one sheet, the closest points of two neighbours are 1/(1 - κs) voxels apart at most. More than this many means a
+    // medial axis between them: they lie on different sheets, and their face is closed.
     private const float Apart = 2.5f;
 
-    // Faces across the surface see the profile at the voxels' midpoints. Narrowing it evens out that difference between axes.
+    // A face across the surface carries flux between voxels half a voxel to each side, and so sees a wider profile than a face
+    // along it. Its w is narrowed by 1 + this · (n·axis)² at the same integral. The value is empirical, and evens out the axes.
     private const float Narrowing = 0.087f;
 
     private int version = -1;
@@ -45,9 +55,9 @@ internal sealed class FaceWeights(Band band)
     /// <summary>The area in world units that a unit of mass stands for.</summary>
     public double AreaPerMass => band.VoxelSize * band.VoxelSize * AreaPerWeight;
 
-    /// <summary>cos²(πs/4) within two voxels of the surface, and 0 beyond.</summary>
+    /// <summary>w = cos²(πs/4) = (1 + cos(πs/2)) / 2 within two voxels of the surface, and 0 beyond.</summary>
     [MethodImpl(Inline)]
-    public static Lanes Profile(Lanes depth) => Fma(CosPi(Min(Abs(depth) * 0.5f, Lanes.One)), All(0.5f), All(0.5f));
+    public static V Profile<V>(V s) where V : unmanaged, ILanes<V> => V.Fma(CosPi(V.Min(V.Abs(s) * 0.5f, 1)), 0.5f, 0.5f);
 
     /// <summary>Follows the band, if it has changed.</summary>
     public FaceWeights Current()
@@ -58,81 +68,79 @@ internal sealed class FaceWeights(Band band)
         Faces.Fit(grid);
         Mass.Fit(grid);
         Links.Resize(grid.Count)[0] = default;
-        grid.Run(new Heights(band, Mass));
-        grid.Run(new Weigh(this, band));
-        TotalMass = grid.Sum(new Average(Faces, Mass)).Sum;
+        // Until the masses are known, their field holds the distances.
+        grid.Run(new SignedDistances(band, Mass));
+        grid.RunPackets(new Weigh(this, band, Mass));
+        TotalMass = grid.Reduce(new Lump(Faces, Mass)).Sum;
         version = band.Version;
         return this;
     }
 
     /// <summary>The integral of a field over the surface, that of its magnitude, and its range.</summary>
-    public Tally Measure(ScalarField field)
+    public Reduction Measure(ScalarField field)
     {
-        var tally = band.Grid.Sum(new Integral(Current().Mass, field));
-        return tally with { Sum = tally.Sum * AreaPerMass, Second = tally.Second * AreaPerMass };
+        var total = band.Grid.Reduce(new Integral(Current().Mass, field));
+        return total with { Sum = total.Sum * AreaPerMass, SecondSum = total.SecondSum * AreaPerMass };
     }
 
-    /// <summary>It finds each voxel's height above the surface in <see cref="Mass"/>.</summary>
-    private readonly unsafe struct Weigh(FaceWeights weights, Band band) : IPacketKernel
+    private readonly struct Weigh(FaceWeights weights, Band band, ScalarField distances) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => weights.Links[p] = new(
-            Face<AlongX>(p, at.XPlus, at.HasXPlus, at.Ahead.XPlus),
-            Face<AlongY>(p, at.YPlus, at.HasYPlus, at.Ahead.YPlus),
-            Face<AlongZ>(p, at.ZPlus, at.HasZPlus, at.Ahead.ZPlus));
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V> => weights.Links[p] = new(
+            Faces<V, AlongX>(p, packet, packet.HasXPlus),
+            Faces<V, AlongY>(p, packet, packet.HasYPlus),
+            Faces<V, AlongZ>(p, packet, packet.HasZPlus));
 
+        /// <summary>Weighs the faces along one axis, and returns the bits of those that are open.</summary>
         [MethodImpl(Hot)]
-        private ushort Face<TAxis>(int p, int next, int has, int later) where TAxis : struct, IAxis
+        private ushort Faces<V, TAxis>(int p, in Packet packet, int hasNext)
+            where V : unmanaged, ILanes<V> where TAxis : struct, IAxis
         {
-            var step = new Lanes3(Rise<TAxis>(band.Offset.X, p, next), Rise<TAxis>(band.Offset.Y, p, next),
-                Rise<TAxis>(band.Offset.Z, p, next));
-            var square = Fma(TAxis.Of(step), All(2), step.Square() + Lanes.One);
-            Lanes* normal = band.Normal.Component(TAxis.Index).Data, heights = weights.Mass.Data;
-            Prefetch(band.Offset.X.Data + later);
-            Prefetch(band.Offset.Y.Data + later);
-            Prefetch(band.Offset.Z.Data + later);
-            Prefetch(normal + later);
-            Prefetch(heights + later);
-            Prefetch(normal + p + 2 * Packet.Lead);
-            Lanes lean = normal[p], nextLean = TAxis.Next(normal + p, normal + next);
-            var depth = Abs(Fma(lean, All(0.5f), heights[p]))
-                + Abs(Fma(nextLean, All(-0.5f), TAxis.Next(heights + p, heights + next)));
-            var narrowing = Fma(Abs(lean * nextLean), All(Narrowing), Lanes.One);
-            var weight = Profile(depth * narrowing * 0.5f) * narrowing;
-            if (band.HasEdges)
+            ScalarField normal = band.Normal.Component(TAxis.Index), faces = weights.Faces.Component(TAxis.Index);
+            int open = 0;
+            for (int lane = 0; lane < Width; lane += V.Count)
             {
-                var edge = band.EdgeDistance.Data;
-                weight *= Saturate((edge[p] + TAxis.Next(edge + p, edge + next) + Lanes.One) * 0.5f);
+                var at = new Voxels<V>(p, packet, lane);
+                // From this closest point to the next voxel's is axis + step, so its square is |step|² + 2 step·axis + 1.
+                var step = at.Next<TAxis>(band.Offset) - at[band.Offset];
+                var apartSquare = V.Fma(TAxis.Index == 0 ? step.X : TAxis.Index == 1 ? step.Y : step.Z, 2, step.Square() + 1);
+                var isOpen = at.Mask(hasNext) & apartSquare < Apart * Apart;
+
+                // The face's distance is extrapolated from both voxels, as ∇s = n, and the two magnitudes are averaged.
+                V slope = at[normal], nextSlope = at.Next<TAxis>(normal);
+                var twiceDistance =
+                    V.Abs(V.Fma(slope, 0.5f, at[distances])) + V.Abs(V.Fma(nextSlope, -0.5f, at.Next<TAxis>(distances)));
+                var narrowing = V.Fma(V.Abs(slope * nextSlope), Narrowing, 1);
+                var weight = Profile(twiceDistance * narrowing * 0.5f) * narrowing;
+                // The share of the face that is inside an edge: ½ plus its own distance from the edge.
+                if (band.HasEdges)
+                    weight *= Saturate((at[band.EdgeDistance] + at.Next<TAxis>(band.EdgeDistance) + 1) * 0.5f);
+                at[faces] = V.Max(weight, Floor) & isOpen;
+                open |= at.Bits(isOpen);
             }
-            var isJoined = Mask(has) & Less(square, All(Apart * Apart));
-            weights.Faces.Component(TAxis.Index)[p] = Max(weight, All(Floor)) & isJoined;
-            return (ushort)Bits(isJoined);
-        }
-
-        [MethodImpl(Inline)]
-        private static Lanes Rise<TAxis>(ScalarField f, int p, int next) where TAxis : struct, IAxis =>
-            TAxis.Next(f.Data + p, f.Data + next) - f[p];
-    }
-
-    private readonly struct Average(VectorField faces, ScalarField mass) : ITallyKernel
-    {
-        [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
-        {
-            var both = faces[p] + faces.Below(p, at);
-            tally.Sum += mass[p] = (both.X + both.Y + both.Z) * (1 / 6f);
+            return (ushort)open;
         }
     }
 
-    private readonly struct Integral(ScalarField mass, ScalarField field) : ITallyKernel
+    private readonly struct Lump(VectorField faces, ScalarField mass) : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            Lanes isActive = Mask(at.Active), value = field[p] & isActive;
-            tally.Sum = Fma(mass[p], value, tally.Sum);
-            tally.Second = Fma(mass[p], Abs(value), tally.Second);
-            tally.Include(isActive, value);
+            var both = at[faces] + at.Below(faces);
+            total.Sum += at[mass] = (both.X + both.Y + both.Z) * (1 / 6f);
+        }
+    }
+
+    private readonly struct Integral(ScalarField mass, ScalarField field) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
+        {
+            V isActive = at.IsActive, value = at[field] & isActive, weight = at[mass];
+            total.Sum = V.Fma(weight, value, total.Sum);
+            total.SecondSum = V.Fma(weight, V.Abs(value), total.SecondSum);
+            total.Include(isActive, value);
         }
     }
 }

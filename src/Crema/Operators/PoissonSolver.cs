@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
@@ -12,7 +13,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     private const int MostIterations = 50, FewIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
     private const double FirstRatio = 0.1;
 
-    private readonly List<Level> levels = [new()];
+    private readonly List<MultigridLevel> levels = [new()];
     private int version = -1, depth;
 
     /// <summary>Stops when the error that is left, in the energy norm, is below a share of a reference.</summary>
@@ -33,7 +34,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
         var (grid, top) = (weights.Band.Grid, levels[0]);
         using var scratch = weights.Band.Scratch.Open();
         ScalarField direction = scratch.Scalar(grid), image = scratch.Scalar(grid);
-        (top.Source, top.Sink, top.Draft, top.Result) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
+        (top.RightHandSide, top.Diagonal, top.Estimate, top.Solution) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
         Prepare();
         double previous = 0, previousGain = 0, found = 0;
         int iterations = 0;
@@ -42,7 +43,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
             double product = Cycle(0);
             if (!(product > 0))
                 break;
-            double curvature = grid.Sum(new Turn(top, direction, image, iterations == 0 ? 0 : (float)(product / previous))).Sum;
+            double curvature = grid.Reduce(new NextDirection(top, direction, image, iterations == 0 ? 0 : (float)(product / previous))).Sum;
             if (!(curvature > 0))
                 break;
             double length = product / curvature, gain = length * product;
@@ -73,7 +74,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
             }
         }
         for (int level = 1; level < depth; level++)
-            levels[level - 1].CoarsenSink(levels[level]);
+            levels[level - 1].CoarsenDiagonal(levels[level]);
     }
 
     /// <summary>Estimates a level's result from its source, and returns their product.</summary>
@@ -81,7 +82,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     {
         var level = levels[index];
         int extraSweeps = index == depth - 1 ? CoarsestSweeps : index > 1 ? 1 : 0;
-        Smoother.Sweep(level, null, level.Draft, isForward: true);
+        GaussSeidel.Sweep(level, null, level.Estimate, isForward: true);
         Smooth(level, extraSweeps, isForward: true);
         if (index < depth - 1)
         {
@@ -90,43 +91,51 @@ internal sealed class PoissonSolver(FaceWeights weights)
             level.Prolong(levels[index + 1]);
         }
         Smooth(level, extraSweeps, isForward: false);
-        return Smoother.Sweep(level, level.Draft, level.Result, isForward: false);
+        return GaussSeidel.Sweep(level, level.Estimate, level.Solution, isForward: false);
     }
 
-    private static void Smooth(Level level, int sweeps, bool isForward)
+    private static void Smooth(MultigridLevel level, int sweeps, bool isForward)
     {
         for (int sweep = 0; sweep < sweeps; sweep++)
         {
-            Smoother.Sweep(level, level.Draft, level.Result, isForward);
-            level.Draft.Swap(level.Result);
+            GaussSeidel.Sweep(level, level.Estimate, level.Solution, isForward);
+            level.Estimate.Swap(level.Solution);
         }
     }
 
     /// <summary>The next search direction and its image under the operator, which follows from that of the estimate.</summary>
-    private readonly struct Turn(Level top, ScalarField direction, ScalarField image, float kept) : ITallyKernel
+    private readonly struct NextDirection(MultigridLevel top, ScalarField direction, ScalarField image, float beta)
+        : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            Lanes next = top.Result[p], nextImage = -new Stencil(top.Faces, p, at).Inflow(top.Result, p, at);
-            if (top.Sink is { } sink)
-                nextImage = Fma(sink[p], next, nextImage);
-            if (kept != 0)
-                (next, nextImage) = (Fma(direction[p], All(kept), next), Fma(image[p], All(kept), nextImage));
-            tally.Sum = Fma(direction[p] = next, image[p] = nextImage, tally.Sum);
+            var next = at[top.Solution];
+            var nextImage = -new Stencil<V>(top.Faces, at).Apply(top.Solution, at);
+            if (top.Diagonal is { } diagonal)
+                nextImage = V.Fma(at[diagonal], next, nextImage);
+            if (beta != 0)
+            {
+                next = V.Fma(at[direction], beta, next);
+                nextImage = V.Fma(at[image], beta, nextImage);
+            }
+            at[direction] = next;
+            at[image] = nextImage;
+            total.Sum = V.Fma(next, nextImage, total.Sum);
         }
     }
 
+    /// <summary>x += α p, and r -= α A p.</summary>
     private readonly struct Advance(
-        ScalarField solution, ScalarField? residual, ScalarField direction, ScalarField image, float length, bool isFirst)
-        : IPacketKernel
+        ScalarField solution, ScalarField? residual, ScalarField direction, ScalarField image, float alpha, bool isFirst)
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            solution[p] = Fma(direction[p], All(length), isFirst ? Lanes.Zero : solution[p]);
+            at[solution] = V.Fma(at[direction], alpha, isFirst ? 0 : at[solution]);
             if (residual is not null)
-                residual[p] = Fma(image[p], All(-length), residual[p]);
+                at[residual] = V.Fma(at[image], -alpha, at[residual]);
         }
     }
 }

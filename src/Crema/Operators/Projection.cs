@@ -6,7 +6,7 @@ using static Crema.Vectors.Simd;
 namespace Crema.Operators;
 
 /// <summary>Gives a tangential velocity a wanted divergence by taking away the gradient of a pressure.</summary>
-internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolver solver)
+internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces, PoissonSolver solver)
 {
     // Above this weight, the two faces along an axis count alike, which makes the gradient a central difference.
     private const float FullWeight = 0.05f;
@@ -24,45 +24,53 @@ internal sealed class Projection(FaceWeights weights, Pieces pieces, PoissonSolv
     /// <param name="isRepeated">Whether this is one of many steps, each of which removes what the last has left.</param>
     public bool Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated)
     {
-        var (band, grid) = (weights.Band, weights.Current().Band.Grid);
+        var band = weights.Current().Band;
+        var grid = band.Grid;
         using var scratch = band.Scratch.Open();
         var source = scratch.Scalar(grid);
-        double energy = grid.Sum(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
+        double energy = grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
         pieces.BalanceEvenly(source);
         solver.Solve(source, null, pressure, tolerance, energy, isRepeated);
         return double.IsFinite(energy);
     }
 
+    /// <summary>The pressure's gradient per voxel, from the faces that are open.</summary>
     [MethodImpl(Inline)]
-    public static Lanes3 GradientAt(in VectorField faces, ScalarField pressure, int p, in Packet at)
+    public static Lanes3<V> GradientAt<V>(in VectorField faces, ScalarField pressure, in Voxels<V> at)
+        where V : unmanaged, ILanes<V>
     {
-        var (w, own) = (new Stencil(faces, p, at), pressure[p]);
+        var w = new Stencil<V>(faces, at);
+        var own = at[pressure];
         return new(
-            Slope(pressure.XPlus(p, at) - own, own - pressure.XMinus(p, at), w.Up.X, w.Down.X),
-            Slope(pressure.YPlus(p, at) - own, own - pressure.YMinus(p, at), w.Up.Y, w.Down.Y),
-            Slope(pressure.ZPlus(p, at) - own, own - pressure.ZMinus(p, at), w.Up.Z, w.Down.Z));
+            Slope(at.XPlus(pressure) - own, own - at.XMinus(pressure), w.Up.X, w.Down.X),
+            Slope(at.YPlus(pressure) - own, own - at.YMinus(pressure), w.Up.Y, w.Down.Y),
+            Slope(at.ZPlus(pressure) - own, own - at.ZMinus(pressure), w.Up.Z, w.Down.Z));
     }
 
     [MethodImpl(Inline)]
-    private static Lanes Slope(Lanes ahead, Lanes behind, Lanes up, Lanes down)
+    private static V Slope<V>(V ahead, V behind, V up, V down) where V : unmanaged, ILanes<V>
     {
-        Lanes above = Min(up, All(FullWeight)), below = Min(down, All(FullWeight));
-        return Fma(ahead, above, Fma(behind, below, Lanes.Zero)) / (above + below + All(Tiny));
+        V above = V.Min(up, FullWeight), below = V.Min(down, FullWeight);
+        return V.Fma(ahead, above, V.Fma(behind, below, 0)) / (above + below + Tiny);
     }
 
+    /// <summary>The right-hand side, -w (div r + convergence) per voxel. It also sums the velocity's energy.</summary>
     private readonly struct Imbalance(
-        FaceWeights weights, VectorField velocity, ScalarField? convergence, float voxelSize, ScalarField source) : ITallyKernel
+        FaceWeights weights, VectorField velocity, ScalarField? convergence, float voxelSize, ScalarField source)
+        : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            var (w, own, mass) = (new Stencil(weights.Faces, p, at), velocity[p], weights.Mass[p]);
-            var inflow = ((velocity.Below(p, at) - own).Dot(w.Down) - (velocity.Above(p, at) - own).Dot(w.Up)) * 0.5f;
+            var w = new Stencil<V>(weights.Faces, at);
+            var own = at[velocity];
+            var mass = at[weights.Mass];
+            var inflow = ((at.Below(velocity) - own).Dot(w.Down) - (at.Above(velocity) - own).Dot(w.Up)) * 0.5f;
             // div(w r) also has the term r·∇w. At an edge it is what stops the flow; elsewhere it is only the grid's noise.
             if (weights.Band.HasEdges)
-                inflow += own.Dot(w.Down - w.Up) & Less(weights.Band.EdgeDistance[p], All(EdgeReach));
-            source[p] = (convergence is null ? inflow : inflow - mass * convergence[p] * voxelSize) + Lanes.Zero;
-            tally.Sum = Fma(mass, (own & Mask(at.Active)).Square(), tally.Sum);
+                inflow += own.Dot(w.Down - w.Up) & at[weights.Band.EdgeDistance] < EdgeReach;
+            at[source] = (convergence is null ? inflow : inflow - mass * at[convergence] * voxelSize) + 0;
+            total.Sum = V.Fma(mass, own.Square() & at.IsActive, total.Sum);
         }
     }
 }

@@ -5,25 +5,21 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
-/// <summary>The six face weights around the voxels of one packet.</summary>
+/// <summary>The seven-point stencil of div(w grad): the weights of the six faces around some voxels.</summary>
 [method: MethodImpl(Inline)]
-internal readonly struct Stencil(in Lanes3 up, in Lanes3 down)
+internal readonly struct Stencil<V>(in VectorField faces, in Voxels<V> at) where V : unmanaged, ILanes<V>
 {
-    public readonly Lanes3 Up = up, Down = down;
+    /// <summary>Toward the next voxel along each axis, and toward the one before.</summary>
+    public readonly Lanes3<V> Up = at[faces], Down = at.Below(faces);
 
-    [MethodImpl(Inline)]
-    public Stencil(in VectorField faces, int p, in Packet at) : this(faces[p], faces.Below(p, at))
-    {
-    }
-
-    public Lanes Total { [MethodImpl(Inline)] get => Up.X + Down.X + (Up.Y + Down.Y) + (Up.Z + Down.Z); }
+    public V Total { [MethodImpl(Inline)] get => Up.X + Down.X + (Up.Y + Down.Y) + (Up.Z + Down.Z); }
 
     /// <summary>div(w grad f) per voxel². It is taken over differences, so that a large mean costs no precision.</summary>
     [MethodImpl(Inline)]
-    public Lanes Inflow(ScalarField f, int p, in Packet at)
+    public V Apply(ScalarField f, in Voxels<V> at)
     {
-        var own = f[p];
-        var up = Fma(f.XPlus(p, at) - own, Up.X, Fma(f.YPlus(p, at) - own, Up.Y, Fma(f.ZPlus(p, at) - own, Up.Z, Lanes.Zero)));
-        return Fma(f.XMinus(p, at) - own, Down.X, Fma(f.YMinus(p, at) - own, Down.Y, Fma(f.ZMinus(p, at) - own, Down.Z, up)));
+        var own = at[f];
+        var up = V.Fma(at.XPlus(f) - own, Up.X, V.Fma(at.YPlus(f) - own, Up.Y, V.Fma(at.ZPlus(f) - own, Up.Z, 0)));
+        return V.Fma(at.XMinus(f) - own, Down.X, V.Fma(at.YMinus(f) - own, Down.Y, V.Fma(at.ZMinus(f) - own, Down.Z, up)));
     }
 }

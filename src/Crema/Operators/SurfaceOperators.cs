@@ -18,10 +18,12 @@ public sealed class SurfaceOperators
     /// <summary>Creates the operators of a band. They follow it as it changes.</summary>
     public SurfaceOperators(Band band)
     {
-        (this.band, Weights) = (band, new(band));
+        this.band = band;
+        Weights = new(band);
         var solver = new PoissonSolver(Weights);
         Pieces = new(Weights);
-        (Projection, Diffusion) = (new(Weights, Pieces, solver), new(Weights, Pieces, solver));
+        Projection = new(Weights, Pieces, solver);
+        Diffusion = new(Weights, Pieces, solver);
     }
 
     /// <summary>The surface's area.</summary>
@@ -29,7 +31,7 @@ public sealed class SurfaceOperators
 
     internal FaceWeights Weights { get; }
 
-    internal Pieces Pieces { get; }
+    internal ConnectedComponents Pieces { get; }
 
     internal Projection Projection { get; }
 
@@ -45,7 +47,7 @@ public sealed class SurfaceOperators
     {
         using var scratch = band.Scratch.Open();
         var extended = scratch.Scalar(band.Grid);
-        band.Extend(Channels.Of(Checked(field)), Channels.Of(extended), interpolation);
+        band.Extend(FieldGroup.Of(Checked(field)), FieldGroup.Of(extended), interpolation);
         field.Swap(extended);
     }
 
@@ -55,7 +57,7 @@ public sealed class SurfaceOperators
         using var scratch = band.Scratch.Open();
         var raw = scratch.Vector(band.Grid);
         band.Grid.Run(new GradientKernel(Checked(field), PerVoxel, raw));
-        Finish(Channels.Of(raw), Channels.Of(result));
+        Finish(FieldGroup.Of(raw), FieldGroup.Of(result));
         Project(result);
     }
 
@@ -83,7 +85,7 @@ public sealed class SurfaceOperators
         using var scratch = band.Scratch.Open();
         var raw = scratch.Scalar(band.Grid);
         band.Grid.Run(new LaplacianKernel(Checked(field), PerVoxel * PerVoxel, raw));
-        Finish(Channels.Of(raw), Channels.Of(result));
+        Finish(FieldGroup.Of(raw), FieldGroup.Of(result));
     }
 
     /// <summary>
@@ -108,19 +110,19 @@ public sealed class SurfaceOperators
         VectorField raw = scratch.Vector(band.Grid), gradient = scratch.Vector(band.Grid);
         Projection.Solve(Checked(field), null, pressure, Tolerance, isRepeated: false);
         band.Grid.Run(new PressureKernel(Weights.Faces, pressure, raw));
-        Finish(Channels.Of(raw), Channels.Of(gradient));
+        Finish(FieldGroup.Of(raw), FieldGroup.Of(gradient));
         band.Grid.Run(new SubtractKernel(field, gradient));
         Project(field);
     }
 
     /// <summary>
-    /// A vector turned into a plane at its length. One that is nearly normal has no direction to keep, and shrinks.
+    /// A vector turned into a plane at its length. One that is within 30° of the normal has no direction to keep, and shrinks.
     /// </summary>
     [MethodImpl(Inline)]
-    internal static Lanes3 Turned(in Lanes3 vector, in Lanes3 normal)
+    internal static Lanes3<V> Turned<V>(Lanes3<V> vector, Lanes3<V> normal) where V : unmanaged, ILanes<V>
     {
         var flat = vector.Tangential(normal);
-        return flat * Sqrt(Min(vector.Square() / (flat.Square() + All(Tiny * Tiny)), All(4)));
+        return flat * V.Sqrt(V.Min(vector.Square() / (flat.Square() + Tiny * Tiny), 4));
     }
 
     /// <summary>Copies the tangential part of each vector.</summary>
@@ -131,11 +133,11 @@ public sealed class SurfaceOperators
         using var scratch = band.Scratch.Open();
         var raw = scratch.Scalar(band.Grid);
         band.Grid.Run(new JacobianKernel(Checked(field), band.Normal, PerVoxel, isCurl, raw));
-        Finish(Channels.Of(raw), Channels.Of(result));
+        Finish(FieldGroup.Of(raw), FieldGroup.Of(result));
     }
 
     /// <summary>Linear interpolation reads only voxels whose differences are central.</summary>
-    private void Finish(Channels raw, Channels result)
+    private void Finish(FieldGroup raw, FieldGroup result)
     {
         for (int channel = 0; channel < result.Count; channel++)
             result[channel].Fit(band.Grid);
@@ -147,49 +149,57 @@ public sealed class SurfaceOperators
 
     private VectorField Checked(VectorField field) => new(Checked(field.X), Checked(field.Y), Checked(field.Z));
 
-    private readonly struct GradientKernel(ScalarField field, float scale, VectorField to) : IPacketKernel
+    private readonly struct GradientKernel(ScalarField field, float scale, VectorField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => to.Store(p, new Differences(at, scale).Gradient(field, p, at));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = new Differences<V>(at, scale).Gradient(field, at);
     }
 
     private readonly struct JacobianKernel(VectorField field, VectorField normal, float scale, bool isCurl, ScalarField to)
-        : IPacketKernel
+        : IVoxelKernel
     {
-        [MethodImpl(Inline)]
         [SkipLocalsInit]
-        public void Run(int p, in Packet at)
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            Unsafe.SkipInit(out Aligned<Jacobian> room);
-            ref var jacobian = ref Differences.Jacobian(field, p, at, ref room.Value);
-            to[p] = (isCurl ? jacobian.Curl(normal[p]) : jacobian.Divergence(normal[p])) * scale;
+            Unsafe.SkipInit(out Aligned<Jacobian<V>> room);
+            ref var jacobian = ref room.Value;
+            jacobian.Of(field, at);
+            at[to] = (isCurl ? jacobian.Curl(at[normal]) : jacobian.Divergence(at[normal])) * scale;
         }
     }
 
-    private readonly struct LaplacianKernel(ScalarField field, float scale, ScalarField to) : IPacketKernel
-    {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to[p] = Differences.Laplacian(field, p, at) * scale;
-    }
-
-    private readonly struct ProjectKernel(VectorField field, VectorField normal, bool keepLength, VectorField to) : IPacketKernel
+    private readonly struct LaplacianKernel(ScalarField field, float scale, ScalarField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            to.Store(p, keepLength ? Turned(field[p], normal[p]) : field[p].Tangential(normal[p]));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = Differences<V>.Laplacian(field, at) * scale;
     }
 
-    private readonly struct CrossKernel(VectorField a, VectorField b, VectorField to) : IPacketKernel
+    private readonly struct ProjectKernel(VectorField field, VectorField normal, bool keepLength, VectorField to) : IVoxelKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to.Store(p, a[p].Cross(b[p]) & Mask(at.Active));
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = keepLength ? Turned(at[field], at[normal]) : at[field].Tangential(at[normal]);
     }
 
-    private readonly struct PressureKernel(VectorField faces, ScalarField pressure, VectorField to) : IPacketKernel
+    private readonly struct CrossKernel(VectorField a, VectorField b, VectorField to) : IVoxelKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to.Store(p, Projection.GradientAt(faces, pressure, p, at));
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[to] = at[a].Cross(at[b]) & at.IsActive;
     }
 
-    private readonly struct SubtractKernel(VectorField field, VectorField amount) : IPacketKernel
+    private readonly struct PressureKernel(VectorField faces, ScalarField pressure, VectorField to) : IVoxelKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => field.Store(p, field[p] - amount[p]);
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = Projection.GradientAt(faces, pressure, at);
+    }
+
+    private readonly struct SubtractKernel(VectorField field, VectorField amount) : IVoxelKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[field] -= at[amount];
     }
 }

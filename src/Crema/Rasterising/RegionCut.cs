@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Formulas;
 using Crema.Operators;
@@ -40,7 +39,9 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
         int kept = 1;
         foreach (ref var block in grid.Blocks.Span)
         {
-            var (places, first, p) = (block.Places, kept, block.First);
+            uint places = block.Places;
+            int first = kept;
+            int p = block.First;
             for (uint rest = places; rest != 0; rest &= rest - 1, p++)
             {
                 if (grid.Actives[p] == 0)
@@ -66,30 +67,42 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
     private void Move(ScalarField field)
     {
         foreach (var (from, to, count) in moves.Span)
-            new Span<Lanes>(field.Data + from, count).CopyTo(new(field.Data + to, count));
+            new Span<CacheLine>(field.Lines + from, count).CopyTo(new(field.Lines + to, count));
     }
 
-    private readonly struct Cut(Band band, ScalarField now, ScalarField before) : IPacketKernel
+    /// <summary>
+    /// The distance to the border is margin / |∇margin|, by one step of Newton's method. A voxel beyond the border gets the
+    /// nearest point of it as its closest point, as one beyond an open edge has.
+    /// </summary>
+    private readonly struct Cut(Band band, ScalarField now, ScalarField before) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            Lanes3 normal = band.Normal[p], slope = new Differences(at, 1).Gradient(now, p, at).Tangential(normal);
-            Lanes steepness = Sqrt(slope.Square()), value = now[p];
+            var normal = at[band.Normal];
+            var slope = Slope<V>(at.Index, at.Packet, at.Lane);
+            V steepness = V.Sqrt(slope.Square()), margin = at[now];
             // Where the margin is flat there is no border near, on whichever side the voxel is.
-            var isFlat = Less(steepness * (2 * Band.Reach), Abs(value) + All(Tiny));
-            var distance =
-                Select(isFlat, Select(Less(Lanes.Zero, value), All(2 * Band.Reach), All(-2 * Band.Reach)), value / steepness);
-            var toBorder = slope.Unit() * Max(-distance, Lanes.Zero);
-            var offset = band.Offset[p] + toBorder;
-            band.Offset.Store(p, offset);
-            band.Departure.Store(p, band.Departure[p] + toBorder);
-            band.EdgeDistance[p] = Min(distance, band.HasEdges ? band.EdgeDistance[p] : All(Band.FarFromEdge));
-            var onBorder =
-                Max(Lanes.One - Abs(distance), Lanes.Zero) * FaceWeights.Profile(offset.Dot(normal)) * FaceWeights.AreaPerWeight;
-            var inflow = onBorder * (value - before[p]) / steepness;
-            band.Inflow[p] = inflow & Vector512.IsFinite(inflow) & ~isFlat;
-            band.Grid.Actives[p] &= (ushort)Bits(Band.IsNear(offset) & Less(All(-Band.Reach), distance));
+            var isFlat = steepness * (2 * Band.Reach) < V.Abs(margin) + Tiny;
+            var distance = V.Select(isFlat, V.Select(margin > 0, 2 * Band.Reach, -2 * Band.Reach), margin / steepness);
+            var toBorder = slope.Unit() * V.Max(-distance, 0);
+            var offset = at[band.Offset] + toBorder;
+            at[band.Offset] = offset;
+            at[band.Departure] += toBorder;
+            at[band.EdgeDistance] = V.Min(distance, band.HasEdges ? at[band.EdgeDistance] : Band.FarFromEdge);
+
+            // A hat function across the border, times the surface's own delta function, integrates along the border.
+            var length = V.Max(1 - V.Abs(distance), 0) * FaceWeights.Profile(offset.Dot(normal)) * FaceWeights.AreaPerWeight;
+            var inflow = length * (margin - at[before]) / steepness;
+            at[band.Inflow] = inflow & V.Abs(inflow) < float.PositiveInfinity & ~isFlat;
+            band.Grid.Actives[at.Index] &= (ushort)~at.Bits(~(Band.IsNear(offset) & distance > -Band.Reach));
+        }
+
+        [MethodImpl(Hot)]
+        private Lanes3<V> Slope<V>(int p, in Packet packet, int lane) where V : unmanaged, ILanes<V>
+        {
+            var at = new Voxels<V>(p, packet, lane);
+            return new Differences<V>(at, 1).Gradient(now, at).Tangential(at[band.Normal]);
         }
     }
 }

@@ -97,7 +97,7 @@ internal sealed class MeshExtractor(Film film)
             for (int i = fine.Count - field.Values.Length; i < fine.Count; i++)
             {
                 var range = film.Measure(field.Name, fine[i].Field);
-                fine[i] = range.Low > range.High ? fine[i] : fine[i] with { Low = range.Low, High = range.High };
+                fine[i] = range.Min > range.Max ? fine[i] : fine[i] with { Low = range.Min, High = range.Max };
             }
         }
         foreach (var input in KeptInputs())

@@ -22,7 +22,7 @@ internal readonly record struct Reading(ScalarField Field, float[] Values, int S
 internal sealed unsafe class PointReader
 {
     private readonly Band band;
-    private readonly SamplePoints[] batches;
+    private readonly SamplePoints[] groups;
     private readonly int count;
     private readonly int[]? order;
 
@@ -32,19 +32,23 @@ internal sealed unsafe class PointReader
     /// <param name="order">For each point, the index that its values go to; null for its own.</param>
     public PointReader(Band band, Int3[] cells, Vector3[]? fractions = null, int[]? order = null)
     {
-        (this.band, count, this.order) = (band, cells.Length, order);
-        batches = HugePages.NewArray<SamplePoints>((count + Width - 1) / Width);
-        batches.AsSpan(count / Width).Clear();
+        this.band = band;
+        this.order = order;
+        count = cells.Length;
+        groups = HugePages.NewArray<SamplePoints>((count + Width - 1) / Width);
+        groups.AsSpan(count / Width).Clear();
         Chunks.For(count, (this, cells, fractions),
             static (first, end, job) => job.Item1.Pack(job.cells, job.fractions, first, end));
     }
 
+    private int Runs => Math.Min(groups.Length, Workers.ThreadCount * 8);
+
     /// <summary>Moves each point to its closest point on the surface. Returns a bit for each that is outside the band.</summary>
     public ushort[] Drop()
     {
-        var lost = new ushort[batches.Length];
-        var source = new SampleSource(band.Grid, Channels.Of(band.Offset));
-        InRuns((first, end) => Drop(source, lost, first, end));
+        var lost = new ushort[groups.Length];
+        var source = new SampleSource(band.Grid, FieldGroup.Of(band.Offset));
+        For(Runs, new DropJob(this, source, lost));
         return lost;
     }
 
@@ -52,72 +56,85 @@ internal sealed unsafe class PointReader
     public Vector3d[] Positions()
     {
         var positions = HugePages.NewArray<Vector3d>(count);
-        InRuns((first, end) => Unpack(positions, first, end));
+        Chunks.For(count, (first, end) => Unpack(positions, first, end));
         return positions;
     }
 
     public void Read(List<Reading> readings, Interpolation interpolation)
     {
-        foreach (var group in readings.Chunk(Channels.Capacity))
+        foreach (var group in readings.Chunk(FieldGroup.Capacity))
         {
-            var source = new SampleSource(band.Grid, Channels.Of(Array.ConvertAll(group, reading => reading.Field)));
-            InRuns((first, end) => Read(source, group, interpolation, first, end));
+            var source = new SampleSource(band.Grid, FieldGroup.Of(Array.ConvertAll(group, reading => reading.Field)));
+            For(Runs, new ReadJob(this, source, group, interpolation));
         }
     }
 
-    private void InRuns(Action<int, int> body)
-    {
-        int runs = Math.Min(batches.Length, Workers.ThreadCount * 8);
-        Workers.For(runs, body,
-            (run, body) => body((int)((long)batches.Length * run / runs), (int)((long)batches.Length * (run + 1) / runs)));
-    }
+    private int FirstOf(int run, int runs) => (int)((long)groups.Length * run / runs);
 
-    [MethodImpl(Inline)] private int LanesOf(int batch) => (1 << Math.Min(Width, count - batch * Width)) - 1;
+    [MethodImpl(Inline)] private int LanesOf(int group) => (1 << Math.Min(Width, count - group * Width)) - 1;
 
     [MethodImpl(Hot)]
     private void Pack(Int3[] cells, Vector3[]? fractions, int first, int end)
     {
         for (int i = first; i < end; i++)
-            batches[i / Width].Set(i % Width, cells[i], fractions is null ? new(0.5f) : fractions[i]);
+            groups[i / Width].Set(i % Width, cells[i], fractions is null ? new(0.5f) : fractions[i]);
     }
 
     [MethodImpl(Hot)]
     private void Unpack(Vector3d[] positions, int first, int end)
     {
-        for (int i = first * Width; i < Math.Min(count, end * Width); i++)
-            positions[order?[i] ?? i] = band.Origin + batches[i / Width].Place(i % Width) * band.VoxelSize;
+        for (int i = first; i < end; i++)
+            positions[order?[i] ?? i] = band.Origin + groups[i / Width].Place(i % Width) * band.VoxelSize;
     }
 
-    [MethodImpl(Hot)]
-    private void Drop(in SampleSource offsets, ushort[] lost, int first, int end)
+    private readonly struct DropJob(PointReader reader, SampleSource offsets, ushort[] lost) : IVectorJob
     {
-        var sampler = Sampler.OfThread;
-        for (int batch = first; batch < end; batch++)
+        private readonly int runs = reader.Runs;
+
+        [MethodImpl(Hot)]
+        public void Run<V>(int run) where V : unmanaged, ILanes<V>
         {
-            // Near the band's walls the offset is too short, and a second one completes it.
-            int lanes = LanesOf(batch), partial = sampler.SampleLinear(offsets, batches[batch], lanes);
-            batches[batch].Move(sampler.Vector);
-            for (int again = 0; again < 2 && partial != 0; again++)
+            var interpolator = Interpolator.OfThread;
+            for (int group = reader.FirstOf(run, runs), end = reader.FirstOf(run + 1, runs); group < end; group++)
             {
-                lost[batch] |= (ushort)sampler.Sample(offsets, batches[batch], partial, Interpolation.Linear);
-                batches[batch].Move(sampler.Vector);
+                ref var points = ref interpolator.Points;
+                points = reader.groups[group];
+                int partial = interpolator.SampleLinear<V>(offsets, reader.LanesOf(group));
+                points.Move<V>(ref interpolator.Vector());
+                // Near the band's walls the offset is too short, and a second one completes it.
+                for (int again = 0; again < 2 && partial != 0; again++)
+                {
+                    lost[group] |= (ushort)interpolator.Sample<V>(offsets, partial, Interpolation.Linear);
+                    points.Move<V>(ref interpolator.Vector());
+                }
+                reader.groups[group] = points;
             }
         }
     }
 
-    [MethodImpl(Hot)]
-    private void Read(in SampleSource source, Reading[] readings, Interpolation interpolation, int first, int end)
+    private readonly struct ReadJob(PointReader reader, SampleSource source, Reading[] readings, Interpolation interpolation)
+        : IVectorJob
     {
-        var sampler = Sampler.OfThread;
-        for (int batch = first; batch < end; batch++)
+        private readonly int runs = reader.Runs;
+
+        [MethodImpl(Hot)]
+        public void Run<V>(int run) where V : unmanaged, ILanes<V>
         {
-            sampler.Sample(source, batches[batch], LanesOf(batch), interpolation);
-            for (int channel = 0; channel < readings.Length; channel++)
+            var interpolator = Interpolator.OfThread;
+            int[]? order = reader.order;
+            for (int group = reader.FirstOf(run, runs), end = reader.FirstOf(run + 1, runs); group < end; group++)
             {
-                var (_, to, stride, offset, low, high) = readings[channel];
-                var values = Min(Max(sampler[channel], All(low)), All(high)) + Lanes.Zero;
-                for (int lane = 0, i = batch * Width; lane < Width && i < count; lane++, i++)
-                    to[(order is null ? i : order[i]) * stride + offset] = ((float*)&values)[lane];
+                interpolator.Points = reader.groups[group];
+                interpolator.Sample<V>(source, reader.LanesOf(group), interpolation);
+                for (int channel = 0; channel < readings.Length; channel++)
+                {
+                    var (_, to, stride, offset, low, high) = readings[channel];
+                    ref var values = ref interpolator[channel];
+                    for (int lane = 0; lane < Width; lane += V.Count)
+                        values.Part<V>(lane) = V.Min(V.Max(values.Part<V>(lane), low), high) + 0;
+                    for (int lane = 0, i = group * Width; lane < Width && i < reader.count; lane++, i++)
+                        to[(order is null ? i : order[i]) * stride + offset] = values[lane];
+                }
             }
         }
     }

@@ -104,7 +104,7 @@ internal static class SavedState
     private static void Restore(
         Film film, PacketGrid grid, Dictionary<string, (double Correction, ScalarField[] Components)> stored, double time)
     {
-        var (band, cargo, orphans) = (film.Band, new Cargo(film.Band), new Buffer<ushort>());
+        var (band, cargo, orphans) = (film.Band, new TransportedFields(film.Band), new Buffer<ushort>());
         InitialState.Clear(film);
         cargo.Begin(null);
         foreach (var (name, components) in film.State())

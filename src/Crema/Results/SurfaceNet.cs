@@ -8,7 +8,7 @@ using static Crema.Vectors.Simd;
 namespace Crema.Results;
 
 /// <summary>
-/// The connections of the band's own mesh: a quad for each pair of neighbours on opposite sides of the surface, between the
+/// The connections of the band's own mesh, as a surface net (Gibson 1998): a quad for each pair of neighbours on opposite sides of the surface, between the
 /// four cells around them. A cell is named after its lowest voxel. Sides are told by the local normal, so no inside is needed.
 /// </summary>
 internal sealed unsafe class SurfaceNet(Band band)
@@ -29,13 +29,14 @@ internal sealed unsafe class SurfaceNet(Band band)
         using (var scratch = band.Scratch.Open())
         {
             var heights = scratch.Scalar(grid);
-            grid.Run(new Heights(band, heights));
-            grid.Run(new Cross(band, heights, entries));
+            grid.Run(new SignedDistances(band, heights));
+            grid.RunPackets(new Cross(band, heights, entries));
         }
-        grid.Run(new MarkCells(grid, entries));
+        grid.RunPackets(new MarkCells(grid, entries));
         var (vertices, quads) = Number();
-        var (cells, triangles) = (HugePages.NewArray<Int3>(vertices), HugePages.NewArray<int>(quads * 6));
-        grid.Run(new Emit(grid, entries, cells, triangles));
+        var cells = HugePages.NewArray<Int3>(vertices);
+        int[] triangles = HugePages.NewArray<int>(quads * 6);
+        grid.RunPackets(new Emit(grid, entries, cells, triangles));
         return (cells, triangles);
     }
 
@@ -45,7 +46,8 @@ internal sealed unsafe class SurfaceNet(Band band)
         int vertices = 0, quads = 0;
         foreach (ref var entry in entries.Span)
         {
-            (entry.FirstVertex, entry.FirstQuad) = (vertices, quads);
+            entry.FirstVertex = vertices;
+            entry.FirstQuad = quads;
             vertices += BitOperations.PopCount(entry.Cells);
             quads += BitOperations.PopCount(entry.X | (ulong)entry.Y << 16 | (ulong)entry.Z << 32);
         }
@@ -63,33 +65,44 @@ internal sealed unsafe class SurfaceNet(Band band)
     private readonly struct Cross(Band band, ScalarField heights, Buffer<Entry> entries) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet at) where V : unmanaged, ILanes<V>
         {
-            var (grid, own, next) = (band.Grid, heights[p], heights.Above(p, at));
+            int x = 0, y = 0, z = 0, isBelow = 0;
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                var voxels = new Voxels<V>(p, at, lane);
+                var own = voxels[heights];
+                var next = voxels.Above(heights);
+                var isInside = band.HasEdges ? voxels[band.EdgeDistance] > -BeyondEdge : V.Int32(-1);
+                x |= voxels.Bits(Crosses(own, next.X) & isInside);
+                y |= voxels.Bits(Crosses(own, next.Y) & isInside);
+                z |= voxels.Bits(Crosses(own, next.Z) & isInside);
+                isBelow |= voxels.Bits(own < 0);
+            }
+            var grid = band.Grid;
             // A cell is stored with its lowest voxel, so those three of the four that are not this lane's must be in the band.
             int xy = at.HasXMinus & Shift.YMinus(at.HasXMinus, grid[at.YMinus].HasXMinus);
             int yz = at.HasYMinus & Shift.ZMinus(at.HasYMinus, grid[at.ZMinus].HasYMinus);
             int zx = at.HasZMinus & Shift.XMinus(at.HasZMinus, grid[at.XMinus].HasZMinus);
-            int inside = band.HasEdges ? Bits(Less(All(-BeyondEdge), band.EdgeDistance[p])) : 0xFFFF;
             entries[p] = new()
             {
-                X = (ushort)(Crosses(own, next.X) & at.HasXPlus & yz & inside),
-                Y = (ushort)(Crosses(own, next.Y) & at.HasYPlus & zx & inside),
-                Z = (ushort)(Crosses(own, next.Z) & at.HasZPlus & xy & inside),
-                IsBelow = (ushort)Bits(Less(own, Lanes.Zero)),
+                X = (ushort)(x & at.HasXPlus & yz),
+                Y = (ushort)(y & at.HasYPlus & zx),
+                Z = (ushort)(z & at.HasZPlus & xy),
+                IsBelow = (ushort)isBelow,
             };
         }
 
         [MethodImpl(Inline)]
-        private static int Crosses(Lanes own, Lanes next) =>
-            Bits((Less(own, Lanes.Zero) ^ Less(next, Lanes.Zero)) & Less(Abs(own - next), All(LargestRise)));
+        private static V Crosses<V>(V own, V next) where V : unmanaged, ILanes<V> =>
+            (own < 0 ^ next < 0) & V.Abs(own - next) < LargestRise;
     }
 
     /// <summary>A cell has a vertex if any of its twelve edges crosses the surface.</summary>
     private readonly struct MarkCells(PacketGrid grid, Buffer<Entry> entries) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet at) where V : unmanaged, ILanes<V>
         {
             ref Entry own = ref entries[p], x = ref entries[at.XPlus], y = ref entries[at.YPlus], z = ref entries[at.ZPlus];
             ref Entry yz = ref entries[grid[at.ZPlus].YPlus], zx = ref entries[grid[at.XPlus].ZPlus],
@@ -105,7 +118,7 @@ internal sealed unsafe class SurfaceNet(Band band)
     private readonly struct Emit(PacketGrid grid, Buffer<Entry> entries, Int3[] cells, int[] triangles) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet at) where V : unmanaged, ILanes<V>
         {
             var entry = entries[p];
             for (int rest = entry.Cells, vertex = entry.FirstVertex; rest != 0; rest &= rest - 1)

@@ -29,7 +29,8 @@ internal sealed unsafe class VoxelExtractor
 
     public static VoxelSnapshot Extract(Film film)
     {
-        var (band, extractor) = (film.Band, new VoxelExtractor(film.Band));
+        var band = film.Band;
+        var extractor = new VoxelExtractor(band);
         using var scratch = band.Scratch.Open();
         var distances = scratch.Scalar(band.Grid);
         band.Grid.Run(new Distances(band, distances));
@@ -56,7 +57,8 @@ internal sealed unsafe class VoxelExtractor
     [MethodImpl(Hot)]
     private int FindLeaves()
     {
-        var (grid, voxels) = (band.Grid, 0);
+        var grid = band.Grid;
+        int voxels = 0;
         for (int number = 0; number < grid.Blocks.Length; number++)
         {
             if (grid.Blocks[number].Places != 0)
@@ -73,7 +75,8 @@ internal sealed unsafe class VoxelExtractor
         int* slots = stackalloc int[512];
         for (int leaf = item * LeavesPerItem; leaf < Math.Min(leaves.Count, (item + 1) * LeavesPerItem); leaf++)
         {
-            var (block, found) = (band.Grid.Blocks[leaves[leaf].Block], 0);
+            var block = band.Grid.Blocks[leaves[leaf].Block];
+            int found = 0;
             for (int run = 0; run < 128; run++)
             {
                 var voxel = new Int3(run >> 4, run >> 1 & 7, (run & 1) * 4);
@@ -88,10 +91,10 @@ internal sealed unsafe class VoxelExtractor
                 var to = values.AsSpan(leaves[leaf].FirstVoxel * from.Length, found * from.Length);
                 for (int component = 0; component < from.Length; component++)
                 {
-                    float* source = (float*)from[component].Data;
+                    float* source = from[component].Floats;
                     // A leaf's slots come out of order, which hides from the processor that the next leaf's follow.
                     for (int p = block.End; p < 2 * block.End - block.First; p++)
-                        Prefetch(from[component].Data + p);
+                        Prefetch(from[component].Lines + p);
                     for (int i = 0; i < found; i++)
                         to[i * from.Length + component] = source[slots[i]] + 0f;
                 }
@@ -99,13 +102,14 @@ internal sealed unsafe class VoxelExtractor
         }
     }
 
-    private readonly struct Distances(Band band, ScalarField to) : IPacketKernel
+    private readonly struct Distances(Band band, ScalarField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var length = Sqrt(band.Offset[p].Square()) * (float)band.VoxelSize;
-            to[p] = Select(Less(Lanes.Zero, band.Offset[p].Dot(band.Normal[p])), -length, length);
+            var offset = at[band.Offset];
+            var length = V.Sqrt(offset.Square()) * (float)band.VoxelSize;
+            at[to] = V.Select(offset.Dot(at[band.Normal]) > 0, -length, length);
         }
     }
 }

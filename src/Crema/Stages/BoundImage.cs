@@ -3,6 +3,7 @@ using Crema.Bands;
 using Crema.Formulas;
 using Crema.Settings;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -30,7 +31,7 @@ internal sealed class BoundImage(FieldImage image, VariableTable table)
             mapping.U.Fill(u, time, wanted: wanted);
             mapping.V.Fill(v, time, wanted: wanted);
             mapping.Weight.Fill(weight, time, wanted: wanted);
-            grid.Run(new Look(image.ColorAt, filter, u, v, weight, wanted, sum));
+            grid.RunPackets(new Look(image.ColorAt, filter, u, v, weight, wanted, sum));
         }
         grid.Run(new Scale(values, sum));
     }
@@ -39,9 +40,9 @@ internal sealed class BoundImage(FieldImage image, VariableTable table)
         Func<Vector2, Vector3> colorAt, Vector3 filter, ScalarField u, ScalarField v, ScalarField weight, Buffer<ushort>? wanted,
         ScalarField sum) : IPacketKernel
     {
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
-            for (int lanes = at.Active & (wanted?[p] ?? ushort.MaxValue); lanes != 0; lanes &= lanes - 1)
+            for (int lanes = packet.Active & (wanted?[p] ?? ushort.MaxValue); lanes != 0; lanes &= lanes - 1)
             {
                 int slot = p * Width + BitOperations.TrailingZeroCount(lanes);
                 if (weight.Values[slot] is var share and not 0)
@@ -50,9 +51,9 @@ internal sealed class BoundImage(FieldImage image, VariableTable table)
         }
     }
 
-    private readonly struct Scale(ScalarField values, ScalarField factor) : IPacketKernel
+    private readonly struct Scale(ScalarField values, ScalarField factor) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => values[p] *= factor[p];
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[values] *= at[factor];
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -15,9 +16,9 @@ internal static class Conservation
     public static void Restore(Film film, FilmField field, int component, double total)
     {
         var now = film.Measure(field.Name, field.Values[component]);
-        if (now.Second == 0)
+        if (now.SecondSum == 0)
             return;
-        double share = Math.Clamp((total - now.Sum) / now.Second, -1, LargestShare);
+        double share = Math.Clamp((total - now.Sum) / now.SecondSum, -1, LargestShare);
         film.Band.Grid.Run(new Rescale(field.Values[component], (float)share));
         field.Correction += share / field.Values.Length;
     }
@@ -34,35 +35,39 @@ internal static class Conservation
     /// The amount that the surface brought in across the region's border in the last step, less what it took out.
     /// </summary>
     public static double Inflow(Band band, ScalarField density) =>
-        band.HasInflow ? band.Grid.Sum(new Product(band.Inflow, density)).Sum * band.VoxelSize * band.VoxelSize : 0;
+        band.HasInflow ? band.Grid.Reduce(new Product(band.Inflow, density)).Sum * band.VoxelSize * band.VoxelSize : 0;
 
     /// <summary>The share of the area that has no past.</summary>
     public static double OrphanShare(Film film, Buffer<ushort> orphans) =>
-        film.Band.Grid.Sum(new Marked(film.Weights.Mass, orphans)).Sum / Math.Max(film.Weights.TotalMass, Tiny);
+        film.Band.Grid.Reduce(new Marked(film.Weights.Mass, orphans)).Sum / Math.Max(film.Weights.TotalMass, Tiny);
 
-    private readonly struct Rescale(ScalarField field, float share) : IPacketKernel
-    {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => field[p] = Fma(Abs(field[p]), All(share), field[p]);
-    }
-
-    private readonly struct Shift(ScalarField field, float amount) : IPacketKernel
-    {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => field[p] += All(amount);
-    }
-
-    private readonly struct Product(ScalarField a, ScalarField b) : ITallyKernel
+    private readonly struct Rescale(ScalarField field, float share) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally) => tally.Sum += a[p] * b[p] & Mask(at.Active);
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[field] = V.Fma(V.Abs(at[field]), share, at[field]);
     }
 
-    private readonly struct Marked(ScalarField mass, Buffer<ushort> lanes) : ITallyKernel
+    private readonly struct Shift(ScalarField field, float amount) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[field] += amount;
+    }
+
+    private readonly struct Product(ScalarField a, ScalarField b) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
+            total.Sum += at[a] * at[b] & at.IsActive;
+    }
+
+    private readonly struct Marked(ScalarField mass, Buffer<ushort> lanes) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            if (lanes[p] != 0)
-                tally.Sum += mass[p] & Mask(lanes[p]);
+            if (lanes[at.Index] != 0)
+                total.Sum += at[mass] & at.Mask(lanes[at.Index]);
         }
     }
 }

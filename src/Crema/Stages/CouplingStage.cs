@@ -24,34 +24,37 @@ internal sealed class CouplingStage : IStage
         film.Band.Grid.Run(new Couple(film.Band, film.Velocity, stretch, (float)Math.Exp(-flow.Friction * substep.Duration)));
     }
 
-    private readonly struct Couple(Band band, VectorField velocity, float stretch, float kept) : IPacketKernel
+    private readonly struct Couple(Band band, VectorField velocity, float stretch, float kept) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
             if (stretch != 0)
-                Stretch(p, at);
-            var surface = band.SurfaceVelocity[p].Tangential(band.Normal[p]);
-            velocity.Store(p, surface.Plus(velocity[p] - surface, All(kept)));
+                Stretch<V>(at.Index, at.Packet, at.Lane);
+            var surface = at[band.SurfaceVelocity].Tangential(at[band.Normal]);
+            at[velocity] = surface.Plus(at[velocity] - surface, kept);
         }
 
         /// <summary>Within the tangent plane, ∇u_t = ∇u - (u·n) ∇n.</summary>
         [MethodImpl(Hot)]
         [SkipLocalsInit]
-        private void Stretch(int p, in Packet at)
+        private void Stretch<V>(int p, in Packet packet, int lane) where V : unmanaged, ILanes<V>
         {
-            Unsafe.SkipInit(out Aligned<(Jacobian, Jacobian)> room);
-            ref var ofVelocity = ref Differences.Jacobian(band.SurfaceVelocity, p, at, ref room.Value.Item1);
-            ref var bend = ref Differences.Jacobian(band.Normal, p, at, ref room.Value.Item2);
-            Lanes3 normal = band.Normal[p], own = velocity[p];
-            var sinking = -band.SurfaceVelocity[p].Dot(normal);
-            Lanes3 x = ofVelocity.OfX.Plus(bend.OfX, sinking), y = ofVelocity.OfY.Plus(bend.OfY, sinking);
+            var at = new Voxels<V>(p, packet, lane);
+            Unsafe.SkipInit(out Aligned<(Jacobian<V> OfVelocity, Jacobian<V> OfNormal)> room);
+            ref var ofVelocity = ref room.Value.OfVelocity;
+            ref var bend = ref room.Value.OfNormal;
+            ofVelocity.Of(band.SurfaceVelocity, at);
+            bend.Of(band.Normal, at);
+            Lanes3<V> normal = at[band.Normal], own = at[velocity];
+            var sinking = -at[band.SurfaceVelocity].Dot(normal);
+            Lanes3<V> x = ofVelocity.OfX.Plus(bend.OfX, sinking), y = ofVelocity.OfY.Plus(bend.OfY, sinking);
             var z = ofVelocity.OfZ.Plus(bend.OfZ, sinking);
-            var amount = Saturate(Fma(bend.Square(), All(-2 / (Crease * Crease)), All(2))) * stretch;
-            amount /= Max(Abs(amount) * Sqrt(x.Square() + y.Square() + z.Square()) * (1 / MostStretch), Lanes.One);
-            var first = new Lanes3(x.Dot(own), y.Dot(own), z.Dot(own)).Tangential(normal);
-            var second = new Lanes3(x.Dot(first), y.Dot(first), z.Dot(first)).Tangential(normal);
-            velocity.Store(p, own.Plus(first.Plus(second, amount * 0.5f), amount));
+            var amount = Saturate(V.Fma(bend.Square(), -2 / (Crease * Crease), 2)) * stretch;
+            amount /= V.Max(V.Abs(amount) * V.Sqrt(x.Square() + y.Square() + z.Square()) * (1 / MostStretch), 1);
+            var first = new Lanes3<V>(x.Dot(own), y.Dot(own), z.Dot(own)).Tangential(normal);
+            var second = new Lanes3<V>(x.Dot(first), y.Dot(first), z.Dot(first)).Tangential(normal);
+            at[velocity] = own.Plus(first.Plus(second, amount * 0.5f), amount);
         }
     }
 }

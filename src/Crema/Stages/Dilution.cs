@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Operators;
 using Crema.Settings;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -63,9 +64,9 @@ internal sealed class Dilution(Film film)
     }
 
     [MethodImpl(Inline)]
-    private static Lanes Bounded(Lanes power) => ExpMinusOne(Min(Max(power, All(-Most)), All(Most))) + Lanes.One;
+    private static V Bounded<V>(V power) where V : unmanaged, ILanes<V> => ExpMinusOne(V.Min(V.Max(power, -Most), Most)) + 1;
 
-    private void Thin(ScalarField rate, Pieces? lessMean, double duration)
+    private void Thin(ScalarField rate, ConnectedComponents? lessMean, double duration)
     {
         foreach (var field in film.AllFields)
         {
@@ -74,16 +75,17 @@ internal sealed class Dilution(Film film)
         }
     }
 
-    private readonly struct Factor(ScalarField growth, Pieces? means, float duration, ScalarField to) : IPacketKernel
+    private readonly struct Factor(ScalarField growth, ConnectedComponents? means, float duration, ScalarField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => to[p] = Bounded((means is null ? growth[p] : means.MeanAt(p)) * -duration);
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = Bounded((means is null ? at[growth] : means.MeanAt(at)) * -duration);
     }
 
-    private readonly struct Scale(ScalarField field, ScalarField rate, Pieces? means, float duration) : IPacketKernel
+    private readonly struct Scale(ScalarField field, ScalarField rate, ConnectedComponents? means, float duration) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            field[p] *= Bounded((means is null ? rate[p] : rate[p] - means.MeanAt(p)) * -duration);
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[field] *= Bounded((means is null ? at[rate] : at[rate] - means.MeanAt(at)) * -duration);
     }
 }

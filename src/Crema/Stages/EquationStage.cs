@@ -38,7 +38,7 @@ internal sealed class EquationStage(Film owner) : SplitStage
         foreach (var field in film.AllFields)
         {
             for (int i = 0; i < field.Values.Length && field is { Edge: not null, Spreads: true }; i++)
-                HeldEdges.Hold(film, field.Edge[i], field.Values[i], start + duration);
+                DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], start + duration);
         }
     }
 
@@ -74,7 +74,7 @@ internal sealed class EquationStage(Film owner) : SplitStage
             for (int i = 0; i < field.Values.Length && amount > 0; i++)
             {
                 using var scratch = film.Band.Scratch.Open();
-                var anchor = HeldEdges.AnchorOf(film, field, i, time, scratch);
+                var anchor = DirichletBoundary.TermOf(film, field, i, time, scratch);
                 bool isClosed = field.IsConserved && anchor is null;
                 double total = isClosed ? film.Measure(field.Name, field.Values[i]).Sum : 0;
                 film.Operators.Diffusion.Apply(field.Values[i], amount, isExtended, anchor);

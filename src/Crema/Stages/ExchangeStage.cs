@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Formulas;
 using Crema.Settings;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -40,17 +41,17 @@ internal sealed class ExchangeStage(Film owner) : IStage
 
     private readonly struct Relax(
         ScalarField field, ScalarField target, ScalarField rate, float duration, ExchangeDirection only,
-        ScalarField? expansion, float spreadPerStep) : IPacketKernel
+        ScalarField? expansion, float spreadPerStep) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var change = (field[p] - target[p]) * ExpMinusOne(Max(rate[p], Lanes.Zero) * -duration);
+            var change = (at[field] - at[target]) * ExpMinusOne(V.Max(at[rate], 0) * -duration);
             if (only != ExchangeDirection.Both)
-                change = only == ExchangeDirection.Source ? Max(change, Lanes.Zero) : Min(change, Lanes.Zero);
-            field[p] += change;
+                change = only == ExchangeDirection.Source ? V.Max(change, 0) : V.Min(change, 0);
+            at[field] += change;
             if (expansion is not null)
-                expansion[p] = Fma(change, All(spreadPerStep), expansion[p]);
+                at[expansion] = V.Fma(change, spreadPerStep, at[expansion]);
         }
     }
 }

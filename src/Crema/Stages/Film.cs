@@ -120,10 +120,10 @@ public sealed class Film
     }
 
     /// <summary>The integral and range of a component, which is checked on the way.</summary>
-    internal Tally Measure(string name, ScalarField values)
+    internal Reduction Measure(string name, ScalarField values)
     {
         var tally = Weights.Measure(values);
-        return double.IsFinite(tally.Second) && !(tally.Low < -LargestValue) && !(tally.High > LargestValue)
+        return double.IsFinite(tally.SecondSum) && !(tally.Min < -LargestValue) && !(tally.Max > LargestValue)
             ? tally
             : throw BlownUp(name);
     }

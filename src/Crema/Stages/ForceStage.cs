@@ -14,7 +14,7 @@ internal sealed class ForceStage(Film owner) : IStage
     private const float Flat = 0.01f;
 
     private readonly BoundFormula[]? force = owner.Settings.Flow.Force is { } given ? owner.Variables.Bind(given, 3) : null;
-    private readonly Stirring? stirring = owner.Settings.Flow.Noise > 0 ? new(owner.Settings.Flow.Seed) : null;
+    private readonly CurlNoise? stirring = owner.Settings.Flow.Noise > 0 ? new(owner.Settings.Flow.Seed) : null;
 
     public string Name => "forces";
 
@@ -49,46 +49,46 @@ internal sealed class ForceStage(Film owner) : IStage
     }
 
     /// <summary>h · ω, and its magnitude.</summary>
-    private readonly struct Spin(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength) : IPacketKernel
+    private readonly struct Spin(VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength) : IVoxelKernel
     {
-        [MethodImpl(Inline)]
         [SkipLocalsInit]
-        public void Run(int p, in Packet at)
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            Unsafe.SkipInit(out Aligned<Jacobian> room);
-            ref var jacobian = ref Differences.Jacobian(velocity, p, at, ref room.Value);
-            strength[p] = Abs(spin[p] = jacobian.Curl(normal[p]));
+            Unsafe.SkipInit(out Aligned<Jacobian<V>> room);
+            room.Value.Of(velocity, at);
+            at[strength] = V.Abs(at[spin] = room.Value.Curl(at[normal]));
         }
     }
 
     /// <summary>ε · h · ω · (N × n), with N the direction in which |ω| rises (Fedkiw et al. 2001).</summary>
     private readonly struct Confine(
-        VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength, float amount) : IPacketKernel
+        VectorField normal, VectorField velocity, ScalarField spin, ScalarField strength, float amount) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var around = new Differences(at, 1).Gradient(strength, p, at).Cross(normal[p]);
-            var length = Sqrt(around.Square()) + Fma(strength[p], All(Flat), All(Tiny));
-            velocity.Store(p, velocity[p].Plus(around, spin[p] * amount / length));
+            var around = new Differences<V>(at, 1).Gradient(strength, at).Cross(at[normal]);
+            var length = V.Sqrt(around.Square()) + V.Fma(at[strength], Flat, Tiny);
+            at[velocity] = at[velocity].Plus(around, at[spin] * amount / length);
         }
     }
 
     private readonly struct Fall(VectorField normal, VectorField velocity, Vector3 impulse, ScalarField? heat, float reference)
-        : IPacketKernel
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var weight = heat is null ? Lanes.One : (All(reference) - heat[p]) * (1 / reference);
-            velocity.Store(p, velocity[p].Plus(Lanes3.Of(impulse).Tangential(normal[p]), weight));
+            var weight = heat is null ? 1 : (reference - at[heat]) * (1 / reference);
+            at[velocity] = at[velocity].Plus(((Lanes3<V>)impulse).Tangential(at[normal]), weight);
         }
     }
 
-    private readonly struct Push(VectorField normal, VectorField velocity, VectorField force, float duration) : IPacketKernel
+    private readonly struct Push(VectorField normal, VectorField velocity, VectorField force, float duration) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            velocity.Store(p, velocity[p].Plus(force[p].Tangential(normal[p]), All(duration)));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[velocity] = at[velocity].Plus(at[force].Tangential(at[normal]), duration);
     }
 }

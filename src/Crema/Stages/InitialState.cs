@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -32,7 +33,7 @@ internal static class InitialState
         {
             field.FillInitial(i, field.Values[i], time);
             if (field is { Edge: not null, Spreads: true })
-                HeldEdges.Hold(film, field.Edge[i], field.Values[i], time);
+                DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], time);
         }
     }
 
@@ -56,14 +57,15 @@ internal static class InitialState
     }
 
     private readonly struct Replace(ScalarField field, ScalarField values, ScalarField? rate, Buffer<ushort> orphans)
-        : IPacketKernel
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            if (orphans[p] != 0)
-                field[p] = Select(rate is null ? Mask(orphans[p]) : Mask(orphans[p]) & Less(Lanes.Zero, rate[p]), values[p],
-                    field[p]);
+            if (orphans[at.Index] == 0)
+                return;
+            var isNew = at.Mask(orphans[at.Index]);
+            at[field] = V.Select(rate is null ? isNew : isNew & at[rate] > 0, at[values], at[field]);
         }
     }
 }

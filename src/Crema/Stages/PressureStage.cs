@@ -42,30 +42,32 @@ internal sealed class PressureStage : IStage
             grid.Run(new CloseEdges(band, film.Velocity));
     }
 
-    private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IPacketKernel
+    private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IVoxelKernel
     {
-        [MethodImpl(Inline)] public void Run(int p, in Packet at) => to[p] = a[p] - b[p];
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[to] = at[a] - at[b];
     }
 
     private readonly struct Correct(VectorField faces, ScalarField pressure, VectorField normal, VectorField velocity)
-        : IPacketKernel
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            velocity.Store(p, (velocity[p] - Projection.GradientAt(faces, pressure, p, at)).Tangential(normal[p]));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[velocity] = (at[velocity] - Projection.GradientAt(faces, pressure, at)).Tangential(at[normal]);
     }
 
     /// <summary>Beyond an edge, the way back to it is the direction in which the film must not move.</summary>
-    private readonly struct CloseEdges(Band band, VectorField velocity) : IPacketKernel
+    private readonly struct CloseEdges(Band band, VectorField velocity) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var isBeyond = Less(band.EdgeDistance[p], All(-0.01f));
-            if (Bits(isBeyond) == 0)
+            var isBeyond = at[band.EdgeDistance] < -0.01f;
+            if (V.Bits(isBeyond) == 0)
                 return;
-            var inward = band.Offset[p].Tangential(band.Normal[p]).Unit();
-            velocity.Store(p, velocity[p].Plus(inward, (band.SurfaceVelocity[p] - velocity[p]).Dot(inward) & isBeyond));
+            var inward = at[band.Offset].Tangential(at[band.Normal]).Unit();
+            var own = at[velocity];
+            at[velocity] = Lanes3<V>.Select(isBeyond, own.Plus(inward, (at[band.SurfaceVelocity] - own).Dot(inward)), own);
         }
     }
 }

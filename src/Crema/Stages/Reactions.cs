@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Formulas;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -97,7 +98,7 @@ internal sealed class Reactions
         foreach (var one in species)
         {
             var range = film.Measure(one.Name, one.Values);
-            one.Scale = Math.Max(range.High, -range.Low);
+            one.Scale = Math.Max(range.Max, -range.Min);
         }
         foreach (var derivative in derivatives)
             film.Variables.Derive(derivative);
@@ -106,10 +107,10 @@ internal sealed class Reactions
     private void Integrate(double start, double duration)
     {
         var grid = film.Band.Grid;
-        grid.Tallies.Resize(grid.ChunkCount());
+        grid.ChunkResults.Resize(grid.ChunkCount());
         Workers.For(grid.ChunkCount(), (this, start, duration),
             static (chunk, job) => job.Item1.Integrate(chunk, job.start, job.duration));
-        foreach (var chunk in grid.Tallies.Span)
+        foreach (var chunk in grid.ChunkResults.Span)
         {
             if (chunk.Sum >= 0)
                 throw film.BlownUp(species[(int)chunk.Sum].Name);
@@ -119,24 +120,24 @@ internal sealed class Reactions
     [MethodImpl(Hot)]
     private void Integrate(int chunk, double start, double duration)
     {
-        var (grid, reactor, broken) = (film.Band.Grid, Reactor.OfThread, -1);
-        for (var (first, end) = grid.Chunk(chunk); first < end && broken < 0; first += Batch.Packets)
+        var (grid, reactor, broken) = (film.Band.Grid, ReactionIntegrator<Doubles256>.OfThread, -1);
+        for (var (first, end) = grid.Chunk(chunk); first < end && broken < 0; first += PacketRange.MostPackets)
         {
-            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + Batch.Packets)));
+            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + PacketRange.MostPackets)));
             broken = reactor.Advance(start, duration);
         }
-        grid.Tallies[chunk] = new(broken, 0, 0, 0);
+        grid.ChunkResults[chunk] = new(broken, 0, 0, 0);
     }
 
     [MethodImpl(Hot)]
     private void MeasureRates(int chunk, double time)
     {
-        var (grid, reactor) = (film.Band.Grid, Reactor.OfThread);
+        var (grid, reactor) = (film.Band.Grid, ReactionIntegrator<Doubles256>.OfThread);
         ref var fastest = ref rates[chunk];
         fastest = default;
-        for (var (first, end) = grid.Chunk(chunk); first < end; first += Batch.Packets)
+        for (var (first, end) = grid.Chunk(chunk); first < end; first += PacketRange.MostPackets)
         {
-            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + Batch.Packets)));
+            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + PacketRange.MostPackets)));
             for (int i = 0; i < species.Length; i++)
             {
                 var (local, spatial) = reactor.Rates(i, time, film.Band.VoxelSize);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -9,9 +10,10 @@ internal static class RelativeFlow
 {
     public static void Fill(Film film, VectorField to) => film.Band.Grid.Run(new Subtract(film.Band, film.Velocity, to));
 
-    private readonly struct Subtract(Band band, VectorField velocity, VectorField to) : IPacketKernel
+    private readonly struct Subtract(Band band, VectorField velocity, VectorField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) => to.Store(p, (velocity[p] - band.SurfaceVelocity[p]).Tangential(band.Normal[p]));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[to] = (at[velocity] - at[band.SurfaceVelocity]).Tangential(at[band.Normal]);
     }
 }

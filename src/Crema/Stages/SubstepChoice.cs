@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Settings;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -29,22 +30,22 @@ internal static class SubstepChoice
 
     private static double Fast(Film film, bool isRelative)
     {
-        var squares = film.Band.Grid.Sum(new Speeds(film.Band, film.Weights.Mass, isRelative ? film.Velocity : null));
+        var squares = film.Band.Grid.Reduce(new Speeds(film.Band, film.Weights.Mass, isRelative ? film.Velocity : null));
         return film.Weights.TotalMass > 0
-            ? Math.Min(Math.Sqrt(squares.High), Outlier * Math.Sqrt(squares.Sum / film.Weights.TotalMass))
+            ? Math.Min(Math.Sqrt(squares.Max), Outlier * Math.Sqrt(squares.Sum / film.Weights.TotalMass))
             : 0;
     }
 
-    private readonly struct Speeds(Band band, ScalarField mass, VectorField? velocity) : ITallyKernel
+    private readonly struct Speeds(Band band, ScalarField mass, VectorField? velocity) : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            var surface = band.SurfaceVelocity[p];
-            var motion = velocity is { } own ? (own[p] - surface).Tangential(band.Normal[p]) : surface;
-            var square = motion.Square() & Mask(at.Active);
-            tally.Sum = Fma(mass[p], square, tally.Sum);
-            tally.High = Max(tally.High, square);
+            var surface = at[band.SurfaceVelocity];
+            var motion = velocity is { } own ? (at[own] - surface).Tangential(at[band.Normal]) : surface;
+            var square = motion.Square() & at.IsActive;
+            total.Sum = V.Fma(at[mass], square, total.Sum);
+            total.Max = V.Max(total.Max, square);
         }
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Settings;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -12,7 +13,7 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class TransportStage(Film owner) : IStage
 {
-    private readonly Cargo cargo = new(owner.Band);
+    private readonly TransportedFields cargo = new(owner.Band);
     private readonly Dilution dilution = new(owner);
     private readonly Buffer<ushort> orphans = new();
     private readonly List<double> totals = [], meanRates = [];
@@ -29,8 +30,8 @@ internal sealed class TransportStage(Film owner) : IStage
         using var scratch = band.Scratch.Open();
         var old = band.Grid;
         var channels = slips
-            ? Channels.Of(scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old))
-            : Channels.Of(scratch.Scalar(old));
+            ? FieldGroup.Of(scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old))
+            : FieldGroup.Of(scratch.Scalar(old));
         bool hadArea = Depart(film, substep, channels, isAtRest: isStill && !slips);
         if (isStill && cargo.Count == 0)
         {
@@ -42,7 +43,7 @@ internal sealed class TransportStage(Film owner) : IStage
             film.BuildBand(substep.End, substep.Duration);
         var points = scratch.Vector(band.Grid);
         orphans.Resize(band.Grid.Count)[0] = 0;
-        Paths.Trace(band, new(old, channels), points, orphans);
+        DeparturePoints.Trace(band, new(old, channels), points, orphans);
         var factor = dilution.IsNeeded && !isStill ? channels.A.Fit(band.Grid) : null;
         if (factor is not null)
             dilution.SurfaceFactor(factor, substep.Duration);
@@ -55,12 +56,12 @@ internal sealed class TransportStage(Film owner) : IStage
         !isAtRest || field.Spreads;
 
     /// <summary>Does what needs the old band, and lists the cargo. Returns whether there was any surface.</summary>
-    private bool Depart(Film film, Substep substep, Channels slips, bool isAtRest)
+    private bool Depart(Film film, Substep substep, FieldGroup slips, bool isAtRest)
     {
         var band = film.Band;
         using var scratch = band.Scratch.Open();
         var divergence = dilution.NeedsDivergence ? scratch.Scalar(band.Grid) : null;
-        Paths.MeasureSlips(film, substep.Duration, slips, divergence);
+        DeparturePoints.MeasureSlips(film, substep.Duration, slips, divergence);
         totals.Clear();
         meanRates.Clear();
         if (dilution.ActsAtDeparture)
@@ -84,10 +85,10 @@ internal sealed class TransportStage(Film owner) : IStage
                 // Film that comes in over an edge is read from beyond it.
                 if (field.Edge is not null && band.HasEdges)
                 {
-                    HeldEdges.Hold(film, field.Edge[i], field.Values[i], substep.Middle, isForInflow: true);
+                    DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], substep.Middle, isForInflow: true);
                     before = film.Measure(field.Name, field.Values[i]);
                 }
-                cargo.Add(field.Values[i], before.Low, before.High, field.IsDensity);
+                cargo.Add(field.Values[i], before.Min, before.Max, field.IsDensity);
             }
             foreach (var rate in field.Rates)
             {
@@ -148,10 +149,10 @@ internal sealed class TransportStage(Film owner) : IStage
             FlowFormulas.Set(film, substep.End);
     }
 
-    private readonly struct Accelerate(VectorField now, VectorField before, Buffer<ushort> orphans, float perStep) : IPacketKernel
+    private readonly struct Accelerate(VectorField now, VectorField before, Buffer<ushort> orphans, float perStep) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            before.Store(p, (now[p] - before[p]) * All(perStep) & Mask(at.Active & ~orphans[p]));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[before] = (at[now] - at[before]) * perStep & at.Mask(at.Packet.Active & ~orphans[at.Index]);
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -19,10 +20,10 @@ internal sealed class ViscosityStage : IStage
         film.Operators.Project(film.Velocity);
     }
 
-    private readonly struct AddNormalPart(Band band, VectorField velocity) : IPacketKernel
+    private readonly struct AddNormalPart(Band band, VectorField velocity) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            velocity.Store(p, velocity[p].Plus(band.Normal[p], band.SurfaceVelocity[p].Dot(band.Normal[p])));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[velocity] = at[velocity].Plus(at[band.Normal], at[band.SurfaceVelocity].Dot(at[band.Normal]));
     }
 }

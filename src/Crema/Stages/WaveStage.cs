@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Operators;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
@@ -37,7 +38,7 @@ internal sealed class WaveStage : SplitStage
         using var scratch = band.Scratch.Open();
         var (height, rate, forcing) = (field.Values[component], field.Rates[component], field.Reaction?[component]);
         var force = forcing is null ? null : scratch.Scalar(grid);
-        var anchor = HeldEdges.AnchorOf(film, field, component, start + duration / 2, scratch);
+        var anchor = DirichletBoundary.TermOf(film, field, component, start + duration / 2, scratch);
         var defect = steps <= MostCorrectedSteps ? scratch.Scalar(grid) : null;
         double step = duration / steps;
         for (int kick = 0; kick <= steps; kick++)
@@ -50,7 +51,7 @@ internal sealed class WaveStage : SplitStage
                 (float)Decay.ImpulseTime(damping, length), kick < steps ? (float)step : 0,
                 (float)(step * step * speed * speed / 2));
             if (defect is not null)
-                Defect.Fill(film.Weights, film.Operators.Pieces, height, defect);
+                DefectCorrection.Fill(film.Weights, film.Operators.Pieces, height, defect);
             using var inner = band.Scratch.Open();
             var next = inner.Scalar(grid);
             grid.Run(new Leap(film.Weights, height, rate, force, defect, anchor, pace, next));
@@ -66,24 +67,26 @@ internal sealed class WaveStage : SplitStage
     private readonly record struct Pace(float Stiffness, float Kept, float Kick, float Drift, float Ballast);
 
     private readonly struct Leap(
-        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, Anchor? anchor,
-        Pace pace, ScalarField next) : IPacketKernel
+        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, DirichletTerm? anchor,
+        Pace pace, ScalarField next) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var w = new Stencil(weights.Faces, p, at);
-            Lanes mass = w.Total * (1 / 6f), pull = w.Inflow(height, p, at), inertia = mass + All(Tiny);
+            var w = new Stencil<V>(weights.Faces, at);
+            V mass = w.Total * (1 / 6f), pull = w.Apply(height, at), inertia = mass + Tiny;
             if (anchor is var (conductance, values))
-                (pull, inertia) = (Fma(conductance[p], values[p] - height[p], pull),
-                    Fma(conductance[p], All(pace.Ballast), inertia));
+            {
+                pull = V.Fma(at[conductance], at[values] - at[height], pull);
+                inertia = V.Fma(at[conductance], pace.Ballast, inertia);
+            }
             if (defect is not null)
-                pull += defect[p];
+                pull += at[defect];
             pull *= pace.Stiffness;
             if (force is not null)
-                pull = Fma(force[p], mass, pull);
-            rate[p] = Fma(rate[p], All(pace.Kept), pull * pace.Kick / inertia);
-            next[p] = Fma(rate[p], All(pace.Drift), height[p]);
+                pull = V.Fma(at[force], mass, pull);
+            at[rate] = V.Fma(at[rate], pace.Kept, pull * pace.Kick / inertia);
+            at[next] = V.Fma(at[rate], pace.Drift, at[height]);
         }
     }
 }

@@ -9,20 +9,24 @@ namespace Crema.Threading;
 /// </summary>
 internal static class Workers
 {
-    private const int SpinsBeforeSleep = 2000;
-
     [ThreadStatic] private static int limit;
-    private static readonly List<Helper> Helpers = [];
+    [ThreadStatic] private static CancellationToken cancellation;
     private static int isTaken;
 
     /// <summary>How many threads the calling thread's loops may use.</summary>
     public static int ThreadCount => limit > 0 ? limit : Environment.ProcessorCount;
 
-    /// <summary>Sets <see cref="ThreadCount"/> until the result is disposed; null leaves it as it is.</summary>
-    public static Scope Use(int? threads)
+    /// <summary>Stops the calling thread's loops between two items. Work that is long within an item watches it too.</summary>
+    public static CancellationToken Cancellation => cancellation;
+
+    /// <summary>
+    /// Sets <see cref="ThreadCount"/> and <see cref="Cancellation"/> until the result is disposed; null leaves one as it is.
+    /// </summary>
+    public static Scope Use(int? threads, CancellationToken? stop = null)
     {
-        var scope = new Scope(limit);
+        var scope = new Scope(limit, cancellation);
         limit = threads ?? limit;
+        cancellation = stop ?? cancellation;
         return scope;
     }
 
@@ -31,46 +35,58 @@ internal static class Workers
     /// </summary>
     public static void For<TState>(int count, TState state, Action<int, TState> body)
     {
-        int helpers = Math.Min(ThreadCount, count) - 1;
+        var stop = cancellation;
+        // More threads than processors could only take turns.
+        int helpers = Math.Min(Math.Min(ThreadCount, Environment.ProcessorCount), count) - 1;
         if (helpers <= 0 || Interlocked.Exchange(ref isTaken, 1) == 1)
         {
             for (int item = 0; item < count; item++)
+            {
+                stop.ThrowIfCancellationRequested();
                 body(item, state);
+            }
             return;
         }
         var loop = Loop<TState>.Instance;
         try
         {
-            (loop.State, loop.Body) = (state, body);
-            loop.RunWith(helpers, count);
+            loop.Run(count, state, body, helpers, stop);
         }
         finally
         {
-            loop.State = default!;
             Volatile.Write(ref isTaken, 0);
         }
     }
 
-    public readonly struct Scope(int previous) : IDisposable
+    public readonly struct Scope(int previousLimit, CancellationToken previousCancellation) : IDisposable
     {
-        public void Dispose() => limit = previous;
+        public void Dispose()
+        {
+            limit = previousLimit;
+            cancellation = previousCancellation;
+        }
     }
 
-    private abstract class Loop
+    private sealed class Loop<TState> : ISharedWork
     {
+        public static readonly Loop<TState> Instance = new();
+
+        private TState state = default!;
+        private Action<int, TState> body = null!;
+        private CancellationToken stop;
         private int next, count;
         private ExceptionDispatchInfo? failure;
 
-        public void RunWith(int helpers, int items)
+        public void Run(int items, TState shared, Action<int, TState> each, int helpers, CancellationToken token)
         {
-            (next, count, failure) = (0, items, null);
-            while (Helpers.Count < helpers)
-                Helpers.Add(new Helper());
-            for (int i = 0; i < helpers; i++)
-                Helpers[i].Offer(this);
-            Work();
-            for (int i = 0; i < helpers; i++)
-                Helpers[i].Withdraw();
+            count = items;
+            state = shared;
+            body = each;
+            stop = token;
+            next = 0;
+            failure = null;
+            HelperPool.Share(this, helpers);
+            state = default!;
             failure?.Throw();
         }
 
@@ -79,87 +95,15 @@ internal static class Workers
             try
             {
                 for (int item; (item = Interlocked.Increment(ref next) - 1) < count;)
-                    Run(item);
+                {
+                    stop.ThrowIfCancellationRequested();
+                    body(item, state);
+                }
             }
             catch (Exception exception)
             {
                 Interlocked.CompareExchange(ref failure, ExceptionDispatchInfo.Capture(exception), null);
                 Volatile.Write(ref next, count);
-            }
-        }
-
-        protected abstract void Run(int item);
-    }
-
-    private sealed class Loop<TState> : Loop
-    {
-        public static readonly Loop<TState> Instance = new();
-        public TState State = default!;
-        public Action<int, TState> Body = null!;
-
-        protected override void Run(int item) => Body(item, State);
-    }
-
-    private sealed class Helper
-    {
-        private readonly Signal offered = new(), finished = new();
-        private Loop? offer;
-
-        public Helper() => new Thread(Serve) { IsBackground = true, Name = "Crema worker" }.Start();
-
-        public void Offer(Loop loop)
-        {
-            Volatile.Write(ref offer, loop);
-            offered.Set();
-        }
-
-        /// <summary>Waits only if the helper took the offer: on a busy machine it may not have had a core yet.</summary>
-        public void Withdraw()
-        {
-            if (Interlocked.Exchange(ref offer, null) is null)
-                finished.Wait();
-        }
-
-        private void Serve()
-        {
-            while (true)
-            {
-                offered.Wait();
-                if (Interlocked.Exchange(ref offer, null) is not { } loop)
-                    continue;
-                loop.Work();
-                finished.Set();
-            }
-        }
-    }
-
-    /// <summary>An event for one waiter, which spins briefly because the next loop is usually microseconds away.</summary>
-    private sealed class Signal
-    {
-        private readonly object gate = new();
-        private int isSet, isAsleep;
-
-        public void Set()
-        {
-            Interlocked.Exchange(ref isSet, 1);
-            if (Volatile.Read(ref isAsleep) == 0)
-                return;
-            lock (gate)
-                Monitor.Pulse(gate);
-        }
-
-        public void Wait()
-        {
-            for (int spin = 0; spin < SpinsBeforeSleep && Volatile.Read(ref isSet) == 0; spin++)
-                Thread.SpinWait(1);
-            if (Interlocked.Exchange(ref isSet, 0) == 1)
-                return;
-            lock (gate)
-            {
-                Interlocked.Exchange(ref isAsleep, 1);
-                while (Interlocked.Exchange(ref isSet, 0) == 0)
-                    Monitor.Wait(gate);
-                isAsleep = 0;
             }
         }
     }

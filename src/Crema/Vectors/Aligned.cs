@@ -8,7 +8,7 @@ internal unsafe ref struct Aligned<T> where T : unmanaged
 {
 #pragma warning disable CS0169, IDE0051 // They only make room.
     private T room;
-    private Lanes padding;
+    private CacheLine padding;
 #pragma warning restore CS0169, IDE0051
 
     public ref T Value { [MethodImpl(Inline)] get => ref *(T*)((nint)Unsafe.AsPointer(ref this) + 63 & ~63); }

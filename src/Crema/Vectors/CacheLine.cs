@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -16,14 +17,13 @@ internal struct CacheLine
 
     /// <summary>The vector that starts at a lane.</summary>
     [MethodImpl(Inline)]
-    [System.Diagnostics.CodeAnalysis.UnscopedRef]
+    [UnscopedRef]
     public ref V Part<V>(nint lane) where V : unmanaged, ILanes<V> => ref Unsafe.As<float, V>(ref Unsafe.Add(ref first, lane));
 
     /// <summary>The sum of its four quads. The order is fixed, so that it rounds alike at every width.</summary>
     [MethodImpl(Inline)] public readonly Vector128<float> SumOfQuads() => Quad(0) + Quad(2) + (Quad(1) + Quad(3));
 
-    [MethodImpl(Inline)]
-    public readonly float Sum() => Vector128.Sum(Quad(0)) + Vector128.Sum(Quad(1)) + (Vector128.Sum(Quad(2)) + Vector128.Sum(Quad(3)));
+    [MethodImpl(Inline)] public readonly float Sum() => Vector128.Sum(SumOfQuads());
 
     [MethodImpl(Inline)] private readonly Vector128<float> Quad(nuint index) => Vector128.LoadUnsafe(in first, 4 * index);
 }

@@ -11,6 +11,12 @@ internal interface IVectorJob
     void Run<V>(int item) where V : unmanaged, ILanes<V>;
 }
 
+/// <summary>The same for vectors of doubles.</summary>
+internal interface IDoublesJob
+{
+    void Run<D>(int item) where D : unmanaged, IDoubles<D>;
+}
+
 /// <summary>Chooses the vector width, and holds what all kernels share.</summary>
 internal static partial class Simd
 {
@@ -51,6 +57,19 @@ internal static partial class Simd
     /// <summary>Runs a number of items on all cores.</summary>
     public static void For<TJob>(int count, TJob job) where TJob : struct, IVectorJob =>
         Workers.For(count, job, static (item, job) => Run(job, item));
+
+    public static void RunDoubles<TJob>(TJob job, int item = 0) where TJob : struct, IDoublesJob, allows ref struct
+    {
+        if (VectorBits == 512)
+            job.Run<Doubles512>(item);
+        else if (VectorBits == 256)
+            job.Run<Doubles256>(item);
+        else
+            job.Run<Doubles128>(item);
+    }
+
+    public static void ForDoubles<TJob>(int count, TJob job) where TJob : struct, IDoublesJob =>
+        Workers.For(count, job, static (item, job) => RunDoubles(job, item));
 
     /// <summary>Asks for memory that will be read soon; any address will do. .NET has no such hint for Arm's Neon.</summary>
     [MethodImpl(Inline)]

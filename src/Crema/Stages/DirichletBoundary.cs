@@ -2,12 +2,13 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Formulas;
 using Crema.Operators;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
 /// <summary>Holds a field at a value along the surface's edges, where they really lie between the voxels.</summary>
-internal static class HeldEdges
+internal static class DirichletBoundary
 {
     // Nearer than this share of a voxel, an edge is taken to be this far: the conductance stays finite.
     private const float Nearest = 0.02f;
@@ -30,47 +31,49 @@ internal static class HeldEdges
     /// Ties each voxel to the edge's value, if there is one. A face that the edge crosses at a share θ conducts w/θ
     /// (Gibou et al. 2002); its own weight supplies a part of that, since the voxel behind it is held.
     /// </summary>
-    public static Anchor? AnchorOf(Film film, FilmField field, int component, double time, in Scratch.Scope scratch)
+    public static DirichletTerm? TermOf(Film film, FilmField field, int component, double time, in Scratch.Scope scratch)
     {
-        var (band, grid) = (film.Band, film.Band.Grid);
+        var band = film.Band;
+        var grid = band.Grid;
         if (field.Edge is null || !band.HasEdges)
             return null;
-        var anchor = new Anchor(scratch.Scalar(grid), scratch.Scalar(grid));
+        var anchor = new DirichletTerm(scratch.Scalar(grid), scratch.Scalar(grid));
         field.Edge[component].Fill(anchor.Values, time);
         grid.Run(new Set(band, null, anchor.Values, field.Values[component]));
         grid.Run(new Conduct(band, film.Weights, anchor.Conductance));
         return anchor;
     }
 
-    private readonly struct Set(Band band, VectorField? velocity, ScalarField values, ScalarField field) : IPacketKernel
+    private readonly struct Set(Band band, VectorField? velocity, ScalarField values, ScalarField field) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var stays = Less(Lanes.Zero, band.EdgeDistance[p]);
+            var stays = at[band.EdgeDistance] > 0;
             // Beyond an edge, the offset points back to it.
             if (velocity is { } flow)
-                stays |= ~Less(Lanes.Zero, flow[p].Dot(band.Offset[p]));
-            field[p] = Select(stays, field[p], values[p]);
+                stays |= ~(at[flow].Dot(at[band.Offset]) > 0);
+            at[field] = V.Select(stays, at[field], at[values]);
         }
     }
 
-    private readonly struct Conduct(Band band, FaceWeights weights, ScalarField to) : IPacketKernel
+    private readonly struct Conduct(Band band, FaceWeights weights, ScalarField to) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var (w, edge) = (new Stencil(weights.Faces, p, at), band.EdgeDistance);
-            Lanes own = edge[p], full = FaceWeights.Profile(band.Offset[p].Dot(band.Normal[p]));
-            var sum = Face(own, edge.XPlus(p, at), w.Up.X, full) + Face(own, edge.XMinus(p, at), w.Down.X, full)
-                + Face(own, edge.YPlus(p, at), w.Up.Y, full) + Face(own, edge.YMinus(p, at), w.Down.Y, full)
-                + Face(own, edge.ZPlus(p, at), w.Up.Z, full) + Face(own, edge.ZMinus(p, at), w.Down.Z, full);
-            to[p] = Select(Less(Lanes.Zero, own), sum, w.Total * Grip);
+            var w = new Stencil<V>(weights.Faces, at);
+            var edge = band.EdgeDistance;
+            V own = at[edge], full = FaceWeights.Profile(at[band.Offset].Dot(at[band.Normal]));
+            var sum = Face(own, at.XPlus(edge), w.Up.X, full) + Face(own, at.XMinus(edge), w.Down.X, full)
+                + Face(own, at.YPlus(edge), w.Up.Y, full) + Face(own, at.YMinus(edge), w.Down.Y, full)
+                + Face(own, at.ZPlus(edge), w.Up.Z, full) + Face(own, at.ZMinus(edge), w.Down.Z, full);
+            at[to] = V.Select(own > 0, sum, w.Total * Grip);
         }
 
-        [MethodImpl(Inline)]
-        private static Lanes Face(Lanes own, Lanes other, Lanes weight, Lanes full) =>
-            Max(full / Max(own / (own - other), All(Nearest)) - weight, Lanes.Zero)
-            & ~Less(Lanes.Zero, other) & Less(Lanes.Zero, weight);
+        /// <summary>w/θ less the face's own weight, where θ = own / (own - other) is where the edge's distance is zero.</summary>
+        [MethodImpl(Hot)]
+        private static V Face<V>(V own, V other, V weight, V full) where V : unmanaged, ILanes<V> =>
+            V.Max(full / V.Max(own / (own - other), Nearest) - weight, 0) & ~(other > 0) & weight > 0;
     }
 }

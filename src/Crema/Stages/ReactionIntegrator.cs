@@ -1,10 +1,8 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Formulas;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
-using Doubles = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Crema.Stages;
 
@@ -12,30 +10,30 @@ namespace Crema.Stages;
 /// Integrates the reactions of one batch, in steps of its own. The rule is the exponential Runge-Kutta of second order (Cox
 /// and Matthews 2002) around each species' derivative by itself, so that a decay of any rate takes one step.
 /// </summary>
-internal sealed unsafe class Reactor
+internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles<D>
 {
     // Of the first-order estimate; the result is a good deal better.
     private const double Tolerance = 2e-3;
     private const double MostSteps = 4096, Nudge = 1e-6;
 
-    [ThreadStatic] private static Reactor? current;
+    [ThreadStatic] private static ReactionIntegrator<D>? current;
     private readonly LaneArray memory = new();
     private int[] inputRows = [];
     private Species[] species = [];
-    private Batch batch;
+    private PacketRange batch;
     private int length;
 
     private enum Row { Value, Rate, Slope, Trial, Second, Result, Count }
 
-    public static Reactor OfThread => current ??= new();
+    public static ReactionIntegrator<D> OfThread => current ??= new();
 
     /// <summary>All ones in the lanes that are in the band.</summary>
-    private double* Active => (double*)memory.Data;
+    private double* Active => (double*)memory.Lines;
 
     private double* Spare => Active + length;
 
     [MethodImpl(Hot)]
-    public void Load(Species[] system, Band band, in Batch packets)
+    public void Load(Species[] system, Band band, in PacketRange packets)
     {
         (species, batch, length) = (system, packets, packets.Length);
         if (inputRows.Length < species.Length)
@@ -43,20 +41,15 @@ internal sealed unsafe class Reactor
         int rows = 2 + species.Length * (int)Row.Count;
         for (int s = 0; s < species.Length; rows += species[s++].Reads.Length)
             inputRows[s] = rows;
-        memory.Reserve(rows * 2 * Batch.Packets);
-        for (int p = batch.First; p < batch.End; p++)
-        {
-            var mask = Mask(batch.Grid[p].Active).AsInt32();
-            Vector512.WidenLower(mask).AsDouble().Store(Active + (p - batch.First) * Width);
-            Vector512.WidenUpper(mask).AsDouble().Store(Active + (p - batch.First) * Width + Width / 2);
-        }
+        memory.Reserve(rows * 2 * PacketRange.MostPackets);
+        batch.ReadActive<D>(Active);
         for (int s = 0; s < species.Length; s++)
         {
-            batch.Read(species[s].Values, At(s, Row.Value));
+            batch.Read<D>(species[s].Values, At(s, Row.Value));
             for (int v = 0; v < species[s].Reads.Length; v++)
             {
                 if (species[s].Reads[v] < 0)
-                    species[s].Formula.Read(v, batch, 0, band.Offset, Input(s, v));
+                    species[s].Formula.Read<D>(v, batch, 0, band.Offset, Input(s, v));
             }
         }
     }
@@ -92,7 +85,7 @@ internal sealed unsafe class Reactor
         }
         for (int s = 0; s < species.Length; s++)
         {
-            if (batch.Write(At(s, Row.Value), species[s].Values) >= 0)
+            if (batch.Write<D>(At(s, Row.Value), species[s].Values) >= 0)
                 return s;
         }
         return -1;
@@ -122,24 +115,24 @@ internal sealed unsafe class Reactor
     [MethodImpl(Inline)]
     private void Copy(double* from, double* to)
     {
-        for (int i = 0; i < length; i += Doubles.Count)
-            Vector512.Load(from + i).Store(to + i);
+        for (int i = 0; i < length; i += D.Count)
+            *(D*)(to + i) = *(D*)(from + i);
     }
 
     [MethodImpl(Inline)]
     private void Cap(double* row, double most)
     {
-        for (int i = 0; i < length; i += Doubles.Count)
-            Vector512.MinNative(Vector512.Load(row + i), Vector512.Create(most)).Store(row + i);
+        for (int i = 0; i < length; i += D.Count)
+            *(D*)(row + i) = D.MinNative(*(D*)(row + i), (D)(most));
     }
 
     [MethodImpl(Hot)]
     private double Largest(double* row)
     {
-        var largest = Doubles.Zero;
-        for (int i = 0; i < length; i += Doubles.Count)
-            largest = Vector512.MaxNative(largest, Vector512.Abs(Vector512.Load(row + i)));
-        return Simd.Largest(Vector512.Narrow(largest, largest));
+        var largest = (D)0;
+        for (int i = 0; i < length; i += D.Count)
+            largest = D.MaxNative(largest, D.Abs(*(D*)(row + i)));
+        return Top(largest);
     }
 
     [MethodImpl(Hot)]
@@ -172,20 +165,20 @@ internal sealed unsafe class Reactor
     private void Differentiate(int s, int variable, double size)
     {
         double* input = Input(s, variable), rate = At(s, Row.Rate), slope = At(s, Row.Slope), before = Spare, active = Active;
-        var least = Vector512.Create(size > 0 ? size * Nudge : 1e-12);
-        for (int i = 0; i < length; i += Doubles.Count)
+        var least = (D)(size > 0 ? size * Nudge : 1e-12);
+        for (int i = 0; i < length; i += D.Count)
         {
-            var value = Vector512.Load(input + i);
-            value.Store(before + i);
-            (value + Vector512.Abs(value) * Nudge + least).Store(input + i);
+            var value = *(D*)(input + i);
+            *(D*)(before + i) = value;
+            *(D*)(input + i) = (value + D.Abs(value) * Nudge + least);
         }
         species[s].Formula.Evaluate(Input(s, 0), length, slope);
-        for (int i = 0; i < length; i += Doubles.Count)
+        for (int i = 0; i < length; i += D.Count)
         {
-            var rise = Vector512.Load(slope + i) - Vector512.Load(rate + i);
-            var ratio = rise / (Vector512.Load(input + i) - Vector512.Load(before + i));
-            (ratio & Vector512.IsFinite(ratio) & Vector512.Load(active + i)).Store(slope + i);
-            Vector512.Load(before + i).Store(input + i);
+            var rise = *(D*)(slope + i) - *(D*)(rate + i);
+            var ratio = rise / (*(D*)(input + i) - *(D*)(before + i));
+            *(D*)(slope + i) = (ratio & D.Abs(ratio) < double.PositiveInfinity & *(D*)(active + i));
+            *(D*)(input + i) = *(D*)(before + i);
         }
     }
 
@@ -213,19 +206,19 @@ internal sealed unsafe class Reactor
     {
         double* value = At(s, Row.Value), rate = At(s, Row.Rate), slope = At(s, Row.Slope);
         double* trial = At(s, Row.Trial), second = At(s, Row.Second);
-        for (int i = 0; i < length; i += Doubles.Count)
+        for (int i = 0; i < length; i += D.Count)
         {
-            var z = Vector512.Load(slope + i) * step;
-            var isSmall = Vector512.LessThan(Vector512.Abs(z), Vector512.Create(0.25));
-            var phi = (((z * (1 / 720.0) + Vector512.Create(1 / 120.0)) * z + Vector512.Create(1 / 24.0)) * z
-                + Vector512.Create(1 / 6.0)) * z + Vector512.Create(0.5);
-            if (isSmall.ExtractMostSignificantBits() != 0xFF)
+            var z = *(D*)(slope + i) * step;
+            var isSmall = D.Abs(z) < 0.25;
+            var phi = (((z * (1 / 720.0) + (D)(1 / 120.0)) * z + (D)(1 / 24.0)) * z
+                + (D)(1 / 6.0)) * z + (D)(0.5);
+            if (D.Bits(~isSmall) != 0)
             {
-                var exponential = Vector512.Exp(Vector512.MaxNative(z, Vector512.Create(-100.0)));
-                phi = Vector512.ConditionalSelect(isSmall, phi, (exponential - Doubles.One - z) / (z * z));
+                var exponential = Elementary.Exp(D.MaxNative(z, (D)(-100.0)));
+                phi = D.Select(isSmall, phi, (exponential - 1 - z) / (z * z));
             }
-            (phi * step).Store(second + i);
-            (Vector512.Load(value + i) + (Doubles.One + z * phi) * step * Vector512.Load(rate + i)).Store(trial + i);
+            *(D*)(second + i) = (phi * step);
+            *(D*)(trial + i) = (*(D*)(value + i) + (1 + z * phi) * step * *(D*)(rate + i));
         }
     }
 
@@ -238,20 +231,28 @@ internal sealed unsafe class Reactor
         double* value = At(s, Row.Value), rate = At(s, Row.Rate), slope = At(s, Row.Slope), active = Active;
         double* trial = At(s, Row.Trial), second = At(s, Row.Second), result = At(s, Row.Result);
         // A batch of small values gets a tighter bound: a pattern grows from them.
-        Doubles floor = Vector512.Create(0.1 * species[s].Scale), worst = default, largest = default, broken = default;
-        for (int i = 0; i < length; i += Doubles.Count)
+        D floor = (D)(0.1 * species[s].Scale), worst = default, largest = default, broken = default;
+        for (int i = 0; i < length; i += D.Count)
         {
-            Doubles start = Vector512.Load(value + i), guess = Vector512.Load(trial + i), isActive = Vector512.Load(active + i);
-            var surprise = Vector512.Load(result + i) - Vector512.Load(rate + i) - Vector512.Load(slope + i) * (guess - start);
-            var end = (guess + Vector512.Load(second + i) * surprise) & isActive;
-            end.Store(result + i);
-            broken |= ~Vector512.LessThan(Vector512.Abs(end), Vector512.Create(1e30));
-            largest = Vector512.MaxNative(largest, Vector512.Abs(end));
-            worst = Vector512.MaxNative(worst, Vector512.Abs(end - guess) & isActive);
+            D start = *(D*)(value + i), guess = *(D*)(trial + i), isActive = *(D*)(active + i);
+            var surprise = *(D*)(result + i) - *(D*)(rate + i) - *(D*)(slope + i) * (guess - start);
+            var end = (guess + *(D*)(second + i) * surprise) & isActive;
+            *(D*)(result + i) = end;
+            broken |= ~(D.Abs(end) < 1e30);
+            largest = D.MaxNative(largest, D.Abs(end));
+            worst = D.MaxNative(worst, D.Abs(end - guess) & isActive);
         }
-        if (broken.ExtractMostSignificantBits() != 0)
+        if (D.Bits(broken) != 0)
             return double.PositiveInfinity;
-        double size = Simd.Largest(Vector512.Narrow(largest + floor, floor));
-        return Simd.Largest(Vector512.Narrow(worst, worst)) / (Tolerance * (size + Tiny));
+        double size = Top(largest + floor);
+        return Top(worst) / (Tolerance * (size + Tiny));
+    }
+
+    private static double Top(D values)
+    {
+        double top = 0;
+        for (int lane = 0; lane < D.Count; lane++)
+            top = Math.Max(top, ((double*)&values)[lane]);
+        return (float)top;
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -10,14 +9,14 @@ namespace Crema.Stages;
 /// A random acceleration n × ∇ψ, which has no divergence. ψ is a sum of drifting plane waves, set in world units and
 /// seconds, so that a draft is stirred as the final is.
 /// </summary>
-internal sealed class Stirring
+internal sealed class CurlNoise
 {
     private const int Count = 20;
 
     private readonly Wave[] waves = new Wave[Count];
     private ulong state;
 
-    public Stirring(int seed)
+    public CurlNoise(int seed)
     {
         state = (ulong)seed;
         for (int i = 0; i < Count; i++)
@@ -51,7 +50,7 @@ internal sealed class Stirring
             wave.Turns = (wave.Start + wave.Drift * turnsPerSecond * time) % 1;
         }
         // A cosine's mean square is 1/2, and that of n × direction is 2/3.
-        band.Grid.Run(new Stir(band, waves, velocity, (float)(strength * duration * Math.Sqrt(3.0 / Count))));
+        band.Grid.RunPackets(new Stir(band, waves, velocity, (float)(strength * duration * Math.Sqrt(3.0 / Count))));
     }
 
     /// <summary>SplitMix64, because the numbers of <see cref="Random"/> may change from one runtime to the next.</summary>
@@ -71,20 +70,38 @@ internal sealed class Stirring
 
     private readonly struct Stir(Band band, Wave[] waves, VectorField velocity, float impulse) : IPacketKernel
     {
+        [SkipLocalsInit]
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
-            Lanes3 points = Packet.LaneOffsets + band.Offset[p], slope = default;
-            double x = at.Origin.X, y = at.Origin.Y, z = at.Origin.Z;
-            foreach (ref var wave in waves.AsSpan())
+            // The phases at the packet's corner are taken in double precision, which a shot far from the origin needs.
+            Unsafe.SkipInit(out Phases phases);
+            double x = packet.Origin.X, y = packet.Origin.Y, z = packet.Origin.Z;
+            for (int i = 0; i < Count; i++)
             {
-                ref var k = ref wave.TurnsPerVoxel;
-                double corner = wave.Turns + k.X * x + k.Y * y + k.Z * z;
-                var turns = points.Dot(new(All(k.X), All(k.Y), All(k.Z))) + All((float)(corner - Math.Floor(corner)));
-                var direction = new Lanes3(All(wave.Direction.X), All(wave.Direction.Y), All(wave.Direction.Z));
-                slope = slope.Plus(direction, CosPi((turns - Vector512.Round(turns)) * 2));
+                ref var wave = ref waves[i];
+                double turns = wave.Turns + wave.TurnsPerVoxel.X * x + wave.TurnsPerVoxel.Y * y + wave.TurnsPerVoxel.Z * z;
+                phases[i] = (float)(turns - Math.Floor(turns));
             }
-            velocity.Store(p, velocity[p].Plus(band.Normal[p].Cross(slope), All(impulse)));
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                var at = new Voxels<V>(p, packet, lane);
+                Lanes3<V> points = at.Offsets + at[band.Offset], gradient = default;
+                for (int i = 0; i < Count; i++)
+                {
+                    ref var wave = ref waves[i];
+                    var turns = points.Dot(new(wave.TurnsPerVoxel.X, wave.TurnsPerVoxel.Y, wave.TurnsPerVoxel.Z)) + phases[i];
+                    var direction = new Lanes3<V>(wave.Direction.X, wave.Direction.Y, wave.Direction.Z);
+                    gradient = gradient.Plus(direction, CosPi((turns - V.Round(turns)) * 2));
+                }
+                at[velocity] = at[velocity].Plus(at[band.Normal].Cross(gradient), impulse);
+            }
         }
+    }
+
+    [InlineArray(Count)]
+    private struct Phases
+    {
+        private float first;
     }
 }

@@ -1,22 +1,27 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Crema.Bands;
 using Crema.Threading;
+using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
 /// <summary>
-/// The connected pieces of a band, and means over each. The joined lanes of a packet form a part; most packets have one.
-/// Part k of packet p has the number k · packets + p.
+/// Labels the connected pieces of a band, and takes means over each: a closed piece has a constant of its own in the pressure,
+/// and no source can change its area.
 /// </summary>
-internal sealed class Pieces(FaceWeights weights)
+/// <remarks>
+/// The joined lanes of a packet form a part; most packets have one. Part k of packet p has the number k · packets + p. Parts are
+/// joined across packets by a lock-free union-find with path halving (Anderson and Woll 1991).
+/// </remarks>
+internal sealed class ConnectedComponents(FaceWeights weights)
 {
     private readonly Buffer<Part> parts = new();
     private readonly Buffer<byte> partCounts = new();
     private readonly Buffer<(double Sum, double Mass)> totals = new();
     private readonly Buffer<float> means = new();
-    private int version = -1, packets, count;
+    private int version = -1;
+    private int packets, count, mostParts;
 
     private enum Kind { Value, EvenAmount, LocalAmount }
 
@@ -34,11 +39,11 @@ internal sealed class Pieces(FaceWeights weights)
 
     /// <summary>The mean of each lane's piece; 0 outside the band.</summary>
     [MethodImpl(Inline)]
-    public Lanes MeanAt(int p)
+    public V MeanAt<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
     {
-        var mean = Lanes.Zero;
-        for (int k = partCounts[p], part = p; k > 0; k--, part += packets)
-            mean |= All(means[parts[part].Parent]) & Mask(parts[part].Lanes);
+        V mean = 0;
+        for (int k = partCounts[at.Index], part = at.Index; k > 0; k--, part += packets)
+            mean |= means[parts[part].Parent] & at.Mask(parts[part].Lanes);
         return mean;
     }
 
@@ -51,7 +56,7 @@ internal sealed class Pieces(FaceWeights weights)
     private void Average(ScalarField field, Kind kind)
     {
         Label();
-        weights.Band.Grid.Run(new SumParts(this, weights.Mass, field, kind));
+        weights.Band.Grid.RunPackets(new SumParts(this, weights.Mass, field, kind));
         SumPieces();
     }
 
@@ -61,20 +66,21 @@ internal sealed class Pieces(FaceWeights weights)
             return;
         var grid = weights.Current().Band.Grid;
         partCounts.Resize(packets = grid.Count)[0] = 0;
-        int most = (int)Math.Max(1, grid.Sum(new CountParts(this, weights.Links)).High);
-        parts.Resize(packets * most);
-        grid.Run(new FindParts(this, weights.Links));
-        grid.Run(new JoinParts(this, weights.Links));
-        Number(most);
+        mostParts = 1;
+        grid.RunPackets(new CountParts(this, weights.Links));
+        parts.Resize(packets * mostParts);
+        grid.RunPackets(new FindParts(this, weights.Links));
+        grid.RunPackets(new JoinParts(this, weights.Links));
+        Number();
         version = weights.Band.Version;
     }
 
     /// <summary>A parent is never above its child, so one pass in order replaces parents by the numbers of pieces.</summary>
     [MethodImpl(Hot)]
-    private void Number(int most)
+    private void Number()
     {
         count = 0;
-        for (int k = 0; k < most; k++)
+        for (int k = 0; k < mostParts; k++)
         {
             for (int p = 1, part = k * packets + 1; p < packets; p++, part++)
             {
@@ -90,15 +96,21 @@ internal sealed class Pieces(FaceWeights weights)
         totals.Resize(count).Clear();
         means.Resize(count);
         // Neighbours mostly share their piece, so its sums stay in registers.
-        var (piece, sum, mass) = (0, 0.0, 0.0);
+        int piece = 0;
+        double sum = 0, mass = 0;
         for (int p = 1; p < packets; p++)
         {
             for (int k = partCounts[p], number = p; k > 0; k--, number += packets)
             {
                 ref var part = ref parts[number];
                 if (part.Parent != piece)
-                    (totals[piece], piece, (sum, mass)) = ((sum, mass), part.Parent, totals[part.Parent]);
-                (sum, mass) = (sum + part.Sum, mass + part.Mass);
+                {
+                    totals[piece] = (sum, mass);
+                    piece = part.Parent;
+                    (sum, mass) = totals[piece];
+                }
+                sum += part.Sum;
+                mass += part.Mass;
             }
         }
         if (count > 0)
@@ -156,25 +168,26 @@ internal sealed class Pieces(FaceWeights weights)
         public float Sum, Mass;
     }
 
-    private readonly struct CountParts(Pieces pieces, Buffer<Links> links) : ITallyKernel
+    private readonly struct CountParts(ConnectedComponents pieces, Buffer<Links> links) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at, ref LaneTally tally)
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
             byte found = 0;
-            for (int rest = at.Active; rest != 0; found++)
+            for (int rest = packet.Active; rest != 0; found++)
                 rest &= ~Flood(rest, links[p]);
             pieces.partCounts[p] = found;
-            tally.High = Max(tally.High, All(found));
+            for (int most; (most = Volatile.Read(ref pieces.mostParts)) < found;)
+                Interlocked.CompareExchange(ref pieces.mostParts, found, most);
         }
     }
 
-    private readonly struct FindParts(Pieces pieces, Buffer<Links> links) : IPacketKernel
+    private readonly struct FindParts(ConnectedComponents pieces, Buffer<Links> links) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
-            for (int rest = at.Active, part = p; rest != 0; part += pieces.packets)
+            for (int rest = packet.Active, part = p; rest != 0; part += pieces.packets)
             {
                 int lanes = pieces.partCounts[p] == 1 ? rest : Flood(rest, links[p]);
                 pieces.parts[part] = new() { Lanes = lanes, Parent = part };
@@ -183,17 +196,17 @@ internal sealed class Pieces(FaceWeights weights)
         }
     }
 
-    private readonly struct JoinParts(Pieces pieces, Buffer<Links> links) : IPacketKernel
+    private readonly struct JoinParts(ConnectedComponents pieces, Buffer<Links> links) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
             for (int k = pieces.partCounts[p], part = p; k > 0; k--, part += pieces.packets)
             {
                 int lanes = pieces.parts[part].Lanes;
-                Reach(part, at.XPlus, (lanes & links[p].X & Packet.HighX) >> 8);
-                Reach(part, at.YPlus, (lanes & links[p].Y & Packet.HighY) >> 4);
-                Reach(part, at.ZPlus, (lanes & links[p].Z & Packet.HighZ) >> 3);
+                Reach(part, packet.XPlus, (lanes & links[p].X & Packet.HighX) >> 8);
+                Reach(part, packet.YPlus, (lanes & links[p].Y & Packet.HighY) >> 4);
+                Reach(part, packet.ZPlus, (lanes & links[p].Z & Packet.HighZ) >> 3);
             }
         }
 
@@ -208,26 +221,33 @@ internal sealed class Pieces(FaceWeights weights)
         }
     }
 
-    private readonly struct SumParts(Pieces pieces, ScalarField mass, ScalarField field, Kind kind) : IPacketKernel
+    private readonly struct SumParts(ConnectedComponents pieces, ScalarField mass, ScalarField field, Kind kind) : IPacketKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at)
+        [SkipLocalsInit]
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
-            Lanes values = kind == Kind.Value ? field[p] * mass[p] : field[p],
-                shares = kind == Kind.LocalAmount ? Abs(values) : mass[p];
+            Unsafe.SkipInit(out Aligned<(CacheLine Amounts, CacheLine Shares)> room);
             for (int k = pieces.partCounts[p], number = p; k > 0; k--, number += pieces.packets)
             {
                 ref var part = ref pieces.parts[number];
-                var lanes = Mask(part.Lanes);
-                (part.Sum, part.Mass) = (Vector512.Sum(values & lanes), Vector512.Sum(shares & lanes));
+                for (int lane = 0; lane < Width; lane += V.Count)
+                {
+                    var at = new Voxels<V>(p, packet, lane);
+                    V isInPart = at.Mask(part.Lanes), amount = kind == Kind.Value ? at[field] * at[mass] : at[field];
+                    room.Value.Amounts.Part<V>(lane) = amount & isInPart;
+                    room.Value.Shares.Part<V>(lane) = (kind == Kind.LocalAmount ? V.Abs(amount) : at[mass]) & isInPart;
+                }
+                part.Sum = room.Value.Amounts.Sum();
+                part.Mass = room.Value.Shares.Sum();
             }
         }
     }
 
-    private readonly struct RemoveMeans(Pieces pieces, ScalarField mass, ScalarField field, Kind kind) : IPacketKernel
+    private readonly struct RemoveMeans(ConnectedComponents pieces, ScalarField mass, ScalarField field, Kind kind) : IVoxelKernel
     {
         [MethodImpl(Inline)]
-        public void Run(int p, in Packet at) =>
-            field[p] -= pieces.MeanAt(p) * (kind == Kind.Value ? Lanes.One : kind == Kind.EvenAmount ? mass[p] : Abs(field[p]));
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[field] -= pieces.MeanAt(at) * (kind == Kind.Value ? 1 : kind == Kind.EvenAmount ? at[mass] : V.Abs(at[field]));
     }
 }

@@ -3,8 +3,10 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Bands;
 
-/// <summary>Up to four fields that are interpolated together, at the price of one. Unused places repeat the first.</summary>
-internal readonly record struct Channels(int Count, ScalarField A, ScalarField B, ScalarField C, ScalarField D)
+/// <summary>
+/// Up to four fields that are interpolated together, at the price of one. Each is a channel; unused ones repeat the first.
+/// </summary>
+internal readonly record struct FieldGroup(int Count, ScalarField A, ScalarField B, ScalarField C, ScalarField D)
 {
     public const int Capacity = 4;
 
@@ -14,9 +16,9 @@ internal readonly record struct Channels(int Count, ScalarField A, ScalarField B
         get => channel == 0 ? A : channel == 1 ? B : channel == 2 ? C : D;
     }
 
-    public static Channels Of(VectorField vector) => Of(vector.X, vector.Y, vector.Z);
+    public static FieldGroup Of(VectorField vector) => Of(vector.X, vector.Y, vector.Z);
 
     /// <summary>The first four of some fields.</summary>
-    public static Channels Of(params ReadOnlySpan<ScalarField> f) =>
+    public static FieldGroup Of(params ReadOnlySpan<ScalarField> f) =>
         new(Math.Min(f.Length, Capacity), f[0], f[f.Length > 1 ? 1 : 0], f[f.Length > 2 ? 2 : 0], f[f.Length > 3 ? 3 : 0]);
 }
