@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
-using Crema.Threading;
+using Crema.Vectors;
 
 namespace Crema.Rendering;
 
 /// <summary>
-/// Darkens hollows, from the depth of the picture alone. Nearness is linear across a plane, so where the mean of two opposite
-/// neighbours is nearer than the pixel between them, the surface is concave there.
+/// Screen-space ambient occlusion: darkens hollows, from the depth of the picture alone. Nearness is linear across a plane, so
+/// where the mean of two opposite neighbours is nearer than the pixel between them, the surface is concave there.
 /// </summary>
 internal sealed class AmbientOcclusion
 {
@@ -20,7 +20,9 @@ internal sealed class AmbientOcclusion
 
     public AmbientOcclusion(View view, DepthMap depthMap)
     {
-        (this.view, this.depthMap, openness) = (view, depthMap, new float[depthMap.Stride * view.Height]);
+        this.view = view;
+        this.depthMap = depthMap;
+        openness = new float[depthMap.Stride * view.Height];
         for (int pair = 0; pair < Pairs; pair++)
         {
             // A golden-angle spiral covers all directions and distances evenly.
@@ -35,28 +37,33 @@ internal sealed class AmbientOcclusion
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float OpennessAt(int x, int y) => openness[y * depthMap.Stride + x];
 
-    public void Compute() => Workers.For(view.Height, this, static (y, self) => self.ComputeRow(y));
+    public void Compute() => Simd.For(view.Height, new RowJob(this));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ComputeRow(int y)
+    [MethodImpl(Simd.Hot)]
+    private void ComputeRow<V>(int y) where V : unmanaged, ILanes<V>
     {
         var nearness = depthMap.Nearness;
-        for (int x = 0; x < view.Width; x += Vector<float>.Count)
+        for (int x = 0; x < view.Width; x += V.Count)
         {
             int at = depthMap.IndexOf(x, y);
-            var center = new Vector<float>(nearness, at);
-            if (center == Vector<float>.Zero)
+            V center = nearness.At<V>(at);
+            if (V.Bits(center > default(V)) == 0)
                 continue;
-            var (depth, hidden) = (Vector<float>.One / Vector.MaxNative(center, new(1e-9f)), Vector<float>.Zero);
+            V depth = 1 / V.Max(center, 1e-9f);
+            V hidden = default;
             for (int pair = 0; pair < Pairs; pair++)
             {
-                Vector<float> one = new(nearness, at + offsets[pair]), other = new(nearness, at - offsets[pair]);
-                var slope = Vector.MaxNative(((one + other) * 0.5f - center) * depth * slopePerDepth[pair], default);
+                V mean = (nearness.At<V>(at + offsets[pair]) + nearness.At<V>(at - offsets[pair])) * 0.5f;
+                V slope = V.Max((mean - center) * depth * slopePerDepth[pair], default);
                 // This rises with the slope and falls again, so that what floats far in front leaves no halo.
-                hidden += slope / (Vector<float>.One + slope * slope * 0.5f);
+                hidden += slope / (1 + slope * slope * 0.5f);
             }
-            var open = Vector.MaxNative(Vector<float>.One - hidden * (Strength / Pairs), new(0.25f));
-            open.CopyTo(openness, y * depthMap.Stride + x);
+            openness.At<V>(y * depthMap.Stride + x) = V.Max(1 - hidden * (Strength / Pairs), 0.25f);
         }
+    }
+
+    private readonly struct RowJob(AmbientOcclusion occlusion) : IVectorJob
+    {
+        public void Run<V>(int item) where V : unmanaged, ILanes<V> => occlusion.ComputeRow<V>(item);
     }
 }

@@ -36,7 +36,8 @@ public sealed record Camera(Vector3d Position, Vector3d Target, Vector3d Up, dou
         if (box.LongestSide == 0)
             points = CornersOf(new(box.Center - new Vector3d(1, 1, 1), box.Center + new Vector3d(1, 1, 1)));
         up /= up.Length;
-        var (turn, tilt) = (double.DegreesToRadians(azimuth), double.DegreesToRadians(Math.Clamp(elevation, -89.9, 89.9)));
+        var turn = double.DegreesToRadians(azimuth);
+        var tilt = double.DegreesToRadians(Math.Clamp(elevation, -89.9, 89.9));
         var front = FrontOf(up);
         var back = (front * Math.Cos(turn) + Vector3d.Cross(up, front) * Math.Sin(turn)) * Math.Cos(tilt) + up * Math.Sin(tilt);
         var (right, top, forward) = new Camera(back, default, up, fieldOfView).Axes();
@@ -69,7 +70,8 @@ public sealed record Camera(Vector3d Position, Vector3d Target, Vector3d Up, dou
     {
         if (FieldOfView is not (>= 0.1 and <= 170))
             throw new InputException("The camera's field of view must be from 0.1 to 170 degrees. Try 30.");
-        var (forward, up) = ((Target - Position) / (Target - Position).Length, Up / Up.Length);
+        var forward = (Target - Position) / (Target - Position).Length;
+        var up = Up / Up.Length;
         if (!up.IsFinite)
             throw new InputException("The camera's up direction has no length. Use [0, 1, 0] or [0, 0, 1].");
         if (!forward.IsFinite)
@@ -88,7 +90,8 @@ public sealed record Camera(Vector3d Position, Vector3d Target, Vector3d Up, dou
         var (high, low) = (double.NegativeInfinity, double.PositiveInfinity);
         foreach (var point in points)
         {
-            double offset = Vector3d.Dot(point - center, side), widening = slope * Vector3d.Dot(point - center, forward);
+            double offset = Vector3d.Dot(point - center, side);
+            double widening = slope * Vector3d.Dot(point - center, forward);
             (high, low) = (Math.Max(high, offset - widening), Math.Min(low, offset + widening));
         }
         return ((high + low) / 2, (high - low) / (2 * slope));

@@ -1,3 +1,5 @@
+using Crema.Vectors;
+
 namespace Crema.Rendering;
 
 /// <summary>1/z of the nearest surface in each pixel, or 0. An empty border lets neighbours be read without a test.</summary>
@@ -8,7 +10,7 @@ internal sealed class DepthMap
     public DepthMap(int width, int height)
     {
         Border = (int)(BorderPerHeight * height) + 3;
-        Stride = width + 2 * Border + Vector<float>.Count;
+        Stride = width + 2 * Border + Simd.Width;
         Nearness = new float[Stride * (height + 2 * Border)];
     }
 

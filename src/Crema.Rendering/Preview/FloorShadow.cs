@@ -6,10 +6,13 @@ namespace Crema.Rendering;
 /// <summary>The soft shadow of a mesh on an unseen floor: dark and tight where the mesh is low, faint where it is high.</summary>
 internal sealed class FloorShadow
 {
-    private const int Side = 128, Margin = 24;
+    private const int Side = 128;
+    private const int Margin = 24;
 
-    private readonly float[] lowest = new float[Side * Side], tight = new float[Side * Side];
-    private readonly float[] wide = new float[Side * Side], scratch = new float[Side * Side];
+    private readonly float[] lowest = new float[Side * Side];
+    private readonly float[] tight = new float[Side * Side];
+    private readonly float[] wide = new float[Side * Side];
+    private readonly float[] scratch = new float[Side * Side];
 
     // Takes view space to cells of the map in x and y, and to the height above the floor, in cells too, in z.
     private readonly Matrix4x4 toMap;
@@ -44,7 +47,8 @@ internal sealed class FloorShadow
         for (int cell = 0; cell < lowest.Length; cell++)
         {
             float height = Math.Max(lowest[cell], 0);
-            (tight[cell], wide[cell]) = (1 / (1 + height * height / 16), 1 / (1 + height * height / 1600));
+            tight[cell] = 1 / (1 + height * height / 16);
+            wide[cell] = 1 / (1 + height * height / 1600);
         }
         Blur(tight, 1);
         Blur(wide, Margin / 4);
@@ -56,7 +60,8 @@ internal sealed class FloorShadow
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float LightAlong(Vector3 ray)
     {
-        var (eye, direction) = (toMap.Translation, Vector3.TransformNormal(ray, toMap));
+        var eye = toMap.Translation;
+        var direction = Vector3.TransformNormal(ray, toMap);
         if (!(eye.Z > 0 && direction.Z < 0))
             return 1;
         var hit = eye - direction * (eye.Z / direction.Z) - new Vector3(0.5f);

@@ -27,27 +27,29 @@ internal sealed class PixelShader(
     {
         backdrop.DrawRow(visible, y, draft);
         var corners = visible.Corners.AsSpan(y * view.Width, view.Width);
-        var batch = SampleBatch.Take(Samples * view.Width);
+        var samples = RowSamples.Take(Samples * view.Width);
         for (int x = 0; x < corners.Length; x++)
         {
             if (corners[x][0] != Nothing)
-                Gather(batch, corners[x][0], x, y, 0);
+                Gather(samples, corners[x][0], x, y, 0);
         }
-        studio.Light(batch, paint.IsReflection);
+        studio.Light(samples, paint.IsReflection);
         for (int x = 0, next = 0; x < corners.Length; x++)
         {
             if (corners[x][0] != Nothing)
-                Srgb.Store(ColorOf(batch, next++, paint), draft, y * view.Width + x);
+                Srgb.Store(ColorOf(samples, next++, paint), draft, y * view.Width + x);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RefineRow(Paint paint, int y, byte[] pixels)
     {
-        int width = view.Width, edgeCount = 0, next = 0;
+        int width = view.Width;
+        int edgeCount = 0;
+        int next = 0;
         draft.AsSpan(3 * y * width, 3 * width).CopyTo(pixels.AsSpan(3 * y * width));
         var corners = visible.Corners.AsSpan(y * width, width);
-        var batch = SampleBatch.Take(Samples * width);
+        var samples = RowSamples.Take(Samples * width);
         Span<short> edges = stackalloc short[width];
         for (int x = 0; x < width; x++)
         {
@@ -58,15 +60,15 @@ internal sealed class PixelShader(
             for (int sample = 1; sample < Samples; sample++)
             {
                 if (corners[x][sample] != Nothing)
-                    Gather(batch, corners[x][sample], x, y, sample);
+                    Gather(samples, corners[x][sample], x, y, sample);
             }
         }
-        studio.Light(batch, paint.IsReflection);
+        studio.Light(samples, paint.IsReflection);
         foreach (int x in edges[..edgeCount])
         {
             var sum = Srgb.Load(draft, y * width + x);
             for (int sample = 1; sample < Samples; sample++)
-                sum += corners[x][sample] == Nothing ? backdrop.At(x, y) : ColorOf(batch, next++, paint);
+                sum += corners[x][sample] == Nothing ? backdrop.At(x, y) : ColorOf(samples, next++, paint);
             Srgb.Store(sum / Samples, pixels, y * width + x);
         }
     }
@@ -82,27 +84,30 @@ internal sealed class PixelShader(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Differ(int pixel, int other)
     {
-        int red = draft[3 * pixel] - draft[3 * other], green = draft[3 * pixel + 1] - draft[3 * other + 1];
+        int red = draft[3 * pixel] - draft[3 * other];
+        int green = draft[3 * pixel + 1] - draft[3 * other + 1];
         int blue = draft[3 * pixel + 2] - draft[3 * other + 2];
         return red * red + green * green + blue * blue > EdgeContrast * EdgeContrast;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector3 ColorOf(SampleBatch batch, int i, Paint paint) =>
-        Studio.Combine(batch, i, paint.ColorAt(batch.Points[i], batch.Cosine[i]), paint.IsReflection);
+    private static Vector3 ColorOf(RowSamples samples, int i, Paint paint) =>
+        Studio.Combine(samples, i, paint.ColorAt(samples.Points[i], samples.Cosine[i]), paint.IsReflection);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Gather(SampleBatch batch, int first, int x, int y, int sample)
+    private void Gather(RowSamples samples, int first, int x, int y, int sample)
     {
-        int a = mesh.Triangles[first], b = mesh.Triangles[first + 1], c = mesh.Triangles[first + 2], i = batch.Count++;
+        int a = mesh.Triangles[first], b = mesh.Triangles[first + 1], c = mesh.Triangles[first + 2], i = samples.Count++;
         var ray = view.RayThrough(x + SampleX[sample], y + SampleY[sample]);
         var (weights, pixels) = Intersect(ray, mesh.Points[a], mesh.Points[b], mesh.Points[c]);
         Vector3 normalA = mesh.Normals[a], normalB = mesh.Normals[b], normalC = mesh.Normals[c];
         var normal = normalA * weights.X + normalB * (Vector3.Dot(normalA, normalB) < 0 ? -weights.Y : weights.Y)
             + normalC * (Vector3.Dot(normalA, normalC) < 0 ? -weights.Z : weights.Z);
-        batch.Points[i] = new(a, b, c, weights, pixels);
-        (batch.NormalX[i], batch.NormalY[i], batch.NormalZ[i]) = (normal.X, normal.Y, normal.Z);
-        (batch.RayX[i], batch.RayY[i], batch.Openness[i]) = (ray.X, ray.Y, occlusion.OpennessAt(x, y));
+        samples.Points[i] = new(a, b, c, weights, pixels);
+        (samples.NormalX[i], samples.NormalY[i], samples.NormalZ[i]) = (normal.X, normal.Y, normal.Z);
+        samples.RayX[i] = ray.X;
+        samples.RayY[i] = ray.Y;
+        samples.Openness[i] = occlusion.OpennessAt(x, y);
     }
 
     /// <summary>The barycentric coordinates of a ray from the eye, and the triangle's area in pixels.</summary>
@@ -113,7 +118,9 @@ internal sealed class PixelShader(
         float ax = a.X - ray.X * a.Z, bx = b.X - ray.X * b.Z, cx = c.X - ray.X * c.Z;
         float ay = a.Y - ray.Y * a.Z, by = b.Y - ray.Y * b.Z, cy = c.Y - ray.Y * c.Z;
         float areaA = MathF.Abs(bx * cy - by * cx) + 1e-30f, areaB = MathF.Abs(cx * ay - cy * ax);
-        float areaC = MathF.Abs(ax * by - ay * bx), total = areaA + areaB + areaC, pixelsPerUnit = view.Focal / a.Z;
+        float areaC = MathF.Abs(ax * by - ay * bx);
+        float total = areaA + areaB + areaC;
+        float pixelsPerUnit = view.Focal / a.Z;
         return (new Vector3(areaA, areaB, areaC) / total, total * 0.5f * pixelsPerUnit * pixelsPerUnit);
     }
 }

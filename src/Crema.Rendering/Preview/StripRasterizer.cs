@@ -20,7 +20,8 @@ internal readonly ref struct StripRasterizer
     {
         this.nearness = nearness;
         this.corners = corners;
-        (this.width, this.top) = (width, top);
+        this.width = width;
+        this.top = top;
         (low, high) = (Vector128.Create(0f, top, 0, 0), Vector128.Create((float)width, top + corners.Length / width, 0, 0));
         nearness.Clear();
         foreach (ref var pixel in corners)

@@ -16,9 +16,13 @@ internal sealed class View
     public View(Camera camera, int width, int height)
     {
         (right, top, forward) = camera.Axes();
-        (eye, scale, Width, Height) = (camera.Position, 1 / (camera.Target - camera.Position).Length, width, height);
+        eye = camera.Position;
+        scale = 1 / (camera.Target - camera.Position).Length;
+        Width = width;
+        Height = height;
         Focal = (float)(height / 2.0 / Math.Tan(double.DegreesToRadians(camera.FieldOfView / 2)));
-        (perFocal, Up) = (1 / Focal, Vector3.Normalize(DirectionOf(camera.Up)));
+        perFocal = 1 / Focal;
+        Up = Vector3.Normalize(DirectionOf(camera.Up));
     }
 
     public int Width { get; }

@@ -27,7 +27,8 @@ internal sealed class ViewMesh(View view)
     {
         Points.Resize(mesh.Positions.Length);
         Projected.Resize(mesh.Positions.Length);
-        (Triangles, Normals) = (mesh.Triangles, mesh.Normals ?? SmoothNormals(mesh));
+        Triangles = mesh.Triangles;
+        Normals = mesh.Normals ?? SmoothNormals(mesh);
         Workers.For((Points.Length + Chunk - 1) / Chunk, (this, mesh), static (chunk, s) => s.Item1.Transform(s.mesh, chunk));
     }
 
@@ -35,7 +36,8 @@ internal sealed class ViewMesh(View view)
     private void Transform(Mesh mesh, int chunk)
     {
         var positions = mesh.Positions;
-        Span<Vector3> points = Points.Span, projected = Projected.Span;
+        Span<Vector3> points = Points.Span;
+        Span<Vector3> projected = Projected.Span;
         for (int vertex = chunk * Chunk; vertex < Math.Min(positions.Length, (chunk + 1) * Chunk); vertex++)
         {
             var point = points[vertex] = view.PointOf(positions[vertex]);
@@ -45,7 +47,9 @@ internal sealed class ViewMesh(View view)
 
     private static Vector3[] SmoothNormals(Mesh mesh)
     {
-        var (positions, corners, normals) = (mesh.Positions, mesh.Triangles, new Vector3[mesh.Positions.Length]);
+        var positions = mesh.Positions;
+        var corners = mesh.Triangles;
+        var normals = new Vector3[mesh.Positions.Length];
         for (int first = 0; first + 2 < corners.Length; first += 3)
         {
             var a = positions[corners[first]];

@@ -7,7 +7,8 @@ namespace Crema.Rendering;
 /// <summary>The nearest triangle at four samples of each pixel.</summary>
 internal sealed class VisibilityBuffer
 {
-    public const int Samples = 4, Nothing = -1;
+    public const int Samples = 4;
+    public const int Nothing = -1;
 
     // A strip of this many rows stays in the cache while its triangles are drawn, and belongs to one thread.
     private const int StripRows = 16;
@@ -21,7 +22,8 @@ internal sealed class VisibilityBuffer
 
     public VisibilityBuffer(View view, ViewMesh mesh)
     {
-        (this.view, this.mesh) = (view, mesh);
+        this.view = view;
+        this.mesh = mesh;
         Depth = new(view.Width, view.Height);
         Corners = GC.AllocateUninitializedArray<Vector128<int>>(view.Width * view.Height);
         strips = new Buffer<int>[(view.Height + StripRows - 1) / StripRows];
@@ -56,9 +58,13 @@ internal sealed class VisibilityBuffer
         for (int first = 0; first + 2 < corners.Length; first += 3)
         {
             float a = projected[corners[first]].Y, b = projected[corners[first + 1]].Y, c = projected[corners[first + 2]].Y;
-            float top = float.MinNative(a, float.MinNative(b, c)), bottom = float.MaxNative(a, float.MaxNative(b, c));
+            float top = float.MinNative(a, float.MinNative(b, c));
+            float bottom = float.MaxNative(a, float.MaxNative(b, c));
             if (float.IsNaN(a + b + c))
-                (top, bottom) = (0, float.IsNaN(a) && float.IsNaN(b) && float.IsNaN(c) ? -1 : lastRow);
+            {
+                top = 0;
+                bottom = float.IsNaN(a) && float.IsNaN(b) && float.IsNaN(c) ? -1 : lastRow;
+            }
             if (bottom < 0 || top > view.Height)
                 continue;
             int last = Truncate(float.MinNative(bottom, lastRow)) / StripRows;
@@ -70,7 +76,8 @@ internal sealed class VisibilityBuffer
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawStrip(int strip)
     {
-        int top = strip * StripRows, rows = Math.Min(StripRows, view.Height - top);
+        int top = strip * StripRows;
+        int rows = Math.Min(StripRows, view.Height - top);
         var nearness = (stripNearness ??= new()).Resize(rows * view.Width);
         var target = new StripRasterizer(nearness, Corners.AsSpan(top * view.Width, rows * view.Width), view.Width, top);
         var projected = mesh.Projected.Span;

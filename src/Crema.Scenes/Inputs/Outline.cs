@@ -62,7 +62,7 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
         {
             Mesh mesh => mesh.Positions,
             ParticleSet particles => WithoutStrays(particles.Positions),
-            Volume volume => VolumeMesher.SkinOf(volume, new()).Positions,
+            Volume volume => VolumeMesher.MeshOf(volume, new()).Positions,
             _ => [],
         });
     }

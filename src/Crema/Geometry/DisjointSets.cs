@@ -3,7 +3,9 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Geometry;
 
-/// <summary>Groups of numbered items. A group is known by its lowest item, so the order of joins does not matter.</summary>
+/// <summary>
+/// Union-find with path halving. A group is known by its lowest item, so the order of joins does not matter.
+/// </summary>
 internal sealed class DisjointSets(int count)
 {
     private readonly int[] parents = [.. Enumerable.Range(0, count)];

@@ -69,7 +69,8 @@ internal sealed class GridBlocks
     [MethodImpl(Hot)]
     private static void CopyPart(Int3 offset, GridBlock block, int side, Span<float> values)
     {
-        int firstZ = Math.Max(0, offset.Z), length = Math.Min(side, offset.Z + 8) - firstZ;
+        int firstZ = Math.Max(0, offset.Z);
+        int length = Math.Min(side, offset.Z + 8) - firstZ;
         for (int x = Math.Max(0, offset.X); x < Math.Min(side, offset.X + 8); x++)
         {
             for (int y = Math.Max(0, offset.Y); y < Math.Min(side, offset.Y + 8); y++)

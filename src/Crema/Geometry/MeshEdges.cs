@@ -4,8 +4,8 @@ using static Crema.Vectors.Simd;
 namespace Crema.Geometry;
 
 /// <summary>
-/// Which triangles meet at each edge. A corner is a place in the list of triangles, and stands for the edge from its vertex to
-/// the next one of its triangle.
+/// Which triangles meet at each edge, as a corner table of half-edges. A corner is a place in the list of triangles, and stands
+/// for the edge from its vertex to the next one of its triangle.
 /// </summary>
 internal sealed class MeshEdges
 {
@@ -76,7 +76,8 @@ internal sealed class MeshEdges
             var tips = end - first > 2 ? new HashSet<int>() : null;
             for (int i = first; i < end; i++)
             {
-                int corner = (int)sorted[i], tip = triangles[Previous(corner)];
+                int corner = (int)sorted[i];
+                int tip = triangles[Previous(corner)];
                 Twins[corner] = (end - first) switch { 1 => Boundary, 2 => (int)sorted[first + end - 1 - i], _ => Branch };
                 bool isRepeat = !tips?.Add(tip) ?? (i > first && tip == triangles[Previous((int)sorted[first])]);
                 if (isRepeat || triangles[corner] == triangles[Next(corner)])

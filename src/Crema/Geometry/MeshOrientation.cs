@@ -3,25 +3,37 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Geometry;
 
-/// <summary>Finds the triangles to turn over so that neighbours agree and closed parts face outward.</summary>
+/// <summary>
+/// Finds the triangles to turn over so that neighbours agree and closed parts face outward. A breadth-first search makes each
+/// connected part agree with its first triangle. A closed part then faces outward if its signed volume, Σ a·(b × c) / 6, is
+/// positive. An open one keeps the side that most of its area had.
+/// </summary>
 internal static class MeshOrientation
 {
     [MethodImpl(Hot)]
     public static bool[] FindFlips(Vector3d[] positions, int[] triangles, int[] twins)
     {
-        int count = triangles.Length / 3, visited = 0;
-        var (flips, isSeen, order) = (new bool[count], new bool[count], new int[count]);
+        int count = triangles.Length / 3;
+        int visited = 0;
+        var flips = new bool[count];
+        var isSeen = new bool[count];
+        var order = new int[count];
         var parts = new List<(Range Triangles, bool IsMixed, double Agreement, double Volume)>();
         for (int seed = 0; seed < count; seed++)
         {
             if (isSeen[seed])
                 continue;
             int start = visited;
-            var (isClosed, isMixed, agreement, volume) = (true, false, 0.0, 0.0);
-            (isSeen[seed], order[visited++]) = (true, seed);
+            bool isClosed = true;
+            bool isMixed = false;
+            double agreement = 0.0;
+            double volume = 0.0;
+            isSeen[seed] = true;
+            order[visited++] = seed;
             for (int next = start; next < visited; next++)
             {
-                int triangle = order[next], sign = flips[triangle] ? -1 : 1;
+                int triangle = order[next];
+                int sign = flips[triangle] ? -1 : 1;
                 var a = positions[triangles[3 * triangle]];
                 var cross =
                     Vector3d.Cross(positions[triangles[3 * triangle + 1]] - a, positions[triangles[3 * triangle + 2]] - a);
@@ -34,7 +46,8 @@ internal static class MeshOrientation
                     isClosed &= twin != MeshEdges.Boundary;
                     if (twin < 0 || isSeen[twin / 3])
                         continue;
-                    (isSeen[twin / 3], order[visited++]) = (true, twin / 3);
+                    isSeen[twin / 3] = true;
+                    order[visited++] = twin / 3;
                     flips[twin / 3] = flips[triangle] ^ (triangles[twin] == triangles[corner]);
                 }
             }

@@ -20,10 +20,13 @@ internal sealed class MeshTopology
     public MeshTopology(Mesh mesh, double creaseDegrees, double minPieceSize)
     {
         var positions = mesh.Positions;
-        (sourceTriangles, sourceVertexCount) = (mesh.Triangles, positions.Length);
+        sourceTriangles = mesh.Triangles;
+        sourceVertexCount = positions.Length;
         MeanEdge = MeanEdgeOf(positions, sourceTriangles);
+        // Well below an edge, and about the six digits that text formats keep.
         tolerance = Math.Max(Math.Min(2e-3 * MeanEdge, 1e-5 * Box.Around(positions).LongestSide), 1e-30);
-        int[] corners = [.. Enumerable.Range(0, sourceTriangles.Length)], triangles = sourceTriangles;
+        int[] corners = [.. Enumerable.Range(0, sourceTriangles.Length)];
+        int[] triangles = sourceTriangles;
         var edges = new MeshEdges(triangles, positions.Length);
         DropRedundant();
         if (edges.Twins.Contains(MeshEdges.Boundary))

@@ -6,6 +6,7 @@ namespace Crema.Geometry;
 /// </summary>
 internal static class MeshWelding
 {
+    // Of the spatial hash. With cells this large, most searches stay in one.
     private const int TolerancesPerCell = 16;
 
     /// <summary>For each vertex, the first one at its place.</summary>
@@ -20,6 +21,8 @@ internal static class MeshWelding
         int[] welds = [.. Enumerable.Range(0, positions.Length)];
         var lastInCell = new Dictionary<(long, long, long), int>();
         var earlierInCell = new int[positions.Length];
+        // Cells count from an open vertex. A stray one that no triangle uses could be so far off that all would share a cell.
+        var origin = positions[Math.Max(0, Array.IndexOf(isOpen, true))];
         var margin = new Vector3d(tolerance, tolerance, tolerance);
         for (int vertex = 0; vertex < positions.Length; vertex++)
         {
@@ -32,7 +35,7 @@ internal static class MeshWelding
 
         (long X, long Y, long Z) Cell(Vector3d point)
         {
-            var scaled = (point - positions[0]) / (TolerancesPerCell * tolerance);
+            var scaled = (point - origin) / (TolerancesPerCell * tolerance);
             return (Round(scaled.X), Round(scaled.Y), Round(scaled.Z));
         }
 

@@ -11,7 +11,7 @@ internal interface IPointPenalty
 }
 
 /// <summary>
-/// A k-d tree. Each range of its points has the median on its longest axis in the middle, so it needs no nodes.
+/// A k-d tree (Bentley 1975). Each range of its points has the median on its longest axis in the middle, so it needs no nodes.
 /// </summary>
 internal sealed class PointTree
 {
@@ -25,7 +25,9 @@ internal sealed class PointTree
     public PointTree(Vector3d[] positions)
     {
         var bounds = Box.Around(positions);
-        (origin, points, axes) = (bounds.Center, new (Vector3, int)[positions.Length], new byte[positions.Length]);
+        origin = bounds.Center;
+        points = new (Vector3, int)[positions.Length];
+        axes = new byte[positions.Length];
         for (int i = 0; i < positions.Length; i++)
             points[i] = ((Vector3)(positions[i] - origin), i);
         Split(0, points.Length, (Vector3)bounds.Size / -2, (Vector3)bounds.Size / 2);
@@ -42,6 +44,9 @@ internal sealed class PointTree
         return best.Index;
     }
 
+    /// <summary>
+    /// The gap leads along each axis from the range's cell to the place, so no point in it costs less than gap².
+    /// </summary>
     [MethodImpl(Hot)]
     private void Search<TPenalty>(int first, int end, Vector3 place, Vector3 gap, in TPenalty penalty,
         ref (int, double Cost) best)
@@ -70,7 +75,8 @@ internal sealed class PointTree
         if (end - first <= LeafSize)
             return;
         var size = high - low;
-        int middle = (first + end) / 2, axis = size.X >= size.Y && size.X >= size.Z ? 0 : size.Y >= size.Z ? 1 : 2;
+        int middle = (first + end) / 2;
+        int axis = size.X >= size.Y && size.X >= size.Z ? 0 : size.Y >= size.Z ? 1 : 2;
         SelectMedian(first, end - 1, middle, axis);
         axes[middle] = (byte)axis;
         Split(first, middle, low, high.WithElement(axis, points[middle].Position[axis]));
@@ -86,6 +92,9 @@ internal sealed class PointTree
         {
             float pivot = On(axis, ref all[middle].Position);
             int equals = Partition(all[..(high + 1)], low, axis, pivot);
+            // Nothing sorts above NaN or infinity, and going on would take one point at a time.
+            if (middle >= equals && !(pivot < float.PositiveInfinity))
+                return;
             if (middle < equals)
                 high = equals - 1;
             else

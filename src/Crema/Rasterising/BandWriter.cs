@@ -45,7 +45,8 @@ internal sealed unsafe class BandWriter(Band band)
         counts.Resize((grid.Table.Count + Staging.Blocks - 1) / Staging.Blocks);
         // The threads wait for each other, so one beyond the cores would only hold up the rest, and take memory.
         int threads = Math.Min(Math.Min(Workers.ThreadCount, Environment.ProcessorCount), counts.Length);
-        int total = capacity > 1 ? 1 : 1 + grid.Table.Count * TypicalPacketsPerBlock;
+        double guess = Math.Min((double)grid.Table.Count * TypicalPacketsPerBlock, GridLimits.MostSlots(band) / Width);
+        int total = capacity > 1 ? 1 : 1 + (int)guess;
         while (stagings.Count < threads)
             stagings.Add((new(band.Geometry.Length), new(band.Geometry.Length)));
         do
@@ -54,9 +55,13 @@ internal sealed unsafe class BandWriter(Band band)
             nextChunk = 0;
             counts.Span.Fill(NotYetCounted);
             Simd.For(threads, new Job(this, rasteriser));
-            total = 1;
+            long packets = 1;
             foreach (int count in counts.Span)
-                total = checked(total + count);
+                packets += count;
+            // Within this limit there is always room to be had, so the second round is the last.
+            if (packets > capacity)
+                GridLimits.CheckSlots(band, packets * Width);
+            total = (int)packets;
         }
         while (total > capacity);
         foreach (var field in band.Geometry)

@@ -20,7 +20,8 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
     // √(3² + 1.75²) = 3.47 of it, which is below SampleBins.LargestRadius.
     private const float StripWidth = 3, CellHeight = 3.5f;
 
-    private readonly LaneArray facets = new(), patches = new();
+    private readonly LaneArray facets = new();
+    private readonly LaneArray patches = new();
 
     // For each group of sixteen facets, a bit for each that is too large or too curved for a single sample.
     private readonly Buffer<ushort> unsampled = new();

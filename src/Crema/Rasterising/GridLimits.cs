@@ -26,10 +26,15 @@ internal static class GridLimits
 
     /// <param name="band">The band to be filled.</param>
     /// <param name="area">The surface's area, in voxel faces.</param>
-    public static void CheckArea(Band band, double area)
+    public static void CheckArea(Band band, double area) => CheckSlots(band, area * SlotsPerArea);
+
+    /// <summary>The most slots that an array can index, and whose geometry takes at most half of the memory.</summary>
+    public static double MostSlots(Band band) =>
+        Math.Min(Array.MaxLength * 0.75, Memory / (band.Geometry.Length * 2 * sizeof(float)));
+
+    public static void CheckSlots(Band band, double slots)
     {
-        double slots = area * SlotsPerArea;
-        double most = Math.Min(Array.MaxLength * 0.75, Memory / (band.Geometry.Length * 2 * sizeof(float)));
+        double most = MostSlots(band);
         if (slots > most)
         {
             throw new InputException(FormattableString.Invariant(

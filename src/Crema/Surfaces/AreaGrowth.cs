@@ -3,10 +3,11 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>How the area around each vertex of a skin changes with the motion of its material.</summary>
+/// <summary>How the area around each vertex of a mesh changes with the motion of its material.</summary>
 internal static class AreaGrowth
 {
-    private const int BlurPasses = 4, BalancePasses = 10;
+    private const int BlurPasses = 4;
+    private const int BalancePasses = 10;
 
     /// <summary>The logarithm of the most by which an area counts as changed in a frame.</summary>
     private const float MaxLogChange = 2;
@@ -15,18 +16,19 @@ internal static class AreaGrowth
     private const float MaxBalance = 2;
 
     /// <summary>
-    /// The logarithm of the factor by which the area has grown since the earlier skin. It is that of the smooth motion, balanced
-    /// so that the vertices together claim each part of the earlier skin once, as they would not where a splash tears or merges.
+    /// The logarithm of the factor by which the area has grown since the earlier mesh. It is that of the smooth motion, balanced
+    /// so that the vertices together claim each part of the earlier mesh once, as they would not where a splash tears or merges.
     /// The balance is held to the size of the growth, so a rigid drop gets no noise from it, and an even inflow stays one.
     /// </summary>
     [MethodImpl(Hot)]
-    public static float[] Between(Skin earlier, Skin skin, BackTrace trace)
+    public static float[] Between(FrameMesh earlier, FrameMesh mesh, BackTrace trace)
     {
-        var growth = LogRatio(skin, trace.Motion, 1);
+        var growth = LogRatio(mesh, trace.Motion, 1);
+        // For each earlier vertex: X is the area that is claimed of it, Y that times |growth|, and W its own area.
         var claims = Array.ConvertAll(earlier.VectorAreas, area => new Vector4(0, 0, 0, area.W));
         for (int vertex = 0; vertex < growth.Length; vertex++)
         {
-            float claim = skin.VectorAreas[vertex].W * MathF.Exp(-growth[vertex]);
+            float claim = mesh.VectorAreas[vertex].W * MathF.Exp(-growth[vertex]);
             if (trace.Feet[vertex].IsFound)
                 trace.Feet[vertex].Spread(new(claim, claim * MathF.Abs(growth[vertex]), 0, 0), claims);
         }
@@ -43,20 +45,20 @@ internal static class AreaGrowth
     }
 
     /// <summary>The surface divergence of the velocities, per second.</summary>
-    public static float[] Rate(Skin skin, Vector3[] velocities, float fps)
+    public static float[] Rate(FrameMesh mesh, Vector3[] velocities, float fps)
     {
         float seconds = 0.01f / fps;
-        return Array.ConvertAll(LogRatio(skin, velocities, seconds), change => change / seconds);
+        return Array.ConvertAll(LogRatio(mesh, velocities, seconds), change => change / seconds);
     }
 
     /// <summary>The areas are blurred before they are divided, so that slivers count for little and the total is kept.</summary>
     [MethodImpl(Hot)]
-    private static float[] LogRatio(Skin skin, Vector3[] motion, float multiple)
+    private static float[] LogRatio(FrameMesh mesh, Vector3[] motion, float multiple)
     {
-        var areas = skin.VectorAreasBefore(motion, multiple);
+        var areas = mesh.VectorAreasBefore(motion, multiple);
         for (int vertex = 0; vertex < areas.Length; vertex++)
-            areas[vertex].X = skin.VectorAreas[vertex].W;
-        return Array.ConvertAll(skin.Graph.Blur(areas, BlurPasses),
+            areas[vertex].X = mesh.VectorAreas[vertex].W;
+        return Array.ConvertAll(mesh.Graph.Blur(areas, BlurPasses),
             area => area is { X: > 0, W: > 0 } ? Math.Clamp(MathF.Log(area.X / area.W), -MaxLogChange, MaxLogChange) : 0);
     }
 }

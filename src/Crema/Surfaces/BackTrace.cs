@@ -5,11 +5,14 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>Where the material at each vertex of a skin was on the skin of another frame.</summary>
+/// <summary>
+/// Where the material at each vertex of a mesh was on the mesh of another frame. It is a semi-Lagrangian step: each vertex goes
+/// back along the motion, and is projected onto the other mesh.
+/// </summary>
 internal sealed class BackTrace
 {
     /// <summary>
-    /// A piece has no past if all of it is traced to farther from the other skin than this many edges, or this share of its size.
+    /// A piece has no past if all of it is traced to farther from the other mesh than this many edges, or this share of its size.
     /// </summary>
     private const float NewPieceEdges = 4, NewPieceShare = 0.1f;
 
@@ -18,38 +21,44 @@ internal sealed class BackTrace
     /// </summary>
     private const float ReachEdges = 24;
 
-    private const int BlurPasses = 4, EstimateRounds = 3;
+    private const int BlurPasses = 4;
+    private const int EstimateRounds = 3;
 
-    private readonly Skin skin, other;
-    private readonly float edge, reach;
+    private readonly FrameMesh mesh;
+    private readonly FrameMesh other;
+    private readonly float edge;
+    private readonly float reach;
 
-    /// <param name="skin">The skin whose vertices are traced.</param>
-    /// <param name="other">The skin that they are traced to. Neither is empty.</param>
-    /// <param name="seconds">The time from the other skin to this one.</param>
-    public BackTrace(Skin skin, Skin other, float seconds)
+    /// <param name="mesh">The mesh whose vertices are traced.</param>
+    /// <param name="other">The mesh that they are traced to. Neither is empty.</param>
+    /// <param name="seconds">The time from the other mesh to this one.</param>
+    public BackTrace(FrameMesh mesh, FrameMesh other, float seconds)
     {
-        (this.skin, this.other, edge) = (skin, other, Math.Max(skin.MeanEdge, other.MeanEdge));
-        reach = Math.Max(ReachEdges * edge, NewPieceShare * MathF.Sqrt(skin.VectorAreas.Sum(area => area.W)));
-        (Feet, Offsets) = (new Foot[skin.Count], new Vector3[skin.Count]);
-        Array.Fill(Feet, Foot.None);
-        if (skin.Displacements is not null)
-            Motion = skin.Displacements;
-        else if (skin.Velocities is not null)
-            Motion = AlongVelocities(skin.Velocities, seconds);
+        this.mesh = mesh;
+        this.other = other;
+        edge = Math.Max(mesh.MeanEdge, other.MeanEdge);
+        reach = Math.Max(ReachEdges * edge, NewPieceShare * MathF.Sqrt(mesh.VectorAreas.Sum(area => area.W)));
+        Feet = new FootPoint[mesh.Count];
+        Offsets = new Vector3[mesh.Count];
+        Array.Fill(Feet, FootPoint.None);
+        if (mesh.Displacements is not null)
+            Motion = mesh.Displacements;
+        else if (mesh.Velocities is not null)
+            Motion = AlongVelocities(mesh.Velocities, seconds);
         else
             Motion = FromShapes();
-        Drop(Motion);
+        Project(Motion);
         // Most of the gap is closed smoothly, which keeps neighbours together where their closest points would part.
-        Drop(Nudged(Motion, BlurPasses));
+        Project(Corrected(Motion, BlurPasses));
     }
 
-    /// <summary>The smooth displacement of the material, which leads back to near the other skin.</summary>
+    /// <summary>The smooth displacement of the material, which leads back to near the other mesh.</summary>
     public Vector3[] Motion { get; }
 
     /// <summary>The way to each vertex from its foot, or its motion where it has none.</summary>
     public Vector3[] Offsets { get; }
 
-    public Foot[] Feet { get; }
+    public FootPoint[] Feet { get; }
 
     /// <summary>The trapezoid rule, with the earlier velocity read where the later one leads.</summary>
     [MethodImpl(Hot)]
@@ -58,74 +67,80 @@ internal sealed class BackTrace
         var motion = Array.ConvertAll(velocities, velocity => velocity * seconds);
         if (other.Velocities is null)
             return motion;
-        Drop(motion);
-        for (int vertex = 0; vertex < skin.Count; vertex++)
+        Project(motion);
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
         {
             if (Feet[vertex].IsFound)
                 Offsets[vertex] = (motion[vertex] + seconds * Feet[vertex].Blend(other.Velocities)) / 2;
         }
-        return Nudged(motion, 2);
+        return Corrected(motion, 2);
     }
 
     private Vector3[] FromShapes()
     {
-        var motion = PieceMotion.Estimate(skin, other);
+        var motion = RigidRegistration.Estimate(mesh, other);
         for (int round = 0; round < EstimateRounds; round++)
         {
-            Drop(motion);
-            motion = Nudged(motion, 2 * BlurPasses);
+            Project(motion);
+            motion = Corrected(motion, 2 * BlurPasses);
         }
         return motion;
     }
 
     /// <summary>A motion plus the blur of what it lacks to match the offsets.</summary>
     [MethodImpl(Hot)]
-    private Vector3[] Nudged(Vector3[] motion, int passes)
+    private Vector3[] Corrected(Vector3[] motion, int passes)
     {
-        var gaps = ArrayPool<Vector4>.Shared.Rent(skin.Count);
-        for (int vertex = 0; vertex < skin.Count; vertex++)
+        var gaps = ArrayPool<Vector4>.Shared.Rent(mesh.Count);
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
             gaps[vertex] = (Offsets[vertex] - motion[vertex]).AsVector4();
-        skin.Graph.Blur(gaps, passes);
-        var nudged = new Vector3[skin.Count];
-        for (int vertex = 0; vertex < skin.Count; vertex++)
-            nudged[vertex] = motion[vertex] + gaps[vertex].AsVector3();
+        mesh.Graph.Blur(gaps, passes);
+        var corrected = new Vector3[mesh.Count];
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
+            corrected[vertex] = motion[vertex] + gaps[vertex].AsVector3();
         ArrayPool<Vector4>.Shared.Return(gaps);
-        return nudged;
+        return corrected;
     }
 
-    private void Drop(Vector3[] motion)
+    /// <summary>Sets the feet and offsets for a motion.</summary>
+    private void Project(Vector3[] motion)
     {
-        Chunks.For(skin.Count, [MethodImpl(Hot)] (first, end) =>
+        Chunks.For(mesh.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
-                var place = skin.Positions[vertex] - motion[vertex];
+                var place = mesh.Positions[vertex] - motion[vertex];
                 var hint = Feet[vertex].IsFound || vertex == first ? Feet[vertex] : Feet[vertex - 1];
-                var foot = Feet[vertex] = other.Drop(place, skin.Normals[vertex], hint, reach);
+                var foot = Feet[vertex] = other.ClosestPoint(place, mesh.Normals[vertex], hint, reach);
                 Offsets[vertex] = foot.IsFound ? motion[vertex] - foot.From(other, place) : motion[vertex];
             }
         });
         ReleaseNewPieces(motion);
     }
 
+    /// <summary>Takes the feet from each piece that has no past. Its size is the root of its area.</summary>
     [MethodImpl(Hot)]
     private void ReleaseNewPieces(Vector3[] motion)
     {
-        var (labels, pieces) = (skin.Pieces.Labels, new (float Area, float Gap)[skin.Pieces.Count]);
+        var labels = mesh.Pieces.Labels;
+        var pieces = new (float Area, float Gap)[mesh.Pieces.Count];
         Array.Fill(pieces, (0, float.MaxValue));
-        for (int vertex = 0; vertex < skin.Count; vertex++)
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
         {
             ref var piece = ref pieces[labels[vertex]];
-            piece.Area += skin.VectorAreas[vertex].W;
+            piece.Area += mesh.VectorAreas[vertex].W;
             if (Feet[vertex].IsFound && piece.Gap > edge)
                 piece.Gap = Math.Min(piece.Gap, Vector3.Distance(Offsets[vertex], motion[vertex]));
         }
         var isNew =
             Array.ConvertAll(pieces, piece => piece.Gap > Math.Max(NewPieceEdges * edge, NewPieceShare * MathF.Sqrt(piece.Area)));
-        for (int vertex = 0; vertex < skin.Count; vertex++)
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
         {
             if (isNew[labels[vertex]])
-                (Feet[vertex], Offsets[vertex]) = (Foot.None, motion[vertex]);
+            {
+                Feet[vertex] = FootPoint.None;
+                Offsets[vertex] = motion[vertex];
+            }
         }
     }
 }

@@ -33,7 +33,9 @@ internal static class CellCases
         var sheets = new DisjointSets(24);
         for (int face = 0; face < 6; face++)
         {
-            int u = (face / 2 + 1) % 3, v = (face / 2 + 2) % 3, low = face % 2 * Step(face / 2);
+            int u = (face / 2 + 1) % 3;
+            int v = (face / 2 + 2) % 3;
+            int low = face % 2 * Step(face / 2);
             int[] corners = [low, low + Step(u), low + Step(u) + Step(v), low + Step(v)];
             int[] edges = [8 * u + corners[0], 8 * v + corners[1], 8 * u + corners[3], 8 * v + corners[0]];
             // Each run of outside corners is cut off by itself, so a face with two inside corners on a diagonal joins them.
@@ -47,7 +49,9 @@ internal static class CellCases
                 sheets.Join(edges[first], edges[last % 4]);
             }
         }
-        var (sheetOfEdge, count, cut) = (new int[24], 0, 0);
+        var sheetOfEdge = new int[24];
+        int count = 0;
+        int cut = 0;
         foreach (int edge in Edges)
         {
             bool isCut = IsInside(edge % 8) != IsInside(edge % 8 + Step(edge / 8));

@@ -19,14 +19,19 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     public static Contour Of(GridBlocks grid, float isoValue, bool isHigherInside)
     {
         float outward = isHigherInside ? -1 : 1;
-        var origins = Candidates(grid, value => (value - isoValue) * outward < 0);
+        var origins = BlocksToVisit(grid, value => (value - isoValue) * outward < 0);
         var found = new ContourBlock?[origins.Length];
         Workers.For(origins.Length, 0, (i, _) => found[i] = ContourBlock.Find(grid, origins[i], isoValue, outward));
-        var (blocks, count) = (found.OfType<ContourBlock>().ToArray(), 0);
+        var blocks = found.OfType<ContourBlock>().ToArray();
+        int count = 0;
         foreach (var block in blocks)
-            (block.FirstVertex, count) = (count, count + block.Vertices.Count);
-        var (byOrigin, points, quads) =
-            (blocks.ToDictionary(block => block.Origin), new Vector3d[count], new List<int>[blocks.Length]);
+        {
+            block.FirstVertex = count;
+            count += block.Vertices.Count;
+        }
+        var byOrigin = blocks.ToDictionary(block => block.Origin);
+        var points = new Vector3d[count];
+        var quads = new List<int>[blocks.Length];
         Workers.For(blocks.Length, blocks, [MethodImpl(Hot)] (i, blocks) =>
         {
             var (x, y, z) = blocks[i].Origin;
@@ -56,7 +61,8 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
         int corners = 0;
         foreach (int vertex in Triangles)
             corners += isDropped[vertex] ? 0 : 1;
-        var (triangles, next) = (new int[corners], 0);
+        var triangles = new int[corners];
+        int next = 0;
         foreach (int vertex in Triangles)
         {
             if (!isDropped[vertex])
@@ -82,7 +88,7 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     /// <summary>
     /// The blocks with a cell that touches a leaf, or the face of a tile on the other side from the background.
     /// </summary>
-    private static Int3[] Candidates(GridBlocks grid, Predicate<float> isInside)
+    private static Int3[] BlocksToVisit(GridBlocks grid, Predicate<float> isInside)
     {
         var origins = new HashSet<Int3>();
         foreach (var leaf in grid.Grid.Leaves)
@@ -114,7 +120,8 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
     [MethodImpl(Hot)]
     private static int[] Split(List<int>[] quads, Vector3d[] points, bool isMirrored)
     {
-        var (triangles, next) = (new int[quads.Sum(list => list.Count) / 4 * 6], 0);
+        var triangles = new int[quads.Sum(list => list.Count) / 4 * 6];
+        int next = 0;
         foreach (var list in quads)
         {
             for (int i = 0; i < list.Count; i += 4, next += 6)

@@ -7,10 +7,12 @@ using static Crema.Vectors.Simd;
 namespace Crema.Surfaces;
 
 /// <summary>
-/// Dual marching cubes in 8³ cells: a vertex for each sheet in a cell, and a quad around each edge that is cut.
+/// Dual marching cubes (Nielson 2004) in 8³ cells: a vertex for each sheet in a cell, at the mean of its edges' crossings, and a
+/// quad around each edge that is cut. It makes no slivers where the surface passes near a node, as marching cubes does.
 /// </summary>
 internal sealed class ContourBlock
 {
+    // The nodes along a side of the block.
     private const int Side = 9;
 
     private readonly byte[] cases = new byte[512];
@@ -37,6 +39,7 @@ internal sealed class ContourBlock
         Span<float> values = stackalloc float[Side * Side * Side];
         Span<int> rows = stackalloc int[Side * Side];
         grid.CopyCube(origin, Side, isoValue, values);
+        // Each row along z becomes nine bits, set for the nodes that are inside.
         for (int row = 0; row < rows.Length; row++)
         {
             var line = values.Slice(row * Side, Side);
@@ -50,6 +53,7 @@ internal sealed class ContourBlock
         {
             int row = (column >> 3) * Side + (column & 7);
             int a = rows[row], b = rows[row + 1], c = rows[row + Side], d = rows[row + Side + 1];
+            // A cell is cut if some of its corners, in these four rows at z and z + 1, are inside but not all.
             int some = a | b | c | d, all = a & b & c & d;
             for (int cut = (some | some >> 1) & ~(all & all >> 1) & 255; cut != 0; cut &= cut - 1)
             {
@@ -73,13 +77,16 @@ internal sealed class ContourBlock
         {
             for (int axis = 0; axis < 3 && cases[cell] != 0; axis++)
             {
-                int isInside = cases[cell] & 1, u = CellCases.Step((axis + 1) % 3), v = CellCases.Step((axis + 2) % 3);
+                int isInside = cases[cell] & 1;
+                int u = CellCases.Step((axis + 1) % 3);
+                int v = CellCases.Step((axis + 2) % 3);
                 if (isInside == (cases[cell] >> CellCases.Step(axis) & 1))
                     continue;
                 foreach (int back in (ReadOnlySpan<int>)[0, isInside == 1 ? u : v, u + v, isInside == 1 ? v : u])
                 {
                     int x = (cell >> 6) - (back >> 2), y = (cell >> 3 & 7) - (back >> 1 & 1), z = (cell & 7) - (back & 1);
-                    var (owner, slot) = (below[(x < 0 ? 4 : 0) + (y < 0 ? 2 : 0) + (z < 0 ? 1 : 0)]!, GridBlock.Slot(x, y, z));
+                    var owner = below[(x < 0 ? 4 : 0) + (y < 0 ? 2 : 0) + (z < 0 ? 1 : 0)]!;
+                    var slot = GridBlock.Slot(x, y, z);
                     quads.Add(
                         owner.FirstVertex + owner.firstVertices[slot] + CellCases.Sheet(owner.cases[slot], 8 * axis + back));
                 }
@@ -102,11 +109,13 @@ internal sealed class ContourBlock
     [MethodImpl(Hot)]
     private void AddCell(int cell, int inside, ReadOnlySpan<float> values, float isoValue)
     {
-        (cases[cell], firstVertices[cell]) = ((byte)inside, (ushort)Vertices.Count);
+        cases[cell] = (byte)inside;
+        firstVertices[cell] = (ushort)Vertices.Count;
         Span<Vector4> sums = [default, default, default, default];
         for (int cut = CellCases.CutEdges(inside); cut != 0; cut &= cut - 1)
         {
-            int edge = BitOperations.TrailingZeroCount(cut), sheet = CellCases.Sheet(inside, edge);
+            int edge = BitOperations.TrailingZeroCount(cut);
+            int sheet = CellCases.Sheet(inside, edge);
             // Next to a NaN, which counts as outside, the surface lies on the face between the voxels.
             int from = edge & 7, step = CellCases.Step(edge >> 3);
             float share = (isoValue - values[Offset(from)]) / (values[Offset(from + step)] - values[Offset(from)]);

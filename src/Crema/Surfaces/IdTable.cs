@@ -5,7 +5,8 @@ using static Crema.Vectors.Simd;
 namespace Crema.Surfaces;
 
 /// <summary>
-/// Finds particles by their ids. It borrows its memory, which a dictionary of a million ids would take anew each frame.
+/// Finds particles by their ids, in a hash table with open addressing. It borrows its memory, which a dictionary of a million ids
+/// would take anew each frame.
 /// </summary>
 internal readonly ref struct IdTable : IDisposable
 {
@@ -18,7 +19,8 @@ internal readonly ref struct IdTable : IDisposable
     [MethodImpl(Hot)]
     private IdTable(long[] ids)
     {
-        (this.ids, mask) = (ids, (int)BitOperations.RoundUpToPowerOf2((uint)ids.Length * 2 + 16) - 1);
+        this.ids = ids;
+        mask = (int)BitOperations.RoundUpToPowerOf2((uint)ids.Length * 2 + 16) - 1;
         slots = ArrayPool<int>.Shared.Rent(mask + 1);
         Array.Clear(slots, 0, mask + 1);
         for (int particle = 0; particle < ids.Length; particle++)
@@ -41,7 +43,10 @@ internal readonly ref struct IdTable : IDisposable
 
     public void Dispose() => ArrayPool<int>.Shared.Return(slots);
 
-    /// <summary>Ids mostly come in runs, so sixteen in a row stay together in the cache.</summary>
+    /// <summary>
+    /// Ids mostly come in runs, so sixteen in a row stay together in the cache. The multiplier is 2⁶⁴ over the golden ratio. The
+    /// table is under half full and the step is odd, so the search ends.
+    /// </summary>
     [MethodImpl(Inline)]
     private ref int SlotOf(long id)
     {

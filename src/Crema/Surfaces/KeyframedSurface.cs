@@ -91,7 +91,10 @@ public sealed class KeyframedSurface : ISurface
         (a.XAxis - b.XAxis) / divisor, (a.YAxis - b.YAxis) / divisor, (a.ZAxis - b.ZAxis) / divisor,
         (a.Translation - b.Translation) / divisor);
 
-    /// <summary>The harmonic mean of the slopes on both sides of a key, and 0 where they differ in sign.</summary>
+    /// <summary>
+    /// The harmonic mean of the slopes on both sides of a key, and 0 where they differ in sign. It is at most twice the lesser,
+    /// and a cubic is monotone up to three times (Fritsch and Carlson 1980).
+    /// </summary>
     private static double Tangent(double before, double after) => before * after > 0 ? 2 * before * after / (before + after) : 0;
 
     private Vector3d[] PositionsAt(double time)
@@ -111,7 +114,8 @@ public sealed class KeyframedSurface : ISurface
 
     private AffineTransform TransformAt(double time)
     {
-        var (scale, radians) = (Curve(time, static key => key.Scale), Curve(time, static key => key.Rotation) * (Math.PI / 180));
+        var scale = Curve(time, static key => key.Scale);
+        var radians = Curve(time, static key => key.Rotation) * (Math.PI / 180);
         var (x, y, z) = (Math.SinCos(radians.X), Math.SinCos(radians.Y), Math.SinCos(radians.Z));
         return new AffineTransform(new(scale.X, 0, 0), new(0, scale.Y, 0), new(0, 0, scale.Z), default)
             .Then(new(new(1, 0, 0), new(0, x.Cos, x.Sin), new(0, -x.Sin, x.Cos), default))
@@ -126,7 +130,8 @@ public sealed class KeyframedSurface : ISurface
         int key = 0;
         while (keys[key + 1].Time < time)
             key++;
-        double span = keys[key + 1].Time - keys[key].Time, s = (time - keys[key].Time) / span;
+        double span = keys[key + 1].Time - keys[key].Time;
+        double s = (time - keys[key].Time) / span;
         var bend = (TangentAt(key) - Slope(key)) * (1 - s) - (TangentAt(key + 1) - Slope(key)) * s;
         return value(keys[key]) + (Slope(key) + bend * (1 - s)) * (s * span);
 

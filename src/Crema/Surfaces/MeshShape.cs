@@ -75,8 +75,11 @@ internal sealed class MeshShape : SurfaceShape
         ResizeVertices(copy + originals.Length);
         foreach (int vertex in originals)
         {
-            (Positions[copy], Normals[copy], Growth[copy]) = (Positions[vertex], Normals[vertex], Growth[vertex]);
-            (Velocities[copy], Displacements[copy]) = (Velocities[vertex], Displacements[vertex]);
+            Positions[copy] = Positions[vertex];
+            Normals[copy] = Normals[vertex];
+            Growth[copy] = Growth[vertex];
+            Velocities[copy] = Velocities[vertex];
+            Displacements[copy] = Displacements[vertex];
             copy++;
         }
     }

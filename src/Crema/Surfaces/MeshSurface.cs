@@ -16,18 +16,21 @@ public sealed class MeshSurface : ISurface
     private readonly FrameCache<TrackedMesh> tracked;
     private readonly FrameCache<VertexPaths?> paths;
     private readonly Lazy<TrackedMesh> first;
-    private readonly SkinSequence skins;
+    private readonly FrameMeshSequence remeshed;
     private readonly TrackedShape builder = new();
 
     /// <summary>Creates the surface from frames that are each a <see cref="Mesh"/>.</summary>
     public MeshSurface(IFrameSource source, double fps, SurfaceOptions? options = null)
     {
-        (count, this.fps, this.options) = (source.Count, fps, SurfaceOptions.Checked(options));
+        count = source.Count;
+        this.fps = fps;
+        this.options = SurfaceOptions.Checked(options);
         meshes = new(5, frame => TrackedMesh.Checked(source.Read<Mesh>(frame)));
         bounds = new(2, frame => Box.Around(meshes[frame].Positions));
         first = new(() => TrackedMesh.Of(meshes[0], this.options));
-        (tracked, paths) = (new(2, Track), new(2, PathsTo));
-        skins = new(count, fps, frame => Skin.Of(meshes[frame], this.options, out _));
+        tracked = new(2, Track);
+        paths = new(2, PathsTo);
+        remeshed = new(count, fps, frame => FrameMesh.Of(meshes[frame], this.options, out _));
         var sample = Enumerable.Range(0, count).Select(frame => meshes[frame]).FirstOrDefault(mesh => mesh.TriangleCount > 0);
         Attributes = sample is null ? [] : new MeshAttributes(sample).Names;
     }
@@ -50,10 +53,10 @@ public sealed class MeshSurface : ISurface
         var mesh = meshes[frame];
         if (paths[Math.Max(frame, 1)] is { } known)
             return mesh with { Velocities = known.Velocities(Math.Min(frame, 1)) };
-        if (skins.SkinAt(frame).Velocities is not null)
+        if (remeshed.FrameMeshAt(frame).Velocities is not null)
             return mesh;
-        Skin.Of(mesh, options with { Smoothing = 0 }, out var vertices);
-        var estimated = skins.VelocitiesAt(frame);
+        FrameMesh.Of(mesh, options with { Smoothing = 0 }, out var vertices);
+        var estimated = remeshed.VelocitiesAt(frame);
         return mesh with { Velocities = Array.ConvertAll(vertices, vertex => vertex < 0 ? default : estimated[vertex]) };
     }
 
@@ -63,7 +66,7 @@ public sealed class MeshSurface : ISurface
         var step = FrameStep.Locate(query.Time, query.TimeStep, fps, count);
         step = step.Frame == 0 ? new(1, 0, 0, step.Seconds) : step;
         if (paths[step.Frame] is not { } known)
-            return skins.ShapeAt(query);
+            return remeshed.ShapeAt(query);
         if (step.Frame + 1 < count)
             paths.Prefetch(step.Frame + 1);
         return known.Fill(builder, step, query.Attributes);

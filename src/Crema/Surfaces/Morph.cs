@@ -8,28 +8,34 @@ namespace Crema.Surfaces;
 /// <summary>
 /// The surface between two frames that have different meshes. The later mesh starts out lying on the earlier one, with each
 /// vertex where its material was, and travels to its own shape. So every step leads back exactly onto the shape before it.
+/// At a share s of the frame, a vertex is at its last place + (1 - s) (s · Bend - Offset).
 /// </summary>
 internal sealed class Morph
 {
-    private readonly Skin? earlier;
-    private readonly Skin skin;
-    private readonly Foot[]? feet;
+    private readonly FrameMesh? earlier;
+    private readonly FrameMesh mesh;
+    private readonly FootPoint[]? feet;
     private readonly Path[] paths;
     private readonly float fps;
 
-    /// <summary>The way to a skin from the one before.</summary>
-    public Morph(Skin earlier, Skin skin, float fps)
+    /// <summary>The way to a mesh from the one before.</summary>
+    public Morph(FrameMesh earlier, FrameMesh mesh, float fps)
     {
-        var trace = new BackTrace(skin, earlier, 1 / fps);
-        (this.earlier, this.skin, this.fps, feet, paths) = (earlier, skin, fps, trace.Feet, new Path[skin.Count]);
-        Velocities = skin.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
-        var growth = AreaGrowth.Between(earlier, skin, trace);
-        Chunks.For(skin.Count, [MethodImpl(Hot)] (first, end) =>
+        var trace = new BackTrace(mesh, earlier, 1 / fps);
+        this.earlier = earlier;
+        this.mesh = mesh;
+        this.fps = fps;
+        feet = trace.Feet;
+        paths = new Path[mesh.Count];
+        Velocities = mesh.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
+        var growth = AreaGrowth.Between(earlier, mesh, trace);
+        Chunks.For(mesh.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
-                var (foot, offset) = (feet[vertex], trace.Offsets[vertex]);
-                var normal = foot.IsFound ? foot.Blend(earlier.Normals) : skin.Normals[vertex];
+                var foot = feet[vertex];
+                var offset = trace.Offsets[vertex];
+                var normal = foot.IsFound ? foot.Blend(earlier.Normals) : mesh.Normals[vertex];
                 var velocity = foot.IsFound && earlier.Velocities is { } known ? foot.Blend(known) : Velocities[vertex];
                 // The parabola with the mean acceleration, but no more curved than a path that ends at rest.
                 var bend = (velocity - Velocities[vertex]) / (2 * fps);
@@ -39,13 +45,16 @@ internal sealed class Morph
         });
     }
 
-    /// <summary>A skin with nothing before it, which moves along its velocities.</summary>
-    public Morph(Skin skin, Vector3[] velocities, float fps)
+    /// <summary>A mesh with nothing before it, which moves along its velocities.</summary>
+    public Morph(FrameMesh mesh, Vector3[] velocities, float fps)
     {
-        (this.skin, this.fps, Velocities, paths) = (skin, fps, velocities, new Path[skin.Count]);
-        var growth = AreaGrowth.Rate(skin, velocities, fps);
+        this.mesh = mesh;
+        this.fps = fps;
+        Velocities = velocities;
+        paths = new Path[mesh.Count];
+        var growth = AreaGrowth.Rate(mesh, velocities, fps);
         for (int vertex = 0; vertex < paths.Length; vertex++)
-            paths[vertex] = new(velocities[vertex] / fps, default, skin.Normals[vertex], velocities[vertex], growth[vertex]);
+            paths[vertex] = new(velocities[vertex] / fps, default, mesh.Normals[vertex], velocities[vertex], growth[vertex]);
     }
 
     /// <summary>The velocity of each vertex at the later frame, as given or as estimated.</summary>
@@ -53,13 +62,13 @@ internal sealed class Morph
 
     public void Fill(MeshShape shape, FrameStep step, IReadOnlyList<string> attributes)
     {
-        shape.ResizeVertices(skin.Count);
-        shape.SetTriangles(skin.Triangles, skin.BoundaryCorners);
-        Chunks.For(skin.Count, (Morph: this, shape, step), static (first, end, job) =>
+        shape.ResizeVertices(mesh.Count);
+        shape.SetTriangles(mesh.Triangles, mesh.BoundaryCorners);
+        Chunks.For(mesh.Count, (Morph: this, shape, step), static (first, end, job) =>
             job.Morph.Move(first, end, job.shape, job.step));
-        shape.Attributes.Resize(attributes.Count * skin.Count);
+        shape.Attributes.Resize(attributes.Count * mesh.Count);
         for (int i = 0; i < attributes.Count; i++)
-            Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * skin.Count, skin.Count));
+            Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * mesh.Count, mesh.Count));
     }
 
     [MethodImpl(Hot)]
@@ -70,9 +79,9 @@ internal sealed class Morph
         for (int vertex = first; vertex < end; vertex++)
         {
             ref var path = ref paths[vertex];
-            shape.Positions[vertex] = skin.Positions[vertex] + (1 - to) * (to * path.Bend - path.Offset);
+            shape.Positions[vertex] = mesh.Positions[vertex] + (1 - to) * (to * path.Bend - path.Offset);
             shape.Displacements[vertex] = (to - from) * (path.Offset + (1 - from - to) * path.Bend);
-            shape.Normals[vertex] = MeshShape.Unit(Vector3.Lerp(path.StartNormal, skin.Normals[vertex], to));
+            shape.Normals[vertex] = MeshShape.Unit(Vector3.Lerp(path.StartNormal, mesh.Normals[vertex], to));
             shape.Velocities[vertex] = Vector3.Lerp(path.StartVelocity, Velocities[vertex], to);
             shape.Growth[vertex] = path.Growth * movingShare;
         }
@@ -81,8 +90,8 @@ internal sealed class Morph
     [MethodImpl(Hot)]
     private void Blend(string attribute, float share, Span<float> values)
     {
-        var (late, early) =
-            (AttributeChannel.Find(skin.Attributes, attribute), AttributeChannel.Find(earlier?.Attributes ?? [], attribute));
+        var late = AttributeComponent.Find(mesh.Attributes, attribute);
+        var early = AttributeComponent.Find(earlier?.Attributes ?? [], attribute);
         for (int vertex = 0; vertex < values.Length; vertex++)
         {
             values[vertex] = feet?[vertex] is { IsFound: true } foot

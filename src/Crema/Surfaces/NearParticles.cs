@@ -5,7 +5,8 @@ using static Crema.Vectors.Simd;
 namespace Crema.Surfaces;
 
 /// <summary>
-/// The particles that reach a block, in cells from its origin, and sums of the kernel (1 - d²/reach²)³ over them.
+/// The particles that reach a block, in cells from its origin, and sums of the kernel (1 - d²/reach²)³ over them, for
+/// <see cref="ParticleMesher"/>. Each thread has its own.
 /// </summary>
 internal sealed unsafe class NearParticles
 {
@@ -14,7 +15,10 @@ internal sealed unsafe class NearParticles
 
     [ThreadStatic] private static NearParticles? ofThread;
 
-    private readonly LaneArray xs = new(), ys = new(), zs = new(), particles = new();
+    private readonly LaneArray xs = new();
+    private readonly LaneArray ys = new();
+    private readonly LaneArray zs = new();
+    private readonly LaneArray particles = new();
 
     // The particles that the last query has chosen, and their weights.
     private readonly LaneArray chosen = new(), weights = new();
@@ -72,6 +76,7 @@ internal sealed unsafe class NearParticles
         V scale = 1 / (reach * reach * reach * (reach * reach * reach));
         for (int lane = 0; lane < Width; lane += V.Count)
         {
+            // Lane 8 · row + z is the node at z in that row.
             V row = V.Floor((V.Indices + lane) * 0.125f);
             var node = new Lanes3<V>(nodeX, nodeY + row, V.Indices + lane - row * 8);
             V total = default;

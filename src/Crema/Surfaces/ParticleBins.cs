@@ -7,7 +7,7 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>Particles sorted into the blocks of 8³ cells of a sparse grid.</summary>
+/// <summary>Particles sorted into the blocks of 8³ cells of a sparse grid, by a counting sort.</summary>
 internal sealed class ParticleBins
 {
     /// <summary>In cells. A particle that is farther off has escaped from its simulation, and is left out.</summary>

@@ -14,7 +14,8 @@ internal sealed class ParticleCloud
 
     private readonly double radius;
     private readonly float fps;
-    private int movingCount, matchedCount;
+    private int movingCount;
+    private int matchedCount;
 
     /// <param name="phases">For each phase, its particles at this frame.</param>
     /// <param name="neighbour">Gives a phase's particles some frames later, or null beyond the ends of the animation.</param>
@@ -24,13 +25,16 @@ internal sealed class ParticleCloud
     public ParticleCloud(
         ParticleSet[] phases, Func<int, int, ParticleSet?> neighbour, IReadOnlyList<string> attributes, double radius, float fps)
     {
-        (this.radius, this.fps) = (radius, fps);
+        this.radius = radius;
+        this.fps = fps;
         Positions = phases.Length == 1 ? phases[0].Positions : [.. phases.SelectMany(phase => phase.Positions)];
-        (Velocities, Displacements) = (new Vector4[Positions.Length], new Vector4[Positions.Length]);
+        Velocities = new Vector4[Positions.Length];
+        Displacements = new Vector4[Positions.Length];
         Attributes = [.. attributes.Select(name => new PointValues(name, 1, new float[Positions.Length]))];
         for (int phase = 0, first = 0; phase < phases.Length; first += phases[phase++].Positions.Length)
         {
-            var (particles, channels) = (phases[phase], AttributeChannel.Of(phases[phase].Attributes));
+            var particles = phases[phase];
+            var components = AttributeComponent.Of(phases[phase].Attributes);
             // Some exporters write zeros for velocities that they do not have. A liquid that starts at rest moves a frame later.
             if (!IsMoving(particles) && !IsMoving(neighbour(phase, 1)))
                 particles = particles with { Velocities = null };
@@ -38,10 +42,10 @@ internal sealed class ParticleCloud
             foreach (var (name, _, values) in Attributes)
             {
                 // A lone file may number its own phases.
-                var channel = AttributeChannel.Find(channels, name);
-                bool isPlace = name == Phase && (phases.Length > 1 || channel.Attribute is null);
+                var component = AttributeComponent.Find(components, name);
+                bool isPlace = name == Phase && (phases.Length > 1 || component.Attribute is null);
                 for (int particle = 0; particle < particles.Positions.Length; particle++)
-                    values[first + particle] = isPlace ? phase : channel[particle];
+                    values[first + particle] = isPlace ? phase : component[particle];
             }
         }
     }
@@ -82,7 +86,8 @@ internal sealed class ParticleCloud
                 since = null;
             Velocities[first + particle] = new(known, 1);
             Displacements[first + particle] = new(since ?? known / fps, 1);
-            (movingCount, matchedCount) = (movingCount + 1, matchedCount + (since is null ? 0 : 1));
+            movingCount = movingCount + 1;
+            matchedCount = matchedCount + (since is null ? 0 : 1);
         }
     }
 

@@ -7,8 +7,9 @@ using static Crema.Vectors.Simd;
 namespace Crema.Surfaces;
 
 /// <summary>
-/// Meshes particles after Zhu and Bridson: the surface lies at a fixed distance from the weighted mean of the particles nearby.
-/// Lengths are in cells of the mesher's grid.
+/// Meshes particles after Zhu and Bridson 2005, "Animating Sand as a Fluid". The surface is the zero set of
+/// φ(x) = |Σ wᵢ (xᵢ - x)| / Σ wᵢ - Distance, with the weights wᵢ = max(1 - |xᵢ - x|² / Reach², 0)³: it lies at a fixed distance
+/// from the weighted mean of the particles nearby. Lengths are in cells of the mesher's grid.
 /// </summary>
 internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3d origin)
 {
@@ -22,14 +23,29 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     /// </summary>
     private const float CellSize = 1.15f;
 
-    private const float Distance = DropRadius / CellSize, Reach = 4 / CellSize, Outside = Reach + Distance;
+    private const float Distance = DropRadius / CellSize;
+
+    /// <summary>Twice the particles' spacing.</summary>
+    private const float Reach = 4 / CellSize;
+
+    /// <summary>φ where no particle reaches.</summary>
+    private const float Outside = Reach + Distance;
 
     /// <summary>
-    /// The mean can be close in the air between particles too. There the weights sum to less than on a lone drop, 0.77.
+    /// A node matters only as a corner of a cell that the surface cuts, so within √3 of it. φ can rise faster than a distance.
+    /// </summary>
+    private const float FarFromSurface = 2.5f;
+
+    private const int MobilityPasses = 8;
+    private const int TurnPasses = 4;
+
+    /// <summary>
+    /// The mean can be close in the air between particles too. There the weights sum to less than on a lone drop,
+    /// (1 - (1.15 / 4)²)³ = 0.77.
     /// </summary>
     private const float SparseWeight = 0.7f;
 
-    /// <summary>Three quarters of the particles that a block holds at rest.</summary>
+    /// <summary>Three quarters of the particles that a block holds at rest: (8 CellSize / 2)³.</summary>
     private const int FullBlock = (int)(0.75f * 64 * CellSize * CellSize * CellSize);
 
     /// <summary>A volume. Smaller hollows in the liquid are gaps between its particles, not bubbles.</summary>
@@ -40,45 +56,49 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     private readonly ParticleBins bins = new(cloud.Positions, origin, CellSize * radius);
     private readonly AffineTransform toWorld = AffineTransform.Scaling(CellSize * radius, origin);
 
-    public Skin MakeSkin(SurfaceOptions options)
+    public FrameMesh MakeMesh(SurfaceOptions options)
     {
         var contour = Contour.Of(new(DistanceGrid()), 0, isHigherInside: false);
         contour = contour.Without(FindGaps(contour)).WithoutSmall(options.MinPieceSize, toWorld);
-        var means = new Means(contour.Points.Length, cloud);
+        var means = new ParticleMeans(contour.Points.Length, cloud);
         Simd.For(contour.Blocks.Length, new GatherJob(this, contour, means));
-        var skin = new Skin(contour.InWorld(toWorld), contour.Triangles)
+        var mesh = new FrameMesh(contour.InWorld(toWorld), contour.Triangles)
         {
             Velocities = cloud.HasVelocities ? means.Velocities : null,
             Displacements = cloud.HasDisplacements ? means.Displacements : null,
-            Attributes = AttributeChannel.Of(means.Attributes),
+            Attributes = AttributeComponent.Of(means.Attributes),
         };
         // A particle that only pokes out of a pool takes on the pool's mobility, and is smoothed away.
-        var mobility = skin.Graph.Blur(Array.ConvertAll(means.Mobility, value => new Vector4(value)), 8);
-        skin.Smooth(options.Smoothing ?? 1, Array.ConvertAll(mobility, value => MathF.Min(1, 1.5f * value.X)));
-        return skin;
+        var mobility = mesh.Graph.Blur(Array.ConvertAll(means.Mobility, value => new Vector4(value)), MobilityPasses);
+        mesh.Smooth(options.Smoothing ?? 1, Array.ConvertAll(mobility, value => MathF.Min(1, 1.5f * value.X)));
+        return mesh;
     }
 
     /// <summary>
-    /// The mean motion is that of a point under the surface. Adds how the surface swings about that point as its normal turns,
+    /// The mean motion is that of a point under the surface. Adds how the surface turns about that point as its normal turns,
     /// without which a spinning ball's film would lag. The multiple of the motion is that over which the turn is measured.
     /// </summary>
     [MethodImpl(Hot)]
-    public void AddSwing(Skin skin, Vector3[] motion, float multiple)
+    public void AddRotation(FrameMesh mesh, Vector3[] motion, float multiple)
     {
-        var (now, swings) = (skin.VectorAreas, skin.VectorAreasBefore(motion, multiple));
-        for (int vertex = 0; vertex < skin.Count; vertex++)
-            swings[vertex] = (MeshShape.Unit(now[vertex].AsVector3()) - MeshShape.Unit(swings[vertex].AsVector3())).AsVector4();
-        swings = skin.Graph.Blur(swings, 4);
-        for (int vertex = 0; vertex < skin.Count; vertex++)
-            motion[vertex] += (float)(DropRadius * radius / multiple) * swings[vertex].AsVector3();
+        var now = mesh.VectorAreas;
+        var turns = mesh.VectorAreasBefore(motion, multiple);
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
+            turns[vertex] = (MeshShape.Unit(now[vertex].AsVector3()) - MeshShape.Unit(turns[vertex].AsVector3())).AsVector4();
+        turns = mesh.Graph.Blur(turns, TurnPasses);
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
+            motion[vertex] += (float)(DropRadius * radius / multiple) * turns[vertex].AsVector3();
     }
 
+    /// <summary>Marks the vertices of small hollows. By the divergence theorem, a hollow's signed volume is negative.</summary>
     [MethodImpl(Hot)]
     private static bool[] FindGaps(Contour contour)
     {
-        var (points, triangles) = (contour.Points, contour.Triangles);
+        var points = contour.Points;
+        var triangles = contour.Triangles;
         var pieces = MeshPieces.Label(triangles, points.Length, out int count);
-        var (volumes, anchors) = (new double[count], new Vector3d?[count]);
+        var volumes = new double[count];
+        var anchors = new Vector3d?[count];
         for (int corner = 0; corner < triangles.Length; corner += 3)
         {
             int piece = pieces[triangles[corner]];
@@ -99,7 +119,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     }
 
     /// <summary>
-    /// φ = |mean - x| - Distance at a block's nodes. As the weights' sum falls from SparseWeight to 0, the last term goes along a
+    /// φ at a block's nodes. As the weights' sum falls from SparseWeight to 0, the last term goes along a
     /// parabola to +Distance, which keeps the air between particles outside.
     /// </summary>
     [MethodImpl(Hot)]
@@ -125,13 +145,15 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             }
         }
         // Most blocks that spray reaches are too far from its surface to matter.
-        return V.Smallest(least) < 2.5f ? new(block, AllActive, MemoryMarshal.Cast<CacheLine, float>(values).ToArray()) : null;
+        return V.Smallest(least) < FarFromSurface
+            ? new(block, AllActive, MemoryMarshal.Cast<CacheLine, float>(values).ToArray()) : null;
     }
 
     /// <summary>Takes the means of the particles' values at a block's vertices, and moves those onto the exact surface.</summary>
     [MethodImpl(Hot)]
-    private void Gather<V>(Contour contour, int block, Means means) where V : unmanaged, ILanes<V>
+    private void Gather<V>(Contour contour, int block, ParticleMeans means) where V : unmanaged, ILanes<V>
     {
+        // A vertex goes -φ along the way from the mean, but not so far that it would pass its neighbours.
         const float MaxMove = 0.6f;
         var ((x, y, z), first, end) = contour.Blocks[block];
         var near = NearParticles.OfThread;
@@ -141,7 +163,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             var hits = near.Weigh<V>((Vector3)(contour.Points[vertex] - new Vector3d(x, y, z)), Reach, out var sum);
             var toMean = sum.AsVector3() / sum.W;
             float excess = Math.Clamp(toMean.Length() - Distance, -MaxMove, MaxMove) * (sum.W > SparseWeight ? 1 : 0);
-            contour.Points[vertex] += Skin.FiniteOrZero(excess / toMean.Length() * toMean);
+            contour.Points[vertex] += FrameMesh.FiniteOrZero(excess / toMean.Length() * toMean);
             means.Take(vertex, hits, sum.W);
         }
     }
@@ -157,48 +179,8 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
         }
     }
 
-    private readonly struct GatherJob(ParticleMesher mesher, Contour contour, Means means) : IVectorJob
+    private readonly struct GatherJob(ParticleMesher mesher, Contour contour, ParticleMeans means) : IVectorJob
     {
         public void Run<V>(int item) where V : unmanaged, ILanes<V> => mesher.Gather<V>(contour, item, means);
-    }
-
-    private sealed class Means(int count, ParticleCloud cloud)
-    {
-        /// <summary>
-        /// The weights sum to about 2.2 on a sheet or a pool, and to less on drops, which smoothing would shrink.
-        /// </summary>
-        private const float HeldWeight = 1, FreeWeight = 1.9f;
-
-        public Vector3[] Velocities { get; } = new Vector3[count];
-
-        public Vector3[] Displacements { get; } = new Vector3[count];
-
-        public float[] Mobility { get; } = new float[count];
-
-        public PointValues[] Attributes { get; } =
-            Array.ConvertAll(cloud.Attributes, values => values with { Values = new float[count] });
-
-        [MethodImpl(Hot)]
-        public void Take(int vertex, NearParticles.Hits hits, float total)
-        {
-            var (velocities, displacements) = (cloud.Velocities, cloud.Displacements);
-            var (velocity, displacement) = (Vector4.Zero, Vector4.Zero);
-            for (int hit = 0; hit < hits.Particles.Length; hit++)
-            {
-                velocity += hits.Weights[hit] * velocities[hits.Particles[hit]];
-                displacement += hits.Weights[hit] * displacements[hits.Particles[hit]];
-            }
-            Velocities[vertex] = Skin.FiniteOrZero(velocity.AsVector3() / velocity.W);
-            Displacements[vertex] = Skin.FiniteOrZero(displacement.AsVector3() / displacement.W);
-            float share = Math.Clamp((total - HeldWeight) / (FreeWeight - HeldWeight), 0, 1);
-            Mobility[vertex] = share * share * (3 - 2 * share);
-            for (int i = 0; i < Attributes.Length; i++)
-            {
-                var (values, sum) = (cloud.Attributes[i].Values, 0f);
-                for (int hit = 0; hit < hits.Particles.Length; hit++)
-                    sum += hits.Weights[hit] * values[hits.Particles[hit]];
-                Attributes[i].Values[vertex] = sum / total;
-            }
-        }
     }
 }

@@ -45,7 +45,8 @@ internal static class ParticleSpacing
 
     private static int[] Nearest(Vector3d[] positions, Vector3d place)
     {
-        var (farthestFirst, limit) = (new PriorityQueue<int, double>(), double.MaxValue);
+        var farthestFirst = new PriorityQueue<int, double>();
+        double limit = double.MaxValue;
         for (int particle = -1; (particle = NextWithin(positions, particle + 1, place, limit, out double square)) >= 0;)
         {
             farthestFirst.Enqueue(particle, -square);

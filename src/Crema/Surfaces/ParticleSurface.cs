@@ -16,17 +16,20 @@ public sealed class ParticleSurface : ISurface
     private readonly SurfaceOptions options;
     private readonly FrameCache<ParticleSet>[] phases;
     private readonly FrameCache<Box> bounds;
-    private readonly SkinSequence skins;
+    private readonly FrameMeshSequence remeshed;
     private readonly Vector3d gridOrigin;
 
     /// <summary>Creates the surface from one source for each phase. Their frames are each a <see cref="ParticleSet"/>.</summary>
     public ParticleSurface(IReadOnlyList<IFrameSource> phases, double fps, SurfaceOptions? options = null)
     {
-        (count, this.fps, this.options) = (phases.Count > 0 ? phases[0].Count : 0, fps, SurfaceOptions.Checked(options));
+        count = phases.Count > 0 ? phases[0].Count : 0;
+        this.fps = fps;
+        this.options = SurfaceOptions.Checked(options);
         if (phases.Any(phase => phase.Count != count))
             throw new InputException(
                 "The phases have different numbers of frames. Give a range of frames that all of them have.");
-        (skins, bounds) = (new(count, fps, SkinAt), new(2, BoundsOf));
+        remeshed = new(count, fps, FrameMeshAt);
+        bounds = new(2, BoundsOf);
         this.phases =
             [.. phases.Select(phase => new FrameCache<ParticleSet>(3, frame => Checked(phase.Read<ParticleSet>(frame))))];
         var samples = Array.ConvertAll(this.phases, Sample);
@@ -35,8 +38,8 @@ public sealed class ParticleSurface : ISurface
             ?? throw new InputException("No frame has two particles whose spacing would give their radius. Set particle_radius.");
         // The grid goes with the particles, so that a shot gives the same surface wherever it is placed.
         gridOrigin = fullest.Positions.FirstOrDefault(position => position.IsFinite);
-        var channels = AttributeChannel.Of(samples.SelectMany(sample => sample.Attributes));
-        Attributes = [.. channels.Select(channel => channel.Name).Prepend(ParticleCloud.Phase).Distinct()];
+        var components = AttributeComponent.Of(samples.SelectMany(sample => sample.Attributes));
+        Attributes = [.. components.Select(component => component.Name).Prepend(ParticleCloud.Phase).Distinct()];
     }
 
     /// <summary>The particles' radius, as given or as estimated.</summary>
@@ -55,7 +58,7 @@ public sealed class ParticleSurface : ISurface
     public Box BoundsAt(double time) => bounds.BoundsAt(time, fps, count);
 
     /// <inheritdoc/>
-    public SurfaceShape ShapeAt(in SurfaceQuery query) => skins.ShapeAt(query);
+    public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
 
     private static ParticleSet Checked(ParticleSet particles)
     {
@@ -82,17 +85,17 @@ public sealed class ParticleSurface : ISurface
         return new(box.Min - margin, box.Max + margin);
     }
 
-    private Skin SkinAt(int frame)
+    private FrameMesh FrameMeshAt(int frame)
     {
         var cloud = new ParticleCloud(Array.ConvertAll(phases, phase => phase[frame]),
             (phase, later) => frame + later >= 0 && frame + later < count ? phases[phase][frame + later] : null,
             Attributes, Radius, (float)fps);
         var mesher = new ParticleMesher(cloud, Radius, gridOrigin);
-        var skin = mesher.MakeSkin(options);
-        if (skin.Velocities is { } velocities)
-            mesher.AddSwing(skin, velocities, (float)(0.1 / fps));
-        if (skin.Displacements is { } displacements)
-            mesher.AddSwing(skin, displacements, 1);
-        return skin;
+        var mesh = mesher.MakeMesh(options);
+        if (mesh.Velocities is { } velocities)
+            mesher.AddRotation(mesh, velocities, (float)(0.1 / fps));
+        if (mesh.Displacements is { } displacements)
+            mesher.AddRotation(mesh, displacements, 1);
+        return mesh;
     }
 }

@@ -13,10 +13,12 @@ internal sealed class SeamLayout
         var sourceCorners = new List<int>(topology.Sources.Length);
         for (int vertex = 0; vertex < topology.Sources.Length; vertex++)
             sourceCorners.Add(topology.SourceCorners[topology.Fans[vertex][0]]);
-        var (originals, copies) = (new List<int>(), new Dictionary<(int, (int, Vector2)), int>());
+        var originals = new List<int>();
+        var copies = new Dictionary<(int, (int, Vector2)), int>();
         for (int corner = 0; corner < Triangles.Length; corner++)
         {
-            int vertex = Triangles[corner], source = topology.SourceCorners[corner];
+            int vertex = Triangles[corner];
+            int source = topology.SourceCorners[corner];
             if (Identity(source) == Identity(sourceCorners[vertex]))
                 continue;
             if (copies.TryAdd((vertex, Identity(source)), sourceCorners.Count))
@@ -26,7 +28,8 @@ internal sealed class SeamLayout
             }
             Triangles[corner] = copies[(vertex, Identity(source))];
         }
-        (SourceCorners, Originals) = ([.. sourceCorners], [.. originals]);
+        SourceCorners = [.. sourceCorners];
+        Originals = [.. originals];
 
         (int, Vector2) Identity(int corner) =>
             (mesh.Attributes.Count > 0 ? mesh.Triangles[corner] : 0, mesh.CornerUVs?[corner] ?? default);

@@ -25,8 +25,12 @@ public sealed class SphereSurface : ISurface
     /// <param name="radius">The radius at a time in seconds.</param>
     /// <param name="center">The centre at a time in seconds.</param>
     /// <param name="angularVelocity">The axis of its spin, with a length in radians a second.</param>
-    public SphereSurface(Func<double, double> radius, Func<double, Vector3d> center, Vector3d angularVelocity) =>
-        (this.radius, this.center, this.angularVelocity) = (radius, center, angularVelocity);
+    public SphereSurface(Func<double, double> radius, Func<double, Vector3d> center, Vector3d angularVelocity)
+    {
+        this.radius = radius;
+        this.center = center;
+        this.angularVelocity = angularVelocity;
+    }
 
     /// <inheritdoc/>
     public bool IsStill { get; }
@@ -42,19 +46,26 @@ public sealed class SphereSurface : ISurface
     public SurfaceShape ShapeAt(in SurfaceQuery query)
     {
         // Differences look forward, because a formula need not hold before the first frame.
-        var (now, soon, later) = (At(query.Time), At(query.Time + Instant), At(query.Time + 2 * Instant));
+        var now = At(query.Time);
+        var soon = At(query.Time + Instant);
+        var later = At(query.Time + 2 * Instant);
         var before = At(Math.Max(0, query.Time - query.TimeStep));
-        (shape.Center, shape.Radius, shape.PreviousCenter, shape.PreviousRadius) =
-            (now.Center, now.Radius, before.Center, before.Radius);
+        shape.Center = now.Center;
+        shape.Radius = now.Radius;
+        shape.PreviousCenter = before.Center;
+        shape.PreviousRadius = before.Radius;
+        // f' = (4 (f₁ - f₀) - (f₂ - f₀)) / 2Δt, to second order.
         shape.Velocity = ((soon.Center - now.Center) * 4 - (later.Center - now.Center)) / (2 * Instant);
         shape.RadialSpeed = ((soon.Radius - now.Radius) * 4 - (later.Radius - now.Radius)) / (2 * Instant);
-        (shape.AngularVelocity, shape.TimeStep) = (angularVelocity, query.TimeStep);
+        shape.AngularVelocity = angularVelocity;
+        shape.TimeStep = query.TimeStep;
         return shape;
     }
 
     private (Vector3d Center, double Radius) At(double time)
     {
-        var (middle, size) = (center(time), radius(time));
+        var middle = center(time);
+        var size = radius(time);
         if (middle.IsFinite && double.IsFinite(size) && size > 0)
             return (middle, size);
         throw new InputException(
@@ -66,6 +77,12 @@ public sealed class SphereSurface : ISurface
 /// <summary>A sphere now and one step ago, in world units.</summary>
 internal sealed class SphereShape : SurfaceShape
 {
-    public Vector3d Center, PreviousCenter, Velocity, AngularVelocity;
-    public double Radius, PreviousRadius, RadialSpeed, TimeStep;
+    public Vector3d Center;
+    public Vector3d PreviousCenter;
+    public Vector3d Velocity;
+    public Vector3d AngularVelocity;
+    public double Radius;
+    public double PreviousRadius;
+    public double RadialSpeed;
+    public double TimeStep;
 }

@@ -26,9 +26,11 @@ public abstract class SurfaceShape
     {
         if (previousPositions is not null && previousPositions.Length != mesh.Positions.Length)
             throw new ArgumentException("There must be one for each of the mesh's vertices.", nameof(previousPositions));
-        var (tracked, builder) = (TrackedMesh.Of(mesh, SurfaceOptions.Checked(options)), new TrackedShape());
+        var tracked = TrackedMesh.Of(mesh, SurfaceOptions.Checked(options));
+        var builder = new TrackedShape();
         builder.Begin(tracked.Topology);
-        var (shape, seconds) = (builder.Shape, (float)query.TimeStep);
+        var shape = builder.Shape;
+        var seconds = (float)query.TimeStep;
         bool hasPast = previousPositions is not null && seconds > 0;
         foreach (var (vertex, source) in tracked.Topology.Sources.Index())
         {

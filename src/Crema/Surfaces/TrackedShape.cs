@@ -62,7 +62,9 @@ internal sealed class TrackedShape
         var positions = Shape.Positions.Span;
         var motions = (timeStep > 0 ? Shape.Displacements : Shape.Velocities).Span;
         var measured = faces.Span;
-        var (triangles, floor, hasStep) = (topology.Triangles, ShortEdge * topology.MeanEdge * topology.MeanEdge, timeStep > 0);
+        var triangles = topology.Triangles;
+        var floor = ShortEdge * topology.MeanEdge * topology.MeanEdge;
+        var hasStep = timeStep > 0;
         for (int triangle = first; triangle < end; triangle++)
         {
             int a = triangles[3 * triangle], b = triangles[3 * triangle + 1], c = triangles[3 * triangle + 2];
@@ -70,15 +72,17 @@ internal sealed class TrackedShape
             Vector3d moveB = motions[b] - motions[a], moveC = motions[c] - motions[a];
             var cross = Cross(ab, ac);
             double area = cross.Length;
+            // The rate of |cross| is cross · (the rate of cross) / |cross|.
             double change = hasStep ? area - Cross(ab - moveB, ac - moveC).Length
                 : area > 0 ? Dot(cross, Cross(moveB, ac) + Cross(ab, moveC)) / area : 0;
-            // Max's weights, 1 / (|e1|² |e2|²) for the edges at a corner, give the exact normal on a sphere.
+            // The weights of Max 1999, 1 / (|e1|² |e2|²) for the edges at a corner, give the exact normal on a sphere.
             double facingA = Dot(ac - ab, ac - ab) + floor, facingB = Dot(ac, ac) + floor, facingC = Dot(ab, ab) + floor;
             double scale = 1 / (facingA * facingB * facingC);
             ref var face = ref measured[triangle];
             (face[0], face[1], face[2]) = ((float)(facingA * scale), (float)(facingB * scale), (float)(facingC * scale));
             (face[3], face[4], face[5]) = ((float)cross.X, (float)cross.Y, (float)cross.Z);
-            (face[6], face[7]) = ((float)area, (float)change);
+            face[6] = (float)area;
+            face[7] = (float)change;
         }
     }
 
@@ -88,14 +92,16 @@ internal sealed class TrackedShape
         var measured = faces.Span;
         for (int vertex = first; vertex < end; vertex++)
         {
-            Vector4 normal = default, tail = default;
+            Vector4 normal = default;
+            Vector4 tail = default;
             foreach (uint corner in topology.Fans[vertex])
             {
                 ReadOnlySpan<float> face = measured[(int)(corner / 3)];
                 normal += Vector4.Create(face[3..]) * face[(int)(corner % 3)];
                 tail += Vector4.Create(face[4..]);
             }
-            var (area, change) = (tail.Z, tail.W);
+            var area = tail.Z;
+            var change = tail.W;
             float growth = timeStep > 0
                 ? Math.Clamp(MathF.Log(area / (area - change)), -MaxLogChange, MaxLogChange) / timeStep : change / area;
             Shape.Normals[vertex] = MeshShape.Unit(normal.AsVector3());

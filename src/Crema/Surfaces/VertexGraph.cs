@@ -8,10 +8,15 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>The neighbours of each vertex of a mesh, and filters over them.</summary>
+/// <summary>
+/// The neighbours of each vertex of a mesh, and Laplacian smoothing over them with the umbrella operator (Taubin 1995, "A Signal
+/// Processing Approach to Fair Surface Design"). A pass is v += Rate · mobility · (the neighbours' mean - v).
+/// </summary>
 internal sealed class VertexGraph
 {
-    /// <summary>The share of the way to its neighbours' mean that a value goes in a pass. At 1 fine ripples would last.</summary>
+    /// <summary>
+    /// A pass scales a ripple by 1 - Rate · k, where k is up to 2. At 1, the finest would change sign and last.
+    /// </summary>
     private const float Rate = 0.75f;
 
     /// <summary>
@@ -19,13 +24,15 @@ internal sealed class VertexGraph
     /// </summary>
     private const int Unrolled = 8;
 
-    private readonly int[] starts, neighbours;
+    private readonly int[] starts;
+    private readonly int[] neighbours;
     private readonly float[] inverseCounts;
 
     [MethodImpl(Hot)]
     public VertexGraph(int[] triangles, Groups fans)
     {
-        (starts, inverseCounts) = (new int[fans.Count + 1], new float[fans.Count]);
+        starts = new int[fans.Count + 1];
+        inverseCounts = new float[fans.Count];
         for (int vertex = 0; vertex < fans.Count; vertex++)
             starts[vertex + 1] = starts[vertex] + (fans[vertex].Length + Unrolled - 1) / Unrolled * Unrolled;
         neighbours = new int[starts[^1]];
@@ -62,8 +69,9 @@ internal sealed class VertexGraph
     }
 
     /// <summary>
-    /// Blurs, and adds back the blur of what that took away: ripples go, and broad shapes keep their size. It runs on the
-    /// changes, which fit single precision, with those of a vertex's position and of its two motions in one cache line.
+    /// With B the blur, gives B v + B (v - B v), which is Tukey's "twicing": ripples go, and broad shapes keep their size. A
+    /// vertex's position and its two motions share a cache line. Positions need double precision, so the line holds only
+    /// their change, and the umbrella operator of the first positions is added to each pass as a drift.
     /// </summary>
     [MethodImpl(Hot)]
     public unsafe void Smooth(Vector3d[] positions, Vector3[]? velocities, Vector3[]? displacements, int passes, float[] mobility)
@@ -77,7 +85,8 @@ internal sealed class VertexGraph
             var spare = values + count;
             for (int vertex = 0; vertex < count; vertex++)
             {
-                var (own, sum) = (positions[vertex], default(Vector3d));
+                var own = positions[vertex];
+                var sum = default(Vector3d);
                 foreach (int neighbour in this[vertex])
                     sum += positions[neighbour] - own;
                 drift[vertex] = ((Vector3)sum).AsVector4() * inverseCounts[vertex];
@@ -157,14 +166,16 @@ internal sealed class VertexGraph
     private unsafe void BlurOnce(int first, int end, Vector4[] values, Vector4[] results, float[]? mobility)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(values.Length, inverseCounts.Length);
-        var (ends, weights) = (starts, inverseCounts);
+        var ends = starts;
+        var weights = inverseCounts;
         fixed (Vector4* v = values)
         fixed (int* all = neighbours)
         {
             uint* n = (uint*)all + ends[first];
             for (int vertex = first; vertex < end; vertex++)
             {
-                var (own, sum) = (v[vertex], Vector4.Zero);
+                var own = v[vertex];
+                var sum = Vector4.Zero;
                 for (int* stop = all + ends[vertex + 1]; n < stop; n += Unrolled)
                     sum += (v[n[0]] + v[n[1]] + (v[n[2]] + v[n[3]])) + (v[n[4]] + v[n[5]] + (v[n[6]] + v[n[7]])) - Unrolled * own;
                 sum *= weights[vertex];

@@ -22,7 +22,9 @@ internal sealed class VertexPaths
     [MethodImpl(Hot)]
     public VertexPaths(TrackedMesh from, TrackedMesh to, Vector3d[]? before, Vector3d[]? after, double fps)
     {
-        (this.from, this.to, this.fps) = (from, to, (float)fps);
+        this.from = from;
+        this.to = to;
+        this.fps = (float)fps;
         var (start, end) = (from.Mesh.Positions, to.Mesh.Positions);
         cubics = new Cubic[start.Length];
         for (int vertex = 0; vertex < cubics.Length; vertex++)

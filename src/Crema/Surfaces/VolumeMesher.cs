@@ -17,44 +17,46 @@ internal static class VolumeMesher
     /// <summary>Fog is seldom smooth at the scale of its voxels.</summary>
     private const double FogSmoothing = 0.5;
 
-    public static Skin SkinOf(Volume volume, SurfaceOptions options)
+    public static FrameMesh MeshOf(Volume volume, SurfaceOptions options)
     {
-        var (grid, toWorld) = (new GridBlocks(volume.Surface), volume.Surface.IndexToWorld);
+        var grid = new GridBlocks(volume.Surface);
+        var toWorld = volume.Surface.IndexToWorld;
         if (volume.Surface.Components != 1 || volume.Velocity is { Components: not 3 })
             throw new InputException(
                 $"The surface's grid '{volume.Surface.Name}' must hold scalars, and a velocity grid vectors.");
         var contour = Contour.Of(grid, volume.IsoValue, volume.IsFog).WithoutSmall(options.MinPieceSize, toWorld);
         var gradients = new Vector3[contour.Points.Length];
         Workers.For(contour.Blocks.Length, 0, (block, _) => Refine(grid, volume.IsoValue, contour, block, gradients));
-        var skin = new Skin(contour.InWorld(toWorld), contour.Triangles);
-        if (volume.Velocity is { } velocity && Sample(velocity, skin.Positions).Values is var flow && flow.ContainsAnyExcept(0))
-            skin.Velocities = [.. MemoryMarshal.Cast<float, Vector3>(flow)];
-        skin.Attributes = AttributeChannel.Of(volume.Attributes.Select(attribute => Sample(attribute, skin.Positions)));
+        var mesh = new FrameMesh(contour.InWorld(toWorld), contour.Triangles);
+        if (volume.Velocity is { } velocity && Sample(velocity, mesh.Positions).Values is var flow && flow.ContainsAnyExcept(0))
+            mesh.Velocities = [.. MemoryMarshal.Cast<float, Vector3>(flow)];
+        mesh.Attributes = AttributeComponent.Of(volume.Attributes.Select(attribute => Sample(attribute, mesh.Positions)));
         double smoothing = options.Smoothing ?? (volume.IsFog ? FogSmoothing : 0);
-        skin.Smooth(smoothing);
+        mesh.Smooth(smoothing);
         if (smoothing == 0)
-            TakeNormals(skin, gradients, toWorld.Inverse(), volume.IsFog ? -1 : 1);
-        return skin;
+            TakeNormals(mesh, gradients, toWorld.Inverse(), volume.IsFog ? -1 : 1);
+        return mesh;
     }
 
     /// <summary>
-    /// Where the gradient strays far from the mesh's own normal, as in a sheet one voxel thick, that one stays.
+    /// Where the gradient strays over 26° from the mesh's own normal, as in a sheet one voxel thick, that one stays.
     /// </summary>
     [MethodImpl(Hot)]
-    private static void TakeNormals(Skin skin, Vector3[] gradients, AffineTransform toIndex, int outward)
+    private static void TakeNormals(FrameMesh mesh, Vector3[] gradients, AffineTransform toIndex, int outward)
     {
-        for (int vertex = 0; vertex < skin.Count; vertex++)
+        for (int vertex = 0; vertex < mesh.Count; vertex++)
         {
             Vector3d slope = gradients[vertex] * outward;
             var normal = MeshShape.Unit((Vector3)new Vector3d(
                 Vector3d.Dot(toIndex.XAxis, slope), Vector3d.Dot(toIndex.YAxis, slope), Vector3d.Dot(toIndex.ZAxis, slope)));
-            if (slope.Length > 0 && Vector3.Dot(normal, skin.Normals[vertex]) > 0.9f)
-                skin.Normals[vertex] = normal;
+            if (slope.Length > 0 && Vector3.Dot(normal, mesh.Normals[vertex]) > 0.9f)
+                mesh.Normals[vertex] = normal;
         }
     }
 
     /// <summary>
     /// Moves a block's vertices onto the surface of the Catmull-Rom spline, along the gradient of the smoother B-spline.
+    /// It takes two Newton steps, x -= (φ - iso) ∇φ / |∇φ|², each of at most MaxStep voxels.
     /// </summary>
     [MethodImpl(Hot)]
     private static void Refine(GridBlocks grid, float isoValue, Contour contour, int block, Vector3[] gradients)
@@ -69,8 +71,10 @@ internal static class VolumeMesher
             var point = (Vector3)(contour.Points[vertex] - low);
             for (int round = 0; round < 2; round++)
             {
-                float excess = Evaluate(values, point, out gradients[vertex]) - isoValue, steepness = gradients[vertex].Length();
-                point -= Skin.FiniteOrZero(Math.Clamp(excess / steepness, -MaxStep, MaxStep) / steepness * gradients[vertex]);
+                float excess = Evaluate(values, point, out gradients[vertex]) - isoValue;
+                float steepness = gradients[vertex].Length();
+                float step = Math.Clamp(excess / steepness, -MaxStep, MaxStep);
+                point -= FrameMesh.FiniteOrZero(step / steepness * gradients[vertex]);
             }
             contour.Points[vertex] = low + point;
         }
@@ -81,12 +85,16 @@ internal static class VolumeMesher
     {
         var cell = Vector3.Truncate(point);
         var (x, y, z) = (new Spline(point.X - cell.X), new Spline(point.Y - cell.Y), new Spline(point.Z - cell.Z));
-        Vector4 through = default, plain = default, alongX = default, alongY = default;
+        Vector4 through = default;
+        Vector4 plain = default;
+        Vector4 alongX = default;
+        Vector4 alongY = default;
         for (int row = 0; row < 16; row++)
         {
             int i = row >> 2, j = row & 3;
             var run = Vector4.Create(values[((((int)cell.X + i - 1) * Side + (int)cell.Y + j - 1) * Side + (int)cell.Z - 1)..]);
-            (through, plain) = (through + x.Through[i] * y.Through[j] * run, plain + x.Smooth[i] * y.Smooth[j] * run);
+            through = through + x.Through[i] * y.Through[j] * run;
+            plain = plain + x.Smooth[i] * y.Smooth[j] * run;
             (alongX, alongY) = (alongX + x.Slope[i] * y.Smooth[j] * run, alongY + x.Smooth[i] * y.Slope[j] * run);
         }
         gradient = new(Vector4.Dot(alongX, z.Smooth), Vector4.Dot(alongY, z.Smooth), Vector4.Dot(plain, z.Slope));
@@ -95,7 +103,9 @@ internal static class VolumeMesher
 
     private static PointValues Sample(SparseGrid grid, Vector3d[] positions)
     {
-        var (blocks, toIndex, components) = (new GridBlocks(grid), grid.IndexToWorld.Inverse(), grid.Components);
+        var blocks = new GridBlocks(grid);
+        var toIndex = grid.IndexToWorld.Inverse();
+        var components = grid.Components;
         var values = new float[positions.Length * components];
         Chunks.For(positions.Length, [MethodImpl(Hot)] (first, end) =>
         {
@@ -119,7 +129,8 @@ internal static class VolumeMesher
         const float InactiveWeight = 1e-6f;
         var low = new Int3((int)Math.Floor(point.X), (int)Math.Floor(point.Y), (int)Math.Floor(point.Z));
         var share = (Vector3)(point - new Vector3d(low.X, low.Y, low.Z));
-        float sum = 0, total = 0;
+        float sum = 0;
+        float total = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             var voxel = low + new Int3(corner >> 2, corner >> 1 & 1, corner & 1);
@@ -128,7 +139,8 @@ internal static class VolumeMesher
             int slot = GridBlock.Slot(voxel.X, voxel.Y, voxel.Z);
             float weight = (voxel.X > low.X ? share.X : 1 - share.X) * (voxel.Y > low.Y ? share.Y : 1 - share.Y)
                 * (voxel.Z > low.Z ? share.Z : 1 - share.Z) * (last.Block.IsActive(slot) ? 1 : InactiveWeight);
-            (sum, total) = (sum + weight * last.Block.Value(slot, component, blocks.Grid.Components), total + weight);
+            sum = sum + weight * last.Block.Value(slot, component, blocks.Grid.Components);
+            total = total + weight;
         }
         return float.IsFinite(sum / total) ? sum / total : 0;
     }
@@ -137,10 +149,13 @@ internal static class VolumeMesher
     [method: MethodImpl(Inline)]
     private readonly struct Spline(float t)
     {
+        /// <summary>Catmull-Rom's.</summary>
         public Vector4 Through { get; } = Cubic(t, new(0, 2, 0, 0), new(-1, 0, 1, 0), new(2, -5, 4, -1), new(-1, 3, -3, 1)) / 2;
 
+        /// <summary>The cubic B-spline's.</summary>
         public Vector4 Smooth { get; } = Cubic(t, new(1, 4, 1, 0), new(-3, 0, 3, 0), new(3, -6, 3, 0), new(-1, 3, -3, 1)) / 6;
 
+        /// <summary>Those of the B-spline's derivative.</summary>
         public Vector4 Slope { get; } = Cubic(t, new(-1, 0, 1, 0), new(2, -4, 2, 0), new(-1, 3, -3, 1), default) / 2;
 
         [MethodImpl(Inline)]

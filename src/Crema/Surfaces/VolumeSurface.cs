@@ -10,18 +10,19 @@ public sealed class VolumeSurface : ISurface
 {
     private readonly int count;
     private readonly double fps;
-    private readonly SkinSequence skins;
+    private readonly FrameMeshSequence remeshed;
     private readonly FrameCache<Box> bounds;
 
     /// <summary>Creates the surface from frames that are each a <see cref="Volume"/>.</summary>
     public VolumeSurface(IFrameSource source, double fps, SurfaceOptions? options = null)
     {
-        (count, this.fps) = (source.Count, fps);
+        count = source.Count;
+        this.fps = fps;
         var settings = SurfaceOptions.Checked(options);
-        skins = new(count, fps, frame => VolumeMesher.SkinOf(source.Read<Volume>(frame), settings));
-        bounds = new(2, frame => Box.Around(skins.SkinAt(frame).Positions));
-        var sample = Enumerable.Range(0, count).Select(skins.SkinAt).FirstOrDefault(skin => skin.Count > 0);
-        Attributes = [.. (sample?.Attributes ?? []).Select(channel => channel.Name)];
+        remeshed = new(count, fps, frame => VolumeMesher.MeshOf(source.Read<Volume>(frame), settings));
+        bounds = new(2, frame => Box.Around(remeshed.FrameMeshAt(frame).Positions));
+        var sample = Enumerable.Range(0, count).Select(remeshed.FrameMeshAt).FirstOrDefault(mesh => mesh.Count > 0);
+        Attributes = [.. (sample?.Attributes ?? []).Select(component => component.Name)];
     }
 
     /// <inheritdoc/>
@@ -34,5 +35,5 @@ public sealed class VolumeSurface : ISurface
     public Box BoundsAt(double time) => bounds.BoundsAt(time, fps, count);
 
     /// <inheritdoc/>
-    public SurfaceShape ShapeAt(in SurfaceQuery query) => skins.ShapeAt(query);
+    public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
 }

@@ -24,24 +24,24 @@ public class CacheSurfaceTests
     public void A_density_carried_through_the_dam_break_keeps_its_total()
     {
         var surface = new ParticleSurface([Open("sph-dam-break/ParticleData_Fluid_#.bgeo")], 25);
-        var last = Snapshot.Of(surface, 0).ToSkin();
+        var last = Snapshot.Of(surface, 0).ToFrameMesh();
         var (density, drifts) = (Array.ConvertAll(last.Positions, _ => 1f), new List<double>());
         for (int frame = 1; frame < 48; frame++)
         {
             var shape = Snapshot.Of(surface, frame / 25.0, 1 / 25.0);
-            var (skin, old) = (shape.ToSkin(), new AttributeChannel("", new("", 1, density), 0));
+            var (mesh, old) = (shape.ToFrameMesh(), new AttributeComponent("", new("", 1, density), 0));
             double before = Total(last, density);
             density = [.. shape.Positions.Select((position, v) =>
-                last.Drop(position - shape.Displacements[v], default, Foot.None, 1)
+                last.ClosestPoint(position - shape.Displacements[v], default, FootPoint.None, 1)
                     .Blend(old) * MathF.Exp(-shape.Growth[v] / 25))];
-            drifts.Add(Math.Abs(Total(skin, density) / before - 1));
-            last = skin;
+            drifts.Add(Math.Abs(Total(mesh, density) / before - 1));
+            last = mesh;
         }
         Assert.InRange(drifts.Order().ElementAt(drifts.Count / 2), 0, 0.005);
         Assert.InRange(drifts.Max(), 0, 0.1);
 
-        static double Total(Skin skin, float[] values) =>
-            values.Select((value, v) => (double)value * skin.VectorAreas[v].W).Sum();
+        static double Total(FrameMesh mesh, float[] values) =>
+            values.Select((value, v) => (double)value * mesh.VectorAreas[v].W).Sum();
     }
 
     [Fact]

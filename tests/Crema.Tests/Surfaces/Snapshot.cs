@@ -41,17 +41,18 @@ internal sealed record Snapshot(Vector3d[] Positions, int[] Triangles, int[] Bou
     public double Rms(Func<int, double> measure) =>
         Math.Sqrt(Enumerable.Range(0, Positions.Length).Average(v => Math.Pow(measure(v), 2)));
 
-    public Skin ToSkin()
+    public FrameMesh ToFrameMesh()
     {
-        var skin = new Skin(Positions, Triangles);
-        skin.Smooth(0);
-        return skin;
+        var mesh = new FrameMesh(Positions, Triangles);
+        mesh.Smooth(0);
+        return mesh;
     }
 
     public double[] DistancesTo(IEnumerable<Vector3d> points)
     {
-        var skin = ToSkin();
-        return [.. points.Select(point => (double)skin.Drop(point, default, Foot.None, 1e9).From(skin, point).Length())];
+        var mesh = ToFrameMesh();
+        return [.. points.Select(point =>
+            (double)mesh.ClosestPoint(point, default, FootPoint.None, 1e9).From(mesh, point).Length())];
     }
 
     /// <summary>How far from an earlier shape each vertex lands when it is traced back.</summary>

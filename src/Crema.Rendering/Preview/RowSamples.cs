@@ -1,18 +1,29 @@
 using System.Runtime.CompilerServices;
+using Crema.Vectors;
 
 namespace Crema.Rendering;
 
 /// <summary>The surface samples of one row. They are gathered one by one, and then lit a vector at a time.</summary>
-internal sealed class SampleBatch
+internal sealed class RowSamples
 {
-    [ThreadStatic] private static SampleBatch? ofThread;
+    [ThreadStatic] private static RowSamples? ofThread;
 
-    private SampleBatch(int capacity)
+    private RowSamples(int capacity)
     {
         Points = new SurfacePoint[capacity];
-        float[] Lanes() => new float[capacity + Vector<float>.Count];
-        (NormalX, NormalY, NormalZ, RayX, RayY) = (Lanes(), Lanes(), Lanes(), Lanes(), Lanes());
-        (Openness, Cosine, WarmLight, CoolLight, WarmGlint, CoolGlint) = (Lanes(), Lanes(), Lanes(), Lanes(), Lanes(), Lanes());
+        // With room for the last vector.
+        float[] List() => new float[capacity + Simd.Width];
+        NormalX = List();
+        NormalY = List();
+        NormalZ = List();
+        RayX = List();
+        RayY = List();
+        Openness = List();
+        Cosine = List();
+        WarmLight = List();
+        CoolLight = List();
+        WarmGlint = List();
+        CoolGlint = List();
     }
 
     public int Count { get; set; }
@@ -28,12 +39,12 @@ internal sealed class SampleBatch
     /// <summary>From the studio's two colours of lamp: the light that the paint tints, and the glint that it does not.</summary>
     public readonly float[] WarmLight, CoolLight, WarmGlint, CoolGlint;
 
-    /// <summary>The calling thread's batch, emptied.</summary>
+    /// <summary>The calling thread's samples, emptied.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static SampleBatch Take(int capacity)
+    public static RowSamples Take(int capacity)
     {
-        var batch = ofThread is { } old && old.Points.Length >= capacity ? old : ofThread = new(capacity);
-        batch.Count = 0;
-        return batch;
+        var samples = ofThread is { } old && old.Points.Length >= capacity ? old : ofThread = new(capacity);
+        samples.Count = 0;
+        return samples;
     }
 }

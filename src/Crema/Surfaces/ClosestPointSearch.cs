@@ -5,49 +5,61 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>Drops points onto a skin: first to a vertex, and then to one of the triangles around it.</summary>
-internal static class FootSearch
+/// <summary>
+/// Projects points onto a mesh. It finds the nearest vertex by walking downhill from a hint, or else in a k-d tree, and then the
+/// closest point of the triangles around it (Ericson 2005, Real-Time Collision Detection, section 5.1.5).
+/// </summary>
+internal static class ClosestPointSearch
 {
-    /// <summary>The point of a skin that is closest to a place, with a preference for those that face the same way.</summary>
-    /// <param name="skin">The skin to drop onto.</param>
-    /// <param name="place">The point to drop.</param>
+    // A closest point on the rim of a vertex's fan may lead on into the next. This many are tried, so that the search ends.
+    private const int MaxFans = 4;
+
+    // In squared mean edges. A vertex this near is within 0.39 edges, so that a neighbour is seldom nearer.
+    private const double NearEnough = 0.15;
+
+    /// <summary>The point of a mesh that is closest to a place, with a preference for those that face the same way.</summary>
+    /// <param name="mesh">The mesh to project onto.</param>
+    /// <param name="place">The point to project.</param>
     /// <param name="normal">The way it faces, which keeps it on its own side of a thin sheet.</param>
     /// <param name="hint">A foot that may be close by.</param>
     /// <param name="reach">The distance beyond which nothing is found.</param>
     [MethodImpl(Hot)]
-    public static Foot Drop(this Skin skin, Vector3d place, Vector3 normal, Foot hint, double reach)
+    public static FootPoint ClosestPoint(this FrameMesh mesh, Vector3d place, Vector3 normal, FootPoint hint, double reach)
     {
-        const int MaxFans = 4;
-        double edgeSquared = skin.MeanEdge * skin.MeanEdge;
-        var facing = new Facing(skin.Normals, normal, 2 * edgeSquared);
-        var (vertex, cost) = hint.IsFound ? Descend(skin, hint.HeaviestVertex, place, facing) : (-1, double.MaxValue);
+        double edgeSquared = mesh.MeanEdge * mesh.MeanEdge;
+        var facing = new Facing(mesh.Normals, normal, 2 * edgeSquared);
+        var (vertex, cost) = hint.IsFound ? Descend(mesh, hint.HeaviestVertex, place, facing) : (-1, double.MaxValue);
         // A walk can end in a hollow that is not the deepest, but not while it is within an edge of the place.
         if (cost > edgeSquared)
         {
-            int nearest = skin.Tree.Nearest(place, facing, Math.Min(cost, reach * reach));
+            int nearest = mesh.Tree.Nearest(place, facing, Math.Min(cost, reach * reach));
             vertex = nearest >= 0 || cost > reach * reach ? nearest : vertex;
         }
-        var foot = Foot.None;
+        var foot = FootPoint.None;
         for (int fans = 0; vertex >= 0 && fans < MaxFans; fans++)
         {
-            foot = InFan(skin, vertex, place);
+            foot = InFan(mesh, vertex, place);
+            // With no weight on the fan's own vertex, it is on the rim.
             vertex = foot.Weights.X > 0 ? -1 : foot.HeaviestVertex;
         }
         return foot;
     }
 
     [MethodImpl(Hot)]
-    private static (int Vertex, double Cost) Descend(Skin skin, int vertex, Vector3d place, in Facing facing)
+    private static (int Vertex, double Cost) Descend(FrameMesh mesh, int vertex, Vector3d place, in Facing facing)
     {
-        var positions = skin.Positions;
+        var positions = mesh.Positions;
         double cost = Dot(positions[vertex] - place, positions[vertex] - place) + facing.Of(vertex);
-        for (int last = -1; last != vertex && cost > 0.15 * skin.MeanEdge * skin.MeanEdge;)
+        for (int last = -1; last != vertex && cost > NearEnough * mesh.MeanEdge * mesh.MeanEdge;)
         {
-            foreach (int neighbour in skin.Graph[last = vertex])
+            foreach (int neighbour in mesh.Graph[last = vertex])
             {
                 var way = positions[neighbour] - place;
                 if (Dot(way, way) is var square && square < cost && square + facing.Of(neighbour) is var other && other < cost)
-                    (vertex, cost) = (neighbour, other);
+                {
+                    vertex = neighbour;
+                    cost = other;
+                }
             }
         }
         return (vertex, cost);
@@ -55,40 +67,48 @@ internal static class FootSearch
 
     /// <summary>The closest point on the triangles at a vertex, which becomes the foot's first.</summary>
     [MethodImpl(Hot)]
-    private static Foot InFan(Skin skin, int vertex, Vector3d place)
+    private static FootPoint InFan(FrameMesh mesh, int vertex, Vector3d place)
     {
-        var (positions, triangles) = (skin.Positions, skin.Triangles);
+        var positions = mesh.Positions;
+        var triangles = mesh.Triangles;
         var way = place - positions[vertex];
         // Seen along the normal, the place lies between the two edges of one triangle. That one nearly always holds the foot.
-        var left = Cross(skin.Normals[vertex], way);
-        foreach (int corner in skin.Fans[vertex])
+        var left = Cross(mesh.Normals[vertex], way);
+        foreach (int corner in mesh.Fans[vertex])
         {
             int b = triangles[MeshEdges.Next(corner)], c = triangles[MeshEdges.Previous(corner)];
             Vector3d toB = positions[b] - positions[vertex], toC = positions[c] - positions[vertex];
-            if (Dot(toB, left) <= 0 & Dot(toC, left) >= 0 && Project(toB, toC, way) is { X: >= 0, Y: >= 0, Z: >= 0 } weights)
+            if (Dot(toB, left) <= 0 & Dot(toC, left) >= 0 && PlaneWeights(toB, toC, way) is { X: >= 0, Y: >= 0, Z: >= 0 } weights)
                 return new(vertex, b, c, weights);
         }
-        var (best, bestSquare) = (Foot.None, double.PositiveInfinity);
-        foreach (int corner in skin.Fans[vertex])
+        var best = FootPoint.None;
+        double bestSquare = double.PositiveInfinity;
+        foreach (int corner in mesh.Fans[vertex])
         {
             int b = triangles[MeshEdges.Next(corner)], c = triangles[MeshEdges.Previous(corner)];
             Vector3d toB = positions[b] - positions[vertex], toC = positions[c] - positions[vertex];
             var weights = Closest(toB, toC, way);
             var gap = toB * weights.Y + toC * weights.Z - way;
             if (Dot(gap, gap) < bestSquare)
-                (best, bestSquare) = (new(vertex, b, c, weights), Dot(gap, gap));
+            {
+                best = new(vertex, b, c, weights);
+                bestSquare = Dot(gap, gap);
+            }
         }
         return best;
     }
 
     /// <summary>
-    /// The weights of a point's projection onto the plane of a triangle that has its first vertex at the origin.
+    /// The weights of a point's projection onto the plane of a triangle that has its first vertex at the origin: the normal
+    /// equations of point ≈ atB · b + atC · c, by Cramer's rule.
     /// </summary>
     [MethodImpl(Inline)]
-    private static Vector3 Project(in Vector3d b, in Vector3d c, in Vector3d point)
+    private static Vector3 PlaneWeights(in Vector3d b, in Vector3d c, in Vector3d point)
     {
         double bb = Dot(b, b), bc = Dot(b, c), cc = Dot(c, c), pb = Dot(point, b), pc = Dot(point, c);
-        double scale = 1 / (bb * cc - bc * bc), atB = (cc * pb - bc * pc) * scale, atC = (bb * pc - bc * pb) * scale;
+        double scale = 1 / (bb * cc - bc * bc);
+        double atB = (cc * pb - bc * pc) * scale;
+        double atC = (bb * pc - bc * pb) * scale;
         return new((float)(1 - atB - atC), (float)atB, (float)atC);
     }
 
@@ -96,9 +116,11 @@ internal static class FootSearch
     [MethodImpl(Hot)]
     private static Vector3 Closest(in Vector3d b, in Vector3d c, in Vector3d point)
     {
-        if (Project(b, c, point) is { X: >= 0, Y: >= 0, Z: >= 0 } inside)
+        if (PlaneWeights(b, c, point) is { X: >= 0, Y: >= 0, Z: >= 0 } inside)
             return inside;
-        var (toB, toC, far) = (OnEdge(b, point), OnEdge(c, point), OnEdge(c - b, point - b));
+        var toB = OnEdge(b, point);
+        var toC = OnEdge(c, point);
+        var far = OnEdge(c - b, point - b);
         return far.Square < toB.Square && far.Square < toC.Square ? new(0, 1 - far.Share, far.Share)
             : toB.Square < toC.Square ? new(1 - toB.Share, toB.Share, 0) : new(1 - toC.Share, 0, toC.Share);
     }
@@ -112,6 +134,7 @@ internal static class FootSearch
         return ((float)share, Dot(gap, gap));
     }
 
+    /// <summary>The penalty scale · (1 - cos θ), for a vertex whose normal is θ from a given one.</summary>
     private readonly struct Facing(Vector3[] normals, Vector3d normal, double scale) : IPointPenalty
     {
         [MethodImpl(Inline)]

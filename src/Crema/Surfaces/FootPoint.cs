@@ -4,10 +4,10 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>A point on a skin: three vertices of a triangle, and their weights.</summary>
-internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
+/// <summary>A point's projection onto a mesh: three vertices of a triangle, and their barycentric weights.</summary>
+internal readonly record struct FootPoint(int A, int B, int C, Vector3 Weights)
 {
-    public static Foot None => new(-1, -1, -1, default);
+    public static FootPoint None => new(-1, -1, -1, default);
 
     public bool IsFound => A >= 0;
 
@@ -22,7 +22,7 @@ internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
 
     /// <summary>A weight that rounding made negative counts as 0, so that an attribute keeps its sign.</summary>
     [MethodImpl(Inline)]
-    public float Blend(AttributeChannel values) =>
+    public float Blend(AttributeComponent values) =>
         Vector3.Dot(Vector3.MaxNative(Weights, default), new(values[A], values[B], values[C]));
 
     /// <summary>Shares a value out among the sums at the vertices.</summary>
@@ -34,11 +34,16 @@ internal readonly record struct Foot(int A, int B, int C, Vector3 Weights)
         sums[C] += Weights.Z * value;
     }
 
-    /// <summary>The way from a place to the foot, on the triangle as it is curved to fit its normals.</summary>
+    /// <summary>
+    /// The way from a place to the foot point, on the triangle as it is curved to fit its normals. By Phong tessellation
+    /// (Boubekeur and Alexa 2008), that is halfway from the flat point to the mix of its projections onto the vertices' tangent
+    /// planes.
+    /// </summary>
     [MethodImpl(Hot)]
-    public Vector3 From(Skin skin, Vector3d place)
+    public Vector3 From(FrameMesh mesh, Vector3d place)
     {
-        var (positions, normals) = (skin.Positions, skin.Normals);
+        var positions = mesh.Positions;
+        var normals = mesh.Normals;
         Vector3d a = positions[A] - place, b = positions[B] - place, c = positions[C] - place;
         var flat = a * Weights.X + b * Weights.Y + c * Weights.Z;
         var rise = (float)Vector3d.Dot(a - flat, normals[A]) * Weights.X * normals[A];

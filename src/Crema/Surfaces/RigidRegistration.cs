@@ -5,30 +5,38 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
 
-/// <summary>Guesses how each connected piece of a skin has moved, as a rigid body, from the shapes of two frames alone.</summary>
-internal static class PieceMotion
+/// <summary>
+/// Guesses how each connected piece of a mesh has moved, as a rigid body, from the shapes of two frames alone. It matches pieces
+/// by place and area, and fits each by point-to-plane ICP (Chen and Medioni 1992).
+/// </summary>
+internal static class RigidRegistration
 {
-    private const int Samples = 256, Rounds = 8;
+    private const int Samples = 256;
+    private const int Rounds = 8;
 
-    /// <summary>Holds back the slides and turns that a shape does not show, such as any turn of a ball.</summary>
+    /// <summary>
+    /// Tikhonov damping. It holds back the slides and turns that a shape does not show, such as any turn of a ball.
+    /// </summary>
     private const float Damping = 0.01f;
 
-    /// <summary>For each vertex of a skin, the way to it from its place in another frame.</summary>
-    public static Vector3[] Estimate(Skin skin, Skin other)
+    /// <summary>For each vertex of a mesh, the way to it from its place in another frame.</summary>
+    public static Vector3[] Estimate(FrameMesh mesh, FrameMesh other)
     {
-        var (pieces, otherPieces) = (PiecesOf(skin), PiecesOf(other));
-        var (tree, otherTree) = (TreeOf(pieces), TreeOf(otherPieces));
-        var displacements = new Vector3[skin.Count];
+        var pieces = PiecesOf(mesh);
+        var otherPieces = PiecesOf(other);
+        var tree = TreeOf(pieces);
+        var otherTree = TreeOf(otherPieces);
+        var displacements = new Vector3[mesh.Count];
         Workers.For(pieces.Length, 0, (index, _) =>
         {
             var piece = pieces[index];
             int match = Counterpart(piece, otherTree, otherPieces);
             bool isMutual = match >= 0 && Counterpart(otherPieces[match], tree, pieces) == index;
-            var pose = Fit(skin, other, piece, isMutual ? (Vector3)(otherPieces[match].Center - piece.Center) : default);
+            var pose = Fit(mesh, other, piece, isMutual ? (Vector3)(otherPieces[match].Center - piece.Center) : default);
             foreach (int vertex in piece.Vertices.Span)
             {
-                var arm = (Vector3)(skin.Positions[vertex] - piece.Center);
-                displacements[vertex] = Skin.FiniteOrZero(arm - Vector3.Transform(arm, pose.Turn) - pose.Shift);
+                var arm = (Vector3)(mesh.Positions[vertex] - piece.Center);
+                displacements[vertex] = FrameMesh.FiniteOrZero(arm - Vector3.Transform(arm, pose.Turn) - pose.Shift);
             }
         });
         return displacements;
@@ -40,26 +48,35 @@ internal static class PieceMotion
     private static int Counterpart(Piece piece, PointTree tree, Piece[] candidates) =>
         tree.Nearest(piece.Center, new Unlike(candidates, piece), double.MaxValue);
 
-    private static Piece[] PiecesOf(Skin skin)
+    private static Piece[] PiecesOf(FrameMesh mesh)
     {
-        var (members, count) = (new Groups(skin.Pieces.Labels, skin.Pieces.Count), skin.Pieces.Count);
-        var areas = skin.VectorAreas;
+        var members = new Groups(mesh.Pieces.Labels, mesh.Pieces.Count);
+        var count = mesh.Pieces.Count;
+        var areas = mesh.VectorAreas;
         var pieces = new Piece[count];
         for (int piece = 0; piece < count; piece++)
         {
-            var (origin, moment, area) = (skin.Positions[members[piece][0]], default(Vector3d), 1e-30);
+            var origin = mesh.Positions[members[piece][0]];
+            var moment = default(Vector3d);
+            double area = 1e-30;
             foreach (int vertex in members[piece])
-                (moment, area) = (moment + (skin.Positions[vertex] - origin) * areas[vertex].W, area + areas[vertex].W);
-            float radius = MathF.Max((float)Math.Sqrt(area / (4 * Math.PI)), skin.MeanEdge / 4);
+            {
+                moment = moment + (mesh.Positions[vertex] - origin) * areas[vertex].W;
+                area = area + areas[vertex].W;
+            }
+            float radius = MathF.Max((float)Math.Sqrt(area / (4 * Math.PI)), mesh.MeanEdge / 4);
             pieces[piece] =
                 new(members.Members.AsMemory(members.Starts[piece], members[piece].Length), origin + moment / area, radius);
         }
         return pieces;
     }
 
-    /// <summary>Iterated closest points, each measured along the normal at its foot.</summary>
+    /// <summary>
+    /// For a small shift t and turn ω, each sample asks for n·t + (arm × n)·ω = n·(the way to its foot), with n the normal there.
+    /// A round solves these by least squares. The unknowns are t and ω · radius, so that all six are lengths.
+    /// </summary>
     [MethodImpl(Hot)]
-    private static (Quaternion Turn, Vector3 Shift) Fit(Skin skin, Skin other, Piece piece, Vector3 shift)
+    private static (Quaternion Turn, Vector3 Shift) Fit(FrameMesh mesh, FrameMesh other, Piece piece, Vector3 shift)
     {
         var turn = Quaternion.Identity;
         var vertices = piece.Vertices.Span;
@@ -71,10 +88,10 @@ internal static class PieceMotion
             for (int sample = 0; sample < samples; sample++)
             {
                 int vertex = vertices[(int)((long)sample * vertices.Length / samples)];
-                var arm = Vector3.Transform((Vector3)(skin.Positions[vertex] - piece.Center), turn);
+                var arm = Vector3.Transform((Vector3)(mesh.Positions[vertex] - piece.Center), turn);
                 var place = piece.Center + (arm + shift);
-                var foot =
-                    other.Drop(place, Vector3.Transform(skin.Normals[vertex], turn), Foot.None, piece.Radius + other.MeanEdge);
+                var facing = Vector3.Transform(mesh.Normals[vertex], turn);
+                var foot = other.ClosestPoint(place, facing, FootPoint.None, piece.Radius + other.MeanEdge);
                 if (!foot.IsFound)
                     continue;
                 var normal = MeshShape.Unit(foot.Blend(other.Normals));
@@ -85,6 +102,7 @@ internal static class PieceMotion
                     system[entry] += row[entry / 7] * row[entry % 7] / samples;
             }
             Solve(system);
+            // Unknown k is at 7k + 6.
             var spin = new Vector3(system[27], system[34], system[41]) / piece.Radius;
             shift += new Vector3(system[6], system[13], system[20]);
             turn = Quaternion.Normalize(new Quaternion(spin / 2, 1) * turn);
