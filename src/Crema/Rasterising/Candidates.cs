@@ -22,14 +22,20 @@ namespace Crema.Rasterising;
 /// with Δ = s - o, one of them passes if
 /// <code>    |s|² - r² - 2 c·s ≤ |o|² - 2 c·o + |Δx| + |Δy| + 3 |Δz|.    (2)</code>
 /// The test is sharpest when o is the sample nearest to the centre c. Places count from the block's corner, in voxels.
+/// Last, a packet is dropped unless a candidate is within the reach R of <see cref="SampleBounds.PacketReach"/>.
 /// </para>
 /// </remarks>
 internal sealed unsafe class Candidates(NearSamples samples)
 {
-    // Added to the right of (2) and of (1), for rounding: the terms are up to some hundreds.
-    private const float PacketSlack = 0.01f, VoxelSlack = 1e-3f;
+    // Added to the right of (2) and of (1), for rounding: a term of some hundreds is off by up to 1e-4.
+    private const float PacketSlack = 0.01f;
+    private const float VoxelSlack = 1e-3f;
+
+    // Above this number of groups of samples, it pays to test their boxes first.
+    private const int FewGroups = 7;
 
     private readonly SampleBounds bounds = new();
+    private readonly SampleBoxes boxes = new();
 
     // For each of a block's 32 places for packets, the number of its sample o.
     private readonly LaneArray nearest = new(2);
@@ -38,7 +44,8 @@ internal sealed unsafe class Candidates(NearSamples samples)
     /// <summary>The numbers of the samples that are listed.</summary>
     public uint* Numbers { [MethodImpl(Inline)] get => (uint*)list.Lines; }
 
-    // -2c for the first sixteen places, as rows of x, y and z. The other sixteen lie four voxels farther along x.
+    // -2c for the first sixteen places (Packet.OffsetOfPlace), as rows of x, y and z. The other sixteen lie four voxels farther
+    // along x.
     private static ReadOnlySpan<float> ScaledCenters =>
     [
         -1, -1, -1, -1, -1, -1, -1, -1, -5, -5, -5, -5, -5, -5, -5, -5,
@@ -55,6 +62,8 @@ internal sealed unsafe class Candidates(NearSamples samples)
         bounds.LoadSpheres<V>(samples);
         if (bounds.GroupCount >= list.Capacity)
             list.Reserve(bounds.GroupCount + 1);
+        if (bounds.GroupCount > FewGroups)
+            boxes.Load<V>(samples, bounds.GroupCount);
         uint places = 0;
         for (int lane = 0; lane < Width; lane += V.Count)
             places |= FindNearestSamples<V>(facets, lane) << lane;
@@ -81,20 +90,24 @@ internal sealed unsafe class Candidates(NearSamples samples)
         for (int first = 0; first < bounds.GroupCount; first += Width)
         {
             int rest = (1 << Math.Min(Width, bounds.GroupCount - first)) - 1;
-            if (bounds.HasBoxes)
-                rest &= BoxesPassed(bounds.GroupBoxes + (first >> 4), rest, center, other, limit);
+            if (bounds.GroupCount > FewGroups)
+                rest &= boxes.Passed(first, rest, center, other, limit);
             for (; rest != 0; rest &= rest - 1)
             {
                 int group = first + BitOperations.TrailingZeroCount(rest);
                 var terms = all + group;
-                for (int lane = 0; lane < Width; lane += V.Count)
+                V numbers = V.AddInt32(indices, V.Int32(group * Width));
+                for (nint lane = 0; lane < Width; lane += V.Count)
                 {
                     var point = terms->Point.Load<V>(lane);
+                    // The two sides of (2).
                     V left = DotPlus(center, point, terms->Power.Part<V>(lane));
                     V right = V.Fma(V.Abs(point.Z - other.Z), 3, limit) + (V.Abs(point.X - other.X) + V.Abs(point.Y - other.Y));
                     V passes = left < right;
-                    V.Compress(passes, V.AddInt32(indices, V.Int32(group * Width + lane)), (float*)found);
-                    found += BitOperations.PopCount((uint)V.Bits(passes));
+                    V.Compress(passes, numbers, (float*)found);
+                    found += (uint)BitOperations.PopCount((uint)V.Bits(passes));
+                    if (V.Count < Width)
+                        numbers = V.AddInt32(numbers, V.Int32(V.Count));
                 }
             }
         }
@@ -175,7 +188,9 @@ internal sealed unsafe class Candidates(NearSamples samples)
         V farX = centers.X - 8;
         V nearSquares = centers.Square() * 0.25f;
         V farSquares = new Lanes3<V>(farX, centers.Y, centers.Z).Square() * 0.25f;
-        V near = float.MaxValue, far = near;
+        V near = float.MaxValue;
+        V far = near;
+        // Positive floats are in the order of their bits. These are the bits above those that a number needs.
         V distanceBits = V.Int32(-2 << BitOperations.Log2((uint)samples.Count));
         V number = default;
         uint* item = (uint*)samples.Items;
@@ -206,8 +221,8 @@ internal sealed unsafe class Candidates(NearSamples samples)
     }
 
     /// <summary>
-    /// Whether a listed sample can put a voxel of the packet around a centre into the band. For that, the centre must be within
-    /// R + r of the sample, and in the slab around its facet's plane. Most packets are settled by their first few samples.
+    /// Whether a listed sample can put a voxel of the packet around a centre into the band. That takes |c - s| &lt; R + r,
+    /// and |(s - c)·n| within the slab that <see cref="SampleBounds"/> gives its facet. The first few samples mostly settle it.
     /// </summary>
     [MethodImpl(Inline)]
     private bool IsInReach(Vector3 center, uint* end)
@@ -229,36 +244,4 @@ internal sealed unsafe class Candidates(NearSamples samples)
     [MethodImpl(Inline)]
     private static float DotPlus(Vector3 a, ref CacheLine3 b, float c) => float.MultiplyAddEstimate(a.X, b.X[0],
         float.MultiplyAddEstimate(a.Y, b.Y[0], float.MultiplyAddEstimate(a.Z, b.Z[0], c)));
-
-    /// <summary>
-    /// A bit for each of some boxes in which a sample could pass (2). With all terms in s on the left, that side is a sum over
-    /// the axes, so its least value in a box is the sum of their least values.
-    /// </summary>
-    [MethodImpl(Inline)]
-    private static int BoxesPassed<V>(SampleBounds.Boxes* boxes, int present, Lanes3<V> center, Lanes3<V> other, V limit)
-        where V : unmanaged, ILanes<V>
-    {
-        int bits = 0;
-        for (int lane = 0; present >> lane != 0; lane += V.Count)
-        {
-            V least = LeastOnAxis(center.X, other.X, 1, boxes->Low.X.Part<V>(lane), boxes->High.X.Part<V>(lane))
-                + LeastOnAxis(center.Y, other.Y, 1, boxes->Low.Y.Part<V>(lane), boxes->High.Y.Part<V>(lane))
-                + LeastOnAxis(center.Z, other.Z, 3, boxes->Low.Z.Part<V>(lane), boxes->High.Z.Part<V>(lane));
-            V radius = boxes->Radius.Part<V>(lane);
-            bits |= V.Bits(least < V.Fma(radius, radius, limit)) << lane;
-        }
-        return bits;
-    }
-
-    /// <summary>
-    /// The least of s² + linear · s - slope · |s - other| for s between two bounds. That is the lower of the two parabolas
-    /// s² + (linear ∓ slope) s ± slope · other, and each is least at its vertex, clamped to the bounds.
-    /// </summary>
-    [MethodImpl(Inline)]
-    private static V LeastOnAxis<V>(V linear, V other, float slope, V low, V high) where V : unmanaged, ILanes<V>
-    {
-        V above = linear - slope, below = linear + slope;
-        V up = V.Min(V.Max(above * -0.5f, low), high), down = V.Min(V.Max(below * -0.5f, low), high);
-        return V.Min(V.Fma(up, up + above, other * slope), V.Fma(down, down + below, other * -slope));
-    }
 }

@@ -18,7 +18,8 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
 
     // The cells of a large facet, in voxels. A sample is in the middle of a cell's side, so that its corners are within
     // √(3² + 1.75²) = 3.47 of it, which is below SampleBins.LargestRadius.
-    private const float StripWidth = 3, CellHeight = 3.5f;
+    private const float StripWidth = 3;
+    private const float CellHeight = 3.5f;
 
     private readonly LaneArray facets = new();
     private readonly LaneArray patches = new();
@@ -114,7 +115,7 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
                 double rows = Patches[i].MaxHeight > MaxPatchHeight ? PartsPerEdge(Patches + i) : 1;
                 area += length * Planes[i].Height / 2;
                 newFacets += rows > 1 ? rows * rows : 0;
-                // Each of the rows² parts has a sample for each strip of its base, which is length / rows.
+                // Each of the rows² parts has a base of length / rows, of which a sample covers at most its diameter.
                 newSamples += rows * length / (2 * SampleBins.LargestRadius);
             }
         }

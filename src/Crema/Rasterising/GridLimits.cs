@@ -50,7 +50,8 @@ internal static class GridLimits
     public static void CheckPieces(Band band, double facets, double samples)
     {
         // A facet has a cache line, and so has its patch. A sample has eight floats, unsorted and sorted, and five of indices.
-        const int FacetBytes = 128, SampleBytes = 84;
+        const int FacetBytes = 128;
+        const int SampleBytes = 84;
         if (facets * FacetBytes + samples * SampleBytes > Memory
             || facets > Array.MaxLength / 16 || samples > Array.MaxLength / 8)
         {

@@ -24,7 +24,8 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     private const float OnOpenEdge = 0.9f;
 
     // An offset within SmoothSlope · depth + SmoothGap of the normal, about 14°, comes from a smooth surface.
-    private const float SmoothSlope = 0.25f, SmoothGap = 0.05f;
+    private const float SmoothSlope = 0.25f;
+    private const float SmoothGap = 0.05f;
 
     private readonly Band band;
     private readonly Facets facets;

@@ -31,7 +31,6 @@ internal sealed unsafe class SampleBins
     private const float Nowhere = 1e6f;
 
     private const int BinsPerItem = 64;
-    private const int Neighbours = 27;
 
     // The samples as they were given, the block of each, and its bin or -1.
     private readonly LaneArray unsorted = new();
@@ -85,6 +84,7 @@ internal sealed unsafe class SampleBins
         Put(ref Blocks(group), lane, (Vector3)block);
     }
 
+    /// <summary>Sorts the samples into their bins, after which they can be looked up.</summary>
     public void Sort()
     {
         Simd.Run(new CountJob(this));
@@ -141,6 +141,7 @@ internal sealed unsafe class SampleBins
             ref var rows = ref Blocks(first >> 4);
             var homes = rows.Load<V>(lane);
             V numbers = V.Int32(-1);
+            // The lanes with an item, which is when its sign bit is clear.
             int rest = ~V.Bits(Group(first >> 4).Item.Part<V>(lane)) & (1 << Math.Min(V.Count, count - first)) - 1;
             while (rest != 0)
             {
@@ -186,6 +187,7 @@ internal sealed unsafe class SampleBins
         var some = bins.Span[(item * BinsPerItem)..Math.Min(bins.Length, (item + 1) * BinsPerItem)];
         foreach (ref var bin in some)
         {
+            // The last vector is filled up first, and the samples then overwrite its start.
             var last = (SampleLanes*)sorted.Lines + bin.FirstGroup + bin.Groups - 1;
             nint lastLane = bin.Count - 1 & Width - V.Count;
             var nowhere = new Lanes3<V>(Nowhere, Nowhere, Nowhere);
@@ -201,7 +203,7 @@ internal sealed unsafe class SampleBins
             var groups = (SampleLanes*)sorted.Lines + bin.FirstGroup;
             bin.Reached = 0;
             for (int first = 0; first < bin.Count; first += V.Count)
-                bin.Reached |= NeighboursReached<V>(groups + (first >> 4), first & Width - V.Count);
+                bin.Reached |= BlockNeighbours.Reached<V>(groups + (first >> 4), first & Width - V.Count, Margin);
         }
     }
 
@@ -218,41 +220,6 @@ internal sealed unsafe class SampleBins
         (to[0], to[Width], to[2 * Width], to[3 * Width]) = (from[0], from[Width], from[2 * Width], from[3 * Width]);
     }
 
-    /// <summary>
-    /// Bit 9x + 3y + z says whether a sample reaches the block at (x - 1, y - 1, z - 1) from its own: whether the squared gaps
-    /// along the three axes sum to less than (r + Margin)².
-    /// </summary>
-    [MethodImpl(Hot)]
-    private static int NeighboursReached<V>(SampleLanes* group, nint lane) where V : unmanaged, ILanes<V>
-    {
-        var point = group->Point.Load<V>(lane);
-        V reach = group->Radius.Part<V>(lane) + Margin;
-        V below = SquareGap(point.Z, 0), level = SquareGap(point.Z, 1), above = SquareGap(point.Z, 2);
-        int bits = 0;
-        for (int x = 0, first = 0; x < 3; x++)
-        {
-            V afterX = reach * reach - SquareGap(point.X, x);
-            for (int y = 0; y < 3; y++, first += 3)
-            {
-                V room = afterX - SquareGap(point.Y, y);
-                int column = Compaction.Any(below < room) | Compaction.Any(level < room) << 1 | Compaction.Any(above < room) << 2;
-                bits |= column << first;
-            }
-        }
-        return bits;
-    }
-
-    /// <summary>
-    /// The squared distance along an axis to the voxels of the block before (0), the own (1) or the next (2). Those lie within
-    /// 3.5 of 8 (side - 1) + 3.5.
-    /// </summary>
-    [MethodImpl(Inline)]
-    private static V SquareGap<V>(V place, int side) where V : unmanaged, ILanes<V>
-    {
-        V gap = Interval.Distance(place, 8 * side - 4.5f, 3.5f);
-        return gap * gap;
-    }
-
     /// <summary>Inverts the relation: from the blocks that each bin reaches, to the bins that reach each block.</summary>
     [MethodImpl(Hot)]
     private void ListNearBins()
@@ -264,8 +231,7 @@ internal sealed unsafe class SampleBins
             var home = occupied[number];
             for (int rest = bins[number].Reached; rest != 0; rest &= rest - 1)
             {
-                int side = BitOperations.TrailingZeroCount(rest);
-                int block = reached.Add(new(home.X + side / 9 - 1, home.Y + side / 3 % 3 - 1, home.Z + side % 3 - 1));
+                int block = reached.Add(BlockNeighbours.At(home, BitOperations.TrailingZeroCount(rest)));
                 if (block == nearBins.Length)
                     nearBins.Add(default);
                 ref var near = ref nearBins[block];
@@ -281,7 +247,7 @@ internal sealed unsafe class SampleBins
         public int FirstGroup;
         public int Count;
 
-        /// <summary>The bits of <see cref="NeighboursReached"/>, for all of its samples.</summary>
+        /// <summary>The bits of <see cref="BlockNeighbours.Reached"/>, for all of its samples.</summary>
         public int Reached;
 
         public readonly int Groups { [MethodImpl(Inline)] get => Count + Width - 1 >> 4; }
@@ -295,7 +261,7 @@ internal sealed unsafe class SampleBins
         /// <summary>The sum of their groups.</summary>
         public int Groups;
 
-        public fixed int Bins[Neighbours];
+        public fixed int Bins[BlockNeighbours.Count];
     }
 
     private readonly struct CountJob(SampleBins bins) : IVectorJob

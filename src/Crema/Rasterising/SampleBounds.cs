@@ -18,27 +18,18 @@ internal sealed unsafe class SampleBounds
     /// </summary>
     public const float PacketReach = Band.Reach + 1.7f;
 
-    // Band.IsNear takes the voxels up to 2 |n|₁ / 0.965 above a plane.
+    // Band.IsNear takes the voxels up to 2 |n|₁ / 0.965 above a plane of normal n.
     private const float StencilReach = 2.07f;
 
     // An allowance for the curved surface's height above its facet, in voxels.
     private const float CurveAllowance = 0.2f;
 
-    // Above this number of groups, it pays to test their boxes first.
-    private const int FewGroups = 7;
-
     private readonly LaneArray groups = new();
-    private readonly LaneArray boxes = new();
 
     /// <summary>The terms of each sixteen samples. Lanes after the last sample pass no test.</summary>
     public Terms* Groups { [MethodImpl(Inline)] get => (Terms*)groups.Lines; }
 
     public int GroupCount { get; private set; }
-
-    /// <summary>The boxes of each sixteen groups, if <see cref="HasBoxes"/>.</summary>
-    public Boxes* GroupBoxes { [MethodImpl(Inline)] get => (Boxes*)boxes.Lines; }
-
-    public bool HasBoxes { [MethodImpl(Inline)] get => GroupCount > FewGroups; }
 
     public float LargestRadius { get; private set; }
 
@@ -73,8 +64,6 @@ internal sealed unsafe class SampleBounds
             *(V*)(samples.Items + first) = V.Select(isSample, *(V*)(samples.Items + first), V.Int32(*samples.Items));
         }
         LargestRadius = Largest(largest);
-        if (HasBoxes)
-            LoadBoxes<V>(samples);
     }
 
     /// <summary>Sets the terms that come from the planes of the samples' facets.</summary>
@@ -104,39 +93,6 @@ internal sealed unsafe class SampleBounds
         }
     }
 
-    [MethodImpl(Hot)]
-    private void LoadBoxes<V>(NearSamples samples) where V : unmanaged, ILanes<V>
-    {
-        boxes.Reserve((GroupCount / Width + 1) * (sizeof(Boxes) / sizeof(CacheLine)));
-        for (int group = 0; group < GroupCount; group++)
-        {
-            var box = GroupBoxes + (group >> 4);
-            int first = group * Width;
-            int count = samples.Count - first;
-            for (int axis = 0; axis < 3; axis++)
-            {
-                float* places = samples.Points + axis * samples.Stride + first;
-                (&box->Low.X)[axis][group & 15] = Smallest<V>(places, count, 1);
-                (&box->High.X)[axis][group & 15] = -Smallest<V>(places, count, -1);
-            }
-            box->Radius[group & 15] = -Smallest<V>(samples.Radii + first, count, -1);
-        }
-    }
-
-    /// <summary>The least of a number of values, up to sixteen, after a change of sign if that is -1.</summary>
-    [MethodImpl(Inline)]
-    private static float Smallest<V>(float* values, int count, int sign) where V : unmanaged, ILanes<V>
-    {
-        V least = default;
-        for (int lane = 0; lane < Width; lane += V.Count)
-        {
-            V part = V.Select(V.Indices < count - lane, *(V*)(values + lane), *values);
-            part = sign < 0 ? -part : part;
-            least = lane == 0 ? part : V.Min(least, part);
-        }
-        return V.Smallest(least);
-    }
-
     [StructLayout(LayoutKind.Sequential)]
     public struct Terms
     {
@@ -159,13 +115,5 @@ internal sealed unsafe class SampleBounds
 
         /// <summary>Twice the farthest that the centre of a packet in the band can be from the facet's plane.</summary>
         public CacheLine SlabWidth;
-    }
-
-    /// <summary>For each of sixteen groups, the box around its points and their largest radius.</summary>
-    [StructLayout(LayoutKind.Sequential)]
-    public struct Boxes
-    {
-        public CacheLine3 Low, High;
-        public CacheLine Radius;
     }
 }

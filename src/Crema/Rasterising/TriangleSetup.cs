@@ -69,6 +69,7 @@ internal unsafe struct TriangleSetup
         samples.Radius.Part<V>(lane) = V.Sqrt(V.Fma(farthestX, farthestX, y * y));
         var c = inBlock.Rows.Load<V>(lane) + toC.Rows.Load<V>(lane);
         var centroid = c.Plus(Facet.AxisX.Load<V>(lane), x).Plus(Facet.AxisY.Load<V>(lane), y + y);
+        // The centroid can lie in another block than A, this many blocks of 8 voxels away.
         var steps = new Lanes3<V>(V.Floor(centroid.X * 0.125f), V.Floor(centroid.Y * 0.125f), V.Floor(centroid.Z * 0.125f));
         samples.Point.Store(lane, centroid.Plus(steps, -8));
         samples.Origin.Store(lane, c.Plus(steps, -8));
@@ -137,6 +138,7 @@ internal unsafe struct TriangleSetup
     {
         Lanes3<V> b = toB.Rows.Load<V>(lane), c = toC.Rows.Load<V>(lane);
         V ab = b.Square(), ac = c.Square(), bc = (c - b).Square();
+        // The old corner that becomes A. It is then taken from the other two, which count from A.
         V startsAtB = (ab < bc) & ~(bc < ac);
         V startsAtC = (ab < ac) & ~startsAtB;
         for (nint axis = 0; axis < 3; axis++)
@@ -174,6 +176,7 @@ internal unsafe struct TriangleSetup
             InventAxisX(lane, hasLength);
         var axisX = Facet.AxisX.Load<V>(lane);
         var c = toC.Rows.Load<V>(lane);
+        // C - A is left · x - height · y.
         V left = c.Dot(axisX);
         var rise = c.Plus(axisX, -left);
         V height = Facet.Height.Part<V>(lane) = V.Max(V.Sqrt(rise.Square()), Thinnest);
@@ -199,6 +202,7 @@ internal unsafe struct TriangleSetup
     [MethodImpl(Hot)]
     private static Lanes3<V> Perpendicular<V>(Lanes3<V> first, Lanes3<V> second) where V : unmanaged, ILanes<V>
     {
+        // The cross product is rounding noise below a length of 0.01. The fallback crosses with an axis instead.
         // Of the x and y axes, the one with the smaller share in the first vector is at least 45° from it.
         V isY = V.Abs(first.Y) < V.Abs(first.X);
         var fallback = new Lanes3<V>(1 & ~isY, 1 & isY, default).Cross(first);

@@ -11,10 +11,11 @@ namespace Crema.Surfaces;
 /// </summary>
 internal sealed class BackTrace
 {
-    /// <summary>
-    /// A piece has no past if all of it is traced to farther from the other mesh than this many edges, or this share of its size.
-    /// </summary>
-    private const float NewPieceEdges = 4, NewPieceShare = 0.1f;
+    /// <summary>A piece has no past if all of it is traced to farther from the other mesh than this many edges.</summary>
+    private const float NewPieceEdges = 4;
+
+    /// <summary>It must also be farther than this share of its size.</summary>
+    private const float NewPieceShare = 0.1f;
 
     /// <summary>
     /// In mean edges: how far a vertex of a piece that has a past may be drawn, as at the head of a new stream.

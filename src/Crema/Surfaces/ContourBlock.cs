@@ -8,7 +8,7 @@ namespace Crema.Surfaces;
 
 /// <summary>
 /// Dual marching cubes (Nielson 2004) in 8³ cells: a vertex for each sheet in a cell, at the mean of its edges' crossings, and a
-/// quad around each edge that is cut. It makes no slivers where the surface passes near a node, as marching cubes does.
+/// quad around each edge that is cut. Unlike marching cubes, it makes no slivers where the surface passes near a node.
 /// </summary>
 internal sealed class ContourBlock
 {
@@ -54,7 +54,8 @@ internal sealed class ContourBlock
             int row = (column >> 3) * Side + (column & 7);
             int a = rows[row], b = rows[row + 1], c = rows[row + Side], d = rows[row + Side + 1];
             // A cell is cut if some of its corners, in these four rows at z and z + 1, are inside but not all.
-            int some = a | b | c | d, all = a & b & c & d;
+            int some = a | b | c | d;
+            int all = a & b & c & d;
             for (int cut = (some | some >> 1) & ~(all & all >> 1) & 255; cut != 0; cut &= cut - 1)
             {
                 int z = BitOperations.TrailingZeroCount(cut);
@@ -117,7 +118,8 @@ internal sealed class ContourBlock
             int edge = BitOperations.TrailingZeroCount(cut);
             int sheet = CellCases.Sheet(inside, edge);
             // Next to a NaN, which counts as outside, the surface lies on the face between the voxels.
-            int from = edge & 7, step = CellCases.Step(edge >> 3);
+            int from = edge & 7;
+            int step = CellCases.Step(edge >> 3);
             float share = (isoValue - values[Offset(from)]) / (values[Offset(from + step)] - values[Offset(from)]);
             sums[sheet] += new Vector4(Corner(from) + (share is >= 0 and <= 1 ? share : 0.5f) * Corner(step), 1);
         }

@@ -10,7 +10,8 @@ internal sealed class ParticleMeans(int count, ParticleCloud cloud)
     /// <summary>
     /// The weights sum to about 2.2 on a sheet or a pool, and to less on drops, which smoothing would shrink.
     /// </summary>
-    private const float HeldWeight = 1, FreeWeight = 1.9f;
+    private const float HeldWeight = 1;
+    private const float FreeWeight = 1.9f;
 
     public Vector3[] Velocities { get; } = new Vector3[count];
 

@@ -75,7 +75,7 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     }
 
     /// <summary>
-    /// The mean motion is that of a point under the surface. Adds how the surface turns about that point as its normal turns,
+    /// The mean motion is that of a point under the surface. Adds how the surface rotates about that point as its normal turns,
     /// without which a spinning ball's film would lag. The multiple of the motion is that over which the turn is measured.
     /// </summary>
     [MethodImpl(Hot)]

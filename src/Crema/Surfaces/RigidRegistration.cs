@@ -57,7 +57,7 @@ internal static class RigidRegistration
         for (int piece = 0; piece < count; piece++)
         {
             var origin = mesh.Positions[members[piece][0]];
-            var moment = default(Vector3d);
+            Vector3d moment = default;
             double area = 1e-30;
             foreach (int vertex in members[piece])
             {

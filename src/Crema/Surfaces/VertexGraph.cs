@@ -86,7 +86,7 @@ internal sealed class VertexGraph
             for (int vertex = 0; vertex < count; vertex++)
             {
                 var own = positions[vertex];
-                var sum = default(Vector3d);
+                Vector3d sum = default;
                 foreach (int neighbour in this[vertex])
                     sum += positions[neighbour] - own;
                 drift[vertex] = ((Vector3)sum).AsVector4() * inverseCounts[vertex];

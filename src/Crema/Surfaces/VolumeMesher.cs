@@ -12,7 +12,8 @@ namespace Crema.Surfaces;
 internal static class VolumeMesher
 {
     /// <summary>The voxels that a block's cells need for splines, with a voxel to spare for vertices that leave them.</summary>
-    private const int Margin = 2, Side = 8 + 2 * Margin + 1;
+    private const int Margin = 2;
+    private const int Side = 8 + 2 * Margin + 1;
 
     /// <summary>Fog is seldom smooth at the scale of its voxels.</summary>
     private const double FogSmoothing = 0.5;

@@ -61,7 +61,7 @@ internal readonly unsafe struct Lanes256(Vector256<float> value) : ILanes<Lanes2
 
     [MethodImpl(Inline)]
     public static Lanes256 PackingOf(Lanes256 mask) =>
-        Avx2.IsSupported ? new(Avx2.ConvertToVector256Int32(Compaction.LaneOrder(Bits(mask))).AsSingle()) : mask;
+        Avx2.IsSupported ? new(Compaction.LaneOrder(Bits(mask)).AsSingle()) : mask;
 
     [MethodImpl(Inline)]
     public static void StorePacked(Lanes256 packing, Lanes256 values, float* to)

@@ -4,6 +4,7 @@ using Crema.Rasterising;
 using Crema.Surfaces;
 using Crema.Tests.Surfaces;
 using Crema.Threading;
+using Crema.Vectors;
 using Crema.Verification;
 
 namespace Crema.Tests.Rasterising;
@@ -66,6 +67,52 @@ public class MeshBandTests
             return [.. Voxels(band).Values.Select(band.ClosestPoint)];
         }
         Assert.Equal(Points(1), Points(5));
+    }
+
+    /// <summary>
+    /// The levels give facets that are subdivided, ordinary ones, and so many that boxes and refining are used.
+    /// </summary>
+    [Theory]
+    [InlineData(0, 20)]
+    [InlineData(2, 8)]
+    [InlineData(4, 4)]
+    public void A_band_is_the_same_at_any_vector_width(int level, int radius)
+    {
+        var band = new Band(1, []);
+        var rasteriser = new MeshRasteriser(band);
+        var surface = new KeyframedSurface(Icosphere.Of(level).Moved(p => p * radius), null, new() { CreaseAngle = 90 });
+        rasteriser.Prepare((MeshShape)surface.ShapeAt(new(0, 1, 1, [])));
+        var narrow = Rows<Lanes128>();
+        Assert.NotEmpty(narrow);
+        Assert.Equal(narrow, Rows<Lanes256>());
+        Assert.Equal(narrow, Rows<Lanes512>());
+
+        unsafe List<int> Rows<T>() where T : unmanaged, ILanes<T>
+        {
+            var staging = new Staging(band.Geometry.Length);
+            var row = new LaneArray(32);
+            var bits = new List<int>();
+            for (int block = 0; block < band.Grid.Table.Count; block++)
+            {
+                staging.Clear();
+                bits.Add((int)rasteriser.Rasterise<T>(band.Grid.Table[block], staging));
+                for (int index = 0; index < band.Geometry.Length; index++)
+                {
+                    staging.CopyRow<T>(index, row.Lines);
+                    bits.AddRange(new Span<int>(row.Lines, staging.Count * Simd.Width));
+                }
+            }
+            return bits;
+        }
+    }
+
+    [Fact]
+    public void Needles_too_long_for_memory_are_refused()
+    {
+        // They have no area, but 600 · 4e6 voxels of length, which is more samples than an array can hold.
+        Vector3d[] corners = [.. Enumerable.Range(0, 1800).Select(i => new Vector3d(i % 3 * 2e6, i / 3 * 100, 0))];
+        var needles = new KeyframedSurface(new(corners, [.. Enumerable.Range(0, corners.Length)]));
+        Assert.Contains("long triangles", Assert.Throws<InputException>(() => needles.BandAt(0, 1)).Message);
     }
 
     private static Vector3d Place(Band band, Int3 voxel) =>
