@@ -185,15 +185,17 @@ internal sealed unsafe class SampleBins
     private void FillBins<V>(int item) where V : unmanaged, ILanes<V>
     {
         var some = bins.Span[(item * BinsPerItem)..Math.Min(bins.Length, (item + 1) * BinsPerItem)];
+        var nowhere = new Lanes3<V>(Nowhere, Nowhere, Nowhere);
         foreach (ref var bin in some)
         {
-            // The last vector is filled up first, and the samples then overwrite its start.
+            // The last group is filled up first, and the samples then overwrite its start.
             var last = (SampleLanes*)sorted.Lines + bin.FirstGroup + bin.Groups - 1;
-            nint lastLane = bin.Count - 1 & Width - V.Count;
-            var nowhere = new Lanes3<V>(Nowhere, Nowhere, Nowhere);
-            last->Point.Store(lastLane, nowhere);
-            last->Origin.Store(lastLane, nowhere);
-            last->Radius.Part<V>(lastLane) = default;
+            for (nint lane = 0; lane < Width; lane += V.Count)
+            {
+                last->Point.Store(lane, nowhere);
+                last->Origin.Store(lane, nowhere);
+                last->Radius.Part<V>(lane) = default;
+            }
             int place = bin.FirstGroup * Width;
             foreach (int sample in order.Span.Slice(place, bin.Count))
                 CopySample(FirstRow(unsorted, sample), FirstRow(sorted, place++));

@@ -102,6 +102,7 @@ public class MeshBandTests
                     bits.AddRange(new Span<int>(row.Lines, staging.Count * Simd.Width));
                 }
             }
+            GC.KeepAlive(row);
             return bits;
         }
     }
