@@ -1,5 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
 using Crema.Cli.Commands;
+using Crema.Formats.Parsing;
 
 namespace Crema.Cli;
 
@@ -12,8 +15,8 @@ internal static class CremaCommand
         new("Runs a fine 2D simulation on a moving 3D surface.")
         {
             new RunCommand(terminal, cancellation),
-            new NewCommand(terminal),
-            new InfoCommand(terminal),
+            new NewCommand(terminal, cancellation),
+            new InfoCommand(terminal, cancellation),
             new WedgeCommand(terminal, cancellation),
             new StoredResultsCommand(isBaking: false, terminal, cancellation),
             new StoredResultsCommand(isBaking: true, terminal, cancellation),
@@ -24,23 +27,26 @@ internal static class CremaCommand
 
     public static int Run(string[] arguments, Terminal terminal, CancellationToken cancellation = default)
     {
+        ParseResult? parsed = null;
         try
         {
             // A path may start with @, which would otherwise name a file of further arguments.
             var root = Create(terminal, cancellation);
-            var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
-            return parsed.Action is System.CommandLine.Invocation.ParseErrorAction
-                ? throw Misuse(parsed)
-                : parsed.Invoke(
-                    new() { Output = terminal.Output, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+            return parsed.Action switch
+            {
+                ParseErrorAction => throw Misuse(parsed),
+                HelpAction => ShowHelp(parsed, terminal.Output),
+                _ => Invoke(parsed, terminal.Output),
+            };
         }
         catch (InputException error)
         {
-            return Report(BadInput, $"error: {error.Message}");
+            return Report(UnreadableFileException.IsCauseOf(error) ? Failed : BadInput, $"error: {error.Message}");
         }
         catch (OperationCanceledException)
         {
-            return Report(Failed, "Stopped. The same command with --resume goes on from here.");
+            return Report(Failed, StopAdvice.For(parsed!, terminal.HasBegun));
         }
         catch (OutOfMemoryException)
         {
@@ -60,6 +66,18 @@ internal static class CremaCommand
             terminal.Messages.WriteLine(message);
             return status;
         }
+    }
+
+    private static int Invoke(ParseResult parsed, TextWriter output) =>
+        parsed.Invoke(new() { Output = output, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+
+    // The library names the program after its assembly, and offers no other name.
+    private static int ShowHelp(ParseResult parsed, TextWriter output)
+    {
+        using var help = new StringWriter();
+        int status = Invoke(parsed, help);
+        output.Write(help.ToString().Replace($"  {RootCommand.ExecutableName} ", "  crema ", StringComparison.Ordinal));
+        return status;
     }
 
     private static InputException Misuse(ParseResult parsed)

@@ -28,6 +28,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         }
     }
 
+    /// <summary>Whether the command has taken over its folder, so that --resume goes on with its work.</summary>
+    public bool HasBegun { get; set; }
+
     public static string Duration(double seconds) =>
         seconds < 60 ? $"{seconds:F1} s"
         : seconds < 3600 ? $"{(int)seconds / 60} min {(int)seconds % 60} s"

@@ -22,7 +22,7 @@ public sealed class Animation : IFrameSource
         {
             (FirstFrame, var paths) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            (Format, Fps) = SequenceCheck.Run(pattern, paths, options);
+            (Format, Fps, SideFiles) = SequenceCheck.Run(pattern, paths, options);
             return;
         }
 
@@ -30,6 +30,7 @@ public sealed class Animation : IFrameSource
         var format = file.Length > 0 ? FileFormat.Of(file) : throw file.Damaged("it has no bytes");
         onlyFile = format.Open(file, options);
         (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
+        SideFiles = [onlyFile.SideFiles];
         var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
         var (first, last) = frames ?? (lowest, highest);
         if (!IsStill && (first < lowest || last > highest))
@@ -63,6 +64,9 @@ public sealed class Animation : IFrameSource
 
     /// <summary>What the frames hold. The first use reads up to the first frame that is not empty.</summary>
     public GeometryKind Kind => firstFilled.Value.Kind;
+
+    /// <summary>For each of <see cref="Files"/>, the paths of the other files on which its frames depend.</summary>
+    internal IReadOnlyList<string>[] SideFiles { get; }
 
     /// <summary>The index of the first frame that is not empty, or 0 if all are.</summary>
     internal int FirstFilledIndex => firstFilled.Value.Index;

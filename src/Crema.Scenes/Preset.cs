@@ -31,6 +31,8 @@ public static class Preset
                 + $"Choose one of: {string.Join(", ", Names)}.");
         }
         var (scene, shot) = Open(path, options ?? new());
+        if (File.Exists(path) && new SceneFiles([scene], withSceneFiles: false).Contains(path))
+            throw new InputException($"{path}: this is the surface, which the scene would replace. Give --out another name.");
         var survey = new Survey(shot);
         if (!(survey.Area > 0))
             throw scene.Surface.Error("it has no area in any frame. Check the cache with crema info.");

@@ -20,12 +20,15 @@ public record ResultOptions
 
     /// <summary>Pictures and textures that were written before this time, in UTC, do not count as done.</summary>
     internal DateTime KeepsSince { get; init; }
+
+    /// <summary>Is called once the folder is this command's, so that from then on <see cref="Resume"/> goes on with it.</summary>
+    internal Action? Begun { get; init; }
 }
 
 /// <summary>Where and how a scene is run.</summary>
 public sealed record RunOptions : ResultOptions
 {
-    /// <summary>Whether earlier results in the folder may be removed.</summary>
+    /// <summary>Whether earlier results in the folder may be removed, once the first new frames are ready.</summary>
     public bool Overwrite { get; init; }
 
     /// <summary>A frame of an earlier run up to which results stay as they are. The scene's settings apply after it.</summary>
@@ -36,4 +39,7 @@ public sealed record RunOptions : ResultOptions
 
     /// <summary>A wedge warns about the scene's keys itself, once for all its runs.</summary>
     internal bool IsPartOfWedge { get; init; }
+
+    /// <summary>Further scenes whose inputs must stay, as those of a wedge's other runs.</summary>
+    internal IEnumerable<Scene> OtherScenes { get; init; } = [];
 }

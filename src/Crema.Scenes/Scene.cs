@@ -27,8 +27,8 @@ public sealed class Scene
         SceneKeys.Root.Check(Root);
         SurfaceKeys.Check(Surface);
         Settings = SettingsReader.Read(Root);
-        Name = Output?["name"]?.Text ?? ResultFolder.SafeName(System.IO.Path.GetFileNameWithoutExtension(path));
-        if (Output?["name"] is { } name && (ResultFolder.SafeName(Name) != Name || Name.Length > 100))
+        Name = Output?["name"]?.Text ?? ResultNames.Safe(System.IO.Path.GetFileNameWithoutExtension(path));
+        if (Output?["name"] is { } name && (ResultNames.Safe(Name) != Name || Name.Length > 100))
             throw name.Error("it starts file names, so it may have up to 100 characters and none of / \\ : * ? \" < > | % #.");
     }
 

@@ -21,14 +21,21 @@ public sealed class SceneRun
     private readonly RunSetup setup;
     private readonly CheckpointKeeper checkpoints;
     private readonly WriteQueue queue;
+    private readonly List<StageTime> earlierTimes;
     private readonly Stopwatch sinceDigest = new();
     private readonly FrameCollector collector = new();
 
-    private SceneRun(Scene scene, Shot shot, ResultFolder folder, RunOptions options, StageClock clock)
+    private SceneRun(Scene scene, Shot shot, ResultFolder folder, RunSetup setup, IRunObserver? observer, StageClock clock)
     {
-        (this.scene, this.shot, this.folder, observer, this.clock) = (scene, shot, folder, options.Observer, clock);
-        using var measurement = clock.Measure("open input");
-        (setup, checkpoints, queue) = (new(scene, shot, folder, options), new(folder, shot, new(scene), clock), new(clock));
+        this.scene = scene;
+        this.shot = shot;
+        this.folder = folder;
+        this.setup = setup;
+        this.observer = observer;
+        this.clock = clock;
+        checkpoints = new(folder, shot.Frames, new(scene), clock);
+        queue = new(clock);
+        earlierTimes = setup.EarlierTimes;
     }
 
     private RunRecord Record => setup.Record;
@@ -42,59 +49,73 @@ public sealed class SceneRun
     /// Stops the run. A frame that ends within a few seconds is still written, with a checkpoint.
     /// </param>
     /// <exception cref="InputException">The scene, an input or an option is wrong, or the folder cannot be used.</exception>
-    /// <exception cref="IOException">A result could not be written.</exception>
+    /// <exception cref="IOException">A result could not be written, or an earlier one could not be read.</exception>
     /// <exception cref="OperationCanceledException">
     /// The run was stopped; <see cref="ResultOptions.Resume"/> goes on with it.
     /// </exception>
     public static RunSummary Run(Scene scene, RunOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        string path = options.Folder ?? scene.OutputFolder;
-        if (options.BranchFolder is { } other && Path.GetRelativePath(path, other) == ".")
-            options = options with { BranchFolder = null, Resume = true };
-        if (options.Overwrite && (options.Resume || options is { BranchFrame: not null, BranchFolder: null }))
-            throw new InputException("--overwrite removes the results from which --resume and --from go on. "
-                + "Give only one of them.");
         if (options.BranchFolder is { } missing && !Directory.Exists(missing))
             throw new InputException($"{missing}: there is no such folder. Name the results of an earlier run.");
+        CheckOverwrite(options);
 
         using var threads = Workers.Use(options.Threads);
         var clock = new StageClock();
         Shot shot;
         using (clock.Measure("open input"))
-            shot = new(scene, options.Frames);
-        using var folder = new ResultFolder(path);
-        return new SceneRun(scene, shot, folder, options, clock).Execute(cancellation);
+            shot = Interruptible.Run(() => new Shot(scene, options.Frames), cancellation);
+        using var folder = new ResultFolder(
+            options.Folder ?? scene.OutputFolder, new(options.OtherScenes.Prepend(scene)), isShared: false, cancellation);
+        if (options.BranchFolder is { } other && FileIdentity.AreSameFolder(folder.Path, other))
+        {
+            options = options with { BranchFolder = null, Resume = options.Resume || options.BranchFrame is null };
+            CheckOverwrite(options);
+        }
+        RunSetup setup;
+        using (clock.Measure("open input"))
+            setup = Interruptible.Run(() => new RunSetup(scene, shot, folder, options, cancellation), cancellation);
+        return new SceneRun(scene, shot, folder, setup, options.Observer, clock).Execute(cancellation);
+    }
+
+    private static void CheckOverwrite(RunOptions options)
+    {
+        if (options.Overwrite && (options.Resume || options is { BranchFrame: not null, BranchFolder: null }))
+            throw new InputException("--overwrite removes the results from which --resume and --from go on. "
+                + "Give only one of them.");
     }
 
     private RunSummary Execute(CancellationToken cancellation)
     {
-        setup.Begin(checkpoints, cancellation);
+        setup.Begin(checkpoints);
+        using var abandonment = new CancellationTokenSource();
+        using var registration = cancellation.Register(() => abandonment.CancelAfter(TimeToFinishFrame));
         try
         {
-            SimulateFrames(cancellation);
+            SimulateFrames(cancellation, abandonment.Token);
         }
         catch (Exception error) when (error is InputException or OperationCanceledException)
         {
             queue.Join();
             Record.Warnings.Add(
                 error is InputException ? $"The run failed. {error.Message}" : "The run was stopped before its end.");
-            if (!queue.HasFailed && Record.Statistics.Count > 0)
-                Conclude(withMovie: false);
+            if (setup.Takeover.IsDone && !queue.HasFailed)
+            {
+                Digest().Write();
+                RunDigest.WriteReport(scene, Record, folder);
+            }
             throw;
         }
         finally
         {
             queue.Join();
         }
-        Conclude(withMovie: new OutputPlan(scene).HasPng);
+        Conclude(abandonment.Token);
         return new(folder.Path, new(Record.FirstFrame, Record.Frame), clock.With(setup.Simulation), Record.AllWarnings);
     }
 
-    private void SimulateFrames(CancellationToken cancellation)
+    private void SimulateFrames(CancellationToken cancellation, CancellationToken abandonment)
     {
-        using var abandonment = new CancellationTokenSource();
-        using var registration = cancellation.Register(() => abandonment.CancelAfter(TimeToFinishFrame));
         if (!IsComplete)
         {
             var left = new FrameRange(Record.Frame + 1, shot.Frames.Last);
@@ -106,10 +127,10 @@ public sealed class SceneRun
         {
             long start = Stopwatch.GetTimestamp();
             if (Record.Statistics.Count > 0)
-                setup.Simulation.Reach(Record.Frame + 1, scene, shot, abandonment.Token);
+                setup.Simulation.Reach(Record.Frame + 1, scene, shot, abandonment);
             bool isStopping = cancellation.IsCancellationRequested;
             int warned = Record.Warnings.Count;
-            Store(Stopwatch.GetElapsedTime(start), isStopping);
+            Store(Stopwatch.GetElapsedTime(start), isStopping, abandonment);
             for (; warned < Record.Warnings.Count; warned++)
                 observer?.Warned(Record.Warnings[warned]);
             var statistics = setup.Simulation.Statistics;
@@ -119,47 +140,86 @@ public sealed class SceneRun
                 throw new OperationCanceledException(cancellation);
         }
         queue.Wait();
+        setup.Takeover.Commit();
     }
 
     /// <summary>Starts to write the frame that the simulation is at. What counts it as done is written after its files.</summary>
-    private void Store(TimeSpan time, bool isStopping)
+    private void Store(TimeSpan time, bool isStopping, CancellationToken abandonment)
     {
         using (clock.Measure("wait for writing"))
             queue.Wait();
         collector.CollectIfDue();
-        var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, folder) ?? [];
+        var files = new Drafts(folder, abandonment);
+        var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, files) ?? [];
         Record.Add(setup.Simulation, time.TotalSeconds);
         bool isLast = IsComplete || isStopping;
-        var commit = isLast || checkpoints.IsDueAt(Record.Frame)
-            ? checkpoints.Draft(Record, setup.Simulation, checkpoints.IsKeptAt(Record.Frame))
-            : null;
-        var digest = commit is not null || !sinceDigest.IsRunning || sinceDigest.Elapsed.TotalSeconds > 0.5 ? Digest() : null;
-        queue.Start(jobs, () =>
+        // The first frame is only the initial state, so old results stay until a step has succeeded too.
+        if (Record.Statistics.Count == 1 && setup.Takeover.RemovesFrames && !isLast)
+            queue.Start(jobs, () => setup.Takeover.Incoming.Add(files), overlaps: true);
+        else
+            queue.Start(jobs, Commitment(files, isLast), overlaps: !isLast);
+    }
+
+    /// <summary>Takes what else is due at this frame, and returns what makes all of it count.</summary>
+    private Action Commitment(Drafts files, bool isLast)
+    {
+        var checkpoint = isLast || checkpoints.IsDueAt(Record.Frame) ? new Drafts(folder) : null;
+        var digest = checkpoint is not null || !sinceDigest.IsRunning || sinceDigest.Elapsed.TotalSeconds > 0.5 ? Digest() : null;
+        string? replaced = checkpoint is null
+            ? null
+            : checkpoints.Draft(Record, setup.Simulation, checkpoints.IsKeptAt(Record.Frame), checkpoint);
+        return () =>
         {
+            setup.Takeover.Commit();
+            folder.Commit(files);
             digest?.Write();
-            commit?.Invoke();
-        }, overlaps: !isLast);
+            if (checkpoint is not null)
+                checkpoints.Commit(checkpoint, replaced);
+        };
     }
 
     private RunDigest Digest()
     {
         sinceDigest.Restart();
-        return new(scene, Record, folder, shot.IsZUp, setup.Writer?.Inputs ?? [], IsComplete);
+        setup.Inputs.StampFrames(Record);
+        var digest = new RunDigest(scene, Record, folder, shot.IsZUp, setup.Writer?.Inputs ?? [], IsComplete);
+        digest.Notes.AddRange(setup.Inputs.NewNotes(Record.Frame));
+        digest.Notes.AddRange(TimesNote());
+        return digest;
     }
 
-    private void Conclude(bool withMovie)
+    private List<string> TimesNote() => setup.WritesFrames
+        ? [FolderRecord.NoteLine(StageClock.NoteKey, StageClock.NoteOf(clock.With(setup.Simulation, earlierTimes)))]
+        : [];
+
+    private void Conclude(CancellationToken abandonment)
     {
         var digest = Digest();
         digest.Write();
-        if (withMovie)
+        foreach (var format in new OutputPlan(scene).Formats)
         {
-            using var measurement = clock.Measure("write movie");
-            if (Pictures.WriteMovie(scene, folder, digest.Manifest) is { } warning)
+            if (WriteSequence(format, digest.Manifest, abandonment) is { } warning)
             {
                 Record.Warnings.Add(warning);
                 observer?.Warned(warning);
             }
         }
-        RunDigest.WriteReport(scene, Record, folder, clock.With(setup.Simulation));
+        folder.Append(TimesNote());
+        RunDigest.WriteReport(scene, Record, folder);
+    }
+
+    /// <summary>Writes a format's files of all frames unless they are there: any that a new frame outdates have gone.</summary>
+    /// <returns>A warning, if there is cause for one.</returns>
+    private string? WriteSequence(OutputFormat format, Manifest results, CancellationToken abandonment)
+    {
+        List<string> files = [.. format.SequenceFilesOf(scene, scene.Name, results.Frames)];
+        if (files.TrueForAll(folder.Record.IsCurrent))
+        {
+            return files.Find(file => folder.Record.StateOf(file) != FileState.Own) is { } other
+                ? KeptFrames.ChangedWarning(folder[other])
+                : null;
+        }
+        using var measurement = clock.Measure($"write {format.SequenceName}");
+        return format.WriteSequence(scene, folder, results, abandonment);
     }
 }

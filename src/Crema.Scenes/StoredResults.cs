@@ -38,12 +38,17 @@ public sealed class StoredResults
 
     internal FrameRange Frames { get; }
 
+    private FileSeries PictureFiles => FileSeries.Of("png", manifest.Name);
+
     /// <summary>The scene that made a result folder, as it was run, with any further changes.</summary>
     /// <exception cref="InputException">The folder has no results.</exception>
     public static Scene SceneOf(string folder, IEnumerable<string>? overrides = null)
     {
         var manifest = Manifest.Load(folder);
-        return Scene.Parse(manifest.SceneText, Path.GetFullPath(Path.Combine(folder, manifest.ScenePath)), overrides);
+        string path = Path.GetFullPath(Path.Combine(folder, manifest.ScenePath));
+        // Through a link, ".." is the parent of where the folder really is.
+        string real = Path.GetFullPath(Path.Combine(FileIdentity.Resolved(folder), manifest.ScenePath));
+        return Scene.Parse(manifest.SceneText, !File.Exists(path) && File.Exists(real) ? real : path, overrides);
     }
 
     /// <summary>
@@ -53,96 +58,143 @@ public sealed class StoredResults
     public static void Render(Scene scene, ResultOptions? options = null, CancellationToken cancellation = default)
     {
         var results = new StoredResults(scene, options);
-        results.Do(results.Rendering(), cancellation);
+        results.Do(isBaking: false, isWhole: options?.Frames is null, cancellation);
         if (options?.Frames is null)
-            results.FinishPictures();
+            results.FinishPictures(cancellation);
     }
 
     /// <summary>
     /// Bakes the textures that the scene's <c>[output.textures]</c> table asks for, or else a PNG of each field.
     /// </summary>
     /// <exception cref="InputException">The results are missing, or there is no mesh with UVs.</exception>
-    public static void Bake(Scene scene, ResultOptions? options = null, CancellationToken cancellation = default)
-    {
-        var results = new StoredResults(scene, options);
-        results.Do(results.Baking(), cancellation);
-    }
+    public static void Bake(Scene scene, ResultOptions? options = null, CancellationToken cancellation = default) =>
+        new StoredResults(scene, options).Do(isBaking: true, isWhole: false, cancellation);
 
-    /// <summary>Finds the mistakes that show without drawing or baking.</summary>
-    internal void Check(bool isBaking)
+    /// <summary>Finds the mistakes that show without drawing or baking, and the files in the way.</summary>
+    internal void Check(bool isBaking, CancellationToken cancellation)
     {
-        _ = isBaking ? Baking() : Rendering();
-        _ = Read(Frames.First);
+        using var folder = Open(cancellation);
+        Prepare(isBaking, isWhole: !isBaking, folder, cancellation);
+        Interruptible.Run(() => Read(Frames.First), cancellation);
     }
 
     /// <summary>Makes the movie, and gives the report a player if the run drew no pictures.</summary>
-    internal void FinishPictures()
+    internal void FinishPictures(CancellationToken cancellation)
     {
+        using var folder = Open(cancellation);
         for (int frame = Frames.First; frame <= Frames.Last; frame++)
         {
-            if (!IsDone(PictureFile(frame)))
-                throw new InputException($"{Path.Combine(Folder, PictureFile(frame))} was not drawn. Render that frame again.");
+            cancellation.ThrowIfCancellationRequested();
+            if (!IsDone(PictureFiles.At(frame), folder))
+                throw new InputException($"{folder[PictureFiles.At(frame)]} was not drawn. Render that frame again.");
         }
-        using var folder = new ResultFolder(Folder, isShared: true);
-        if (Pictures.WriteMovie(scene, folder, manifest) is { } warning)
+        if (new PngOutput().WriteSequence(scene, folder, manifest, cancellation) is { } warning)
             options.Observer?.Warned(warning);
-        if (!new OutputPlan(SceneOf(Folder)).HasPng && Checkpoint.In(Folder) is [var last, ..]
-            && Checkpoint.Open(last.Path) is { Record: { Statistics.Count: > 0 } record })
-        {
-            record.Statistics.RestoreSeconds(folder[ResultFolder.Statistics]);
-            RunDigest.WriteReport(scene, record, folder, []);
-        }
+        if (RecordForReport(folder, cancellation) is { } record)
+            RunDigest.WriteReport(scene, record, folder);
+    }
+
+    private ResultFolder Open(CancellationToken cancellation) =>
+        new(Folder, new([scene, SceneOf(Folder)]), isShared: true, cancellation);
+
+    /// <summary>What the report is written from, if it has no player and there is a checkpoint to tell of the run.</summary>
+    private RunRecord? RecordForReport(ResultFolder folder, CancellationToken cancellation)
+    {
+        if (new OutputPlan(SceneOf(Folder)).HasPng)
+            return null;
+        var record = Checkpoint.In(Folder).Where(entry => folder.Record.StateOf(entry.File) == FileState.Own).Take(1)
+            .Select(entry => Checkpoint.Open(folder[entry.File], cancellation)?.Record).FirstOrDefault();
+        record?.Statistics.RestoreSeconds(folder[ResultNames.Statistics]);
+        return record is { Statistics.Count: > 0 } ? record : null;
     }
 
     private Work Rendering()
     {
         bool isZUp = scene.Surface["up"] is { } up ? SurfaceKeys.IsZ(up) : manifest.IsZUp;
         var pictures = new Pictures(scene, look, manifest.Outline, isZUp);
-        options.Observer.Tell(SceneWarnings.OfStored(scene, look, isBaking: false));
-        return new("Rendering", PictureFile, (frame, mesh, folder) => pictures.Write(mesh, folder, manifest.Name, frame));
+        return new("Rendering", [PictureFiles], (frame, mesh, drafts) => pictures.Write(mesh, drafts, PictureFiles.At(frame)));
     }
 
     private Work Baking()
     {
-        var (textures, key) = (new Textures(scene, channels, look), new OutputPlan(scene).UserMesh);
+        var textures = new Textures(scene, channels, look, manifest.Name);
+        var key = new OutputPlan(scene).UserMesh;
         bool isStored = key is not null && key.Text == new OutputPlan(SceneOf(Folder)).UserMesh?.Text;
         var userMesh = isStored ? null : UserMesh.Open(scene, new(scene, manifest.Frames), key);
-        options.Observer.Tell(SceneWarnings.OfStored(scene, look, isBaking: true));
-        return new("Baking", frame => textures.LastFile(manifest.Name, frame), (frame, stored, folder) =>
+        return new("Baking", textures.Names.All.ConvertAll(texture => texture.Files), (frame, stored, drafts) =>
         {
-            var texels = textures.TexelsOn(userMesh is null ? stored : userMesh(frame) with { Attributes = [] });
-            textures.Write(userMesh is null ? texels : new MeshSampler(stored).SampleOnto(texels), folder, manifest.Name, frame);
-        });
+            var texels = textures.TexelsOn(userMesh is null ? stored : userMesh.At(frame) with { Attributes = [] });
+            textures.Write(userMesh is null ? texels : new MeshSampler(stored).SampleOnto(texels), drafts, frame);
+        })
+        { Warnings = textures.Names.Warnings };
     }
 
-    private void Do(Work work, CancellationToken cancellation)
+    /// <summary>Lists the files to write, and makes sure that their names are free and their meshes can be read.</summary>
+    private Work Prepare(bool isBaking, bool isWhole, ResultFolder folder, CancellationToken cancellation)
     {
-        using var threads = Workers.Use(options.Threads);
-        using var folder = new ResultFolder(Folder, isShared: true);
-        options.Observer?.Started($"{work.Activity} {manifest.Name} in {Folder}, {Frames.InWords}", Frames.Count);
+        var work = Interruptible.Run(() => isBaking ? Baking() : Rendering(), cancellation);
+        options.Observer.Tell([.. SceneWarnings.OfStored(scene, look, isBaking), .. work.Warnings]);
         for (int frame = Frames.First; frame <= Frames.Last; frame++)
         {
             cancellation.ThrowIfCancellationRequested();
-            bool isDone = options.Resume && IsDone(work.LastFile(frame));
-            if (!isDone)
-                work.Write(frame, Read(frame), folder);
-            options.Observer?.FrameDone(frame, isDone ? "done before" : "");
+            var due = work.Series.ConvertAll(files => files.At(frame)).FindAll(file => !(options.Resume && IsDone(file, folder)));
+            due.ForEach(folder.Claim);
+            work.Due.UnionWith(due);
+            if (due.Count > 0)
+                StoredMesh.Open(MeshPath(frame));
+        }
+        if (!isWhole)
+            return work;
+        foreach (string movie in new PngOutput().SequenceFilesOf(scene, manifest.Name, manifest.Frames))
+            folder.Claim(movie);
+        if (RecordForReport(folder, cancellation) is not null)
+            folder.Claim(ResultNames.Report);
+        return work;
+    }
+
+    private void Do(bool isBaking, bool isWhole, CancellationToken cancellation)
+    {
+        using var threads = Workers.Use(options.Threads);
+        using var folder = Open(cancellation);
+        var work = Prepare(isBaking, isWhole, folder, cancellation);
+        options.Observer?.Started($"{work.Activity} {manifest.Name} in {Folder}, {Frames.InWords}", Frames.Count);
+        // The old files stay until each is replaced. The first new one marks them, so that --resume can tell them apart.
+        List<string>? outdated = [.. work.Due.Where(file => File.Exists(folder[file])).Select(FolderRecord.OutdatedLine)];
+        foreach (int frame in Enumerable.Range(Frames.First, Frames.Count))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            bool isDue = work.Series.Exists(files => work.Due.Contains(files.At(frame)));
+            if (isDue)
+            {
+                var drafts = new Drafts(folder, cancellation) { Filter = work.Due.Contains };
+                Interruptible.Run(() => work.Write(frame, Read(frame), drafts), cancellation);
+                folder.Commit(drafts, outdated);
+                outdated = null;
+                options.Begun?.Invoke();
+            }
+            options.Observer?.FrameDone(frame, isDue ? "" : "done before");
         }
     }
+
+    private string MeshPath(int frame) => Path.Combine(Folder, FileSeries.Of("ply", manifest.Name).At(frame));
 
     private Mesh Read(int frame)
     {
         string[] names = [Channels.Flow, .. channels.FieldNames,
             .. channels.Inputs.Select(input => Channels.InputPrefix + input)];
-        string file = Path.Combine(Folder, ResultFolder.FrameFile("ply", manifest.Name, frame));
-        return StoredMesh.Read(file, names.Select(name => (name, channels[name])));
+        return StoredMesh.Read(MeshPath(frame), names.Select(name => (name, channels[name])));
     }
 
-    private string PictureFile(int frame) => ResultFolder.FrameFile("png", manifest.Name, frame);
+    private bool IsDone(string file, ResultFolder folder) =>
+        folder.Record.IsCurrent(file) && File.GetLastWriteTimeUtc(folder[file]) >= options.KeepsSince
+        && (folder.Record.StateOf(file) == FileState.Own || FileMarks.IsUsableFrame(folder[file]));
 
-    private bool IsDone(string file) =>
-        new FileInfo(Path.Combine(Folder, file)) is { Exists: true } found && found.LastWriteTimeUtc >= options.KeepsSince;
+    /// <summary>What is done for each frame, and the files that it writes.</summary>
+    private sealed record Work(string Activity, List<FileSeries> Series, Action<int, Mesh, Drafts> Write)
+    {
+        public List<string> Warnings { get; init; } = [];
 
-    /// <summary>What is done for each frame, and the file whose presence shows that it has been.</summary>
-    private sealed record Work(string Activity, Func<int, string> LastFile, Action<int, Mesh, ResultFolder> Write);
+        /// <summary>Those of the files that are not done.</summary>
+        public HashSet<string> Due { get; } = [];
+    }
 }

@@ -60,11 +60,11 @@ internal static class SceneTargets
 
     // The checksum is left out of the seed and made anew for each input, so that what is behind it is reached.
     public static Target Checkpoints { get; } =
-        new(Restore, () => [Stored(folder => Checkpoint.In(folder)[0].Path)[..^sizeof(uint)]]);
+        new(Restore, () => [Stored(folder => Path.Combine(folder, Checkpoint.In(folder)[0].File))[..^sizeof(uint)]]);
 
     public static Target Manifests { get; } = new(
-        (content, work) => Manifest.Load(Path.GetDirectoryName(Target.Store(work, ResultFolder.Manifest, content))!).ToJson(),
-        () => [Stored(folder => Path.Combine(folder, ResultFolder.Manifest))]);
+        (content, work) => Manifest.Load(Path.GetDirectoryName(Target.Store(work, ResultNames.Manifest, content))!).ToJson(),
+        () => [Stored(folder => Path.Combine(folder, ResultNames.Manifest))]);
 
     public static Target Jobs { get; } = new((content, work) => JobFile.Load(Target.Store(work, JobFile.Name, content)), () =>
     [

@@ -44,7 +44,7 @@ public sealed class InterruptionTests(InterruptionTests.UnbrokenRun unbroken) : 
         Assert.Equal(1, result.ExitCode);
         Assert.Contains("could not be written", result.Error);
         Assert.DoesNotContain("   at ", result.Error);
-        AssertResumes("full");
+        AssertResumes("full", "checkpoints/0004.checkpoint");
     }
 
     private static Held HoldAtFrame(Process process, int frame)
@@ -56,14 +56,14 @@ public sealed class InterruptionTests(InterruptionTests.UnbrokenRun unbroken) : 
         return new(process);
     }
 
-    private void AssertResumes(string results)
+    private void AssertResumes(string results, params string[] earlierEnds)
     {
         var whole = Bench.Files(results).Where(file => file[..3] is "ply" or "vdb" or "png").ToList();
         Assert.InRange(whole.Count, 3 * 3, 3 * Frames - 1);
         Assert.All(whole, file => Assert.Equal(Bench.Hash($"unbroken/{file}"), Bench.Hash($"{results}/{file}")));
         Assert.Contains("Resuming", Bench.Run(results, "--resume", "--threads", "1"));
         Assert.Equal(Bench.Contents("unbroken"), Bench.Contents(results));
-        Assert.Equal(Bench.Files("unbroken"), Bench.Files(results));
+        Assert.Equal(Bench.Files("unbroken"), Bench.Files(results).Except(earlierEnds));
     }
 
     public sealed class UnbrokenRun : IDisposable

@@ -1,19 +1,19 @@
 using Crema.Formats;
 using Crema.Geometry;
+using Crema.Scenes.Storage;
+using Crema.Scenes.Tests.Safety;
 
 namespace Crema.Scenes.Tests;
 
-/// <summary>Releases/ has a small result folder from each release. Once that is out, its folder is never made again.</summary>
+/// <summary>Releases/ has small result folders from each release and each version of a format. None is ever made again.</summary>
 public class ReleaseTests
 {
     [Theory]
     [InlineData("0.1")]
+    [InlineData("record-1")]
     public void Results_of_an_earlier_release_are_drawn_and_resumed(string release)
     {
-        using var bench = new Workbench("");
-        string stored = Path.Combine(TestEnvironment.Repository, "tests", "Crema.Scenes.Tests", "Releases", release);
-        foreach (string file in Directory.GetFiles(stored, "*", SearchOption.AllDirectories))
-            File.Copy(file, bench.Write(Path.GetRelativePath(stored, file), ""), overwrite: true);
+        using var bench = Sample(release);
         var totals = bench.Column("results", "oil_total");
 
         Workbench.Expect(0, "render", bench["results"], "--set", "output.movie=false");
@@ -35,5 +35,81 @@ public class ReleaseTests
             Assert.Equal(point.Y * Math.Exp(-6 * Time), Values("tint")[2 * vertex], 0.005);
             Assert.Equal(0.1 * Math.Cos(Math.PI * point.X) * Math.Cos(2 * Math.PI * Time), Values("height")[vertex], 0.004);
         }
+    }
+
+    [Fact]
+    public void A_record_of_version_1_is_read()
+    {
+        using var bench = Sample("record-1");
+        var record = new FolderRecord(bench["results"], default);
+        Assert.Equal(bench.Files("results").Except([RecordLog.Name]), record.Names.Order(StringComparer.Ordinal));
+        Assert.All(record.Names, file => Assert.Equal(FileState.Own, record.StateOf(file, isAtStake: true)));
+        Assert.Contains(Runs.StageClock.TimesIn(record), stage => stage.Name == "waves");
+    }
+
+    [Fact]
+    public void Without_a_record_all_that_Crema_wrote_is_overwritten_and_nothing_else()
+    {
+        using var bench = Sample("0.1-media");
+        bench.Write("results/textures/shot.oil.0002.png", Benches.Mine);
+        File.Copy(bench["results/png/shot.0001.png"], bench["results/textures/shot.basecolor.0001.png"]);
+        File.Copy(bench["results/ply/shot.0003.ply"], bench["results/ply/shot.0004.ply"]);
+        Assert.Contains("has results already", bench.Refusal("results"));
+        Assert.Contains("shot.0004.ply: this is in the way", bench.Refusal("results", "--overwrite"));
+        bench.Run("results", "--overwrite", "--set", "output.formats=[]");
+        Assert.Equal([".crema-record", ".lock", "checkpoints/0004.checkpoint", "checkpoints/start.checkpoint",
+            "ply/shot.0004.ply", "report.html", "result.json", "stats.csv", "textures/shot.basecolor.0001.png",
+            "textures/shot.oil.0002.png"], bench.Files("results"));
+    }
+
+    [Fact]
+    public void Without_a_record_a_folder_is_drawn_baked_mended_and_branched()
+    {
+        using var bench = Sample("0.1-media");
+        var before = bench.Snapshot("results");
+        bench.Run("twig", "--from", "2", "--from-folder", bench["results"]);
+        Assert.Equal(before, bench.Snapshot("results"));
+        Assert.Equal(bench.Hash("results/textures/shot.oil.0002.exr"), bench.Hash("twig/textures/shot.oil.0002.exr"));
+
+        Workbench.Expect(0, "render", bench["results"], "--set", "render.size=16");
+        Workbench.Expect(0, "bake", bench["results"], "--set", "output.textures={size=16,formats=['png','exr']}");
+        File.Delete(bench["results/vdb/shot.0002.vdb"]);
+        bench.Run("results", "--resume");
+        Assert.Equal(4, bench.Files("results/vdb").Length);
+        Assert.True(File.Exists(bench["results/checkpoints/0003.checkpoint"]));
+        bench.Run("results", "--from", "1", "--frames", "1-2", "--set", "fields.oil.reaction=1");
+        Assert.Equal(["shot.0001.ply", "shot.0002.ply"], bench.Files("results/ply"));
+        Assert.Equal(["shot.0001.png"], bench.Files("results/png"));
+    }
+
+    [Fact]
+    public void Without_a_record_a_killed_run_owns_the_frames_past_those_that_it_names()
+    {
+        using var bench = Sample("0.1-media");
+        File.Delete(bench["results/checkpoints/0003.checkpoint"]);
+        bench.Write("results/result.json", File.ReadAllText(bench["results/result.json"])
+            .Replace("\"last_frame\": 3", "\"last_frame\": 1").Replace("\"complete\": true", "\"complete\": false"));
+        bench.Run("results", "--resume");
+        Assert.Equal([1, 2, 3, 4], bench.Column("results", "frame"));
+    }
+
+    [Theory]
+    [InlineData("--resume", 3)]
+    [InlineData("--overwrite", 1)]
+    public void Without_a_record_a_wedge_goes_on_or_is_replaced(string flag, int last)
+    {
+        using var bench = Sample("0.1-media");
+        var result = Workbench.Crema("wedge", bench.Scene, "--out", bench["wedge"], "--frames", $"1-{last}", flag,
+            "--set", "output.formats=png", "--set", "output.movie=false", "--vary", "fields.oil.reaction=0,log(-oil)");
+        Assert.Matches(last == 1 ? "Done" : "1 of the 2 runs did not finish.*blew up", result.Error);
+        Assert.Equal(last, bench.Files("wedge/fields.oil.reaction=0/png").Length);
+        Assert.Equal(last > 1, bench.Files("wedge").Any(file => file.EndsWith(".error.txt", StringComparison.Ordinal)));
+    }
+
+    private static Workbench Sample(string release)
+    {
+        var bench = new Workbench("");
+        bench.CopyIn(Path.Combine(TestEnvironment.Repository, "tests", "Crema.Scenes.Tests", "Releases", release), ".");
+        return bench;
     }
 }

@@ -15,7 +15,8 @@ public class ResumeTests
         bench.Run("parts", "--frames", "1-4", "--resume", "--threads", "1");
         Assert.Contains("frames 5 to 8", bench.Run("parts", "--resume", "--threads", "2"));
         Assert.Equal(bench.Contents("whole"), bench.Contents("parts"));
-        Assert.Equal(bench.Files("whole"), bench.Files("parts"));
+        Assert.Equal(["checkpoints/0001.checkpoint", "checkpoints/0004.checkpoint"],
+            bench.Files("parts").Except(bench.Files("whole")));
         Assert.Equal(bench.Hash("whole/checkpoints/0008.checkpoint"), bench.Hash("parts/checkpoints/0008.checkpoint"));
         Assert.All(bench.Column("parts", "seconds").Skip(1), seconds => Assert.True(seconds > 0));
 
@@ -68,7 +69,8 @@ public class ResumeTests
         Assert.Equal(bench.Hash($"trunk/vdb/shot.000{frame}.vdb"), bench.Hash($"expected/vdb/shot.000{frame}.vdb"));
         Assert.NotEqual(bench.Hash($"trunk/vdb/shot.000{frame + 1}.vdb"), bench.Hash($"expected/vdb/shot.000{frame + 1}.vdb"));
 
-        bench.Write("branch/ply/shot.0001.ply", "left by a branch that was killed as it copied");
+        // Crema 0.1 leaves no more than this if it is killed as it copies.
+        File.Copy(bench["trunk/ply/shot.0001.ply"], bench.Write("branch/ply/shot.0001.ply", ""), overwrite: true);
         bench.Run("branch", ["--resume", "--from", $"{frame}", "--from-folder", bench["trunk"], .. Stiffer]);
         Assert.Equal(trunk, bench.Contents("trunk"));
         Assert.Equal(bench.Contents("expected"), bench.Contents("branch"));
@@ -121,7 +123,7 @@ public class ResumeTests
         Assert.Contains("dey", bench.Refusal("out", "--overwrite", "--set", "fields.dye.reaction=dey"));
         Assert.Equal(before, bench.Contents("out"));
         bench.Run("out", "--overwrite", "--frames", "2-2", "--set", "output.formats=ply", "--set", "output.name=new");
-        Assert.Equal([".lock", "checkpoints/0002.checkpoint", "checkpoints/start.checkpoint", "notes.txt", "ply/new.0002.ply",
-            "png/mine.0001.png", "report.html", "result.json", "stats.csv"], bench.Files("out"));
+        Assert.Equal([".crema-record", ".lock", "checkpoints/0002.checkpoint", "checkpoints/start.checkpoint", "notes.txt",
+            "ply/new.0002.ply", "png/mine.0001.png", "report.html", "result.json", "stats.csv"], bench.Files("out"));
     }
 }

@@ -19,8 +19,8 @@ public class RunTests
         using var bench = new Workbench(Sphere + "[output]\nmovie = false\n[fields.dye]\nkind = 'density'\ninitial = 2");
         string log = Workbench.Expect(0, "run", bench.Scene, "--set", "grid.voxel_size=0.08");
         static IEnumerable<string> Frames(string format) => Enumerable.Range(1001, 3).Select(n => $"{format}/shot.{n}.{format}");
-        Assert.Equal([".lock", "checkpoints/1003.checkpoint", "checkpoints/start.checkpoint", .. Frames("ply"), .. Frames("png"),
-            "report.html", "result.json", "stats.csv", .. Frames("vdb")], bench.Files("out"));
+        Assert.Equal([".crema-record", ".lock", "checkpoints/1003.checkpoint", "checkpoints/start.checkpoint", .. Frames("ply"),
+            .. Frames("png"), "report.html", "result.json", "stats.csv", .. Frames("vdb")], bench.Files("out"));
         Assert.StartsWith("frame,time,area,voxels,substeps,seconds,dye_total,dye_min,dye_max,dye_correction",
             File.ReadAllText(bench["out/stats.csv"]));
         Assert.Equal([1001, 1002, 1003], bench.Column("out", "frame"));
@@ -41,8 +41,8 @@ public class RunTests
         using var bench = new Workbench();
         bench.Write("cache/blob_0007.obj", Workbench.BlobAt(7) + "f 1 2 999999\n");
         bench.Run("out", "--set", "output.formats=[]", "--frames", "1-2");
-        Assert.Equal([".lock", "checkpoints/0002.checkpoint", "checkpoints/start.checkpoint", "report.html", "result.json",
-            "stats.csv"], bench.Files("out"));
+        Assert.Equal([".crema-record", ".lock", "checkpoints/0002.checkpoint", "checkpoints/start.checkpoint", "report.html",
+            "result.json", "stats.csv"], bench.Files("out"));
         Assert.Contains("blob_0007.obj", bench.Refusal("all", "--set", "output.formats=[]"));
         Assert.Contains("The run failed", File.ReadAllText(bench["all/report.html"]));
     }

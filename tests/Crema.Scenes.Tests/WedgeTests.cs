@@ -58,10 +58,8 @@ public class WedgeTests
     public void A_wedge_that_is_stopped_goes_on_to_the_same_bytes()
     {
         using var bench = new Workbench(frames: 4);
-        using var stop = new CancellationTokenSource();
         string[] wedge = ["wedge", bench.Scene, "--vary", "flow.friction=1,2,4", "--threads", "2"];
-        using var log = new StoppingLog("(2 of 12)", stop);
-        Assert.Equal(1, Cli.CremaCommand.Run(wedge, new(TextWriter.Null, log, isInteractive: false), stop.Token));
+        Assert.Equal(1, Safety.Benches.StopAt("(2 of 12)", wedge).ExitCode);
         Assert.False(Directory.Exists(bench["out/wedge/flow.friction=4"]));
         Workbench.Expect(0, [.. wedge, "--resume"]);
         bench.Run("alone");
@@ -93,14 +91,5 @@ public class WedgeTests
         var names = values.Select(value => new Variation([$"a={value}"]).Name).ToList();
         Assert.Equal(values.Length, names.Distinct(StringComparer.OrdinalIgnoreCase).Count());
         Assert.All(names, name => Assert.Matches("^a=[a-z0-9._]{0,100}-[0-9a-f]{8}$", name));
-    }
-
-    private sealed class StoppingLog(string cue, CancellationTokenSource stop) : StringWriter
-    {
-        public override void WriteLine(string? value)
-        {
-            if (value?.Contains(cue, StringComparison.Ordinal) == true)
-                stop.Cancel();
-        }
     }
 }

@@ -41,9 +41,9 @@ internal abstract class BatchCommand : SceneCommand
     }
 
     /// <summary>Submits the work. The id of its last job goes to standard output, so that a script can wait for it.</summary>
-    protected static void Submit(Slurm slurm, Batch batch, RunOptions options, Terminal terminal)
+    protected static void Submit(Slurm slurm, Batch batch, RunOptions options, Terminal terminal, CancellationToken cancellation)
     {
-        var (folder, tasks, finish) = slurm.Submit(batch, options);
+        var (folder, tasks, finish) = slurm.Submit(batch, options, cancellation);
         terminal.Messages.WriteLine($"Submitted {batch.TaskCount} task(s) as job {tasks}"
             + $"{(finish is null ? "" : $", and job {finish} to follow them")}. Their logs will be in {folder}.");
         terminal.Output.WriteLine(finish ?? tasks);

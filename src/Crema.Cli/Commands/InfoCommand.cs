@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Crema.Formats;
+using Crema.Scenes;
 
 namespace Crema.Cli.Commands;
 
@@ -22,7 +23,8 @@ internal sealed class InfoCommand : Command
         Description = "The VDB grid that holds the surface.",
     };
 
-    public InfoCommand(Terminal terminal) : base("info", "Says what a file or a sequence holds.")
+    public InfoCommand(Terminal terminal, CancellationToken cancellation)
+        : base("info", "Says what a file or a sequence holds.")
     {
         Add(pattern);
         foreach (var option in (Option[])[json, objectName, clip, grid])
@@ -35,7 +37,8 @@ internal sealed class InfoCommand : Command
                 Clip = parsed.GetValue(clip),
                 SurfaceGrid = parsed.GetValue(grid),
             };
-            var info = new AnimationInfo(Animation.Open(parsed.GetRequiredValue(pattern), options));
+            string path = parsed.GetRequiredValue(pattern);
+            var info = Interruptible.Run(() => new AnimationInfo(Animation.Open(path, options)), cancellation);
             terminal.Output.WriteLine(parsed.GetValue(json) ? info.ToJson() : info.ToString());
         });
     }

@@ -1,11 +1,13 @@
 using System.CommandLine;
 using Crema.Scenes;
+using Crema.Scenes.Storage;
 
 namespace Crema.Cli.Commands;
 
 internal sealed class NewCommand : Command
 {
     private readonly Terminal terminal;
+    private readonly CancellationToken cancellation;
     private readonly Argument<string> preset = new("preset") { Description = $"One of: {string.Join(", ", Preset.Names)}." };
     private readonly Option<string[]> surface = new("--surface")
     {
@@ -29,9 +31,11 @@ internal sealed class NewCommand : Command
     };
     private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces a scene file that is there." };
 
-    public NewCommand(Terminal terminal) : base("new", "Writes a scene that is scaled to your surface.")
+    public NewCommand(Terminal terminal, CancellationToken cancellation)
+        : base("new", "Writes a scene that is scaled to your surface.")
     {
         this.terminal = terminal;
+        this.cancellation = cancellation;
         Add(preset);
         foreach (var option in (Option[])[surface, overrides, frames, file, overwrite])
             Add(option);
@@ -45,23 +49,15 @@ internal sealed class NewCommand : Command
             throw new InputException($"'{path}' is not a file's name. Give one with --out, such as shot.toml.");
         if (File.Exists(path) && !parsed.GetValue(overwrite))
             throw new InputException($"{path}: it is there already. Name another file with --out, or add --overwrite.");
-        string text = Preset.Write(name, path, new()
+        var options = new PresetOptions
         {
             Surface = parsed.GetValue(surface) ?? [],
             Overrides = parsed.GetValue(overrides) ?? [],
             Frames = parsed.GetValue(frames) is { } range ? SceneCommand.FramesOf(range) : null,
-        });
-        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        string draft = $"{path}.{Environment.ProcessId}.tmp";
-        try
-        {
-            File.WriteAllText(draft, text);
-            File.Move(draft, path, parsed.GetValue(overwrite));
-        }
-        finally
-        {
-            File.Delete(draft);
-        }
-        terminal.Messages.WriteLine($"Wrote {path}. Run it with: crema run {(path.Contains(' ') ? $"\"{path}\"" : path)}");
+        };
+        string text = Interruptible.Run(() => Preset.Write(name, path, options), cancellation);
+        LoneFile.Write(path, text, parsed.GetValue(overwrite));
+        string next = ShellWords.Line("run", path is ['-', ..] ? "./" + path : path);
+        terminal.Messages.WriteLine($"Wrote {path}. Run it with: {next}");
     }
 }

@@ -9,7 +9,7 @@ internal sealed class RunCommand : SceneCommand
 {
     private readonly Terminal terminal;
     private readonly CancellationToken cancellation;
-    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Removes the folder's earlier results first." };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces the folder's earlier results." };
     private readonly Option<string> from = new("--from")
     {
         HelpName = "FRAME",

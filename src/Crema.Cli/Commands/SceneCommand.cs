@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using Crema.Formats.Parsing;
 using Crema.Scenes;
 
 namespace Crema.Cli.Commands;
@@ -54,7 +55,7 @@ internal abstract class SceneCommand : Command
 
     protected Scene SceneOf(ParseResult parsed) => ResultsNamed(parsed) is { } results
         ? StoredResults.SceneOf(results, parsed.GetValue(overrides))
-        : Scene.Load(parsed.GetRequiredValue(scene), parsed.GetValue(overrides));
+        : Scene.Load(Retry.WhenReadable(parsed.GetRequiredValue(scene)), parsed.GetValue(overrides));
 
     protected int? ThreadsOf(ParseResult parsed) => WholeNumber(parsed, threads, least: 1);
 
@@ -67,6 +68,7 @@ internal abstract class SceneCommand : Command
         Threads = ThreadsOf(parsed) is { } count ? Math.Min(count, 8 * Environment.ProcessorCount) : null,
         Resume = parsed.GetValue(resume),
         Observer = terminal,
+        Begun = () => terminal.HasBegun = true,
     };
 
     internal static FrameRange FramesOf(string text)

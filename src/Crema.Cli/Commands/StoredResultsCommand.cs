@@ -32,7 +32,8 @@ internal sealed class StoredResultsCommand : BatchCommand
         var (scene, options, frames) = (SceneOf(parsed), OptionsOf(parsed, terminal), WholeNumber(parsed, chunk, least: 1));
         if (SlurmOf(parsed) is { } slurm)
         {
-            Submit(slurm, FrameBatch.Plan(scene, options, isBaking, frames ?? UsualChunk), options, terminal);
+            var batch = FrameBatch.Plan(scene, options, isBaking, frames ?? UsualChunk, cancellation);
+            Submit(slurm, batch, options, terminal, cancellation);
             return;
         }
         if ((frames ?? MostAtOnce(parsed)) is not null)

@@ -23,7 +23,7 @@ internal sealed class TaskCommand : Command
             var batch = JobFile.Load(parsed.GetRequiredValue(job));
             if (parsed.GetValue(finish))
             {
-                batch.Finish(terminal);
+                batch.Finish(terminal, cancellation);
             }
             else if ((parsed.GetValue(index) ?? Slurm.TaskIndex) is >= 0 and int task && task < batch.TaskCount)
             {

@@ -25,9 +25,12 @@ internal sealed class VerifyCommand : Command
         SetAction(parsed =>
         {
             var run = new VerificationRun(parsed.GetValue(only), parsed.GetValue(quick));
+            string? folder = parsed.GetValue(plots);
+            if (folder is not null)
+                VerificationRun.ClaimPlots(folder);
             bool holds = run.Print(terminal.Output, cancellation);
-            if (parsed.GetValue(plots) is { } folder)
-                run.WritePlots(folder);
+            if (folder is not null)
+                run.WritePlots(folder, cancellation);
             return holds ? CremaCommand.Done : CremaCommand.Failed;
         });
     }

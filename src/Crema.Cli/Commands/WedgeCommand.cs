@@ -2,6 +2,7 @@ using System.CommandLine;
 using Crema.Scenes.Batches;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
+using Crema.Scenes.Storage;
 
 namespace Crema.Cli.Commands;
 
@@ -15,7 +16,7 @@ internal sealed class WedgeCommand : BatchCommand
         Description = "A key and its values, as in flow.friction=1,4,16. May be repeated.",
         Required = true,
     };
-    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Removes these runs' earlier results first." };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replaces these runs' earlier results." };
 
     public WedgeCommand(Terminal terminal, CancellationToken cancellation)
         : base("wedge", "Runs a scene with each combination of some settings, and compares the results.", takesResults: false)
@@ -32,13 +33,14 @@ internal sealed class WedgeCommand : BatchCommand
         var wedge = new Wedge(scene, folder, parsed.GetRequiredValue(vary), options.Frames);
         if (SlurmOf(parsed) is { } slurm)
         {
-            double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false));
+            double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false, cancellation));
             terminal.Tell(wedge.Warnings);
             terminal.Messages.WriteLine($"A task needs about {bytes / 1e9:F1} GB of memory, or more for a large input.");
-            Submit(slurm, wedge, options, terminal);
+            Submit(slurm, wedge, options, terminal, cancellation);
             return;
         }
         LocalWedge.Run(wedge, options, MostAtOnce(parsed), cancellation);
-        terminal.Messages.WriteLine($"Done. The runs are in {folder}: see {WedgeSummary.Page} and {WedgeSummary.Sheet}.");
+        terminal.Messages.WriteLine(
+            $"Done. The runs are in {folder}: see {ResultNames.WedgePage} and {ResultNames.ContactSheet}.");
     }
 }

@@ -46,12 +46,16 @@ internal sealed record FluidDomain(Int3 Cells, AffineTransform CellsToWorld, dou
             : null;
     }
 
-    /// <summary>Opens a file of the cache, from beside <paramref name="file"/> or else from its own folder.</summary>
-    public static InputFile? FindSibling(InputFile file, string folder, string? name)
+    /// <summary>The path of a frame's config file, if it has one.</summary>
+    public static string? ConfigOf(InputFile file, int frameOffset = 0) =>
+        FindSibling(file, "config", SiblingName(file, "config", frameOffset));
+
+    /// <summary>The path of a file of the cache, beside <paramref name="file"/> or else in its own folder.</summary>
+    public static string? FindSibling(InputFile file, string folder, string? name)
     {
         string here = Path.GetDirectoryName(Path.GetFullPath(file.Path))!;
         string[] paths = name is null ? [] : [Path.Combine(here, name), Path.GetFullPath(Path.Combine(here, "..", folder, name))];
-        return Array.Find(paths, File.Exists) is { } path ? new(path) : null;
+        return Array.Find(paths, File.Exists);
     }
 
     /// <summary>Takes the solver's velocities to world units a second, at the rate at which the frames are played.</summary>
@@ -63,7 +67,7 @@ internal sealed record FluidDomain(Int3 Cells, AffineTransform CellsToWorld, dou
     private static double LongestSide(Vector3d size) => new Box(default, size).LongestSide;
 
     private static InputFile? FindConfig(InputFile file, int frameOffset) =>
-        FindSibling(file, "config", SiblingName(file, "config", frameOffset));
+        ConfigOf(file, frameOffset) is { } path ? new(path) : null;
 
     private static double? FindRate(InputFile file, InputFile config)
     {

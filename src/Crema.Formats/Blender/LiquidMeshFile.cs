@@ -28,7 +28,12 @@ internal static class LiquidMeshFile
         var domain = FluidDomain.Beside(file) ?? throw file.Error(
             $"this Blender liquid mesh needs ../config/{FluidDomain.SiblingName(file, "config") ?? "config_####.uni"} for its "
             + "size and place. Keep the cache's config folder beside its mesh folder, and the files' names as they were.");
-        return new SingleFrameFile(() => Read(file, domain, options)) { Fps = domain.Fps };
+        string config = FluidDomain.ConfigOf(file)!;
+        return new SingleFrameFile(() => Read(file, domain, options))
+        {
+            Fps = domain.Fps,
+            SideFiles = SpeedFileOf(file) is { } speeds ? [config, speeds] : [config],
+        };
     }
 
     private static Mesh Read(InputFile file, FluidDomain domain, ReadOptions options)
@@ -46,11 +51,15 @@ internal static class LiquidMeshFile
         };
     }
 
-    /// <summary>Blender writes them only if they are asked for, and only when the cache's format is Uni.</summary>
+    /// <summary>Blender writes one only if it is asked for, and only when the cache's format is Uni.</summary>
+    private static string? SpeedFileOf(InputFile mesh) =>
+        FluidDomain.FindSibling(mesh, "mesh", FluidDomain.SiblingName(mesh, "lVelMesh"));
+
     private static Vector3[]? ReadSpeedVectors(InputFile mesh, int vertices, AffineTransform toWorld)
     {
-        if (vertices == 0 || FluidDomain.FindSibling(mesh, "mesh", FluidDomain.SiblingName(mesh, "lVelMesh")) is not { } file)
+        if (vertices == 0 || SpeedFileOf(mesh) is not { } path)
             return null;
+        var file = new InputFile(path);
         var cursor = new ByteCursor(file);
         if (!cursor.ReadBytes(4).SequenceEqual("MD01"u8))
             throw file.Damaged("it does not start as a file of speed vectors does");

@@ -16,7 +16,8 @@ internal static class GltfDocument
 
     public static bool IsBinary(InputFile file) => file.Head.StartsWith("glTF"u8);
 
-    public static ModelRoot Load(InputFile file)
+    /// <summary>Loads the document, and adds the paths of its separate buffers to a list.</summary>
+    public static ModelRoot Load(InputFile file, List<string> bufferFiles)
     {
         if (IsBinary(file))
             CheckContainer(file);
@@ -27,7 +28,9 @@ internal static class GltfDocument
         context.Validation = ValidationMode.Skip;
         context.JsonPreprocessor = json => Prepare(file, json, buffers);
         byte[] content = IsBinary(file) ? file.Bytes : Encoding.UTF8.GetBytes(TextDecoder.Decode(file.Bytes));
-        return context.ReadSchema2(new MemoryStream(content));
+        var model = context.ReadSchema2(new MemoryStream(content));
+        bufferFiles.AddRange(buffers.Keys.Select(uri => PathOfBuffer(file, uri)));
+        return model;
     }
 
     private static void CheckContainer(InputFile file)
@@ -75,18 +78,23 @@ internal static class GltfDocument
             throw file.Error($"it needs the glTF extension {name}, which is not read. Export it again without that.");
     }
 
+    private static string Unescaped(string uri) => Uri.UnescapeDataString(uri).Replace('\\', '/');
+
+    private static string PathOfBuffer(InputFile file, string uri) =>
+        Path.Combine(Path.GetDirectoryName(file.Path) ?? "", Unescaped(uri));
+
     private static byte[] LoadBuffer(InputFile file, string uri)
     {
-        string relative = Uri.UnescapeDataString(uri).Replace('\\', '/');
+        string relative = Unescaped(uri);
         if (relative.Contains(':') || relative.StartsWith('/'))
         {
             throw file.Error($"its buffer \"{uri}\" is a URL or an absolute path, and only relative paths are followed. "
                 + "Export it as GLB, or put the buffer beside it.");
         }
-        var buffer = new FileInfo(Path.Combine(Path.GetDirectoryName(file.Path) ?? "", relative));
+        var buffer = new FileInfo(PathOfBuffer(file, uri));
         if (buffer is not { Exists: true, Length: > 0 })
             throw file.Error($"its buffer \"{relative}\" is missing or empty. Copy that file along with it.");
         file.CheckLoadSize(buffer.Length);
-        return File.ReadAllBytes(buffer.FullName);
+        return Retry.Reading(buffer.FullName, () => File.ReadAllBytes(buffer.FullName));
     }
 }

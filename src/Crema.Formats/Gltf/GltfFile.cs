@@ -45,6 +45,8 @@ internal sealed class GltfFile : IGeometryFile
 
     public int FirstFrame => timeline?.FirstFrame ?? 1;
 
+    public IReadOnlyList<string> SideFiles { get; private init; } = [];
+
     public static bool Matches(InputFile file) => GltfDocument.IsBinary(file)
         || (file.Head[..Math.Min(64, file.Head.Length)].Contains((byte)'{')
             && TextDecoder.Decode(file.Head).TrimStart() is ['{', ..] head
@@ -54,7 +56,12 @@ internal sealed class GltfFile : IGeometryFile
     {
         try
         {
-            return new GltfFile(file, GltfDocument.Load(file), options);
+            List<string> buffers = [];
+            return new GltfFile(file, GltfDocument.Load(file, buffers), options) { SideFiles = buffers };
+        }
+        catch (UnreadableFileException error)
+        {
+            throw file.Unreadable(error);
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {

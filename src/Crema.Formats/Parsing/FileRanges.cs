@@ -25,23 +25,28 @@ internal sealed class FileRanges(InputFile file) : IDisposable
         file.CheckLoadSize(length);
         try
         {
-            handle ??= File.OpenHandle(file.Path, share: FileShare.ReadWrite | FileShare.Delete);
-            byte[] bytes = GC.AllocateUninitializedArray<byte>((int)length);
-            for (int done = 0, count; done < length; done += count)
-            {
-                count = RandomAccess.Read(handle, bytes.AsSpan(done), offset + done);
-                if (count == 0)
-                    throw file.Damaged("it changed while it was read");
-            }
-            return bytes;
+            return Retry.Reading(file.Path, () => ReadFromDisk(offset, (int)length));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw file.Error($"it cannot be read ({error.Message}). Check the path and its permissions.", error);
+            throw file.Unreadable(error);
         }
     }
 
     public long ReadInt64(long offset) => BitConverter.ToInt64(Read(offset, sizeof(long)).Span);
 
     public void Dispose() => handle?.Dispose();
+
+    private byte[] ReadFromDisk(long offset, int length)
+    {
+        handle ??= File.OpenHandle(file.Path, share: FileShare.ReadWrite | FileShare.Delete);
+        byte[] bytes = GC.AllocateUninitializedArray<byte>(length);
+        for (int done = 0, count; done < length; done += count)
+        {
+            count = RandomAccess.Read(handle, bytes.AsSpan(done), offset + done);
+            if (count == 0)
+                throw file.Damaged("it changed while it was read");
+        }
+        return bytes;
+    }
 }

@@ -11,6 +11,9 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>The number of the frame at index 0, where the file has times.</summary>
     int FirstFrame => 1;
 
+    /// <summary>The paths of other files on which its frames depend, such as a glTF's buffers.</summary>
+    IReadOnlyList<string> SideFiles => [];
+
     /// <summary>All grids of a volume file, also those that no frame uses.</summary>
     IReadOnlyList<GridInfo> ListGrids() => [];
 }
@@ -21,6 +24,8 @@ internal sealed class SingleFrameFile(Func<GeometryFrame> read, Func<IReadOnlyLi
     public int Count => 1;
 
     public double? Fps { get; init; }
+
+    public IReadOnlyList<string> SideFiles { get; init; } = [];
 
     public IReadOnlyList<GridInfo> ListGrids() => listGrids?.Invoke() ?? [];
 

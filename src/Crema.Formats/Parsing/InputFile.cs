@@ -99,8 +99,11 @@ internal sealed class InputFile
                 + "at most 2000 MB). Export a coarser version, or fewer attributes.");
     }
 
-    private static FileStream OpenOnDisk(string path) =>
+    /// <summary>Opens a file without a buffer, and without keeping others from writing or replacing it.</summary>
+    public static FileStream OpenShared(string path) =>
         new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    private static FileStream OpenOnDisk(string path) => Retry.Reading(path, () => OpenShared(path));
 
     private static byte[] ReadUpTo(Stream stream, int length)
     {
@@ -128,20 +131,23 @@ internal sealed class InputFile
     {
         try
         {
-            using var stored = open();
-            CheckLoadSize(Length);
-            using var stream = IsCompressed ? new GZipStream(stored, CompressionMode.Decompress) : stored;
-            var content = GC.AllocateUninitializedArray<byte>((int)Length);
-            if (stream.ReadAtLeast(content, content.Length, throwOnEndOfStream: false) < Length || stream.ReadByte() >= 0)
-                throw Damaged(IsCompressed
-                    ? "its gzip data is not of the length that it states"
-                    : "it changed while it was read");
-            return content;
+            return Retry.Reading(Path, LoadOnce);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
             throw Unreadable(error);
         }
+    }
+
+    private byte[] LoadOnce()
+    {
+        using var stored = open();
+        CheckLoadSize(Length);
+        using var stream = IsCompressed ? new GZipStream(stored, CompressionMode.Decompress) : stored;
+        var content = GC.AllocateUninitializedArray<byte>((int)Length);
+        if (stream.ReadAtLeast(content, content.Length, throwOnEndOfStream: false) < Length || stream.ReadByte() >= 0)
+            throw Damaged(IsCompressed ? "its gzip data is not of the length that it states" : "it changed while it was read");
+        return content;
     }
 
     // An unusual length is believed only after a dry run, so that a file that is cut off causes no large allocation.
@@ -156,11 +162,13 @@ internal sealed class InputFile
             throw Damaged("its gzip data is not of the length that it states");
     }
 
-    private InputException Unreadable(Exception error) => error switch
+    /// <summary>The error for a failure to read this file.</summary>
+    public InputException Unreadable(Exception error) => error switch
     {
+        UnreadableFileException => new(error.Message, error),
         InvalidDataException => Damaged("its gzip data cannot be decompressed", error),
         FileNotFoundException or DirectoryNotFoundException => Error("there is no such file. Check the path.", error),
         _ when Directory.Exists(Path) => Error("this is a folder. Name a file in it, or a pattern such as name_####.obj.", error),
-        _ => Error($"it cannot be read ({error.Message}). Check the path and its permissions.", error),
+        _ => Unreadable(new UnreadableFileException(Path, error)),
     };
 }

@@ -48,6 +48,10 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
         return (first, paths.ToArray());
     }
 
+    /// <summary>Every file that matches, whatever gaps there are. None if the folder is missing.</summary>
+    public IEnumerable<string> AllPaths() => !Directory.Exists(Folder.Length == 0 ? "." : Folder) ? []
+        : Match(StringComparison.Ordinal, out var twins).Values.Concat(twins.Values).Select(name => Path.Combine(Folder, name));
+
     private static int MarkerLength(string name, int start)
     {
         var rest = name.AsSpan(start);

@@ -2,14 +2,17 @@ using Crema.Formats.Parsing;
 
 namespace Crema.Formats.Sequences;
 
+/// <summary>The format and the frame rate of a sequence's first file, and the side files of each.</summary>
+internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<string>[] SideFiles);
+
 /// <summary>Looks for bad frames before a run, by the files' headers and by how each compares with its neighbours.</summary>
 internal static class SequenceCheck
 {
     // Caches change size slowly. A file below this share of its neighbours' size is read in full.
     private const double SuspectShare = 0.9;
 
-    /// <summary>Throws for a bad frame, and gives the format and the frame rate of the first file.</summary>
-    public static (string Format, double? Fps) Run(string pattern, IReadOnlyList<string> paths, ReadOptions options)
+    /// <summary>Throws for a bad frame, and says what the headers hold.</summary>
+    public static SequenceFacts Run(string pattern, IReadOnlyList<string> paths, ReadOptions options)
     {
         var seen = new Summary[paths.Count];
         for (var i = 0; i < seen.Length; i++)
@@ -34,7 +37,7 @@ internal static class SequenceCheck
             if (seen[i].Length < SuspectShare * usualLength || seen[i].Format != before.Format)
                 FileFormat.OpenFile(new(paths[i]), options).Read(0);
         }
-        return (seen[first].Format, seen[first].Fps);
+        return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles));
     }
 
     private static Summary Summarise(InputFile file, ReadOptions options)
@@ -43,8 +46,8 @@ internal static class SequenceCheck
         var opened = format.Open(file, options);
         var endsInsideLine = format.IsListOfLines
             && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
-        return new(format.Name, opened.Fps, file.Length, endsInsideLine);
+        return new(format.Name, opened.Fps, file.Length, endsInsideLine, opened.SideFiles);
     }
 
-    private sealed record Summary(string Format, double? Fps, long Length, bool EndsInsideLine);
+    private sealed record Summary(string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles);
 }

@@ -22,6 +22,7 @@ internal static class VdbFile
             () => ReadGrids(file).ConvertAll(grid => new GridInfo(grid.Name, grid.CountActiveVoxels())))
         {
             Fps = FluidDomain.Beside(file)?.Fps,
+            SideFiles = FluidDomain.ConfigOf(file) is { } config ? [config] : [],
         };
     }
 

@@ -11,10 +11,16 @@ public static class Movie
 
     /// <summary>Writes H.264, or a looping animation if the path ends in .gif or .webp. It appears whole or not at all.</summary>
     /// <exception cref="InputException">ffmpeg is not on the PATH, or it failed.</exception>
-    public static void Write(string path, IEnumerable<string> pngFiles, double fps)
+    public static void Write(string path, IEnumerable<string> pngFiles, double fps) =>
+        Write(path, pngFiles, fps, CancellationToken.None);
+
+    /// <summary>The same, with a way to stop ffmpeg.</summary>
+    /// <exception cref="InputException">ffmpeg is not on the PATH, or it failed.</exception>
+    /// <exception cref="OperationCanceledException">It was stopped, and nothing was written.</exception>
+    public static void Write(string path, IEnumerable<string> pngFiles, double fps, CancellationToken cancellation)
     {
         string encoder = FindEncoder() ?? throw new InputException($"{path}: a movie needs ffmpeg. Install it on the PATH.");
-        string partial = Path.GetFullPath(path) + ".partial";
+        string partial = $"{Path.GetFullPath(path)}.{Path.GetRandomFileName()}.partial";
         // The frames go through a pipe, so that no character of their names can mean something to ffmpeg.
         string[] arguments =
         [
@@ -25,11 +31,17 @@ public static class Movie
         using var process = Process.Start(start)!;
         try
         {
-            var complaints = process.StandardError.ReadToEndAsync();
+            using var stop = cancellation.Register(process.Kill);
+            var complaints = process.StandardError.ReadToEndAsync(CancellationToken.None);
             bool tookAll = Feed(process.StandardInput.BaseStream, pngFiles);
             process.WaitForExit();
             if (process.ExitCode != 0 || !tookAll)
+            {
+                // Ctrl-C reaches ffmpeg too, and may end it before the token is set.
+                cancellation.WaitHandle.WaitOne(cancellation.CanBeCanceled ? 200 : 0);
+                cancellation.ThrowIfCancellationRequested();
                 throw new InputException($"{path}: ffmpeg failed ({complaints.Result.Trim()}). Check the folder and ffmpeg.");
+            }
             File.Move(partial, path, overwrite: true);
         }
         finally

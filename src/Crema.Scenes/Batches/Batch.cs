@@ -1,3 +1,5 @@
+using Crema.Scenes.Storage;
+
 namespace Crema.Scenes.Batches;
 
 /// <summary>Work that is split into tasks, which may run in any order, at the same time and on different machines.</summary>
@@ -13,10 +15,15 @@ internal abstract record Batch(Scene Scene, string Folder)
     /// <summary>Whether <see cref="Finish"/> has anything to do.</summary>
     public virtual bool NeedsFinish => true;
 
+    /// <summary>The scenes whose inputs must stay.</summary>
+    protected virtual IEnumerable<Scene> Scenes => [Scene];
+
+    public ResultFolder Open(bool isShared, CancellationToken cancellation) => new(Folder, new(Scenes), isShared, cancellation);
+
     /// <summary>Does a task, or the rest of one that was cut short.</summary>
     public abstract void RunTask(int index, int? threads, IRunObserver? observer, CancellationToken cancellation);
 
     /// <summary>Does what follows once all tasks have ended, well or not.</summary>
     /// <exception cref="InputException">A task left its work undone.</exception>
-    public abstract void Finish(IRunObserver? observer);
+    public abstract void Finish(IRunObserver? observer, CancellationToken cancellation);
 }

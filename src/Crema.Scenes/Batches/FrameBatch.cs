@@ -19,10 +19,11 @@ internal sealed record FrameBatch(Scene Scene, string Folder, bool IsBaking, Fra
     public override bool NeedsFinish => !IsBaking;
 
     /// <summary>Splits the work, after checking that the results have what the scene asks for.</summary>
-    public static FrameBatch Plan(Scene scene, ResultOptions options, bool isBaking, int framesPerTask)
+    public static FrameBatch Plan(
+        Scene scene, ResultOptions options, bool isBaking, int framesPerTask, CancellationToken cancellation)
     {
         var results = new StoredResults(scene, options);
-        results.Check(isBaking);
+        results.Check(isBaking, cancellation);
         int fewest = (results.Frames.Count + MostTasks - 1) / MostTasks;
         return new(scene, results.Folder, isBaking, results.Frames, Math.Clamp(framesPerTask, fewest, results.Frames.Count));
     }
@@ -37,10 +38,10 @@ internal sealed record FrameBatch(Scene Scene, string Folder, bool IsBaking, Fra
             StoredResults.Render(Scene, options, cancellation);
     }
 
-    public override void Finish(IRunObserver? observer)
+    public override void Finish(IRunObserver? observer, CancellationToken cancellation)
     {
         if (NeedsFinish)
-            new StoredResults(Scene, Options(Frames, observer)).FinishPictures();
+            new StoredResults(Scene, Options(Frames, observer)).FinishPictures(cancellation);
     }
 
     private ResultOptions Options(FrameRange frames, IRunObserver? observer) =>

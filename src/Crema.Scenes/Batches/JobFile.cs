@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Crema.Formats.Parsing;
 
 namespace Crema.Scenes.Batches;
 
@@ -42,7 +43,7 @@ internal static class JobFile
     {
         try
         {
-            using var document = JsonDocument.Parse(File.ReadAllText(path));
+            using var document = JsonDocument.Parse(Retry.Reading(path, () => File.ReadAllText(path)));
             JsonElement Get(string name) => document.RootElement.GetProperty(name);
             List<string> List(string name) => [.. Get(name).EnumerateArray().Select(text => $"{text}")];
             if (Get("version").GetInt32() > Version)

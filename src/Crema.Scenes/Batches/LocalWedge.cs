@@ -1,7 +1,7 @@
 using System.Runtime.ExceptionServices;
+using Crema.Formats.Parsing;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
-using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Batches;
 
@@ -10,10 +10,10 @@ internal static class LocalWedge
 {
     public static void Run(Wedge wedge, RunOptions options, int? mostAtOnce, CancellationToken cancellation)
     {
-        double bytes = wedge.Check(isForThisMachine: true);
+        double bytes = wedge.Check(isForThisMachine: true, cancellation);
         options.Observer.Tell(wedge.Warnings);
-        using (var folder = new ResultFolder(wedge.Folder))
-            wedge.Prepare(folder, options);
+        using (var folder = wedge.Open(isShared: false, cancellation))
+            wedge.Prepare(folder, options, cancellation);
         int threads = options.Threads ?? Environment.ProcessorCount, count = wedge.TaskCount;
         int lanes = (int)Math.Clamp(MemoryBudget.Usable / bytes, 1, Math.Min(count, Math.Min(threads, mostAtOnce ?? threads)));
         options.Observer?.Started($"Simulating {count} runs, {lanes} at a time, into {wedge.Folder}", wedge.FramesLeft);
@@ -26,7 +26,7 @@ internal static class LocalWedge
         running.ForEach(thread => thread.Start());
         running.ForEach(thread => thread.Join());
         failure?.Throw();
-        wedge.Finish(options.Observer);
+        wedge.Finish(options.Observer, cancellation);
 
         void Work()
         {
@@ -55,7 +55,7 @@ internal static class LocalWedge
             wedge.RunTask(index, threads, observer, cancellation);
         }
         // A value that goes too far is one of the things that a wedge is there to find.
-        catch (InputException error)
+        catch (InputException error) when (!UnreadableFileException.IsCauseOf(error))
         {
             observer.Warned($"this run failed, and the others go on. {error.Message}");
         }

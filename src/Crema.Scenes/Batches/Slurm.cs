@@ -30,7 +30,7 @@ internal sealed record Slurm(IReadOnlyList<string> Launcher, IReadOnlyList<strin
     /// <summary>
     /// Writes a job into its result folder and submits it. If Slurm refuses it, earlier results stay as they are.
     /// </summary>
-    public Submission Submit(Batch batch, RunOptions options)
+    public Submission Submit(Batch batch, RunOptions options, CancellationToken cancellation)
     {
         if (Options.FirstOrDefault(option => !option.StartsWith('-')) is { } word)
             throw new InputException($"--slurm-option {word}: give an option with its value in one, as in --partition=render.");
@@ -39,31 +39,37 @@ internal sealed record Slurm(IReadOnlyList<string> Launcher, IReadOnlyList<strin
                 + "Choose another folder.");
         string kind = JobFile.KindOf(batch), limit = MostAtOnce is { } most ? $"%{most}" : "";
         string[] array = [$"--job-name=crema-{kind}", $"--array=0-{batch.TaskCount - 1}{limit}"];
-        Sbatch(array, ["--test-only", "--wrap=true"]);
+        Sbatch(array, ["--test-only", "--wrap=true"], cancellation);
 
         string own;
-        using (var folder = new ResultFolder(batch.Folder, isShared: batch is not Wedge))
+        using (var folder = batch.Open(isShared: batch is not Wedge, cancellation))
         {
-            (batch as Wedge)?.Prepare(folder, options);
+            (batch as Wedge)?.Prepare(folder, options, cancellation);
             int number = 1;
-            while (Directory.Exists(folder[own = $"jobs/{kind}-{number}"]))
+            while (Path.Exists(folder[own = $"{ResultNames.Jobs}/{kind}-{number}"]))
                 number++;
             folder.Write($"{own}/{JobFile.Name}", stream => JobFile.Write(stream, batch, options.Resume), isDurable: true);
             folder.Write($"{own}/job.sh", stream => stream.Write(Script), isDurable: true);
         }
         string place = Path.GetFullPath(Path.Combine(batch.Folder, own));
         string[] task = [Path.Combine(place, "job.sh"), .. Launcher, "task", Path.Combine(place, JobFile.Name)];
-        string tasks = Sbatch([.. array, Log(place, "task-%a")], task);
+        string tasks = Sbatch([.. array, Log(place, "task-%a")], task, cancellation);
         string[] after = [$"--job-name=crema-{kind}-finish", $"--dependency=afterany:{tasks}", Log(place, "finish")];
         try
         {
-            return new(Path.Combine(batch.Folder, own), tasks, batch.NeedsFinish ? Sbatch(after, [.. task, "--finish"]) : null);
+            string? finish = batch.NeedsFinish ? Sbatch(after, [.. task, "--finish"], cancellation) : null;
+            return new(Path.Combine(batch.Folder, own), tasks, finish);
         }
         catch (InputException error)
         {
-            throw new InputException(
-                $"The tasks are job {tasks}; after them, run crema task {task[^1]} --finish. {error.Message}", error);
+            throw new InputException($"{error.Message} The tasks are job {tasks}; after them, run: {Finishing()}", error);
         }
+        catch (OperationCanceledException error)
+        {
+            throw new IOException($"Stopped, but the tasks are job {tasks}. After them, run: {Finishing()}", error);
+        }
+
+        string Finishing() => ShellWords.Line("task", task[^1], "--finish");
     }
 
     private static int? Variable(string name) =>
@@ -75,8 +81,18 @@ internal sealed record Slurm(IReadOnlyList<string> Launcher, IReadOnlyList<strin
     private static string Log(string folder, string name) =>
         $"--output={folder.Replace("%", "%%", StringComparison.Ordinal)}/{name}.log";
 
+    // sbatch waits for as long as the controller does not answer.
+    private static void AwaitExit(Process process, CancellationToken cancellation)
+    {
+        using (cancellation.Register(() => process.Kill(entireProcessTree: true)))
+            process.WaitForExit();
+        // Ctrl-C reaches sbatch too, and may end it before the token is set.
+        if (process.ExitCode != 0 && cancellation.CanBeCanceled && cancellation.WaitHandle.WaitOne(200))
+            cancellation.ThrowIfCancellationRequested();
+    }
+
     /// <summary>Returns the job's id.</summary>
-    private string Sbatch(string[] own, string[] command)
+    private string Sbatch(string[] own, string[] command, CancellationToken cancellation)
     {
         string[] cores = Threads is { } count ? [$"--cpus-per-task={count}"] : [];
         string[] arguments = ["--parsable", "--requeue", "--open-mode=append", .. own, .. cores, .. Options, .. command];
@@ -84,8 +100,9 @@ internal sealed record Slurm(IReadOnlyList<string> Launcher, IReadOnlyList<strin
         try
         {
             using var process = Process.Start(start)!;
-            var (answer, complaint) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-            process.WaitForExit();
+            var answer = process.StandardOutput.ReadToEndAsync(CancellationToken.None);
+            var complaint = process.StandardError.ReadToEndAsync(CancellationToken.None);
+            AwaitExit(process, cancellation);
             // On one of several clusters the answer is "id;cluster".
             return process.ExitCode == 0 ? answer.Result.Trim().Split('\n')[^1].Split(';')[0]
                 : throw new InputException($"Slurm refused the job: {complaint.Result.Trim().ReplaceLineEndings("; ")}. "

@@ -1,4 +1,3 @@
-using System.Text;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
@@ -20,8 +19,7 @@ internal sealed record Variation(IReadOnlyList<string> Assignments)
             // Capitals go too, since some file systems do not tell them from small letters.
             string plain = string.Concat(exact.ToLowerInvariant().Take(LongestName)
                 .Select(c => char.IsAsciiLetterOrDigit(c) || ".,=+-".Contains(c) ? c : '_')).Trim('.');
-            var bytes = Encoding.UTF8.GetBytes(exact);
-            return plain == exact ? plain : $"{plain}-{Checksum.Of(new MemoryStream(bytes), bytes.Length):x8}";
+            return plain == exact ? plain : $"{plain}-{Checksum.Of(exact):x8}";
         }
     }
 
@@ -59,8 +57,7 @@ internal sealed record Variation(IReadOnlyList<string> Assignments)
     {
         var varied = scene.With(Assignments);
         var plan = new OutputPlan(varied);
-        return plan.HasPng
-            ? varied
-            : varied.With([$"output.formats=[{(plan.HasVdb ? "vdb," : "")}{(plan.HasPly ? "ply," : "")}png]"]);
+        var formats = plan.Formats.Where(format => format.IsListed).Select(format => format.Name);
+        return plan.HasPng ? varied : varied.With([$"output.formats=[{string.Join(',', formats.Append("png"))}]"]);
     }
 }

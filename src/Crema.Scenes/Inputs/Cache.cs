@@ -1,4 +1,5 @@
 using Crema.Formats;
+using Crema.Formats.Parsing;
 using Crema.Geometry;
 
 namespace Crema.Scenes.Inputs;
@@ -23,7 +24,7 @@ internal sealed class Cache
         {
             Whole = Animation.Open(pattern, options);
         }
-        catch (InputException) when (wanted is { } range)
+        catch (InputException error) when (wanted is { } range && !UnreadableFileException.IsCauseOf(error))
         {
             Whole = Animation.Open(pattern, options, (range.First, range.Last));
         }
@@ -52,7 +53,7 @@ internal sealed class Cache
         {
             return Whole.IsStill ? Whole.Read(0) : Available.Contains(frame) ? Whole.Read(frame - Whole.FirstFrame) : null;
         }
-        catch (InputException)
+        catch (InputException error) when (!UnreadableFileException.IsCauseOf(error))
         {
             return null;
         }

@@ -13,13 +13,16 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
 {
     private const int MostFrames = 64, MostVolumes = 12, MostPoints = 4000;
 
-    public static Outline Of(Shot shot, Formula? region)
+    public static Outline Of(Shot shot, Formula? region, CancellationToken cancellation = default)
     {
         int count = Math.Min(shot.WholeFrames.Count, shot.Surface is VolumeSurface ? MostVolumes : MostFrames);
         var samples = new Outline[shot.Surface.IsStill && region is null ? 1 : count];
-        void Sample(int index) => samples[index] = At(shot, region,
-            shot.WholeFrames.First + (int)((long)index * (shot.WholeFrames.Count - 1) / Math.Max(count - 1, 1)));
-        Workers.For(samples.Length, 0, (index, _) => Sample(index));
+        Workers.For(samples.Length, 0, (index, _) =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            samples[index] = At(shot, region,
+                shot.WholeFrames.First + (int)((long)index * (shot.WholeFrames.Count - 1) / Math.Max(count - 1, 1)));
+        });
 
         var box = Box.Empty;
         List<Vector3d> points = [];

@@ -1,3 +1,4 @@
+using Crema.Formats.Parsing;
 using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Rendering;
@@ -28,7 +29,7 @@ internal static class SceneImages
 
     private static FieldImage Read(SceneValue table, string folder, Shot shot, Box bounds, double voxelSize)
     {
-        var picture = table["file"]!.Locate(() => Image.Load(table["file"]!.PathFrom(folder)));
+        var picture = table["file"]!.Locate(() => Image.Load(Retry.WhenReadable(table["file"]!.PathFrom(folder))));
         bool hasUVs = shot.Surface.Attributes.Contains("uv.x"), repeats = table["repeat"]?.Flag ?? true;
         var projection = table["projection"];
         string kind = projection is { List: not null } ? "formulas" : projection?.Text.ToLowerInvariant()

@@ -1,4 +1,3 @@
-using Crema.Formats;
 using Crema.Geometry;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
@@ -11,70 +10,43 @@ internal sealed record WriteJob(string Stage, Action Write);
 /// <summary>Takes from a simulation what a frame's files need, and makes jobs that write them while it goes on.</summary>
 internal sealed class FrameWriter
 {
-    private readonly string name;
-    private readonly OutputPlan plan;
-    private readonly SceneLook look;
-    private readonly Displacement? displacement;
-    private readonly Pictures? pictures;
-    private readonly Textures? textures;
-    private readonly Func<int, Mesh>? userMesh;
+    private readonly List<OpenFormat> formats = [];
 
-    public FrameWriter(Scene scene, Shot shot, Vector3d[] outline)
+    public FrameWriter(Scene scene, string runName, Shot shot, Vector3d[] outline)
     {
-        (name, plan) = (scene.Name, new(scene));
-        var channels = new Channels(scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count)),
-            shot.Surface.Attributes);
-        foreach (var input in scene.Output?["inputs"]?.Items ?? [])
-            channels.Use(input, Channels.InputPrefix);
-        look = new(scene, channels);
-        displacement = Displacement.Of(scene, channels);
-        pictures = plan.HasPng ? new(scene, look, outline, shot.IsZUp) : null;
-        textures = plan.Textures is null ? null : new(scene, channels, look);
-        userMesh = textures is not null || (plan.HasPly && plan.UserMesh is not null)
-            ? UserMesh.Open(scene, shot, plan.UserMesh)
-            : null;
-        Inputs = [.. shot.Surface.Attributes.Where(attribute => channels.Inputs.Contains(Channels.Whole(attribute)))];
+        Setup = new(scene, runName, shot, outline);
+        foreach (var format in new OutputPlan(scene).Formats)
+        {
+            if (format.Open(Setup) is { } capture)
+                formats.Insert(0, new(format.Name, [.. format.SeriesOf(scene, runName)], capture));
+        }
+        Inputs = [.. shot.Surface.Attributes.Where(attribute => Setup.Channels.Inputs.Contains(Channels.Whole(attribute)))];
     }
 
-    public SceneLook Look => look;
+    public OutputSetup Setup { get; }
+
+    public SceneLook Look => Setup.Look;
 
     /// <summary>The attributes of the input that the meshes carry, a component each.</summary>
     public IReadOnlyList<string> Inputs { get; }
 
     /// <summary>The jobs may run at the same time, but must have ended before the next call.</summary>
-    public List<WriteJob> Capture(Simulation simulation, int frame, StatisticsTable earlier, ResultFolder folder)
+    public List<WriteJob> Capture(Simulation simulation, int number, StatisticsTable earlier, Drafts drafts)
     {
-        List<WriteJob> jobs = [];
-        look.FirstRange = earlier.Count > 0 ? earlier.FirstRange(look.Shown)
-            : simulation.Statistics.Fields.Where(f => f.Name == look.Shown).Select(f => new double[] { f.Min, f.Max })
+        Look.FirstRange = earlier.Count > 0 ? earlier.FirstRange(Look.Shown)
+            : simulation.Statistics.Fields.Where(f => f.Name == Look.Shown).Select(f => new double[] { f.Min, f.Max })
                 .FirstOrDefault();
-        var own = userMesh?.Invoke(frame);
-        bool needsSurface = pictures is not null || (plan.HasPly && plan.UserMesh is null);
-        var surface = needsSurface ? Displaced(simulation.ExtractMesh()) : null;
-        // Drawn as it is stored, so that drawing it again from the PLY gives the same bytes.
-        if (pictures is not null)
-            jobs.Add(new("write png", () => pictures.Write(PlyWriter.AsStored(surface!.Value), folder, name, frame)));
-        if (plan.HasVdb)
+        var frame = new CapturedFrame(simulation, number, Setup.Displacement);
+        List<WriteJob> jobs = [];
+        foreach (var (name, series, capture) in formats)
         {
-            var voxels = simulation.ExtractVoxels();
-            jobs.Add(new("write vdb", () => Write("vdb", stream => VdbWriter.Write(stream, voxels))));
-        }
-        if (plan.HasPly)
-        {
-            var mesh = plan.UserMesh is null ? surface! : Displaced(simulation.SampleOnto(own!));
-            jobs.Add(new("write ply", () => Write("ply",
-                stream => PlyWriter.Write(stream, mesh.Value, look.For(mesh.Value).VertexColors(mesh.Value)))));
-        }
-        if (textures is not null)
-        {
-            var texels = simulation.SampleOnto(textures.TexelsOn(own! with { Attributes = [], Velocities = null }));
-            jobs.Add(new("write textures", () => textures.Write(texels, folder, name, frame)));
+            if (drafts.Filter is { } isWanted && !series.Exists(files => isWanted(files.At(frame.Number))))
+                continue;
+            var write = capture(frame);
+            jobs.Add(new($"write {name}", () => write(drafts)));
         }
         return jobs;
-
-        void Write(string format, Action<FileStream> write) =>
-            folder.Write(ResultFolder.FrameFile(format, name, frame), write, isDurable: true);
     }
 
-    private Lazy<Mesh> Displaced(Mesh mesh) => new(() => displacement?.Apply(mesh) ?? mesh);
+    private sealed record OpenFormat(string Name, List<FileSeries> Series, Capture Capture);
 }

@@ -1,3 +1,4 @@
+using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
 
 namespace Crema.Scenes.Outputs;
@@ -5,11 +6,13 @@ namespace Crema.Scenes.Outputs;
 /// <summary>What a scene's <c>[output]</c> table asks for.</summary>
 internal sealed class OutputPlan(Scene scene)
 {
-    public bool HasVdb => Lists(scene.Output?["formats"], "vdb") ?? true;
+    public List<OutputFormat> Formats => field ??= [.. OutputFormat.All.Where(format => format.IsAskedFor(scene))];
 
-    public bool HasPly => Lists(scene.Output?["formats"], "ply") ?? true;
+    public bool HasVdb => Formats.Exists(format => format is VdbOutput);
 
-    public bool HasPng => Lists(scene.Output?["formats"], "png") ?? true;
+    public bool HasPly => Formats.Exists(format => format is PlyOutput);
+
+    public bool HasPng => Formats.Exists(format => format is PngOutput);
 
     public SceneValue? Textures => scene.Output?["textures"];
 
@@ -18,13 +21,24 @@ internal sealed class OutputPlan(Scene scene)
     public (int Width, int Height) TextureSize => SizeOf(Textures?["size"], 1024, 1024);
 
     /// <summary>Whether anything but statistics is written for a frame.</summary>
-    public bool HasFrameFiles => HasVdb || HasPly || HasPng || Textures is not null;
+    public bool HasFrameFiles => Formats.Count > 0;
 
     /// <summary>The key that names a mesh of the user's for the PLY; null for the grid's own surface.</summary>
     public SceneValue? UserMesh =>
         scene.Output?["mesh"] is { } mesh && !mesh.Text.Equals("surface", StringComparison.OrdinalIgnoreCase) ? mesh : null;
 
     public int CheckpointInterval => scene.Output?["checkpoint_interval"]?.Integer ?? 10;
+
+    /// <summary>The files that each frame has.</summary>
+    public List<FileSeries> SeriesOf(string runName) => [.. Formats.SelectMany(format => format.SeriesOf(scene, runName))];
+
+    /// <summary>The files that hold all frames at once.</summary>
+    public List<string> SequenceFilesOf(string runName, FrameRange frames) =>
+        [.. Formats.SelectMany(format => format.SequenceFilesOf(scene, runName, frames))];
+
+    /// <summary>Whether a run leaves a checkpoint at a frame.</summary>
+    public bool KeepsCheckpointAt(int frame, FrameRange frames) => frame == frames.Last
+        || (CheckpointInterval > 0 && frame > frames.First && (frame - frames.First + 1) % CheckpointInterval == 0);
 
     /// <summary>Whether a list of words has one of them; null if there is no list.</summary>
     public static bool? Lists(SceneValue? words, string word) =>

@@ -25,34 +25,12 @@ internal sealed class Pictures
         (this.look, renderer) = (look, (table?["camera"] ?? table ?? scene.Root).Locate(() => new PreviewRenderer(settings)));
     }
 
-    /// <summary>Joins the pictures of a result folder, if the scene wants that and ffmpeg is there.</summary>
-    /// <returns>A warning, if there is cause for one.</returns>
-    public static string? WriteMovie(Scene scene, ResultFolder folder, Manifest results)
-    {
-        bool? isWanted = scene.Output?["movie"]?.Flag;
-        if (isWanted == false || (isWanted is null && (results.Frames.Count < 2 || !Movie.IsAvailable)))
-            return null;
-        var files = Enumerable.Range(results.Frames.First, results.Frames.Count)
-            .Select(frame => folder[ResultFolder.FrameFile("png", results.Name, frame)]);
-        try
-        {
-            string draft = folder.DraftPath();
-            Movie.Write(draft, files.Where(File.Exists), results.Fps);
-            folder.Commit(draft, ResultFolder.MovieFile(results.Name));
-            return null;
-        }
-        catch (InputException error)
-        {
-            return $"No movie was made. {error.Message}";
-        }
-    }
-
-    public void Write(Mesh mesh, ResultFolder folder, string name, int frame)
+    public void Write(Mesh mesh, Drafts drafts, string file)
     {
         var image = look.Compared is { } compared
             ? renderer.RenderSideBySide(mesh, (look.ForCompared(), compared), (look.For(mesh), look.Shown))
             : renderer.Render(mesh, look.For(mesh));
-        folder.Write(ResultFolder.FrameFile("png", name, frame), stream => PngWriter.Write(stream, image), isDurable: true);
+        drafts.Write(file, stream => PngWriter.Write(stream, image));
     }
 
     private static Camera CameraOf(SceneValue? table, Vector3d[] outline, Vector3d up, double aspect)

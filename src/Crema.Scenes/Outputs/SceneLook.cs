@@ -1,3 +1,4 @@
+using Crema.Formats.Parsing;
 using Crema.Geometry;
 using Crema.Rendering;
 using Crema.Scenes.Toml;
@@ -129,7 +130,9 @@ internal sealed class SceneLook
                 + "Name other coordinates.");
         return new(sets)
         {
-            Image = table?["image"] is { } image ? image.Locate(() => Image.Load(image.PathFrom(folder))) : null,
+            Image = table?["image"] is { } image
+                ? image.Locate(() => Image.Load(Retry.WhenReadable(image.PathFrom(folder))))
+                : null,
             Repeats = table?["repeats"]?.Number ?? 1,
         };
     }

@@ -28,19 +28,22 @@ internal sealed class RunDigest
 
     public Manifest Manifest { get; }
 
+    /// <summary>Lines for the folder's record that go with it.</summary>
+    public List<string> Notes { get; } = [];
+
     /// <summary>Writes <c>report.html</c>, with the pictures and the movie that are in the folder.</summary>
-    public static void WriteReport(Scene scene, RunRecord record, ResultFolder folder, List<StageTime> times)
+    public static void WriteReport(Scene scene, RunRecord record, ResultFolder folder)
     {
         List<ReportFrame> frames = [];
         for (int frame = record.FirstFrame; frame <= record.Frame; frame++)
         {
-            string picture = ResultFolder.FrameFile("png", record.Name, frame);
+            string picture = FileSeries.Of("png", record.Name).At(frame);
             frames.Add(new(frame, File.Exists(folder[picture]) ? picture : null));
         }
         List<(string, double)> stages = [];
-        foreach (var (name, time) in times)
+        foreach (var (name, time) in StageClock.TimesIn(folder.Record))
             stages.Add((name, time.TotalSeconds));
-        string movie = ResultFolder.MovieFile(record.Name);
+        string movie = ResultNames.Movie(record.Name);
         var report = new RunReport(record.Name, record.Fps, frames)
         {
             Facts =
@@ -54,16 +57,18 @@ internal sealed class RunDigest
             StageTimes = stages,
             Warnings = record.AllWarnings,
             SceneText = scene.Text.TrimEnd() + "\n" + string.Concat(scene.Overrides.Select(change => $"\n# --set {change}")),
-            Files = File.Exists(folder[movie]) ? [ResultFolder.Statistics, movie] : [ResultFolder.Statistics],
+            Files = File.Exists(folder[movie]) ? [ResultNames.Statistics, movie] : [ResultNames.Statistics],
         };
-        folder.Write(ResultFolder.Report, stream => ReportPage.Write(stream, report));
+        folder.Write(ResultNames.Report, stream => ReportPage.Write(stream, report));
     }
 
     /// <summary>Writes <c>stats.csv</c> and <c>result.json</c>.</summary>
     public void Write()
     {
-        folder.Write(ResultFolder.Statistics, stream => stream.Write(Encoding.UTF8.GetBytes(statistics)));
-        folder.Write(ResultFolder.Manifest, stream => stream.Write(Encoding.UTF8.GetBytes(Manifest.ToJson())));
+        var drafts = new Drafts(folder);
+        drafts.Write(ResultNames.Statistics, stream => stream.Write(Encoding.UTF8.GetBytes(statistics)), isDurable: false);
+        drafts.Write(ResultNames.Manifest, stream => stream.Write(Encoding.UTF8.GetBytes(Manifest.ToJson())), isDurable: false);
+        folder.Commit(drafts, Notes);
     }
 
     private static List<ReportPlot> Plots(StatisticsTable table)

@@ -42,7 +42,7 @@ internal static class SceneSimulation
         try
         {
             if (frame == shot.Frames.First)
-                simulation.Start();
+                Interruptible.Run(simulation.Start, cancellation);
             else
                 simulation.AdvanceFrame(cancellation);
         }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Crema.Formats.Parsing;
 
 namespace Crema.Scenes.Storage;
 
@@ -15,32 +16,52 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
 {
     public const int Version = 1;
 
-    private const string Ending = ".checkpoint", Start = "start";
+    /// <summary>Stands for the frame of the checkpoint from before the first.</summary>
+    public const int BeforeFirstFrame = int.MinValue;
 
-    private static ReadOnlySpan<byte> Signature => "CREMACKP"u8;
+    private const string Prefix = ResultNames.Checkpoints + "/";
+    private const string Ending = ".checkpoint";
+    private const string Start = "start";
 
-    /// <summary>The path of a run's next checkpoint, from its result folder.</summary>
-    public static string FileFor(RunRecord record) =>
-        $"{ResultFolder.Checkpoints}/{(record.Statistics.Count == 0 ? Start : ResultFolder.Padded(record.Frame))}{Ending}";
+    // The code of an IOException that .NET raises itself, as for a string of negative length. The system's have their own.
+    private const int ManagedIOError = unchecked((int)0x80131620);
 
-    /// <summary>
-    /// The checkpoints of a result folder, latest first. That from before the first frame has the lowest number.
-    /// </summary>
-    public static List<(string Path, int Frame)> In(string folder)
+    public static ReadOnlySpan<byte> Signature => "CREMACKP"u8;
+
+    /// <summary>The name of the checkpoint at a frame.</summary>
+    public static string FileAt(int frame) => Prefix + (frame == BeforeFirstFrame ? Start : ResultNames.Padded(frame)) + Ending;
+
+    /// <summary>A name with one more zero, for where another file has the usual one.</summary>
+    public static string SpareFileAt(int frame) =>
+        frame == BeforeFirstFrame ? FileAt(frame) : FileAt(frame).Insert(Prefix.Length + (frame < 0 ? 1 : 0), "0");
+
+    /// <summary>The frame in the name of a run's next checkpoint.</summary>
+    public static int FrameFor(RunRecord record) => record.Statistics.Count == 0 ? BeforeFirstFrame : record.Frame;
+
+    public static bool IsName(string file) => FrameOf(file) is not null;
+
+    /// <summary>The frame in a checkpoint's name; null for any other file.</summary>
+    public static int? FrameOf(string file) =>
+        !file.StartsWith(Prefix, StringComparison.Ordinal) || !file.EndsWith(Ending, StringComparison.Ordinal) ? null
+        : file[Prefix.Length..^Ending.Length] is var stem && stem == Start ? BeforeFirstFrame
+        : int.TryParse(stem, CultureInfo.InvariantCulture, out int frame) ? frame : null;
+
+    /// <summary>The files of a result folder that are named as checkpoints, latest first.</summary>
+    public static List<(string File, int Frame)> In(string folder)
     {
-        List<(string Path, int Frame)> found = [];
-        string place = System.IO.Path.Combine(folder, ResultFolder.Checkpoints);
-        foreach (string path in Directory.Exists(place) ? Directory.GetFiles(place, "*" + Ending) : [])
+        List<(string File, int Frame)> found = [];
+        string place = System.IO.Path.Combine(folder, ResultNames.Checkpoints);
+        foreach (string path in Directory.Exists(place) ? Directory.GetFiles(place) : [])
         {
-            string stem = System.IO.Path.GetFileNameWithoutExtension(path);
-            if (int.TryParse(stem, CultureInfo.InvariantCulture, out int frame) || stem == Start)
-                found.Add((path, stem == Start ? int.MinValue : frame));
+            string file = Prefix + System.IO.Path.GetFileName(path);
+            if (FrameOf(file) is { } frame)
+                found.Add((file, frame));
         }
         found.Sort((a, b) => b.Frame.CompareTo(a.Frame));
         return found;
     }
 
-    public static void Write(FileStream stream, RunRecord record, bool isKept, Simulation simulation)
+    public static void Write(FileStream stream, RunRecord record, bool isKept, Action<Stream> writeState)
     {
         using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
         writer.Write(Signature);
@@ -48,20 +69,21 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
         writer.Write(isKept);
         record.Save(writer);
         if (record.Statistics.Count > 0)
-            simulation.SaveState(stream);
+            writeState(stream);
         stream.Position = 0;
         writer.Write(Checksum.Of(stream, stream.Length));
     }
 
     /// <summary>Reads all but the state; null if the file is damaged.</summary>
     /// <exception cref="InputException">It is whole, but of a later version.</exception>
-    public static Checkpoint? Open(string path)
+    /// <exception cref="IOException">It cannot be read, which is no sign of damage.</exception>
+    public static Checkpoint? Open(string path, CancellationToken cancellation = default) => Retry.Reading(path, () =>
     {
+        using var reader = new BinaryReader(File.OpenRead(path));
+        var stream = reader.BaseStream;
         try
         {
-            using var reader = new BinaryReader(File.OpenRead(path));
-            var stream = reader.BaseStream;
-            if (Checksum.Of(stream, stream.Length - sizeof(uint)) != reader.ReadUInt32())
+            if (Checksum.Of(stream, stream.Length - sizeof(uint), cancellation) != reader.ReadUInt32())
                 return null;
             stream.Position = 0;
             if (!reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature))
@@ -70,20 +92,32 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
                 throw new InputException(
                     $"{path}: this checkpoint is of version {version}, and this Crema reads version {Version}. Update it.");
             bool isKept = reader.ReadBoolean();
-            return new(path, RunRecord.Load(reader), isKept, stream.Position);
+            return new Checkpoint(path, RunRecord.Load(reader), isKept, stream.Position);
         }
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or InvalidDataException or FormatException)
+        catch (Exception error) when (error is EndOfStreamException or InvalidDataException or FormatException
+            or IOException { HResult: ManagedIOError })
         {
             return null;
         }
+    });
+
+    /// <summary>Writes the same checkpoint for a run of another name.</summary>
+    public void CopyTo(FileStream stream, string name)
+    {
+        var record = Record.Copy();
+        record.Name = name;
+        Write(stream, record, IsKept, _ =>
+        {
+            using var state = OpenState();
+            state.CopyTo(stream);
+            stream.SetLength(stream.Position - sizeof(uint));
+        });
     }
 
     /// <summary>Puts the stored state into a simulation that has not started.</summary>
     public void Restore(Simulation simulation)
     {
-        using var stream = File.OpenRead(Path);
-        stream.Position = StateOffset;
+        using var stream = OpenState();
         try
         {
             simulation.LoadState(stream);
@@ -92,5 +126,12 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
         {
             throw new InputException($"{Path}: {error.Message}", error);
         }
+    }
+
+    private FileStream OpenState()
+    {
+        var stream = Retry.Reading(Path, () => File.OpenRead(Path));
+        stream.Position = StateOffset;
+        return stream;
     }
 }

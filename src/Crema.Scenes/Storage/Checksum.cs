@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace Crema.Scenes.Storage;
 
@@ -9,15 +10,21 @@ namespace Crema.Scenes.Storage;
 internal static class Checksum
 {
     /// <summary>The checksum of a stream's next bytes, or of as many as it has.</summary>
-    public static uint Of(Stream stream, long length)
+    public static uint Of(Stream stream, long length, CancellationToken cancellation = default)
     {
         var buffer = ArrayPool<byte>.Shared.Rent(1 << 16);
         uint sum = uint.MaxValue;
         for (int count; length > 0 && (count = stream.Read(buffer, 0, (int)Math.Min(buffer.Length, length))) > 0; length -= count)
+        {
+            cancellation.ThrowIfCancellationRequested();
             sum = Append(sum, buffer.AsSpan(0, count));
+        }
         ArrayPool<byte>.Shared.Return(buffer);
         return ~sum;
     }
+
+    /// <summary>The checksum of a text in UTF-8.</summary>
+    public static uint Of(string text) => ~Append(uint.MaxValue, Encoding.UTF8.GetBytes(text));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static uint Append(uint sum, ReadOnlySpan<byte> bytes)

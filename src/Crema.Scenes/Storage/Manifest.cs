@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Crema.Formats.Parsing;
 using Crema.Geometry;
 using Crema.Scenes.Toml;
 
@@ -32,12 +33,12 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
 
     public static Manifest Load(string folder)
     {
-        string path = Path.Combine(folder, ResultFolder.Manifest);
+        string path = Path.Combine(folder, ResultNames.Manifest);
         if (!File.Exists(path))
             throw new InputException($"{folder}: there are no results here. Run the scene first, or name its folder with --out.");
         try
         {
-            using var document = JsonDocument.Parse(File.ReadAllText(path));
+            using var document = JsonDocument.Parse(Retry.Reading(path, () => File.ReadAllText(path)));
             JsonElement Get(string name) => document.RootElement.GetProperty(name);
             static double[] Numbers(JsonElement list) => [.. list.EnumerateArray().Select(number => number.GetDouble())];
             if (Get("version").GetInt32() > Version)
@@ -45,7 +46,7 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
                     $"{path}: these results are of version {Get("version")}, and this Crema reads version {Version}. Update it.");
             var fields = Get("fields").EnumerateArray().ToList();
             var frames = FrameRange.Checked(Get("first_frame").GetInt32(), Get("last_frame").GetInt32());
-            return new(ResultFolder.SafeName($"{Get("name")}"), Get("fps").GetDouble(), frames, $"{Get("up")}" == "z",
+            return new(ResultNames.Safe($"{Get("name")}"), Get("fps").GetDouble(), frames, $"{Get("up")}" == "z",
                 Get("voxel_size").GetDouble())
             {
                 Fields = fields.ConvertAll(field => new StoredField($"{field.GetProperty("name")}",
@@ -62,7 +63,21 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
         catch (Exception error)
             when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InputException($"{path}: it is damaged ({error.Message}). Write it again with crema run --resume.", error);
+            throw new InputException(
+                $"{path}: it is damaged ({error.Message}). Move it away, and write it again with crema run --resume.", error);
+        }
+    }
+
+    /// <summary>Null if the file is missing, damaged or of a later version.</summary>
+    public static Manifest? TryLoad(string folder)
+    {
+        try
+        {
+            return Load(folder);
+        }
+        catch (InputException)
+        {
+            return null;
         }
     }
 

@@ -1,125 +1,211 @@
-using System.Globalization;
+using Crema.Formats.Parsing;
+using Crema.Scenes.Inputs;
 
 namespace Crema.Scenes.Storage;
 
-/// <summary>A locked folder of results, in which every file appears whole or not at all.</summary>
+/// <summary>
+/// The one owner of a folder of results. Every file appears whole or not at all, and is entered in the folder's record. Only
+/// recorded files are removed or replaced, and never one that a scene reads.
+/// </summary>
 internal sealed class ResultFolder : IDisposable
 {
-    public const string Statistics = "stats.csv", Manifest = "result.json", Report = "report.html", Checkpoints = "checkpoints";
-
     private const string Unfinished = ".unfinished";
-    private static readonly string[] FrameFolders = ["ply", "vdb", "png", "textures"];
+    private const string DraftPrefix = "crema-draft-";
 
     private readonly FileStream guard;
     private readonly bool isShared;
+    private readonly SceneFiles inputs;
+    private readonly string ownDrafts = DraftPrefix + System.IO.Path.GetRandomFileName();
+    private readonly HashSet<string> written = [];
+    private int draftCount;
+    private volatile bool isDisposed;
 
     /// <summary>Creates and locks the folder. The system frees the lock when the process ends, however it ends.</summary>
     /// <param name="path">The folder.</param>
-    /// <param name="isShared">Whether others that only add pictures or textures may work in it at the same time.</param>
-    public ResultFolder(string path, bool isShared = false)
+    /// <param name="inputs">What must stay whoever wrote it.</param>
+    /// <param name="isShared">Whether others that add other files may work in it at the same time.</param>
+    /// <param name="cancellation">Stops the reading of files to learn whose they are.</param>
+    public ResultFolder(string path, SceneFiles inputs, bool isShared, CancellationToken cancellation)
     {
-        (Path, this.isShared) = (path, isShared);
+        Path = path;
+        this.inputs = inputs;
+        this.isShared = isShared;
+        guard = Lock();
         try
         {
-            Directory.CreateDirectory(path);
-            guard = isShared
-                ? new(this[".lock"], FileMode.OpenOrCreate, FileAccess.Read, FileShare.Read)
-                : new(this[".lock"], FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-            Directory.CreateDirectory(this[Unfinished]);
+            Record = new(path, cancellation);
+            if (!isShared)
+                RemoveDrafts(DraftPrefix);
         }
-        catch (IOException error) when (IsLocked(error))
+        catch
         {
-            throw new InputException($"{path}: another run is using this folder. "
-                + "Wait for it, or choose another with --out.", error);
+            guard.Dispose();
+            throw;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException($"{path}: results cannot be written here ({error.Message}). Choose another folder.", error);
-        }
-        if (!isShared)
-            Array.ForEach(Directory.GetFiles(this[Unfinished]), File.Delete);
     }
 
     public string Path { get; }
 
-    public string this[string relativePath] => System.IO.Path.Combine(Path, relativePath);
+    public FolderRecord Record { get; }
 
-    /// <summary>A frame's file in the folder of its format, such as <c>ply/shot.0001.ply</c>.</summary>
-    public static string FrameFile(string format, string name, int frame) => $"{format}/{name}.{Padded(frame)}.{format}";
+    public string this[string file] => System.IO.Path.Combine(Path, file);
 
-    public static string TextureFile(string format, string name, string field, int frame) =>
-        $"textures/{name}.{SafeName(field)}.{Padded(frame)}.{format}";
+    public static InputException HasResults(string path) => new($"{path}: this folder has results already. "
+        + "Go on with --resume, replace them with --overwrite, or choose another folder with --out.");
 
-    public static string MovieFile(string name) => $"{name}.mp4";
+    public InputException InTheWay(string file, FileState state) => new($"{this[file]}: this is in the way of a result, and "
+        + (state == FileState.Changed ? "is not as Crema wrote it. " : "Crema did not write it. ")
+        + "Move it away, or choose another folder with --out.");
 
-    public static string Padded(int frame) => frame.ToString("0000", CultureInfo.InvariantCulture);
-
-    /// <summary>A user's name without what would make it a path or a pattern on any system.</summary>
-    public static string SafeName(string name) =>
-        string.Concat(name.Select(c => char.IsControl(c) || "/\\:*?\"<>|%#".Contains(c) ? '_' : c));
-
-    /// <summary>The files that a run of this name wrote for its frames, relative to a folder.</summary>
-    public static List<(string File, int Frame)> FrameFiles(string folder, string name)
+    /// <summary>Makes sure that a file may be written: nothing has its name, or else a file of Crema's that may go.</summary>
+    /// <exception cref="InputException">Something else is in the way.</exception>
+    public void Claim(string file)
     {
-        List<(string File, int Frame)> found = [];
-        foreach (string subfolder in FrameFolders)
+        var state = StateAtStake(file);
+        if (state != FileState.Missing && IsInput(file))
+            throw new InputException($"{this[file]}: the scene reads this file, and a result would replace it. "
+                + "Choose another folder with --out, or another output.name.");
+        if (state is FileState.Changed or FileState.Foreign)
+            throw InTheWay(file, state);
+        for (int end = file.IndexOf('/'); end > 0 && state == FileState.Missing; end = file.IndexOf('/', end + 1))
         {
-            string place = System.IO.Path.Combine(folder, subfolder);
-            foreach (string path in Directory.Exists(place) ? Directory.GetFiles(place) : [])
-            {
-                string file = System.IO.Path.GetFileName(path);
-                if (file.StartsWith(name + ".", StringComparison.Ordinal)
-                    && file[(name.Length + 1)..].Split('.') is [.., var number, var ending] parts
-                    && (subfolder == "textures" ? ending is "png" or "exr" : parts.Length == 2 && ending == subfolder)
-                    && int.TryParse(number, CultureInfo.InvariantCulture, out int frame))
-                    found.Add(($"{subfolder}/{file}", frame));
-            }
-        }
-        return found;
-    }
-
-    /// <summary>
-    /// Writes a file and gives it its name. One that is durable is on the disk by then, so it outlasts a power cut.
-    /// </summary>
-    public void Write(string relativePath, Action<FileStream> write, bool isDurable = false) =>
-        Commit(Draft(relativePath, write, isDurable), relativePath);
-
-    /// <summary>Writes a file under a temporary name, which it returns.</summary>
-    public string Draft(string relativePath, Action<FileStream> write, bool isDurable = false)
-    {
-        string draft = DraftPath();
-        try
-        {
-            using var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16);
-            write(stream);
-            stream.Flush(isDurable);
-            return draft;
-        }
-        // A file that passes the size limit of its process or disk is reported as an argument out of range.
-        catch (Exception error)
-            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
-        {
-            File.Delete(draft);
-            throw new IOException($"{this[relativePath]} could not be written ({error.Message}). "
-                + "Make room or mend the disk, then go on with --resume.", error);
+            if (File.Exists(this[file[..end]]))
+                throw InTheWay(file[..end], FileState.Foreign);
         }
     }
 
-    public string DraftPath() => this[$"{Unfinished}/{System.IO.Path.GetRandomFileName()}"];
+    /// <summary>Whether a file is there, is Crema's, and is read by no scene.</summary>
+    public bool MayRemove(string file) => StateAtStake(file) == FileState.Own && !IsInput(file);
 
-    public void Commit(string draft, string relativePath)
+    /// <summary>Removes a file if <see cref="MayRemove"/> allows it.</summary>
+    public void Remove(string file)
     {
-        Directory.CreateDirectory(System.IO.Path.GetDirectoryName(this[relativePath])!);
-        File.Move(draft, this[relativePath], overwrite: true);
+        if (!MayRemove(file))
+            return;
+        Retry.Briefly(() => File.Delete(this[file]));
+        Record.Forget(file);
+    }
+
+    /// <summary>Writes one file, and gives it its name.</summary>
+    public void Write(string file, Action<FileStream> write, bool isDurable = false)
+    {
+        var drafts = new Drafts(this);
+        drafts.Write(file, write, isDurable);
+        Commit(drafts);
+    }
+
+    /// <summary>Enters some files in the record after any further lines, and then gives them their names in order.</summary>
+    public void Commit(Drafts drafts, List<string>? further = null)
+    {
+        List<string> lines = [.. further ?? []];
+        bool isDurable = false;
+        foreach (var draft in drafts.All)
+        {
+            Claim(draft.File.Name);
+            lines.Add(FolderRecord.FileLine(draft.File));
+            isDurable |= draft.IsDurable;
+        }
+        Append(lines, isDurable);
+        foreach (var draft in drafts.All)
+        {
+            Rename(draft.Path, this[draft.File.Name]);
+            Record.Settle(draft.File);
+            written.Add(draft.File.Name);
+        }
+    }
+
+    /// <summary>Adds lines to the record.</summary>
+    public void Append(List<string> lines, bool isDurable = false) => Record.Append(lines, DraftPath, isDurable);
+
+    /// <summary>A name for a draft. Whatever starts with it is removed when the folder is closed.</summary>
+    public string DraftPath()
+    {
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        Directory.CreateDirectory(this[Unfinished]);
+        return this[$"{Unfinished}/{ownDrafts}-{Interlocked.Increment(ref draftCount)}"];
     }
 
     public void Dispose()
     {
-        if (!isShared && Directory.Exists(this[Unfinished]))
-            Directory.Delete(this[Unfinished], recursive: true);
+        try
+        {
+            if (!isShared)
+                Record.Compact(DraftPath);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        {
+            // The longer record says the same.
+        }
+        try
+        {
+            isDisposed = true;
+            RemoveDrafts(ownDrafts);
+            if (!isShared && new DirectoryInfo(this[Unfinished]) is { Exists: true, LinkTarget: null } place
+                && place.GetFileSystemInfos().Length == 0)
+                place.Delete();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The next run removes them.
+        }
         guard.Dispose();
+    }
+
+    // On Windows a rename fails while a viewer has the old file open.
+    private static void Rename(string draft, string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(System.IO.Path.GetDirectoryName(path)!);
+            Retry.Briefly(() => File.Move(draft, path, overwrite: true));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"{path} could not be written ({error.Message}). "
+                + "Close what has it open, then go on with --resume.", error);
+        }
     }
 
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
     private static bool IsLocked(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private FileStream Lock()
+    {
+        if (File.Exists(this[Unfinished]))
+            throw InTheWay(Unfinished, FileState.Foreign);
+        try
+        {
+            Directory.CreateDirectory(Path);
+            return isShared
+                ? new(this[".lock"], FileMode.OpenOrCreate, FileAccess.Read, FileShare.Read)
+                : new(this[".lock"], FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (IsLocked(error))
+        {
+            throw new InputException($"{Path}: another run is using this folder. "
+                + "Wait for it, or choose another with --out.", error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"{Path}: results cannot be written here ({error.Message}). Choose another folder.", error);
+        }
+    }
+
+    // A run in an empty folder never has to list its inputs.
+    private bool IsInput(string file) => !written.Contains(file) && inputs.Contains(this[file]);
+
+    private FileState StateAtStake(string file)
+    {
+        var state = Record.StateOf(file, isAtStake: true);
+        if (!isShared || state is FileState.Missing or FileState.Own)
+            return state;
+        Record.CatchUp();
+        return Record.StateOf(file, isAtStake: true);
+    }
+
+    private void RemoveDrafts(string prefix)
+    {
+        if (Directory.Exists(this[Unfinished]))
+            Array.ForEach(Directory.GetFiles(this[Unfinished], prefix + "*"), File.Delete);
+    }
 }

@@ -30,7 +30,7 @@ internal sealed class RunRecord
     public IReadOnlyList<string> AllWarnings => [.. KeyWarnings, .. Warnings];
 
     /// <summary>For each pattern of the surface, its files from the first.</summary>
-    public List<List<InputStamp>> Inputs { get; } = [];
+    public List<List<FileStamp>> Inputs { get; } = [];
 
     /// <summary>The last frame that is done; before the first, the number below it.</summary>
     public int Frame => FirstFrame + Statistics.Count - 1;
@@ -46,6 +46,15 @@ internal sealed class RunRecord
         }
     }
 
+    /// <summary>A record of its own with all that a checkpoint holds.</summary>
+    public RunRecord Copy()
+    {
+        using var stream = new MemoryStream();
+        Save(new(stream));
+        stream.Position = 0;
+        return Load(new(stream));
+    }
+
     public static RunRecord Load(BinaryReader reader)
     {
         var record = new RunRecord
@@ -59,7 +68,7 @@ internal sealed class RunRecord
             Statistics = StatisticsTable.Load(reader),
         };
         record.Warnings.AddRange(ReadList(reader.ReadString));
-        record.Inputs.AddRange(ReadList(() => ReadList(() => new InputStamp(reader.ReadInt64(), reader.ReadUInt32()))));
+        record.Inputs.AddRange(ReadList(() => ReadList(() => new FileStamp(reader.ReadInt64(), reader.ReadUInt32()))));
         return record;
 
         Vector3d ReadPoint() => new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Crema.Formats.Parsing;
 using Crema.Results;
 
 namespace Crema.Scenes.Storage;
@@ -95,7 +96,8 @@ internal sealed class StatisticsTable
     /// <summary>Takes the seconds back from an earlier <c>stats.csv</c>, as far as it has them.</summary>
     public void RestoreSeconds(string path)
     {
-        foreach (var (row, line) in rows.Zip(File.Exists(path) ? File.ReadAllLines(path).Skip(1) : []))
+        string[] lines = File.Exists(path) ? Retry.Reading(path, () => File.ReadAllLines(path)) : [];
+        foreach (var (row, line) in rows.Zip(lines.Skip(1)))
         {
             if (line.Split(',') is [_, _, _, _, _, var cell, ..]
                 && double.TryParse(cell, CultureInfo.InvariantCulture, out double seconds))

@@ -8,20 +8,30 @@ namespace Crema.Scenes.Storage;
 /// <summary>Reads a result's PLY file back with its fields under their own names.</summary>
 internal static class StoredMesh
 {
+    private const string NotOwn = "Crema did not write this file. Put the run's own file back.";
+
+    /// <summary>Checks all that the file's header and length show.</summary>
+    public static InputFile Open(string path)
+    {
+        if (!File.Exists(path))
+            throw new InputException($"{path}: there is no such file. Stored results need \"ply\" among output.formats; "
+                + "run with it, or make a lost frame again with crema run --resume.");
+        var file = new InputFile(path);
+        FileFormat.OpenFile(file, new());
+        return file.Head.IndexOf("comment Crema"u8) >= 0 ? file : throw file.Error(NotOwn);
+    }
+
     /// <summary>
     /// The attributes are looked up by name, since the general reader takes a field called uv or color for what others mean.
     /// </summary>
     public static Mesh Read(string path, IEnumerable<(string Name, int Components)> attributes)
     {
-        if (!File.Exists(path))
-            throw new InputException($"{path}: there is no such file. "
-                + "Stored results need \"ply\" among output.formats; run with it.");
-        var file = new InputFile(path);
+        var file = Open(path);
         var mesh = FileFormat.OpenFile(file, new()).Read(0) as Mesh ?? new([], []);
         var scanner = new TextScanner(file, file.Bytes);
         if (PlyHeader.Read(file, ref scanner, file.Length) is not
             { IsFromCrema: true, IsBigEndian: false, Elements: [var vertices, ..] })
-            throw file.Error("Crema did not write this file. Put the run's own file back.");
+            throw file.Error(NotOwn);
         List<PointValues> found = [];
         foreach (var (name, components) in attributes)
         {

@@ -9,6 +9,9 @@ internal sealed class VerificationRun
     // Below this, an error is the rounding of single precision and has no order.
     private const double Rounding = 1e-5;
 
+    private const string DensityPlot = "pulsing-sphere.svg";
+    private const string ErrorPlot = "errors.svg";
+
     private readonly List<ExactCase> cases;
     private readonly int[] resolutions;
     private readonly List<(ExactCase Case, (int Resolution, double Error)[] Errors)> results = [];
@@ -31,10 +34,7 @@ internal sealed class VerificationRun
         foreach (var one in cases)
         {
             var errors = Array.ConvertAll(resolutions, resolution =>
-            {
-                cancellation.ThrowIfCancellationRequested();
-                return (Resolution: resolution, Error: one.Error(resolution));
-            });
+                (Resolution: resolution, Error: Interruptible.Run(() => one.Error(resolution), cancellation)));
             results.Add((one, errors));
             double order = ExactCase.Order(errors[^2], errors[^1]);
             bool holds = errors.All(run => run.Resolution < one.Resolution || run.Error <= one.Bound)
@@ -48,12 +48,18 @@ internal sealed class VerificationRun
         return holdsAll;
     }
 
-    public void WritePlots(string folder)
+    /// <summary>Refuses a file in the way of the plots, before the time goes into the cases.</summary>
+    public static void ClaimPlots(string folder)
     {
-        Directory.CreateDirectory(folder);
-        var frames = FieldCases.PulsingSphere(32);
+        PlotFile.Claim(Path.Combine(folder, DensityPlot));
+        PlotFile.Claim(Path.Combine(folder, ErrorPlot));
+    }
+
+    public void WritePlots(string folder, CancellationToken cancellation)
+    {
+        var frames = Interruptible.Run(() => FieldCases.PulsingSphere(32), cancellation);
         var exact = Enumerable.Range(0, 101).Select(i => (i / 100.0, Math.Pow(FieldCases.PulsingRadius(i / 100.0), -2)));
-        File.WriteAllText(Path.Combine(folder, "pulsing-sphere.svg"), new Chart("Mean density on the pulsing sphere",
+        PlotFile.Write(Path.Combine(folder, DensityPlot), new Chart("Mean density on the pulsing sphere",
             new("time in seconds", [0, 0.25, 0.5, 0.75, 1]), new("density", [0.5, 1, 1.5, 2, 2.5]))
             .Line("exact: (R0/R)²", exact).Dots("Crema, h = 1/32", frames.Select(frame => (frame.Time, frame.Density))).ToSvg());
 
@@ -61,6 +67,6 @@ internal sealed class VerificationRun
             new("relative error in %", [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1], IsLogarithmic: true));
         foreach (var (one, errors) in results.Where(result => result.Case.IsSecondOrder || result.Errors[^1].Error < Rounding))
             chart.Line(one.Name, errors.Select(run => ((double)run.Resolution, run.Error * 100)));
-        File.WriteAllText(Path.Combine(folder, "errors.svg"), chart.ToSvg());
+        PlotFile.Write(Path.Combine(folder, ErrorPlot), chart.ToSvg());
     }
 }

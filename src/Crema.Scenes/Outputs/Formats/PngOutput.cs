@@ -1,0 +1,48 @@
+using Crema.Formats;
+using Crema.Formats.Parsing;
+using Crema.Rendering;
+using Crema.Scenes.Storage;
+
+namespace Crema.Scenes.Outputs;
+
+/// <summary>A shaded picture of each frame, and the movie of all.</summary>
+internal sealed class PngOutput() : OutputFormat("png")
+{
+    public override bool IsDefault => true;
+
+    public override string SequenceName => "movie";
+
+    public override IEnumerable<string> SequenceFilesOf(Scene scene, string runName, FrameRange frames) =>
+        scene.Output?["movie"]?.Flag ?? (frames.Count > 1 && Movie.IsAvailable) ? [ResultNames.Movie(runName)] : [];
+
+    public override Capture Open(OutputSetup setup)
+    {
+        var files = FileSeries.Of(Name, setup.RunName);
+        var pictures = new Pictures(setup.Scene, setup.Look, setup.Outline, setup.Shot.IsZUp);
+        return frame =>
+        {
+            var surface = frame.Surface;
+            // Drawn as it is stored, so that drawing it again from the PLY gives the same bytes.
+            return drafts => pictures.Write(PlyWriter.AsStored(surface.Value), drafts, files.At(frame.Number));
+        };
+    }
+
+    public override string? WriteSequence(Scene scene, ResultFolder folder, Manifest results, CancellationToken cancellation)
+    {
+        var files = FileSeries.Of(Name, results.Name);
+        var pictures = Enumerable.Range(results.Frames.First, results.Frames.Count)
+            .Select(frame => folder[files.At(frame)]).Where(File.Exists).Select(Retry.WhenReadable);
+        var drafts = new Drafts(folder, cancellation);
+        try
+        {
+            foreach (string movie in SequenceFilesOf(scene, results.Name, results.Frames))
+                drafts.WriteByPath(movie, path => Movie.Write(path, pictures, results.Fps, cancellation));
+        }
+        catch (InputException error)
+        {
+            return $"No movie was made. {error.Message}";
+        }
+        folder.Commit(drafts);
+        return null;
+    }
+}

@@ -1,0 +1,36 @@
+using Crema.Formats;
+using Crema.Scenes.Storage;
+
+namespace Crema.Scenes.Outputs;
+
+/// <summary>The band's voxels as OpenVDB grids.</summary>
+internal sealed class VdbOutput() : OutputFormat("vdb")
+{
+    public override bool IsDefault => true;
+
+    public override Capture Open(OutputSetup setup)
+    {
+        var files = FileSeries.Of(Name, setup.RunName);
+        WarnOfSharedNames(setup);
+        return frame =>
+        {
+            var voxels = frame.Simulation.ExtractVoxels();
+            return drafts => drafts.Write(files.At(frame.Number), stream => VdbWriter.Write(stream, voxels));
+        };
+    }
+
+    // The format keeps both grids, but a program that asks by name gets the first.
+    private static void WarnOfSharedNames(OutputSetup setup)
+    {
+        HashSet<string> taken = ["v"];
+        foreach (var field in setup.Scene.Settings.Fields)
+        {
+            foreach (string grid in field.Initial.Count == 4 ? [field.Name, field.Name + "_w"] : (string[])[field.Name])
+            {
+                if (!taken.Add(grid))
+                    setup.Warnings.Add($"Two grids of each VDB file are named '{grid}', and the second is of the field "
+                        + $"'{field.Name}'. Rename it, so that other programs can find it by name.");
+            }
+        }
+    }
+}

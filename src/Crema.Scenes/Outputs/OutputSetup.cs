@@ -1,0 +1,46 @@
+using Crema.Geometry;
+using Crema.Scenes.Inputs;
+
+namespace Crema.Scenes.Outputs;
+
+/// <summary>What the formats of one run share.</summary>
+internal sealed class OutputSetup
+{
+    public OutputSetup(Scene scene, string runName, Shot shot, Vector3d[] outline)
+    {
+        Scene = scene;
+        RunName = runName;
+        Shot = shot;
+        Outline = outline;
+        Channels = new(scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count)), shot.Surface.Attributes);
+        foreach (var input in scene.Output?["inputs"]?.Items ?? [])
+            Channels.Use(input, Channels.InputPrefix);
+        Look = new(scene, Channels);
+        Displacement = Displacement.Of(scene, Channels);
+    }
+
+    public Scene Scene { get; }
+
+    /// <summary>The start of the files' names.</summary>
+    public string RunName { get; }
+
+    public Shot Shot { get; }
+
+    /// <summary>The points that the camera frames.</summary>
+    public Vector3d[] Outline { get; }
+
+    public Channels Channels { get; }
+
+    public SceneLook Look { get; }
+
+    public Displacement? Displacement { get; }
+
+    /// <summary>Null unless a format has opened it.</summary>
+    public UserMesh? UserMesh { get; private set; }
+
+    /// <summary>What the formats have to say about the scene.</summary>
+    public List<string> Warnings { get; } = [];
+
+    /// <summary>The mesh of <c>output.mesh</c>, or else the input.</summary>
+    public UserMesh OpenUserMesh() => UserMesh ??= UserMesh.Open(Scene, Shot, new OutputPlan(Scene).UserMesh);
+}
