@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using Crema.Cli.Commands;
 using Crema.Scenes;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 
 namespace Crema.Cli;
 

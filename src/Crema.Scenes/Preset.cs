@@ -33,13 +33,13 @@ public static class Preset
         var (scene, shot) = Open(path, options ?? new());
         if (File.Exists(path) && new SceneFiles([scene], withSceneFiles: false).Contains(path))
             throw new InputException($"{path}: this is the surface, which the scene would replace. Give --out another name.");
-        var survey = new Survey(shot);
-        if (!(survey.Area > 0))
+        var measures = new ShotMeasures(shot);
+        if (!(measures.Area > 0))
             throw scene.Surface.Error("it has no area in any frame. Check the cache with crema info.");
-        bool isZUp = scene.Surface["up"] is null ? survey.IsZUp : shot.IsZUp;
+        bool isZUp = scene.Surface["up"] is null ? measures.IsZUp : shot.IsZUp;
         string resource = $"Crema.Scenes.Presets.{name}.toml";
         using var reader = new StreamReader(typeof(Preset).Assembly.GetManifestResourceStream(resource)!);
-        return new Template(Words(scene, shot, survey, isZUp), Numbers(shot, survey, isZUp))
+        return new Template(Words(scene, shot, measures, isZUp), Numbers(shot, measures, isZUp))
             .Fill(reader.ReadToEnd().ReplaceLineEndings("\n"));
     }
 
@@ -62,10 +62,10 @@ public static class Preset
         return (scene, new(scene, null, StillFrames));
     }
 
-    private static Dictionary<string, string> Words(Scene scene, Shot shot, Survey survey, bool isZUp)
+    private static Dictionary<string, string> Words(Scene scene, Shot shot, ShotMeasures measures, bool isZUp)
     {
         // Far from the origin, positions are counted from the shot's middle, so that they keep their precision.
-        string Axis(int axis) => survey.Bounds.Center[axis] is var middle && Math.Abs(middle) > 10 * survey.Bounds.LongestSide
+        string Axis(int axis) => measures.Bounds.Center[axis] is var middle && Math.Abs(middle) > 10 * measures.Bounds.LongestSide
             ? $"({"xyz"[axis]} {(middle > 0 ? '-' : '+')} {Template.Rounded(Math.Abs(middle), 9)})" : $"{"xyz"[axis]}";
         return new()
         {
@@ -79,27 +79,27 @@ public static class Preset
         };
     }
 
-    private static Dictionary<string, double> Numbers(Shot shot, Survey survey, bool isZUp)
+    private static Dictionary<string, double> Numbers(Shot shot, ShotMeasures measures, bool isZUp)
     {
         bool hasColors = shot.Surface.Attributes.Contains("color.z");
-        var sides = survey.Bounds.Size;
-        double size = Math.Sqrt(survey.Area), time = Math.Clamp(shot.TimeOf(shot.Frames.Last), ShortestTime, LongestTime);
+        var sides = measures.Bounds.Size;
+        double size = Math.Sqrt(measures.Area), time = Math.Clamp(shot.TimeOf(shot.Frames.Last), ShortestTime, LongestTime);
         return new()
         {
             ["size"] = size,
-            ["speed"] = survey.Speed,
+            ["speed"] = measures.Speed,
             ["time"] = time,
             // The seconds for which a pattern keeps its shape: a liquid soon tears it up.
-            ["pace"] = survey.IsLiquid ? Math.Min(1, 0.4 * size / survey.Speed) : time,
+            ["pace"] = measures.IsLiquid ? Math.Min(1, 0.4 * size / measures.Speed) : time,
             // Waves that swing faster than this allows would flicker from frame to frame.
-            ["calm"] = Math.Max(32 / shot.Fps, survey.IsLiquid ? time / 2 : time),
-            ["growth"] = Math.Min(2, Math.Pow(survey.Area / survey.FirstArea, 0.8)),
+            ["calm"] = Math.Max(32 / shot.Fps, measures.IsLiquid ? time / 2 : time),
+            ["growth"] = Math.Min(2, Math.Pow(measures.Area / measures.FirstArea, 0.8)),
             ["z_up"] = isZUp ? 1 : 0,
             // A long shot is seen from its side.
             ["azimuth"] = (isZUp ? sides.Y : sides.Z) > 1.5 * sides.X ? 65 : 25,
             ["phases"] = shot.Caches.Count > 1 && shot.Surface is ParticleSurface ? shot.Caches.Count - 1 : 0,
             ["colors"] = hasColors ? 1 : 0,
-            ["pours"] = survey.IsLiquid && survey.Speed > 0 && !hasColors ? 1 : 0,
+            ["pours"] = measures.IsLiquid && measures.Speed > 0 && !hasColors ? 1 : 0,
         };
     }
 

@@ -123,11 +123,14 @@ public sealed class SceneRun
                 $"{(Record.Statistics.Count > 0 ? "Resuming" : "Simulating")} {scene.Name} at voxel size {Record.VoxelSize:G4}")
                 + $" into {folder.Path}, {left.InWords}", left.Count);
         }
-        while (!IsComplete)
+        // Whoever stops a run before its first frame may have changed their mind about replacing the old ones.
+        for (bool stopsAtOnce = setup.ReplacesFrames; !IsComplete; stopsAtOnce = false)
         {
             long start = Stopwatch.GetTimestamp();
             if (Record.Statistics.Count > 0)
-                setup.Simulation.Reach(Record.Frame + 1, scene, shot, abandonment);
+                setup.Simulation.Reach(Record.Frame + 1, scene, shot, stopsAtOnce ? cancellation : abandonment);
+            if (stopsAtOnce)
+                cancellation.ThrowIfCancellationRequested();
             bool isStopping = cancellation.IsCancellationRequested;
             int warned = Record.Warnings.Count;
             Store(Stopwatch.GetElapsedTime(start), isStopping, abandonment);

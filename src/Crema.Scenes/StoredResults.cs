@@ -18,7 +18,7 @@ public sealed class StoredResults
     private readonly Scene scene;
     private readonly ResultOptions options;
     private readonly Manifest manifest;
-    private readonly Channels channels;
+    private readonly ResultAttributes attributes;
     private readonly SceneLook look;
 
     internal StoredResults(Scene scene, ResultOptions? options)
@@ -29,8 +29,8 @@ public sealed class StoredResults
         if (!manifest.Frames.Contains(Frames.First) || !manifest.Frames.Contains(Frames.Last))
             throw new InputException($"{Folder}: it has the frames {manifest.Frames}, not {Frames}. "
                 + "Choose frames in that range.");
-        channels = new(manifest.Fields.Select(field => (field.Name, field.Components)), manifest.Inputs);
-        look = new(scene, channels);
+        attributes = new(manifest.Fields.Select(field => (field.Name, field.Components)), manifest.Inputs);
+        look = new(scene, attributes);
         look.FirstRange = manifest.Fields.FirstOrDefault(field => field.Name == look.Shown)?.FirstRange;
     }
 
@@ -117,7 +117,7 @@ public sealed class StoredResults
 
     private Work Baking()
     {
-        var textures = new Textures(scene, channels, look, manifest.Name);
+        var textures = new Textures(scene, attributes, look, manifest.Name);
         var key = new OutputPlan(scene).UserMesh;
         bool isStored = key is not null && key.Text == new OutputPlan(SceneOf(Folder)).UserMesh?.Text;
         var userMesh = isStored ? null : UserMesh.Open(scene, new(scene, manifest.Frames), key);
@@ -180,9 +180,9 @@ public sealed class StoredResults
 
     private Mesh Read(int frame)
     {
-        string[] names = [Channels.Flow, .. channels.FieldNames,
-            .. channels.Inputs.Select(input => Channels.InputPrefix + input)];
-        return StoredMesh.Read(MeshPath(frame), names.Select(name => (name, channels[name])));
+        string[] names = [ResultAttributes.Flow, .. attributes.FieldNames,
+            .. attributes.Inputs.Select(input => ResultAttributes.InputPrefix + input)];
+        return StoredMesh.Read(MeshPath(frame), names.Select(name => (name, attributes[name])));
     }
 
     private bool IsDone(string file, ResultFolder folder) =>

@@ -1,7 +1,7 @@
 using System.Text;
 using Crema.Formats.Parsing;
 using Crema.Scenes;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Runs;
@@ -69,7 +69,7 @@ internal static class SceneTargets
     public static Target Jobs { get; } = new((content, work) => JobFile.Load(Target.Store(work, JobFile.Name, content)), () =>
     [
         Job(new Wedge(SmallScene.Value, "out", ["flow.friction=1,2"], new(1, 2))),
-        Job(new FrameBatch(SmallScene.Value, "out", true, new(1, 2), 1)),
+        Job(new FrameJob(SmallScene.Value, "out", true, new(1, 2), 1)),
     ]);
 
     /// <summary>A checkpoint holds the scene as it is written back, so that must parse too.</summary>
@@ -118,10 +118,10 @@ internal static class SceneTargets
         return content;
     }
 
-    private static byte[] Job(Batch batch)
+    private static byte[] Job(FarmJob job)
     {
         var stream = new MemoryStream();
-        JobFile.Write(stream, batch, keepsEarlier: true);
+        JobFile.Write(stream, job, keepsEarlier: true);
         return stream.ToArray();
     }
 }

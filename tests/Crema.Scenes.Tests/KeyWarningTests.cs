@@ -144,7 +144,7 @@ public sealed class KeyWarningTests : IDisposable
     {
         var shot = new Shot(scene, null);
         var fields = scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count));
-        return SceneWarnings.OfRun(scene, shot, new(scene, new Channels(fields, shot.Surface.Attributes)));
+        return SceneWarnings.OfRun(scene, shot, new(scene, new ResultAttributes(fields, shot.Surface.Attributes)));
     }
 
     private static string[] Warnings(string log) =>

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 using Crema.Cli;
 using Crema.Formats.Parsing;
 using Crema.Formulas;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 using Crema.Scenes.Keys;
 using Crema.Settings;
 
@@ -84,7 +84,7 @@ public partial class ManualTests
                 ("Fields", SceneKeys.MostFields),
             ("Characters in a formula", Formula.MaxLength), ("Nesting in a formula", Formula.MaxNesting),
             ("Bytes in a scene file", Scene.MostBytes), ("Bytes loaded from one input file", InputFile.MaxBytes),
-            ("Runs in a wedge", Batch.MostTasks),
+            ("Runs in a wedge", FarmJob.MostTasks),
         ];
         string page = Page("limits.md");
         Assert.All(limits, limit => Assert.Contains(FormattableString.Invariant($"| {limit.Row} | {limit.Limit:N0} |"), page));

@@ -66,6 +66,8 @@ public class ReleaseTests
     public void Without_a_record_a_folder_is_drawn_baked_mended_and_branched()
     {
         using var bench = Sample("0.1-media");
+        Assert.Contains(Runs.StageClock.TimesIn(new(bench["wedge/fields.oil.reaction=0"], default)),
+            stage => stage.Name == "write png");
         var before = bench.Snapshot("results");
         bench.Run("twig", "--from", "2", "--from-folder", bench["results"]);
         Assert.Equal(before, bench.Snapshot("results"));

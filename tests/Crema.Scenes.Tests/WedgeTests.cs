@@ -1,5 +1,5 @@
 using Crema.Rendering;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 
 namespace Crema.Scenes.Tests;
 

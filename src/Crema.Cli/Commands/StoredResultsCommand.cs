@@ -1,11 +1,11 @@
 using System.CommandLine;
 using Crema.Scenes;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 
 namespace Crema.Cli.Commands;
 
 /// <summary><c>crema render</c> or <c>crema bake</c>.</summary>
-internal sealed class StoredResultsCommand : BatchCommand
+internal sealed class StoredResultsCommand : FarmCommand
 {
     private const int UsualChunk = 10;
 
@@ -32,8 +32,8 @@ internal sealed class StoredResultsCommand : BatchCommand
         var (scene, options, frames) = (SceneOf(parsed), OptionsOf(parsed, terminal), WholeNumber(parsed, chunk, least: 1));
         if (SlurmOf(parsed) is { } slurm)
         {
-            var batch = FrameBatch.Plan(scene, options, isBaking, frames ?? UsualChunk, cancellation);
-            Submit(slurm, batch, options, terminal, cancellation);
+            var job = FrameJob.Plan(scene, options, isBaking, frames ?? UsualChunk, cancellation);
+            Submit(slurm, job, options, terminal, cancellation);
             return;
         }
         if ((frames ?? MostAtOnce(parsed)) is not null)

@@ -1,11 +1,11 @@
 using System.CommandLine;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 
 namespace Crema.Cli.Commands;
 
 internal sealed class TaskCommand : Command
 {
-    private readonly Argument<string> job = new("job") { Description = $"The {JobFile.Name} that --slurm wrote." };
+    private readonly Argument<string> file = new("job") { Description = $"The {JobFile.Name} that --slurm wrote." };
     private readonly Option<int?> index = new("--index") { HelpName = "N", Description = "The task, from 0. Default: Slurm's." };
     private readonly Option<bool> finish = new("--finish")
     {
@@ -15,24 +15,24 @@ internal sealed class TaskCommand : Command
     public TaskCommand(Terminal terminal, CancellationToken cancellation)
         : base("task", "Does one task of a job, as Slurm's nodes do.")
     {
-        Add(job);
+        Add(file);
         Add(index);
         Add(finish);
         SetAction(parsed =>
         {
-            var batch = JobFile.Load(parsed.GetRequiredValue(job));
+            var job = JobFile.Load(parsed.GetRequiredValue(file));
             if (parsed.GetValue(finish))
             {
-                batch.Finish(terminal, cancellation);
+                job.Finish(terminal, cancellation);
             }
-            else if ((parsed.GetValue(index) ?? Slurm.TaskIndex) is >= 0 and int task && task < batch.TaskCount)
+            else if ((parsed.GetValue(index) ?? Slurm.TaskIndex) is >= 0 and int task && task < job.TaskCount)
             {
                 terminal.Messages.WriteLine($"Task {task} is process {Environment.ProcessId} on {Environment.MachineName}.");
-                batch.RunTask(task, Slurm.AllottedCores, terminal, cancellation);
+                job.RunTask(task, Slurm.AllottedCores, terminal, cancellation);
             }
             else
             {
-                throw new InputException($"This job has the tasks 0 to {batch.TaskCount - 1}. Name one with --index.");
+                throw new InputException($"This job has the tasks 0 to {job.TaskCount - 1}. Name one with --index.");
             }
             terminal.Messages.WriteLine("Done.");
         });

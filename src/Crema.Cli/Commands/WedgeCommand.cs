@@ -1,12 +1,12 @@
 using System.CommandLine;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
 
 namespace Crema.Cli.Commands;
 
-internal sealed class WedgeCommand : BatchCommand
+internal sealed class WedgeCommand : FarmCommand
 {
     private readonly Terminal terminal;
     private readonly CancellationToken cancellation;

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 
 namespace Crema.Rendering;
@@ -8,8 +9,6 @@ namespace Crema.Rendering;
 public static class PngWriter
 {
     private const byte FilterUp = 2, TrueColor = 2;
-
-    private static readonly uint[] CrcTable = MakeCrcTable();
 
     /// <summary>Writes a picture as 8-bit RGB.</summary>
     public static void Write(Stream stream, Image image)
@@ -60,29 +59,10 @@ public static class PngWriter
         stream.Write(number);
         stream.Write(type);
         stream.Write(data);
-        BinaryPrimitives.WriteUInt32BigEndian(number, ~UpdateCrc(UpdateCrc(uint.MaxValue, type), data));
+        var crc = new Crc32();
+        crc.Append(type);
+        crc.Append(data);
+        BinaryPrimitives.WriteUInt32BigEndian(number, crc.GetCurrentHashAsUInt32());
         stream.Write(number);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static uint UpdateCrc(uint crc, ReadOnlySpan<byte> data)
-    {
-        var table = CrcTable;
-        foreach (byte value in data)
-            crc = table[(byte)(crc ^ value)] ^ (crc >> 8);
-        return crc;
-    }
-
-    private static uint[] MakeCrcTable()
-    {
-        var table = new uint[256];
-        for (uint value = 0; value < 256; value++)
-        {
-            uint crc = value;
-            for (int bit = 0; bit < 8; bit++)
-                crc = (crc >> 1) ^ (crc & 1) * 0xEDB88320;
-            table[value] = crc;
-        }
-        return table;
     }
 }

@@ -68,12 +68,12 @@ internal sealed partial record Need
 
     // An attribute of the input that the look names is written to the PLY, so that it can be drawn later.
     private static bool StoresInput(SceneUse use, SceneValue? name) =>
-        use.WritesPly && name?.Text.StartsWith(Channels.InputPrefix, StringComparison.Ordinal) == true;
+        use.WritesPly && name?.Text.StartsWith(ResultAttributes.InputPrefix, StringComparison.Ordinal) == true;
 
     private static IEnumerable<int> BakedComponents(SceneUse use, SceneValue textures)
     {
-        var channels = new Channels(
+        var attributes = new ResultAttributes(
             use.Scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count)), use.Shot?.Surface.Attributes ?? []);
-        return (textures["fields"]?.Items.Select(name => name.Text) ?? channels.FieldNames).Select(name => channels[name]);
+        return (textures["fields"]?.Items.Select(name => name.Text) ?? attributes.FieldNames).Select(name => attributes[name]);
     }
 }

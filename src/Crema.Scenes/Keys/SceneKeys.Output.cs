@@ -1,3 +1,5 @@
+using Crema.Scenes.Outputs;
+
 namespace Crema.Scenes.Keys;
 
 // The keys that decide what is written, and leave the simulation as it is.
@@ -6,8 +8,8 @@ internal static partial class SceneKeys
     private static TableRule Output() => new(
         new("folder", new TextRule("a path"), "\"out\"", "Where the results go.") { IsFor = Work.All },
         new("name", Name, "the scene file's", "The start of each frame's file name."),
-        new("formats", new ListRule(new ChoiceRule("vdb", "ply", "png"), 0, 3, "a list of \"vdb\", \"ply\" and \"png\"")
-        { AllowsSingle = true }, "all three", "The files for each frame. `[]` writes the statistics alone."),
+        new("formats", Formats(), InWords([.. OutputFormat.All.Where(format => format.IsDefault).Select(format => format.Name)]),
+            "The files for each frame. `[]` writes the statistics alone."),
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
             "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours.")
         { Needs = [Need.PlyOrTextures], IsFor = Work.Simulating | Work.Baking },
@@ -83,6 +85,13 @@ internal static partial class SceneKeys
             new("target", Vector, "the animation's middle", "The point in the middle of the picture.")),
             "frames the whole animation", "The camera.")
         { Needs = [Need.PlyOrPictures], IsFor = Work.Drawing });
+
+    private static ListRule Formats() =>
+        new(new ChoiceRule(OutputFormat.Words), 0, OutputFormat.Words.Length, $"a list of {InWords(OutputFormat.Words)}")
+        { AllowsSingle = true };
+
+    private static string InWords(string[] words) =>
+        $"\"{string.Join("\", \"", words, 0, words.Length - 1)}\" and \"{words[^1]}\"";
 
     private static ListRule Names() => new(Name, 0, MostFields, "a name, or a list of them") { AllowsSingle = true };
 

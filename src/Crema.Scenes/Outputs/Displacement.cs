@@ -7,12 +7,12 @@ namespace Crema.Scenes.Outputs;
 /// <summary>Moves a mesh's vertices along their normals by a field.</summary>
 internal sealed record Displacement(string Field, double Scale)
 {
-    public static Displacement? Of(Scene scene, Channels channels)
+    public static Displacement? Of(Scene scene, ResultAttributes attributes)
     {
         if (scene.Output?["displace"] is not { } table)
             return null;
-        string field = channels.Use(table["field"]!);
-        return channels[field] == 1
+        string field = attributes.Use(table["field"]!);
+        return attributes[field] == 1
             ? new(field, table["scale"]?.Number ?? 1)
             : throw table["field"]!.Error($"'{field}' has several components. Name one of them, as in \"{field}.x\".");
     }

@@ -20,7 +20,7 @@ internal sealed class FrameWriter
             if (format.Open(Setup) is { } capture)
                 formats.Insert(0, new(format.Name, [.. format.SeriesOf(scene, runName)], capture));
         }
-        Inputs = [.. shot.Surface.Attributes.Where(attribute => Setup.Channels.Inputs.Contains(Channels.Whole(attribute)))];
+        Inputs = [.. shot.Surface.Attributes.Where(name => Setup.Attributes.Inputs.Contains(ResultAttributes.Whole(name)))];
     }
 
     public OutputSetup Setup { get; }

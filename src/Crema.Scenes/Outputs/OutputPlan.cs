@@ -8,8 +8,6 @@ internal sealed class OutputPlan(Scene scene)
 {
     public List<OutputFormat> Formats => field ??= [.. OutputFormat.All.Where(format => format.IsAskedFor(scene))];
 
-    public bool HasVdb => Formats.Exists(format => format is VdbOutput);
-
     public bool HasPly => Formats.Exists(format => format is PlyOutput);
 
     public bool HasPng => Formats.Exists(format => format is PngOutput);

@@ -12,11 +12,11 @@ internal sealed class OutputSetup
         RunName = runName;
         Shot = shot;
         Outline = outline;
-        Channels = new(scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count)), shot.Surface.Attributes);
+        Attributes = new(scene.Settings.Fields.Select(field => (field.Name, field.Initial.Count)), shot.Surface.Attributes);
         foreach (var input in scene.Output?["inputs"]?.Items ?? [])
-            Channels.Use(input, Channels.InputPrefix);
-        Look = new(scene, Channels);
-        Displacement = Displacement.Of(scene, Channels);
+            Attributes.Use(input, ResultAttributes.InputPrefix);
+        Look = new(scene, Attributes);
+        Displacement = Displacement.Of(scene, Attributes);
     }
 
     public Scene Scene { get; }
@@ -29,7 +29,7 @@ internal sealed class OutputSetup
     /// <summary>The points that the camera frames.</summary>
     public Vector3d[] Outline { get; }
 
-    public Channels Channels { get; }
+    public ResultAttributes Attributes { get; }
 
     public SceneLook Look { get; }
 

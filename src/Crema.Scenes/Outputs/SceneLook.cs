@@ -15,24 +15,24 @@ internal sealed class SceneLook
     private readonly Look look;
     private readonly bool isWave, isOnlyCarried;
 
-    public SceneLook(Scene scene, Channels channels)
+    public SceneLook(Scene scene, ResultAttributes attributes)
     {
         table = scene.Root["render"];
         var named = table?["field"];
         Shown = named is not null && SettingsReader.IsCoordinates(scene.Root["fields"]?[named.Text])
-            ? channels.Use(new(named.Key, named.Origin, named.Text + "_a"))
-            : named is not null ? channels.Use(named)
-            : channels.FieldNames.FirstOrDefault(name => channels[name] >= 3) ?? channels.FieldNames.FirstOrDefault()
-                ?? (scene.Settings.Flow.Model == FlowModel.Attached ? "" : Channels.Flow);
+            ? attributes.Use(new(named.Key, named.Origin, named.Text + "_a"))
+            : named is not null ? attributes.Use(named)
+            : attributes.FieldNames.FirstOrDefault(name => attributes[name] >= 3) ?? attributes.FieldNames.FirstOrDefault()
+                ?? (scene.Settings.Flow.Model == FlowModel.Attached ? "" : ResultAttributes.Flow);
         var field = scene.Settings.Fields.FirstOrDefault(field => field.Name == Shown);
         (isWave, isOnlyCarried) = (field?.WaveSpeed is not null, field is { WaveSpeed: null, Reaction: null, Exchanges: [] });
         string? carried = Shown is [.. var stem, '_', 'a'] && Shown != named?.Text
             && SettingsReader.IsCoordinates(scene.Root["fields"]?[stem]) ? stem : null;
-        Compared = table?["compare"] is { } compare ? channels.Use(compare) : null;
+        Compared = table?["compare"] is { } compare ? attributes.Use(compare) : null;
 
         string kind = table?["look"]?.Text.ToLowerInvariant() ?? (Shown == "" ? "plain"
             : carried is not null ? "texture"
-            : Shown != Channels.Flow && channels[Shown] >= 3 && table?["colormap"] is null ? "color"
+            : Shown != ResultAttributes.Flow && attributes[Shown] >= 3 && table?["colormap"] is null ? "color"
             : "colormap");
         if (Shown == "" && kind != "plain")
             throw table!["look"]!.Error("there is no field to show. Add one, as in [fields.dye], or set render.field.");
@@ -41,7 +41,7 @@ internal sealed class SceneLook
             "color" => new ColorLook(Shown),
             "colormap" => MapLook(),
             "thin_film" => FilmLook(),
-            "texture" => ImageLook(channels, carried, scene.Folder),
+            "texture" => ImageLook(attributes, carried, scene.Folder),
             _ => table?["color"] is { } color ? new PlainLook { Color = ColorOf(color) } : new PlainLook(),
         };
     }
@@ -118,14 +118,14 @@ internal sealed class SceneLook
         };
     }
 
-    private TextureLook ImageLook(Channels channels, string? carried, string folder)
+    private TextureLook ImageLook(ResultAttributes attributes, string? carried, string folder)
     {
         TextureSet Read(SceneValue set) =>
-            new(channels.Use(set["coordinates"]!), set["weight"] is { } weight ? channels.Use(weight) : null);
+            new(attributes.Use(set["coordinates"]!), set["weight"] is { } weight ? attributes.Use(weight) : null);
         TextureSet[] sets = table?["sets"] is { } listed ? [.. listed.Items.Select(Read)]
             : carried is null ? [new(Shown)]
             : [new($"{carried}_a"), new($"{carried}_b", $"{carried}_blend")];
-        if (Array.Find(sets, set => channels[set.Coordinates] < 2) is { } scalar)
+        if (Array.Find(sets, set => attributes[set.Coordinates] < 2) is { } scalar)
             throw (table!["look"] ?? table).Error($"'{scalar.Coordinates}' has one component, and a texture needs two. "
                 + "Name other coordinates.");
         return new(sets)

@@ -14,7 +14,7 @@ internal sealed class Textures
     private readonly Dictionary<string, Look> colors = [];
     private readonly SceneLook look;
 
-    public Textures(Scene scene, Channels channels, SceneLook look, string runName)
+    public Textures(Scene scene, ResultAttributes attributes, SceneLook look, string runName)
     {
         this.look = look;
         var plan = new OutputPlan(scene);
@@ -22,13 +22,13 @@ internal sealed class Textures
         meshKey = plan.UserMesh ?? table ?? scene.Surface;
         baker = new(plan.TextureSize.Width, plan.TextureSize.Height);
         var range = table?["range"]?.Items;
-        foreach (string field in table?["fields"]?.Items.Select(name => channels.Use(name)) ?? channels.FieldNames)
+        foreach (string field in table?["fields"]?.Items.Select(name => attributes.Use(name)) ?? attributes.FieldNames)
         {
-            colors[field] = channels[field] > 1 || range is null
+            colors[field] = attributes[field] > 1 || range is null
                 ? new ColorLook(field)
                 : new ColorMapLook(field) { Map = ColorMap.Named("gray"), Min = range[0].Number, Max = range[1].Number };
         }
-        Names = new(scene, channels.FieldNames, runName);
+        Names = new(scene, attributes.FieldNames, runName);
         if (Names.All.Count == 0)
             throw (table ?? scene.Root).Error("there is no field to bake. Add one, as in [fields.dye].");
     }

@@ -35,6 +35,8 @@ internal sealed class HtmlPage
         html.AppendFormat(CultureInfo.InvariantCulture, template.Format, values).Append('\n');
     }
 
+    public void AddPlot(SvgPlot plot) => html.Append(plot.Shapes());
+
     public void AddFacts(IReadOnlyList<(string Label, string Value)> facts)
     {
         Add($"<dl>");

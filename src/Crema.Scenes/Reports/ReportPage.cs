@@ -15,7 +15,7 @@ internal static class ReportPage
         {
             page.Add($"<section id=\"statistics\"><h2>Statistics by frame</h2><div class=\"tiles\">");
             foreach (var plot in report.Plots)
-                SvgPlot.AddTo(page, plot, numbers);
+                AddPlot(page, plot, numbers);
             page.Add($"</div></section>");
         }
         AddStageTimes(page, report.StageTimes);
@@ -24,6 +24,37 @@ internal static class ReportPage
             page.Add($"<a href=\"{HtmlPage.UrlOf(file)}\">{file}</a>");
         page.Add($"</footer>");
         page.WriteTo(stream);
+    }
+
+    /// <summary>Curves over the frames, with readings and a cursor that the player moves.</summary>
+    private static void AddPlot(HtmlPage page, ReportPlot plot, List<int> frames)
+    {
+        var across = new double[frames.Count];
+        for (int i = 0; i < across.Length; i++)
+            across[i] = frames[i];
+        List<PlotCurve> curves = [];
+        page.Add($"<figure class=\"plot\"><figcaption><b>{plot.Title}</b>");
+        foreach (var (name, values) in plot.Curves)
+        {
+            string readings = string.Join(' ', values.Select(value => PlotAxis.Text(value, 5)));
+            string label = plot.Curves.Count > 1 ? name : "";
+            string ink = $"ink{curves.Count % SvgPlot.Inks}";
+            page.Add($"<span class=\"{ink}\">{label} <output data-values=\"{readings}\"></output></span>");
+            curves.Add(new(name, across, values));
+        }
+        var svg = new SvgPlot(new([across[0], across[^1]]) { Digits = 10 }, PlotAxis.Around(curves), curves)
+        {
+            Left = 62,
+            Right = 346,
+            Top = 10,
+            Bottom = 138,
+        };
+        page.Add($"</figcaption><svg viewBox=\"0 0 360 160\" role=\"img\" aria-label=\"{plot.Title}\">");
+        page.AddPlot(svg);
+        page.Add($"""
+            <path class="cursor" data-left="{svg.Left}" data-right="{svg.Right}" d="M{svg.Left} {svg.Top}V{svg.Bottom}"/>
+            </svg></figure>
+            """);
     }
 
     private static void AddWarnings(HtmlPage page, IReadOnlyList<string> warnings)

@@ -1,77 +1,97 @@
 using System.Globalization;
+using System.Net;
 using System.Text;
+using static System.FormattableString;
 
 namespace Crema.Scenes.Reports;
 
-/// <summary>Draws curves over the frames as inline SVG, with a cursor that the player moves.</summary>
-internal static class SvgPlot
+/// <summary>Points that are joined by a line, or else shown as dots. One that is not finite leaves a gap.</summary>
+internal sealed record PlotCurve(string Name, IReadOnlyList<double> X, IReadOnlyList<double> Y, bool IsDotted = false);
+
+/// <summary>
+/// Draws axes and curves into a rectangle of an SVG. The shapes only have classes, such as <c>grid</c> and <c>curve ink0</c>:
+/// a page's style sheet gives their look, or that of <see cref="ToFile"/>.
+/// </summary>
+internal sealed record SvgPlot(PlotAxis Across, PlotAxis Up, IReadOnlyList<PlotCurve> Curves)
 {
-    private const double Left = 62, Right = 346, Top = 10, Bottom = 138;
-    private const int Inks = 4;
+    /// <summary>How many colours a style sheet has for curves.</summary>
+    public const int Inks = 6;
 
-    public static void AddTo(HtmlPage page, ReportPlot plot, IReadOnlyList<int> frames)
+    private const string FileStyle = """
+        svg { font: 13px sans-serif; }
+        .grid { stroke: #ddd; }
+        .across, .label { text-anchor: middle; }
+        .up { text-anchor: end; }
+        .curve { fill: none; stroke: currentColor; stroke-width: 2; }
+        .dot, .legend { fill: currentColor; }
+        .ink0 { color: #0072b2; } .ink1 { color: #d55e00; } .ink2 { color: #009e73; }
+        .ink3 { color: #cc79a7; } .ink4 { color: #e69f00; } .ink5 { color: #555555; }
+        """;
+
+    public double Left { get; init; } = 80;
+
+    public double Right { get; init; } = 440;
+
+    public double Top { get; init; } = 44;
+
+    public double Bottom { get; init; } = 290;
+
+    /// <summary>The grid, the ticks' numbers and the curves.</summary>
+    public string Shapes()
     {
-        var (low, high, step) = AxisFor(plot);
-        page.Add($"<figure class=\"plot\"><figcaption><b>{plot.Title}</b>");
-        for (int i = 0; i < plot.Curves.Count; i++)
+        var svg = new StringBuilder();
+        foreach (double tick in Across.Ticks)
         {
-            var (name, values) = plot.Curves[i];
-            string readings = string.Join(' ', values.Select(value => Text(value, 5)));
-            string label = plot.Curves.Count > 1 ? name : "";
-            page.Add($"<span class=\"ink{i % Inks}\">{label} <output data-values=\"{readings}\"></output></span>");
+            svg.Append(CultureInfo.InvariantCulture, $"""<path class="grid" d="M{X(tick):F1} {Top}V{Bottom}"/>""");
+            svg.Append(Text("across", X(tick), Bottom + 17, Across.TextOf(tick)));
         }
-        page.Add($"</figcaption><svg viewBox=\"0 0 360 160\" role=\"img\" aria-label=\"{plot.Title}\">");
-        int digits = 2 + (int)Math.Log10(Math.Max(Math.Abs(low), Math.Abs(high)) / step);
-        for (int tick = 0; tick <= Math.Round((high - low) / step); tick++)
+        foreach (double tick in Up.Ticks)
         {
-            double value = (Math.Round(low / step) + tick) * step + 0.0, y = YOf(value, low, high);
-            page.Add($"""<path class="grid" d="M{Left} {y:F1}H{Right}"/>""");
-            page.Add($"""<text x="{Left - 6}" y="{y + 3.5:F1}">{Text(value, digits)}</text>""");
+            svg.Append(CultureInfo.InvariantCulture, $"""<path class="grid" d="M{Left} {Y(tick):F1}H{Right}"/>""");
+            svg.Append(Text("up", Left - 6, Y(tick) + 4, Up.TextOf(tick)));
         }
-        page.Add($"""<text class="start" x="{Left}" y="154">{frames[0]}</text><text x="{Right}" y="154">{frames[^1]}</text>""");
-        for (int i = 0; i < plot.Curves.Count; i++)
-            page.Add($"<path class=\"curve ink{i % Inks}\" d=\"{PathOf(plot.Curves[i].Values, low, high)}\"/>");
-        page.Add($"""<path class="cursor" data-left="{Left}" data-right="{Right}" d="M{Left} {Top}V{Bottom}"/></svg></figure>""");
+        for (int i = 0; i < Curves.Count; i++)
+            AddCurve(svg, Curves[i], $"ink{i % Inks}");
+        return svg.ToString();
     }
 
-    /// <summary>A range around all finite values that ends on ticks of 1, 2 or 5 times a power of ten.</summary>
-    private static (double Low, double High, double Step) AxisFor(ReportPlot plot)
-    {
-        var (low, high) = (double.PositiveInfinity, double.NegativeInfinity);
-        foreach (var curve in plot.Curves)
-        {
-            foreach (double value in curve.Values)
-                (low, high) = double.IsFinite(value) ? (Math.Min(low, value), Math.Max(high, value)) : (low, high);
-        }
-        if (!double.IsNormal(Math.Abs(low) + Math.Abs(high)))
-            (low, high) = (0, 1);
-        // A conserved total must plot as a level line, not as its rounding errors magnified.
-        double least = 1e-3 * Math.Max(Math.Abs(low), Math.Abs(high));
-        if (high - low < least)
-            (low, high) = (low - least, high + least);
-        double power = Math.Pow(10, Math.Floor(Math.Log10((high - low) / 4))), rough = (high - low) / 4 / power;
-        double step = power * (rough <= 1 ? 1 : rough <= 2 ? 2 : rough <= 5 ? 5 : 10);
-        return (Math.Floor(low / step) * step, Math.Ceiling(high / step) * step, step);
-    }
+    /// <summary>An SVG that stands alone, with a title, labels, and a legend on the right.</summary>
+    public string ToFile(string title, string acrossLabel, string upLabel) => string.Concat(
+    [
+        Invariant($"""<svg xmlns="http://www.w3.org/2000/svg" width="{Right + 220}" height="{Bottom + 50}">"""),
+        $"\n<style>\n{FileStyle}\n</style>\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n",
+        $"<g font-weight=\"bold\">{Text("title", Left, Top - 20, title)}</g>",
+        Text("label", (Left + Right) / 2, Bottom + 38, acrossLabel),
+        $"<g transform=\"rotate(-90)\">{Text("label", -(Top + Bottom) / 2, 18, upLabel)}</g>",
+        Shapes(),
+        .. Curves.Select((curve, i) => Text($"legend ink{i % Inks}", Right + 16, Top + 10 + 20 * i, curve.Name)),
+        "</svg>\n",
+    ]);
 
-    private static string PathOf(IReadOnlyList<double> values, double low, double high)
+    private static string Text(string classes, double x, double y, string text) =>
+        Invariant($"""<text class="{classes}" x="{x:F1}" y="{y:F1}">{WebUtility.HtmlEncode(text)}</text>""") + "\n";
+
+    private void AddCurve(StringBuilder svg, PlotCurve curve, string ink)
     {
-        var path = new StringBuilder();
-        for (int i = 0; i < values.Count; i++)
+        svg.Append(curve.IsDotted ? $"<g class=\"dot {ink}\">" : $"<path class=\"curve {ink}\" d=\"");
+        bool isAfterGap = true;
+        for (int i = 0; i < curve.Y.Count; i++)
         {
-            if (!double.IsFinite(values[i]))
+            double x = X(curve.X[i]);
+            double y = Y(curve.Y[i]);
+            bool starts = isAfterGap;
+            isAfterGap = !double.IsFinite(x + y);
+            if (isAfterGap)
                 continue;
-            bool starts = i == 0 || !double.IsFinite(values[i - 1]);
-            double x = Left + (Right - Left) * i / Math.Max(1, values.Count - 1), y = YOf(values[i], low, high);
             // A segment of no length shows a lone value as a dot.
-            path.Append(CultureInfo.InvariantCulture, $"{(starts ? "M" : "L")}{x:F1} {y:F1}{(starts ? "h0" : "")}");
+            svg.Append(curve.IsDotted
+                ? Invariant($"""<circle r="3" cx="{x:F1}" cy="{y:F1}"/>""")
+                : Invariant($"{(starts ? "M" : "L")}{x:F1} {y:F1}{(starts ? "h0" : "")}"));
         }
-        return path.ToString();
+        svg.Append(curve.IsDotted ? "</g>\n" : "\"/>\n");
     }
 
-    private static double YOf(double value, double low, double high) => Bottom - (Bottom - Top) * (value - low) / (high - low);
+    private double X(double value) => Left + (Right - Left) * Across.Share(value);
 
-    private static string Text(double value, int digits) =>
-        !double.IsFinite(value) ? "–"
-        : value.ToString(Math.Abs(value) is >= 1 and < 1e7 && value % 1 == 0 ? "F0" : $"g{digits}", CultureInfo.InvariantCulture);
+    private double Y(double value) => Bottom - (Bottom - Top) * Up.Share(value);
 }

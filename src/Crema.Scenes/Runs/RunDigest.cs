@@ -67,7 +67,7 @@ internal sealed class RunDigest
     {
         var drafts = new Drafts(folder);
         drafts.Write(ResultNames.Statistics, stream => stream.Write(Encoding.UTF8.GetBytes(statistics)), isDurable: false);
-        drafts.Write(ResultNames.Manifest, stream => stream.Write(Encoding.UTF8.GetBytes(Manifest.ToJson())), isDurable: false);
+        drafts.Write(ResultNames.Manifest, stream => stream.Write(Manifest.ToJson()), isDurable: false);
         folder.Commit(drafts, Notes);
     }
 

@@ -70,6 +70,9 @@ internal sealed class RunSetup
     /// <summary>Whether any frame is written, so that the files which hold all frames have to be written too.</summary>
     public bool WritesFrames => IsNewCourse || FirstNewFrame <= shot.Frames.Last || kept!.MissingFrames.Count > 0;
 
+    /// <summary>Whether old frames go for others that may differ.</summary>
+    public bool ReplacesFrames => IsNewCourse && Takeover.RemovesFrames;
+
     private bool IsCopy => resumption is not null && resumption.History.Files != folder.Record;
 
     /// <summary>Whether the frames that follow are not simply the next ones of the folder's run.</summary>

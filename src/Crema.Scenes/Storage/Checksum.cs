@@ -6,7 +6,10 @@ using System.Text;
 
 namespace Crema.Scenes.Storage;
 
-/// <summary>CRC-32C, which processors compute about as fast as they read memory.</summary>
+/// <summary>
+/// CRC-32C, which processors compute about as fast as they read memory. System.IO.Hashing has only the CRC-32 of another
+/// polynomial, and stored checksums must keep their values.
+/// </summary>
 internal static class Checksum
 {
     /// <summary>The checksum of a stream's next bytes, or of as many as it has.</summary>

@@ -1,8 +1,7 @@
-using System.Globalization;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using Crema.Formats.Parsing;
 using Crema.Geometry;
-using Crema.Scenes.Toml;
 
 namespace Crema.Scenes.Storage;
 
@@ -81,38 +80,59 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
         }
     }
 
-    // Written by hand, since loading the JSON library would add a noticeable share to a short run.
-    public string ToJson()
+    /// <summary>The file's content. Its first two keys are the <see cref="FileMarks"/> by which it is known.</summary>
+    public byte[] ToJson()
     {
-        var fields = new string[Fields.Count];
-        for (int i = 0; i < fields.Length; i++)
+        using var bytes = new MemoryStream();
+        var encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
+        using (var json = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n", Encoder = encoder }))
         {
-            fields[i] = $"\n    {{\"name\": {SceneValue.Quote(Fields[i].Name)}, \"components\": {Fields[i].Components}"
-                + (Fields[i].FirstRange is [var min, var max] ? $", \"first_range\": [{Number(min)}, {Number(max)}]}}" : "}");
+            json.WriteStartObject();
+            json.WriteNumber("version", Version);
+            json.WriteString("name", Name);
+            json.WriteNumber("fps", Fps);
+            json.WriteNumber("first_frame", Frames.First);
+            json.WriteNumber("last_frame", Frames.Last);
+            json.WriteBoolean("complete", IsComplete);
+            json.WriteString("up", IsZUp ? "z" : "y");
+            json.WriteNumber("voxel_size", VoxelSize);
+            WriteFields(json);
+            json.WriteStartArray("inputs");
+            foreach (string input in Inputs)
+                json.WriteStringValue(input);
+            json.WriteEndArray();
+            json.WriteString("scene_path", ScenePath);
+            json.WriteString("scene", SceneText);
+            List<double> coordinates = [];
+            foreach (var point in Outline)
+                coordinates.AddRange(point.X, point.Y, point.Z);
+            WriteNumbers(json, "outline", coordinates);
+            json.WriteEndObject();
         }
-        List<string> outline = [];
-        foreach (var point in Outline)
-            outline.Add($"{Number(point.X)}, {Number(point.Y)}, {Number(point.Z)}");
-        return $$"""
-            {
-              "version": {{Version}},
-              "name": {{SceneValue.Quote(Name)}},
-              "fps": {{Number(Fps)}},
-              "first_frame": {{Number(Frames.First)}},
-              "last_frame": {{Number(Frames.Last)}},
-              "complete": {{(IsComplete ? "true" : "false")}},
-              "up": "{{(IsZUp ? "z" : "y")}}",
-              "voxel_size": {{Number(VoxelSize)}},
-              "fields": [{{string.Join(',', fields)}}
-              ],
-              "inputs": [{{string.Join(", ", Inputs.Select(SceneValue.Quote))}}],
-              "scene_path": {{SceneValue.Quote(ScenePath)}},
-              "scene": {{SceneValue.Quote(SceneText)}},
-              "outline": [{{string.Join(", ", outline)}}]
-            }
-
-            """;
+        bytes.WriteByte((byte)'\n');
+        return bytes.ToArray();
     }
 
-    private static string Number(double value) => value.ToString(CultureInfo.InvariantCulture);
+    private static void WriteNumbers(Utf8JsonWriter json, string name, IEnumerable<double> numbers)
+    {
+        json.WriteStartArray(name);
+        foreach (double number in numbers)
+            json.WriteNumberValue(number);
+        json.WriteEndArray();
+    }
+
+    private void WriteFields(Utf8JsonWriter json)
+    {
+        json.WriteStartArray("fields");
+        foreach (var field in Fields)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", field.Name);
+            json.WriteNumber("components", field.Components);
+            if (field.FirstRange is { } range)
+                WriteNumbers(json, "first_range", range);
+            json.WriteEndObject();
+        }
+        json.WriteEndArray();
+    }
 }

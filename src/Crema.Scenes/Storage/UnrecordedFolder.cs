@@ -57,13 +57,10 @@ internal static partial class UnrecordedFolder
         string name = manifest?.Name ?? ResultNames.Safe(latest!.Name);
         bool mayHaveAnyFormat =
             latest?.Warnings.Exists(line => line.Contains("output.formats", StringComparison.Ordinal)) ?? false;
-        var plan = new OutputPlan(scene);
         // Pictures and textures may have come from render and bake, of which the stored scene knows nothing.
         List<FileSeries> all = [FileSeries.Of("png", name), .. TexturesIn(record, name, scene)];
-        if (plan.HasPly || mayHaveAnyFormat)
-            all.Add(FileSeries.Of("ply", name));
-        if (plan.HasVdb || mayHaveAnyFormat)
-            all.Add(FileSeries.Of("vdb", name));
+        foreach (var format in mayHaveAnyFormat ? OutputFormat.All : new OutputPlan(scene).Formats)
+            all.AddRange(format.SeriesOf(scene, name).Except(all).ToList());
 
         // A run that was killed has written some frames past those that it names.
         int last = Math.Max(manifest?.Frames.Last ?? int.MinValue, latest?.Frame ?? int.MinValue);
@@ -84,8 +81,8 @@ internal static partial class UnrecordedFolder
     {
         string place = record.PathOf(ResultNames.Textures);
         HashSet<string> known = ["look", "flow", .. scene.Settings.Fields.Select(field => ResultNames.Safe(field.Name))];
-        bool IsKnown(string field) => known.Contains(field) || known.Contains(Channels.Whole(field))
-            || field.StartsWith(Channels.InputPrefix, StringComparison.Ordinal);
+        bool IsKnown(string field) => known.Contains(field) || known.Contains(ResultAttributes.Whole(field))
+            || field.StartsWith(ResultAttributes.InputPrefix, StringComparison.Ordinal);
         return (Directory.Exists(place) ? Directory.GetFiles(place) : [])
             .Select(path => TextureName().Match(Path.GetFileName(path)))
             .Select(match => new FileSeries(ResultNames.Textures, match.Groups["stem"].Value, match.Groups["ending"].Value))

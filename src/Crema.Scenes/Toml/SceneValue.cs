@@ -98,7 +98,7 @@ internal sealed class SceneValue(string key, string origin, object content)
         _ => $"{{{string.Join(", ", Table!.Select(entry => $"{Quote(entry.Key)} = {entry.Value}"))}}}",
     };
 
-    /// <summary>A string as both TOML and JSON spell it.</summary>
+    /// <summary>A string as TOML spells it.</summary>
     public static string Quote(string text)
     {
         var quoted = new StringBuilder("\"");

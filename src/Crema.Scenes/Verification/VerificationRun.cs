@@ -1,3 +1,4 @@
+using Crema.Scenes.Reports;
 using Crema.Verification;
 using static System.FormattableString;
 
@@ -58,15 +59,24 @@ internal sealed class VerificationRun
     public void WritePlots(string folder, CancellationToken cancellation)
     {
         var frames = Interruptible.Run(() => FieldCases.PulsingSphere(32), cancellation);
-        var exact = Enumerable.Range(0, 101).Select(i => (i / 100.0, Math.Pow(FieldCases.PulsingRadius(i / 100.0), -2)));
-        PlotFile.Write(Path.Combine(folder, DensityPlot), new Chart("Mean density on the pulsing sphere",
-            new("time in seconds", [0, 0.25, 0.5, 0.75, 1]), new("density", [0.5, 1, 1.5, 2, 2.5]))
-            .Line("exact: (R0/R)²", exact).Dots("Crema, h = 1/32", frames.Select(frame => (frame.Time, frame.Density))).ToSvg());
+        double[] times = [.. Enumerable.Range(0, 101).Select(i => i / 100.0)];
+        var density = new SvgPlot(new([0, 0.25, 0.5, 0.75, 1]), new([0.5, 1, 1.5, 2, 2.5]),
+        [
+            new("exact: (R0/R)²", times, Array.ConvertAll(times, time => Math.Pow(FieldCases.PulsingRadius(time), -2))),
+            new("Crema, h = 1/32", [.. frames.Select(frame => frame.Time)], [.. frames.Select(frame => frame.Density)],
+                IsDotted: true),
+        ]);
+        PlotFile.Write(Path.Combine(folder, DensityPlot),
+            density.ToFile("Mean density on the pulsing sphere", "time in seconds", "density"));
 
-        var chart = new Chart("Error by voxel size", new("1 / voxel size", [16, 32, 64], IsLogarithmic: true),
-            new("relative error in %", [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1], IsLogarithmic: true));
-        foreach (var (one, errors) in results.Where(result => result.Case.IsSecondOrder || result.Errors[^1].Error < Rounding))
-            chart.Line(one.Name, errors.Select(run => ((double)run.Resolution, run.Error * 100)));
-        PlotFile.Write(Path.Combine(folder, ErrorPlot), chart.ToSvg());
+        var percent = new PlotAxis([1e-5, 1e-4, 1e-3, 0.01, 0.1, 1], IsLogarithmic: true);
+        var errors = new SvgPlot(new([16, 32, 64], IsLogarithmic: true), percent,
+        [
+            .. results.Where(result => result.Case.IsSecondOrder || result.Errors[^1].Error < Rounding).Select(result =>
+                new PlotCurve(result.Case.Name, Array.ConvertAll(result.Errors, run => (double)run.Resolution),
+                    Array.ConvertAll(result.Errors, run => run.Error * 100))),
+        ]);
+        PlotFile.Write(
+            Path.Combine(folder, ErrorPlot), errors.ToFile("Error by voxel size", "1 / voxel size", "relative error in %"));
     }
 }

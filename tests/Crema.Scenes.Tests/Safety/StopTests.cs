@@ -36,6 +36,19 @@ public class StopTests
             Assert.DoesNotMatch(@"Frame 3 \(\d of \d\)(?!: done before)", log);
     }
 
+    [Theory]
+    [InlineData("--overwrite")]
+    [InlineData("--from 3")]
+    public void A_stop_before_the_first_new_frame_leaves_the_old_results(string flags)
+    {
+        using var bench = new Workbench(Globe);
+        bench.Run("out");
+        var before = bench.Snapshot("out");
+        string[] command = ["run", bench.Scene, .. Faster, .. flags.Split()];
+        Assert.Equal(command, Advice(StopAt("at voxel size", command)));
+        Assert.Equal(before, bench.Snapshot("out"));
+    }
+
     [Fact]
     public void A_wedge_that_was_overwriting_goes_on_to_replace_every_run()
     {

@@ -23,6 +23,9 @@ internal abstract class OutputFormat(string name)
         new TextureOutput(),
     ];
 
+    /// <summary>What <c>output.formats</c> may list.</summary>
+    public static string[] Words => [.. All.Where(format => format.IsListed).Select(format => format.Name)];
+
     public string Name => name;
 
     /// <summary>What the files that hold all frames are called in the time by stage.</summary>

@@ -14,7 +14,7 @@ internal sealed class TextureOutput() : OutputFormat(ResultNames.Textures)
 
     public override Capture Open(OutputSetup setup)
     {
-        var textures = new Textures(setup.Scene, setup.Channels, setup.Look, setup.RunName);
+        var textures = new Textures(setup.Scene, setup.Attributes, setup.Look, setup.RunName);
         var userMesh = setup.OpenUserMesh();
         setup.Warnings.AddRange(textures.Names.Warnings);
         return frame =>

@@ -4,7 +4,7 @@ using Crema.Scenes.Reports;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>The contact sheet and the page of a wedge, from whatever its runs have written so far.</summary>
 internal sealed class WedgeSummary

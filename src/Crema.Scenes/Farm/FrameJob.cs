@@ -1,4 +1,4 @@
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>The rendering or baking of stored results, split into ranges of frames.</summary>
 /// <param name="Scene">The scene that says what to draw or bake.</param>
@@ -6,8 +6,8 @@ namespace Crema.Scenes.Batches;
 /// <param name="IsBaking">Whether it makes textures rather than pictures.</param>
 /// <param name="Frames">The frames of all tasks.</param>
 /// <param name="FramesPerTask">The frames of each task but the last.</param>
-internal sealed record FrameBatch(Scene Scene, string Folder, bool IsBaking, FrameRange Frames, int FramesPerTask)
-    : Batch(Scene, Folder)
+internal sealed record FrameJob(Scene Scene, string Folder, bool IsBaking, FrameRange Frames, int FramesPerTask)
+    : FarmJob(Scene, Folder)
 {
     /// <summary>
     /// Files from before this time, in UTC, are made again. Later ones are the work of an earlier try at a task.
@@ -19,7 +19,7 @@ internal sealed record FrameBatch(Scene Scene, string Folder, bool IsBaking, Fra
     public override bool NeedsFinish => !IsBaking;
 
     /// <summary>Splits the work, after checking that the results have what the scene asks for.</summary>
-    public static FrameBatch Plan(
+    public static FrameJob Plan(
         Scene scene, ResultOptions options, bool isBaking, int framesPerTask, CancellationToken cancellation)
     {
         var results = new StoredResults(scene, options);

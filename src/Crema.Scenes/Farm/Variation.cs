@@ -2,7 +2,7 @@ using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>One run of a wedge: a value for each varied key.</summary>
 /// <param name="Assignments">Each as <c>KEY=VALUE</c>.</param>
@@ -39,8 +39,8 @@ internal sealed record Variation(IReadOnlyList<string> Assignments)
                 : all[0].Settings.Any(setting => setting.Key == key) ? "it is varied twice. Give its values in one list"
                 : values.Contains("") ? "a value is empty. Remove the extra comma"
                 : values.Distinct().Count() < values.Count ? "a value is there twice. Remove one of them"
-                : (long)all.Count * values.Count > Batch.MostTasks
-                    ? $"that makes {(long)all.Count * values.Count} runs, and the most is {Batch.MostTasks}. Give fewer values"
+                : (long)all.Count * values.Count > FarmJob.MostTasks
+                    ? $"that makes {(long)all.Count * values.Count} runs, and the most is {FarmJob.MostTasks}. Give fewer values"
                 : null;
             all = fault is null
                 ? [.. all.SelectMany(earlier =>

@@ -3,15 +3,15 @@ using System.Diagnostics;
 using System.Globalization;
 using Crema.Scenes.Storage;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
-/// <summary>The jobs that Slurm made of a batch.</summary>
+/// <summary>The jobs that Slurm made of a <see cref="FarmJob"/>.</summary>
 /// <param name="Folder">Where their description and their logs are.</param>
 /// <param name="Tasks">The id of the job array.</param>
 /// <param name="Finish">The id of the job that waits for it, if there is one.</param>
 internal sealed record Submission(string Folder, string Tasks, string? Finish);
 
-/// <summary>Hands a batch to Slurm, as a job array and a job that depends on it.</summary>
+/// <summary>Hands a <see cref="FarmJob"/> to Slurm, as a job array and a job that depends on it.</summary>
 /// <param name="Launcher">The program and the arguments that start <c>crema</c>, by paths that hold on the nodes too.</param>
 /// <param name="Options">Further options for sbatch.</param>
 /// <param name="Threads">The cores for each task; null leaves that to Slurm.</param>
@@ -30,35 +30,35 @@ internal sealed record Slurm(IReadOnlyList<string> Launcher, IReadOnlyList<strin
     /// <summary>
     /// Writes a job into its result folder and submits it. If Slurm refuses it, earlier results stay as they are.
     /// </summary>
-    public Submission Submit(Batch batch, RunOptions options, CancellationToken cancellation)
+    public Submission Submit(FarmJob job, RunOptions options, CancellationToken cancellation)
     {
         if (Options.FirstOrDefault(option => !option.StartsWith('-')) is { } word)
             throw new InputException($"--slurm-option {word}: give an option with its value in one, as in --partition=render.");
-        if (Path.GetFullPath(batch.Folder).Contains('\\'))
-            throw new InputException($"{batch.Folder}: Slurm cannot write logs to a path with a backslash. "
+        if (Path.GetFullPath(job.Folder).Contains('\\'))
+            throw new InputException($"{job.Folder}: Slurm cannot write logs to a path with a backslash. "
                 + "Choose another folder.");
-        string kind = JobFile.KindOf(batch), limit = MostAtOnce is { } most ? $"%{most}" : "";
-        string[] array = [$"--job-name=crema-{kind}", $"--array=0-{batch.TaskCount - 1}{limit}"];
+        string kind = JobFile.KindOf(job), limit = MostAtOnce is { } most ? $"%{most}" : "";
+        string[] array = [$"--job-name=crema-{kind}", $"--array=0-{job.TaskCount - 1}{limit}"];
         Sbatch(array, ["--test-only", "--wrap=true"], cancellation);
 
         string own;
-        using (var folder = batch.Open(isShared: batch is not Wedge, cancellation))
+        using (var folder = job.Open(isShared: job is not Wedge, cancellation))
         {
-            (batch as Wedge)?.Prepare(folder, options, cancellation);
+            (job as Wedge)?.Prepare(folder, options, cancellation);
             int number = 1;
             while (Path.Exists(folder[own = $"{ResultNames.Jobs}/{kind}-{number}"]))
                 number++;
-            folder.Write($"{own}/{JobFile.Name}", stream => JobFile.Write(stream, batch, options.Resume), isDurable: true);
+            folder.Write($"{own}/{JobFile.Name}", stream => JobFile.Write(stream, job, options.Resume), isDurable: true);
             folder.Write($"{own}/job.sh", stream => stream.Write(Script), isDurable: true);
         }
-        string place = Path.GetFullPath(Path.Combine(batch.Folder, own));
+        string place = Path.GetFullPath(Path.Combine(job.Folder, own));
         string[] task = [Path.Combine(place, "job.sh"), .. Launcher, "task", Path.Combine(place, JobFile.Name)];
         string tasks = Sbatch([.. array, Log(place, "task-%a")], task, cancellation);
         string[] after = [$"--job-name=crema-{kind}-finish", $"--dependency=afterany:{tasks}", Log(place, "finish")];
         try
         {
-            string? finish = batch.NeedsFinish ? Sbatch(after, [.. task, "--finish"], cancellation) : null;
-            return new(Path.Combine(batch.Folder, own), tasks, finish);
+            string? finish = job.NeedsFinish ? Sbatch(after, [.. task, "--finish"], cancellation) : null;
+            return new(Path.Combine(job.Folder, own), tasks, finish);
         }
         catch (InputException error)
         {

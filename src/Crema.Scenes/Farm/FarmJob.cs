@@ -1,11 +1,11 @@
 using Crema.Scenes.Storage;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>Work that is split into tasks, which may run in any order, at the same time and on different machines.</summary>
 /// <param name="Scene">The scene as it was when the work was planned.</param>
 /// <param name="Folder">Where the results go.</param>
-internal abstract record Batch(Scene Scene, string Folder)
+internal abstract record FarmJob(Scene Scene, string Folder)
 {
     /// <summary>Slurm takes job arrays of up to this size unless it is told otherwise.</summary>
     public const int MostTasks = 1000;

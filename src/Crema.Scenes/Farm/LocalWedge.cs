@@ -3,7 +3,7 @@ using Crema.Formats.Parsing;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Runs;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>Runs a wedge on this machine, with as many runs side by side as its cores and its memory allow.</summary>
 internal static class LocalWedge

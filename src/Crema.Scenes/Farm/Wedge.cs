@@ -6,14 +6,14 @@ using Crema.Scenes.Outputs;
 using Crema.Scenes.Runs;
 using Crema.Scenes.Storage;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>One run of a scene for each combination of some settings, each in a folder of its own.</summary>
 /// <param name="Scene">The scene that is varied.</param>
 /// <param name="Folder">The folder that holds those of the runs.</param>
 /// <param name="Lists">The varied keys, each as in <c>flow.friction=1,4,16</c>.</param>
 /// <param name="Frames">The frames, in place of the scene's.</param>
-internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> Lists, FrameRange? Frames) : Batch(Scene, Folder)
+internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> Lists, FrameRange? Frames) : FarmJob(Scene, Folder)
 {
     private readonly Dictionary<string, FrameRange> checkedFrames = [];
 

@@ -1,12 +1,12 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using Crema.Scenes;
-using Crema.Scenes.Batches;
+using Crema.Scenes.Farm;
 
 namespace Crema.Cli.Commands;
 
 /// <summary>A command whose work can go to Slurm.</summary>
-internal abstract class BatchCommand : SceneCommand
+internal abstract class FarmCommand : SceneCommand
 {
     private readonly Option<bool> slurm = new("--slurm")
     {
@@ -23,7 +23,7 @@ internal abstract class BatchCommand : SceneCommand
         Description = "The most tasks to run at the same time.",
     };
 
-    protected BatchCommand(string name, string description, bool takesResults) : base(name, description, takesResults)
+    protected FarmCommand(string name, string description, bool takesResults) : base(name, description, takesResults)
     {
         foreach (var option in (Option[])[jobs, slurm, slurmOptions])
             Add(option);
@@ -41,10 +41,10 @@ internal abstract class BatchCommand : SceneCommand
     }
 
     /// <summary>Submits the work. The id of its last job goes to standard output, so that a script can wait for it.</summary>
-    protected static void Submit(Slurm slurm, Batch batch, RunOptions options, Terminal terminal, CancellationToken cancellation)
+    protected static void Submit(Slurm slurm, FarmJob job, RunOptions options, Terminal terminal, CancellationToken cancellation)
     {
-        var (folder, tasks, finish) = slurm.Submit(batch, options, cancellation);
-        terminal.Messages.WriteLine($"Submitted {batch.TaskCount} task(s) as job {tasks}"
+        var (folder, tasks, finish) = slurm.Submit(job, options, cancellation);
+        terminal.Messages.WriteLine($"Submitted {job.TaskCount} task(s) as job {tasks}"
             + $"{(finish is null ? "" : $", and job {finish} to follow them")}. Their logs will be in {folder}.");
         terminal.Output.WriteLine(finish ?? tasks);
     }

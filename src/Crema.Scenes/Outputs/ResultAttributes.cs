@@ -8,7 +8,7 @@ namespace Crema.Scenes.Outputs;
 /// <summary>
 /// The values that a result mesh can have, by which the names in <c>[output]</c> and <c>[render]</c> are checked.
 /// </summary>
-internal sealed class Channels
+internal sealed class ResultAttributes
 {
     public const string InputPrefix = VariableTable.InputPrefix, Flow = SettingsCheck.FlowName;
 
@@ -16,12 +16,12 @@ internal sealed class Channels
     private readonly List<string> inputs = [];
 
     /// <param name="fields">The fields' names and numbers of components.</param>
-    /// <param name="attributes">The input's attributes, a component each.</param>
-    public Channels(IEnumerable<(string Name, int Components)> fields, IEnumerable<string> attributes)
+    /// <param name="inputAttributes">The input's attributes, a component each.</param>
+    public ResultAttributes(IEnumerable<(string Name, int Components)> fields, IEnumerable<string> inputAttributes)
     {
         foreach (var (name, count) in fields)
             components[name] = count;
-        foreach (var parts in attributes.GroupBy(Whole))
+        foreach (var parts in inputAttributes.GroupBy(Whole))
             components[InputPrefix + parts.Key] = parts.Count();
     }
 

@@ -2,10 +2,10 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Crema.Formats.Parsing;
 
-namespace Crema.Scenes.Batches;
+namespace Crema.Scenes.Farm;
 
 /// <summary>
-/// <c>job.json</c>: a batch as it was submitted. It holds the scene's text, so that editing the scene while tasks wait changes
+/// <c>job.json</c>: a job as it was submitted. It holds the scene's text, so that editing the scene while tasks wait changes
 /// nothing, and all other text of the user's, so that none of it passes through a shell.
 /// </summary>
 internal static class JobFile
@@ -15,31 +15,35 @@ internal static class JobFile
     private const int Version = 1;
 
     /// <param name="stream">The file.</param>
-    /// <param name="batch">The work.</param>
+    /// <param name="job">The work.</param>
     /// <param name="keepsEarlier">Whether pictures and textures from before the job count as done.</param>
-    public static void Write(Stream stream, Batch batch, bool keepsEarlier)
+    public static void Write(Stream stream, FarmJob job, bool keepsEarlier)
     {
         static JsonArray List(IEnumerable<string> texts) => [.. texts.Select(text => JsonValue.Create(text))];
-        var job = new JsonObject
+        var json = new JsonObject
         {
             ["version"] = Version,
-            ["kind"] = KindOf(batch),
-            ["folder"] = Path.GetFullPath(batch.Folder),
-            ["scene_path"] = Path.GetFullPath(batch.Scene.Path),
-            ["scene"] = batch.Scene.Text,
-            ["set"] = List(batch.Scene.Overrides),
+            ["kind"] = KindOf(job),
+            ["folder"] = Path.GetFullPath(job.Folder),
+            ["scene_path"] = Path.GetFullPath(job.Scene.Path),
+            ["scene"] = job.Scene.Text,
+            ["set"] = List(job.Scene.Overrides),
         };
-        if (batch is Wedge wedge)
-            (job["frames"], job["vary"]) = (wedge.Frames?.ToString(), List(wedge.Lists));
-        if (batch is FrameBatch split)
-            (job["frames"], job["frames_per_task"], job["resume"]) = (split.Frames.ToString(), split.FramesPerTask, keepsEarlier);
+        if (job is Wedge wedge)
+            (json["frames"], json["vary"]) = (wedge.Frames?.ToString(), List(wedge.Lists));
+        if (job is FrameJob split)
+        {
+            json["frames"] = split.Frames.ToString();
+            json["frames_per_task"] = split.FramesPerTask;
+            json["resume"] = keepsEarlier;
+        }
         using var writer = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" });
-        job.WriteTo(writer);
+        json.WriteTo(writer);
     }
 
-    public static string KindOf(Batch batch) => batch is FrameBatch split ? split.IsBaking ? "bake" : "render" : "wedge";
+    public static string KindOf(FarmJob job) => job is FrameJob split ? split.IsBaking ? "bake" : "render" : "wedge";
 
-    public static Batch Load(string path)
+    public static FarmJob Load(string path)
     {
         try
         {
@@ -56,7 +60,7 @@ internal static class JobFile
             {
                 "wedge" when List("vary") is [_, ..] lists => new Wedge(scene, folder, lists, frames),
                 "bake" or "render" when Get("frames_per_task").GetInt32() is > 0 and var count && count <= frames?.Count =>
-                    new FrameBatch(scene, folder, kind == "bake", frames.Value, count)
+                    new FrameJob(scene, folder, kind == "bake", frames.Value, count)
                     {
                         // The file server's clock stamped this file and will stamp the others, whatever the nodes' clocks say.
                         KeepsSince = Get("resume").GetBoolean() ? default : File.GetLastWriteTimeUtc(path),

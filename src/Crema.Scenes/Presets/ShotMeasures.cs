@@ -5,7 +5,7 @@ using Crema.Surfaces;
 namespace Crema.Scenes.Presets;
 
 /// <summary>How large a shot's surface is, how fast it moves and which way it lies, from a few of its frames.</summary>
-internal sealed class Survey
+internal sealed class ShotMeasures
 {
     private const int Samples = 6, VoxelsAlongLongestSide = 100;
 
@@ -15,7 +15,7 @@ internal sealed class Survey
     private Vector3d levelArea;
     private double totalArea, totalSpeed;
 
-    public Survey(Shot shot)
+    public ShotMeasures(Shot shot)
     {
         var (first, span) = (shot.Frames.First, shot.Frames.Count - 1L);
         int count = shot.Surface.IsStill ? 1 : (int)Math.Min(Samples, span + 1);
