@@ -61,7 +61,7 @@ public class Kernels
     {
         using var one = Workers.Use(1);
         result.CopyFrom(dye);
-        operators.Diffusion.Apply(result, 10, isExtended: true);
+        operators.Diffusion.Apply(result, result, 10);
     }
 
     private void Gather(Interpolation order)

@@ -16,6 +16,9 @@ switch (args)
     case ["peaks"]:
         Peaks.Print();
         return 0;
+    case ["inlining", .. var scenes]:
+        Inlining.Print(scenes);
+        return 0;
     case [Measurement.ChildCommand, var scene, var threads, .. var overrides]:
         Measurement.RunAsChild(scene, int.Parse(threads, null), overrides);
         return 0;
@@ -25,6 +28,7 @@ switch (args)
                                                               triangles, pieces and caches, with any caches of your own
                    kernels                                    the inner loops, under BenchmarkDotNet
                    peaks                                      the costliest kernels beside what this machine can do
+                   inlining SCENE...                          the kernels that are too long for the JIT
             """);
         return 2;
 }

@@ -20,6 +20,7 @@ public sealed class Simulation
     private readonly List<IStage> stages;
     private readonly List<SimulationWarning> warnings = [];
     private readonly MeshExtractor meshes;
+    private readonly SubstepChoice substeps;
     private readonly FieldWatch watch = new();
     private FrameStatistics? statistics;
     private Progress progress;
@@ -30,7 +31,9 @@ public sealed class Simulation
     {
         SettingsCheck.Check(settings, surface);
         Film = new(surface, settings);
-        (stages, meshes) = (StandardStages.For(Film), new(Film));
+        stages = StandardStages.For(Film);
+        meshes = new(Film);
+        substeps = new(Film);
     }
 
     /// <summary>
@@ -73,14 +76,15 @@ public sealed class Simulation
     public void Start()
     {
         using var threads = Workers.Use(Film.Settings.Threads);
-        (statistics, Film.Frame, Film.Builder.FirstSize) = (null, 0, 0);
+        BeginFrame(0);
+        Film.Builder.FirstSize = 0;
         warnings.Clear();
         watch.Histories.Clear();
+        Film.Notices.Clear();
+        Film.InitialOrder.Cycles.ForEach(Film.Notices.Add);
         Film.BuildBand(0, 0);
         using (Film.Timer.Measure("start"))
             InitialState.Fill(Film, 0);
-        foreach (var field in Film.AllFields)
-            field.Correction = 0;
         Finish(default, null);
     }
 
@@ -89,13 +93,13 @@ public sealed class Simulation
     /// <exception cref="InputException">The surface or a formula fails in this frame.</exception>
     public void AdvanceFrame(CancellationToken cancellation = default)
     {
-        using var threads = Workers.Use(Film.Settings.Threads);
+        using var threads = Workers.Use(Film.Settings.Threads, cancellation.CanBeCanceled ? cancellation : null);
         var before = Statistics;
         cancellation.ThrowIfCancellationRequested();
-        (statistics, Film.Frame, Film.Cancellation) = (null, Frame + 1, cancellation);
-        foreach (var field in Film.AllFields)
-            field.Correction = 0;
-        int count = SubstepChoice.For(Film);
+        BeginFrame(Frame + 1);
+        int count;
+        using (Film.Timer.Measure("transport"))
+            count = substeps.For(stages, SubstepAt(0, 1));
         foreach (var stage in stages)
         {
             using (Film.Timer.Measure(stage.Name))
@@ -156,12 +160,29 @@ public sealed class Simulation
         (Frame + (double)index / count) / Film.Settings.Fps, (Frame + (index + 1.0) / count) / Film.Settings.Fps,
             index, count);
 
+    private void BeginFrame(int frame)
+    {
+        statistics = null;
+        Film.Frame = frame;
+        Film.PressureResidual = 0;
+        Film.Operators.Solver.HasFailed = false;
+        Film.Notices.Pending.Clear();
+        foreach (var field in Film.AllFields)
+            field.Correction = 0;
+    }
+
     private void Finish(Progress reached, FrameStatistics? before)
     {
         using var timing = Film.Timer.Measure("results");
         progress = reached;
         statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
-        warnings.AddRange(watch.Review(statistics, Frame, Film.Settings.Fields));
+        if (Film.Operators.Solver.HasFailed && Film.Notices.IsNew("solver"))
+        {
+            Film.Notices.Add("A solve for the pressure or for diffusion did not converge, so it is less exact. "
+                + "Necks and sheets that are thinner than the band cause that.");
+        }
+        foreach (string message in Film.Notices.Pending.Concat(watch.Review(Film, statistics)))
+            warnings.Add(new(Frame, message));
         if (statistics.ThinShare > NotableThinShare && !(before?.ThinShare > NotableThinShare))
         {
             warnings.Add(new(Frame, $"{(int)(statistics.ThinShare * 100)}% of the area is on sheets and droplets "

@@ -95,15 +95,9 @@ public sealed class Band
 
     /// <summary>
     /// Whether cubic interpolation on the surface can read a voxel. Its stencil is a cube of half-side 2, which reaches
-    /// 2·|n|₁ from a plane of normal n.
+    /// 2·|n|₁ from a plane of normal n. With the offset o = s n, |s| &lt; 2·|n|₁ is |o|² &lt; 2·|o|₁. The other two terms add
+    /// 3.5% for curvature, and keep a voxel that lies on the surface.
     /// </summary>
-    [MethodImpl(Inline)]
-    internal static Lanes IsNear(in Lanes3 offset)
-    {
-        var square = offset.Square();
-        return Less(square, Fma(Abs(offset.X) + Abs(offset.Y) + Abs(offset.Z), All(2), Fma(square, All(0.035f), All(0.01f))));
-    }
-
     [MethodImpl(Inline)]
     internal static V IsNear<V>(Lanes3<V> offset) where V : unmanaged, ILanes<V>
     {

@@ -11,10 +11,10 @@ namespace Crema.Bands;
 /// advection. Set <see cref="Points"/>, sample, and read the channels. Each thread has its own.
 /// </summary>
 /// <remarks>
-/// The interpolant is a tensor product, f(p) = Σ wᵢ(x) wⱼ(y) wₖ(z) fᵢⱼₖ over 2³ or 4³ voxels. In a <see cref="TileCache"/>, the four
-/// voxels of a row along z and their four channels are sixteen adjacent floats. So the sum over i and j is taken point by
-/// point, on whole rows. Those partial sums are then transposed, and the sum over k is taken with a lane for each point.
-/// A voxel outside the band is NaN, so a stencil that lacks one shows in its sum, and goes to <see cref="PartialStencil"/>.
+/// The interpolant is a tensor product, f(p) = Σ wᵢ(x) wⱼ(y) wₖ(z) fᵢⱼₖ over 2³ or 4³ voxels. In a <see cref="TileCache"/>, the
+/// four voxels of a row along z and their four channels are sixteen adjacent floats. So the sum over i and j is taken point by
+/// point, on whole rows. Those partial sums are then transposed, and the sum over k is taken with a lane for each point. A voxel
+/// outside the band is NaN, so a stencil that lacks one shows in its sum, and goes to <see cref="PartialStencil"/>.
 /// </remarks>
 internal sealed unsafe class Interpolator
 {

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Crema.Geometry;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -9,7 +8,7 @@ using static Crema.Vectors.Simd;
 namespace Crema.Bands;
 
 /// <summary>
-/// 2 × 2 × 4 voxels that are computed as one vector: voxel (x, y, z) is lane 8x + 4y + z. A block of 8³ voxels has
+/// 2 × 2 × 4 voxels whose values share a cache line: voxel (x, y, z) is lane 8x + 4y + z. A block of 8³ voxels has
 /// 32 places for packets, numbered 8x + 2y + z in packets.
 /// </summary>
 internal struct Packet
@@ -35,16 +34,6 @@ internal struct Packet
     /// <summary>The packet that a loop reaches soon, or padding. It is good only for hints.</summary>
     [UnscopedRef]
     public readonly ref readonly Packet Ahead { [MethodImpl(Inline)] get => ref Unsafe.Add(ref Unsafe.AsRef(in this), Lead); }
-
-    /// <summary>Each lane's voxel, counted from <see cref="Origin"/>.</summary>
-    public static Lanes3 LaneOffsets
-    {
-        [MethodImpl(Inline)]
-        get => new(
-            Vector512.Create(0f, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1),
-            Vector512.Create(0f, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1),
-            Vector512.Create(0f, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3));
-    }
 
     /// <summary>The voxels of the vector that starts at a lane, counted from <see cref="Origin"/>.</summary>
     [MethodImpl(Inline)]

@@ -23,10 +23,6 @@ public sealed unsafe class ScalarField
 
     internal float* Floats { [MethodImpl(Inline)] get => (float*)Lines; }
 
-    internal Lanes* Data => (Lanes*)Lines;
-
-    internal ref Lanes this[int packet] => ref Data[packet];
-
     internal int Capacity => array.Capacity;
 
     /// <summary>Sizes the field for a grid. Its values are then undefined, but for the empty packet's zeros.</summary>

@@ -12,7 +12,9 @@ namespace Crema.Bands;
 /// are another vector, of this packet or the next. Along the others it slides by one voxel, and takes what it lacks from the
 /// next packet.
 /// </summary>
-/// <remarks>These are for a constant lane, which lets the JIT decide each condition. <see cref="Voxels{V}"/> serves any.</remarks>
+/// <remarks>
+/// These are for a constant lane, which lets the JIT decide each condition. <see cref="Voxels{V}"/> serves any.
+/// </remarks>
 internal static unsafe class Shift
 {
     [MethodImpl(Inline)]

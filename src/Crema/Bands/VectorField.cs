@@ -14,8 +14,6 @@ public readonly record struct VectorField(ScalarField X, ScalarField Y, ScalarFi
     {
     }
 
-    internal Vectors.Lanes3 this[int packet] => new(X[packet], Y[packet], Z[packet]);
-
     /// <summary>The vector in a slot.</summary>
     public Vector3 Get(int slot) => new(X.Values[slot], Y.Values[slot], Z.Values[slot]);
 

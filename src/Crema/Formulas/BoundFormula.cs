@@ -10,6 +10,7 @@ namespace Crema.Formulas;
 internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, Variable[] variables)
 {
     [ThreadStatic] private static LaneArray? rows;
+    private readonly Buffer<(Variable, double)> gains = new();
 
     public Formula Formula => formula;
 
@@ -17,6 +18,9 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     public ReadOnlySpan<Variable> Variables => variables;
 
     public bool ReadsDerivatives => Array.Exists(variables, variable => variable.Of is not null);
+
+    /// <summary>Whether it reads the time, or anything that the film changes.</summary>
+    public bool CanChange => Array.Exists(variables, variable => variable.IsState || variable.Kind == VariableKind.Time);
 
     /// <summary>Whether it reads a field, or a derivative of it.</summary>
     public bool Reads(ScalarField field)
@@ -34,15 +38,11 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <param name="time">The value of t.</param>
     /// <param name="points">From each voxel to its x, y and z, in voxels; by default the closest point.</param>
     /// <param name="mustBeFinite">Whether to refuse values that are not.</param>
-    /// <param name="wanted">If given, bits for the lanes of each packet: ranges of packets that have none are left as they are.</param>
+    /// <param name="wanted">If given, bits for the lanes of each packet: packets near none stay as they are.</param>
     public void Fill(ScalarField to, double time, VectorField? points = null, bool mustBeFinite = true,
         Buffer<ushort>? wanted = null)
     {
-        for (int i = 0; i < variables.Length; i++)
-        {
-            if (variables[i].Of is not null && !IsDerivedBefore(i))
-                table.Derive(variables[i]);
-        }
+        Derive();
         var grid = table.Band.Grid;
         grid.ChunkResults.Resize(grid.ChunkCount());
         ForDoubles(grid.ChunkCount(), new Job(this, to, time, points ?? table.Band.Offset, wanted));
@@ -53,12 +53,35 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
         }
     }
 
+    /// <summary>
+    /// For each variable that the film can change, a bound on how much the formula changes with that field. The result is valid
+    /// until the next call.
+    /// </summary>
+    public ReadOnlySpan<(Variable Variable, double Gain)> Gains(double time)
+    {
+        gains.Clear();
+        Derive();
+        for (int i = 0; i < variables.Length; i++)
+        {
+            if (!variables[i].IsState)
+                continue;
+            // The largest eigenvalues of the two stencils on a surface, for a ripple as fine as the grid, with some room.
+            double h = table.Band.VoxelSize;
+            double stencil =
+                variables[i].Kind switch { VariableKind.Laplacian => 6 / (h * h), VariableKind.Gradient => 2 / h, _ => 1 };
+            double size = table.Operators.Weights.Measure(variables[i].Source!).Magnitude;
+            double step = (size > 0 ? size : 1) * stencil * 1e-5;
+            gains.Add((variables[i], stencil * Sensitivity.Of(this, table.Band, i, step, time)));
+        }
+        return gains.Span;
+    }
+
     /// <summary>Fills the row of one variable.</summary>
     [MethodImpl(Inline)]
     public void Read<D>(int variable, in PacketRange range, double time, in VectorField points, double* row)
         where D : unmanaged, IDoubles<D>
     {
-        var (kind, axis, values, _) = variables[variable];
+        var (kind, axis, values, _, _) = variables[variable];
         if (kind == VariableKind.Position)
             range.ReadPositions<D>(table.Band, points.Component(axis), axis, row);
         else if (kind == VariableKind.Time)
@@ -71,6 +94,15 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     [MethodImpl(Inline)]
     public void Evaluate(double* inputs, int length, double* results) =>
         formula.Evaluate(new(inputs, variables.Length * length), new(results, length));
+
+    private void Derive()
+    {
+        for (int i = 0; i < variables.Length; i++)
+        {
+            if (variables[i].Of is not null && !IsDerivedBefore(i))
+                table.Derive(variables[i]);
+        }
+    }
 
     private bool IsDerivedBefore(int index)
     {

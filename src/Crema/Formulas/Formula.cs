@@ -32,6 +32,19 @@ public sealed class Formula
     /// <summary>Whether it reads no variable.</summary>
     public bool IsConstant => tree.IsConstant;
 
+    /// <summary>Formulas of t alone, which show how this one changes in time.</summary>
+    internal Formula[] TimeSignals
+    {
+        get
+        {
+            if (field is not null)
+                return field;
+            List<Node> signals = [];
+            tree.AddTimeSignals(signals);
+            return field = [.. signals.Select(signal => new Formula(Text, signal))];
+        }
+    }
+
     /// <summary>Its value, if <see cref="IsConstant"/>.</summary>
     internal double ConstantValue => tree.Value;
 

@@ -57,5 +57,6 @@ internal static class GradientNoise
 
     /// <summary>Takes the top ten bits of a mantissa to a number from -0.5 to 0.5.</summary>
     [MethodImpl(Inline)]
-    private static D Component<D>(D bits) where D : unmanaged, IDoubles<D> => (bits & D.Int64(0x3FFL << 42) | 1) - (1.5 - 0.5 / 1024);
+    private static D Component<D>(D bits) where D : unmanaged, IDoubles<D> =>
+        (bits & D.Int64(0x3FFL << 42) | 1) - (1.5 - 0.5 / 1024);
 }

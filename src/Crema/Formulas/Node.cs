@@ -7,7 +7,8 @@ internal sealed class Node
 
     private Node(Operation operation, Node[] operands)
     {
-        (Operation, Operands) = (operation, operands);
+        Operation = operation;
+        Operands = operands;
         foreach (var operand in operands)
             Size += operand.Size;
     }
@@ -49,6 +50,30 @@ internal sealed class Node
     }
 
     /// <summary>
+    /// Adds what shows how it changes in time: its largest parts that read t alone, and its travelling waves as seen at one
+    /// place.
+    /// </summary>
+    public void AddTimeSignals(List<Node> signals)
+    {
+        if (!Reads(name => name == "t"))
+            return;
+        if (!Reads(name => name != "t"))
+        {
+            if (Operation != Operation.Variable)
+                signals.Add(this);
+            return;
+        }
+        if (Operation is Operation.Sin or Operation.Cos)
+        {
+            // At other places it has any other phase.
+            var phase = Operands[0].AtOnePlace();
+            signals.AddRange(Apply(Operation.Sin, phase), Apply(Operation.Cos, phase));
+        }
+        foreach (var operand in Operands)
+            operand.AddTimeSignals(signals);
+    }
+
+    /// <summary>
     /// For a condition, a tree that is positive where it holds, and continuous where its comparisons' sides are.
     /// </summary>
     public Node ToMargin(bool isNegated = false)
@@ -68,4 +93,12 @@ internal sealed class Node
                 return Apply(Operation.If, this, Constant(isNegated ? -1 : 1), Constant(isNegated ? 1 : -1));
         }
     }
+
+    private bool Reads(Func<string, bool> isMeant) =>
+        Operation == Operation.Variable ? isMeant(Name) : Array.Exists(Operands, operand => operand.Reads(isMeant));
+
+    /// <summary>Any value serves for the other variables.</summary>
+    private Node AtOnePlace() => Operation == Operation.Variable && Name != "t" ? Constant(0.37)
+        : Operands.Length == 0 ? this
+        : new(Operation, Array.ConvertAll(Operands, operand => operand.AtOnePlace()));
 }

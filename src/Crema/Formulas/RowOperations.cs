@@ -31,12 +31,10 @@ internal static unsafe class RowOperations
                     *(D*)(target + i) = a.At<D>(i) / b.At<D>(i);
                 break;
             case Operation.Sin or Operation.Cos:
-                for (nint i = 0; i < count; i += D.Count)
-                    *(D*)(target + i) = Elementary.Sine(a.At<D>(i), isCosine: operation == Operation.Cos);
+                RunSine<D>(a, operation == Operation.Cos, target, count);
                 break;
             case Operation.Exp:
-                for (nint i = 0; i < count; i += D.Count)
-                    *(D*)(target + i) = Elementary.Exp(a.At<D>(i));
+                RunExp<D>(a, target, count);
                 break;
             case Operation.Noise:
                 for (nint i = 0; i < count; i += D.Count)
@@ -49,6 +47,20 @@ internal static unsafe class RowOperations
                 RunSimple<D>(operation, a, b, c, target, count);
                 break;
         }
+    }
+
+    [MethodImpl(Hot)]
+    private static void RunSine<D>(Row a, bool isCosine, double* target, nint count) where D : unmanaged, IDoubles<D>
+    {
+        for (nint i = 0; i < count; i += D.Count)
+            *(D*)(target + i) = Elementary.Sine(a.At<D>(i), isCosine);
+    }
+
+    [MethodImpl(Hot)]
+    private static void RunExp<D>(Row a, double* target, nint count) where D : unmanaged, IDoubles<D>
+    {
+        for (nint i = 0; i < count; i += D.Count)
+            *(D*)(target + i) = Elementary.Exp(a.At<D>(i));
     }
 
     [MethodImpl(Hot)]

@@ -10,7 +10,13 @@ internal enum VariableKind { Position, Time, Field, Laplacian, Gradient }
 /// <param name="Axis">Of a position or a gradient.</param>
 /// <param name="Values">Its value at each voxel, unless it is a position or the time.</param>
 /// <param name="Of">The field of which it is a derivative.</param>
-internal sealed record Variable(VariableKind Kind, int Axis = 0, ScalarField? Values = null, ScalarField? Of = null);
+/// <param name="IsState">Whether it comes from the film, and not from the surface.</param>
+internal sealed record Variable(
+    VariableKind Kind, int Axis = 0, ScalarField? Values = null, ScalarField? Of = null, bool IsState = false)
+{
+    /// <summary>The field that it is, or is a derivative of.</summary>
+    public ScalarField? Source => Of ?? Values;
+}
 
 /// <summary>The names that formulas may read on a band.</summary>
 internal sealed class VariableTable
@@ -52,13 +58,14 @@ internal sealed class VariableTable
         return subject == name || (name.Length == subject.Length + 2 && name.StartsWith(subject + ".", StringComparison.Ordinal));
     }
 
-    public void Add(string name, ScalarField values) => variables[name] = new(VariableKind.Field, Values: values);
+    public void Add(string name, ScalarField values, bool isState = false) =>
+        variables[name] = new(VariableKind.Field, Values: values, IsState: isState);
 
     /// <summary>Adds the prefix followed by x, y and z.</summary>
-    public void Add(string prefix, VectorField values)
+    public void Add(string prefix, VectorField values, bool isState = false)
     {
         for (int axis = 0; axis < 3; axis++)
-            Add(prefix + Components[axis], values.Component(axis));
+            Add(prefix + Components[axis], values.Component(axis), isState);
     }
 
     /// <param name="formula">What to bind.</param>
@@ -114,11 +121,11 @@ internal sealed class VariableTable
         if (name.StartsWith("laplacian(", StringComparison.Ordinal))
         {
             laplacians.TryAdd(field, new());
-            return new(VariableKind.Laplacian, 0, laplacians[field], field);
+            return new(VariableKind.Laplacian, 0, laplacians[field], field, plain.IsState);
         }
         gradients.TryAdd(field, VectorField.Empty());
         int axis = Components.IndexOf(name[^1]);
-        return new(VariableKind.Gradient, axis, gradients[field].Component(axis), field);
+        return new(VariableKind.Gradient, axis, gradients[field].Component(axis), field, plain.IsState);
     }
 
     private string WhyUnknown(string name)

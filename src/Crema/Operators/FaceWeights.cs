@@ -16,9 +16,9 @@ internal readonly record struct Links(ushort X, ushort Y, ushort Z);
 /// <remarks>
 /// This is a diffuse interface method (Rätz and Voigt 2006). With w a smeared delta function of the distance s from the surface,
 /// ∫ w |∇f|² over space approximates ∫ |∇f|² over the surface, and div(w grad f) = w Δf follows from it. Here
-/// w = cos²(πs/4) for |s| &lt; 2 voxels, Peskin's kernel: its copies at whole distances sum to 2 wherever the surface lies between
-/// voxels. Each face between two voxels has its own w, and a face without weight is a Neumann boundary. The mean of a voxel's six
-/// faces is its lumped mass, its share of the area.
+/// w = cos²(πs/4) for |s| &lt; 2 voxels, Peskin's kernel: its copies at whole distances sum to 2 wherever the surface lies
+/// between voxels. Each face between two voxels has its own w, and a face without weight is a Neumann boundary. The mean of a
+/// voxel's six faces is its lumped mass, its share of the area.
 /// </remarks>
 internal sealed class FaceWeights(Band band)
 {

@@ -89,7 +89,8 @@ internal static unsafe class GaussSeidel
         private nint oldMask;
 
         [MethodImpl(Hot)]
-        public void Begin<V>(MultigridLevel level, ScalarField? from, ScalarField to, int firstColour) where V : unmanaged, ILanes<V>
+        public void Begin<V>(MultigridLevel level, ScalarField? from, ScalarField to, int firstColour)
+            where V : unmanaged, ILanes<V>
         {
             Product = default;
             for (int lane = 0; lane < Width; lane += V.Count)
@@ -177,8 +178,8 @@ internal static unsafe class GaussSeidel
         }
 
         [MethodImpl(Inline)]
-        private void FirstPass<V>(Equations own, float* before, float* diagonal, float* belowX, float* belowY, float* belowZ, int lane)
-            where V : unmanaged, ILanes<V>
+        private void FirstPass<V>(Equations own, float* before, float* diagonal, float* belowX, float* belowY, float* belowZ,
+            int lane) where V : unmanaged, ILanes<V>
         {
             V upZ = *(V*)(own.WZ + lane), downZ = V.SlideThree(*(V*)(belowZ + lane), upZ);
             V downX = Shift.XMinus<V>(own.WX, belowX, lane), downY = Shift.YMinus<V>(own.WY, belowY, lane);
@@ -202,7 +203,8 @@ internal static unsafe class GaussSeidel
 
         /// <summary>b + Σ wⱼ xⱼ, given the values within the packet.</summary>
         [MethodImpl(Inline)]
-        private readonly V Numerator<V>(Equations own, float* values, V downX, V downY, V downZ, int lane) where V : unmanaged, ILanes<V>
+        private readonly V Numerator<V>(Equations own, float* values, V downX, V downY, V downZ, int lane)
+            where V : unmanaged, ILanes<V>
         {
             var middle = *(V*)(values + lane);
             return V.Fma(Shift.XMinus<V>(values, (float*)newest[0], lane), downX,

@@ -165,7 +165,8 @@ internal sealed unsafe class MultigridLevel
     /// <summary>A multiple of a field in some lanes of each packet, and 0 in the others.</summary>
     private readonly struct Weighted(ScalarField field, float factor, int lanes) : IVoxelFunction
     {
-        [MethodImpl(Inline)] public V At<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[field] * factor & at.Mask(lanes);
+        [MethodImpl(Inline)]
+        public V At<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[field] * factor & at.Mask(lanes);
     }
 
     private readonly struct Residual(MultigridLevel level) : IVoxelFunction

@@ -6,21 +6,37 @@ using static Crema.Vectors.Simd;
 namespace Crema.Operators;
 
 /// <summary>
-/// Solves sink · x - div(w grad x) = source by conjugate gradients, with one multigrid V-cycle as preconditioner.
+/// Solves A x = b, where A x = c x - div(w grad x), by conjugate gradients with one multigrid V-cycle as the preconditioner
+/// (McAdams et al. 2010).
 /// </summary>
+/// <remarks>
+/// It stops by the error in the energy norm, which for a pressure is the kinetic energy of the velocity that is still wrong. Each
+/// iteration lowers that error's square by α r·z (Hestenes and Stiefel 1952). These gains fall about geometrically, by a ratio q,
+/// so what is left after a gain g is g q / (1 - q).
+/// </remarks>
 internal sealed class PoissonSolver(FaceWeights weights)
 {
-    private const int MostIterations = 50, FewIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
-    private const double FirstRatio = 0.1;
+    /// <summary>A solve takes about five. Ten times that means that it does not converge.</summary>
+    private const int MostIterations = 50;
+
+    private const int RoutineIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
+
+    // A repeated solve goes on for longer while it leaves more than this share.
+    private const double RoutineError = 0.1;
+
+    // The first iteration has no ratio yet. Later ones vary, so one slow iteration is not taken for the trend.
+    private const double FirstRatio = 0.1, SlowestRatio = 0.5;
 
     private readonly List<MultigridLevel> levels = [new()];
-    private int version = -1, depth;
+    private int version = -1;
+    private int depth;
 
-    /// <summary>Stops when the error that is left, in the energy norm, is below a share of a reference.</summary>
-    /// <param name="source">
-    /// The right-hand side, 0 outside the band. It is used up. Without a sink, each piece's must sum to 0.
-    /// </param>
-    /// <param name="sink">A weight for each voxel, 0 outside the band; or null.</param>
+    /// <summary>Set when a solve that is not repeated misses its tolerance. Whoever reports that clears it.</summary>
+    public bool HasFailed { get; set; }
+
+    /// <summary>Stops when the error is below a share of a reference. Returns the share that is left.</summary>
+    /// <param name="source">b, which is 0 outside the band. It is used up. Without c, each piece's must sum to 0.</param>
+    /// <param name="diagonal">c, which is 0 outside the band; or null.</param>
     /// <param name="solution">Receives x.</param>
     /// <param name="tolerance">The share.</param>
     /// <param name="energy">The reference's square, to which the solution's own is added.</param>
@@ -28,56 +44,68 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// Whether the next step will take up what this one leaves. A correction that is the lesser part of the reference then gets
     /// only a few iterations. More would mostly go into forcing flow through the necks between droplets, in violent jets.
     /// </param>
-    public void Solve(ScalarField source, ScalarField? sink, ScalarField solution, double tolerance, double energy,
+    public double Solve(ScalarField source, ScalarField? diagonal, ScalarField solution, double tolerance, double energy,
         bool isRepeated)
     {
-        var (grid, top) = (weights.Band.Grid, levels[0]);
+        var grid = weights.Band.Grid;
+        var top = levels[0];
         using var scratch = weights.Band.Scratch.Open();
         ScalarField direction = scratch.Scalar(grid), image = scratch.Scalar(grid);
-        (top.RightHandSide, top.Diagonal, top.Estimate, top.Solution) = (source, sink, scratch.Scalar(grid), scratch.Scalar(grid));
+        top.RightHandSide = source;
+        top.Diagonal = diagonal;
+        top.Estimate = scratch.Scalar(grid);
+        top.Solution = scratch.Scalar(grid);
         Prepare();
-        double previous = 0, previousGain = 0, found = 0;
+        double previousProduct = 0, previousGain = 0, found = 0, left = 0;
         int iterations = 0;
-        while (iterations < MostIterations)
+        for (bool isDone = false; !isDone; iterations++)
         {
+            // r·z and p·Ap are positive until r is rounding error. r·z is about the error's square.
             double product = Cycle(0);
-            if (!(product > 0))
-                break;
-            double curvature = grid.Reduce(new NextDirection(top, direction, image, iterations == 0 ? 0 : (float)(product / previous))).Sum;
+            float beta = iterations == 0 ? 0 : (float)(product / previousProduct);
+            double curvature = product > 0 ? grid.Reduce(new NextDirection(top, direction, image, beta)).Sum : 0;
             if (!(curvature > 0))
+            {
+                left = energy + found > 0 ? Math.Sqrt(Math.Abs(product) / (energy + found)) : 0;
+                HasFailed |= left > tolerance && !isRepeated;
                 break;
-            double length = product / curvature, gain = length * product;
-            // The gains of the iterations fall about geometrically, and their sum is the error's square.
-            double ratio = iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, 0.5);
+            }
+            double alpha = product / curvature, gain = alpha * product;
+            double ratio = iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, SlowestRatio);
             found += gain;
-            bool isDone = gain * ratio / (1 - ratio) <= tolerance * tolerance * (energy + found)
-                || (isRepeated && iterations + 1 >= (found < energy / 3 ? FewIterations : 3 * FewIterations));
-            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)length, iterations++ == 0));
-            if (isDone)
-                break;
-            (previous, previousGain) = (product, gain);
+            left = Math.Sqrt(gain * ratio / (1 - ratio) / (energy + found));
+            bool isRoutine = found < energy / 3 && left < RoutineError;
+            int most = !isRepeated ? MostIterations : isRoutine ? RoutineIterations : 3 * RoutineIterations;
+            isDone = left <= tolerance || iterations + 1 >= most;
+            HasFailed |= left > tolerance && iterations + 1 == MostIterations;
+            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)alpha, iterations == 0));
+            previousProduct = product;
+            previousGain = gain;
         }
         if (iterations == 0)
             solution.Values.Clear();
+        return left;
     }
 
     private void Prepare()
     {
         if (version != weights.Band.Version)
         {
-            (levels[0].Grid, levels[0].Faces, version) = (weights.Band.Grid, weights.Current().Faces, weights.Band.Version);
+            levels[0].Grid = weights.Band.Grid;
+            levels[0].Faces = weights.Current().Faces;
             for (depth = 1; depth < MostLevels && levels[depth - 1].Grid.Count > CoarsestPackets; depth++)
             {
                 if (levels.Count == depth)
                     levels.Add(new());
                 levels[depth - 1].Coarsen(levels[depth]);
             }
+            version = weights.Band.Version;
         }
         for (int level = 1; level < depth; level++)
             levels[level - 1].CoarsenDiagonal(levels[level]);
     }
 
-    /// <summary>Estimates a level's result from its source, and returns their product.</summary>
+    /// <summary>One V-cycle from a level down: estimates its x from its b, and returns their product.</summary>
     private double Cycle(int index)
     {
         var level = levels[index];
@@ -103,7 +131,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
         }
     }
 
-    /// <summary>The next search direction and its image under the operator, which follows from that of the estimate.</summary>
+    /// <summary>p = z + β p, and A p from A z in the same way. It sums p·Ap.</summary>
     private readonly struct NextDirection(MultigridLevel top, ScalarField direction, ScalarField image, float beta)
         : IReductionKernel
     {

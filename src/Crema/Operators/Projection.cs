@@ -5,7 +5,7 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
-/// <summary>Gives a tangential velocity a wanted divergence by taking away the gradient of a pressure.</summary>
+/// <summary>Gives a tangential velocity a wanted divergence by taking away the gradient of a pressure (Chorin 1968).</summary>
 internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces, PoissonSolver solver)
 {
     // Above this weight, the two faces along an axis count alike, which makes the gradient a central difference.
@@ -15,14 +15,15 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
     private const float EdgeReach = 1.01f;
 
     /// <summary>
-    /// Finds the pressure whose <see cref="GradientAt"/> has to be taken away. False if the velocity is not finite.
+    /// Finds the pressure whose <see cref="GradientAt"/> has to be taken away. Returns the share of the velocity that is still
+    /// wrong after that, or NaN if the velocity is not finite.
     /// </summary>
     /// <param name="velocity">In units a second. Nothing of it flows through an edge afterwards.</param>
     /// <param name="convergence">The wanted divergence per second, negated, up to a constant for each piece; null for 0.</param>
     /// <param name="pressure">Receives the pressure.</param>
     /// <param name="tolerance">The accuracy, as a share of the velocity.</param>
     /// <param name="isRepeated">Whether this is one of many steps, each of which removes what the last has left.</param>
-    public bool Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated)
+    public double Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated)
     {
         var band = weights.Current().Band;
         var grid = band.Grid;
@@ -30,8 +31,8 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
         var source = scratch.Scalar(grid);
         double energy = grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
         pieces.BalanceEvenly(source);
-        solver.Solve(source, null, pressure, tolerance, energy, isRepeated);
-        return double.IsFinite(energy);
+        double left = solver.Solve(source, null, pressure, tolerance, energy, isRepeated);
+        return double.IsFinite(energy) ? left : double.NaN;
     }
 
     /// <summary>The pressure's gradient per voxel, from the faces that are open.</summary>

@@ -20,10 +20,11 @@ public sealed class SurfaceOperators
     {
         this.band = band;
         Weights = new(band);
-        var solver = new PoissonSolver(Weights);
+        Solver = new(Weights);
         Pieces = new(Weights);
-        Projection = new(Weights, Pieces, solver);
-        Diffusion = new(Weights, Pieces, solver);
+        Projection = new(Weights, Pieces, Solver);
+        Defect = new(Weights, Pieces);
+        Diffusion = new(Weights, Pieces, Solver, Defect);
     }
 
     /// <summary>The surface's area.</summary>
@@ -33,7 +34,11 @@ public sealed class SurfaceOperators
 
     internal ConnectedComponents Pieces { get; }
 
+    internal PoissonSolver Solver { get; }
+
     internal Projection Projection { get; }
+
+    internal DefectCorrection Defect { get; }
 
     internal Diffusion Diffusion { get; }
 

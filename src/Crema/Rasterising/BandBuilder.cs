@@ -32,8 +32,12 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
             band.Origin = bounds.Center + new Vector3d(OriginShift, OriginShift, OriginShift) * band.VoxelSize;
             FirstSize = Math.Max(bounds.LongestSide, band.VoxelSize);
         }
-        return surface.ShapeAt(new(time, timeStep, band.VoxelSize, band.AttributeNames));
+        return Peek(time, timeStep);
     }
+
+    /// <summary>The shape at a time, without anchoring the grid to it. It is valid until the next is asked for.</summary>
+    public SurfaceShape Peek(double time, double timeStep) =>
+        surface.ShapeAt(new(time, timeStep, band.VoxelSize, band.AttributeNames));
 
     /// <summary>Rebuilds the band. The grid that it had stays valid until the next call.</summary>
     public void Build(SurfaceShape shape, double time, double timeStep)

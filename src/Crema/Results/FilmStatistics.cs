@@ -31,7 +31,8 @@ internal static class FilmStatistics
         if (!double.IsFinite(flow.Sum))
             throw film.BlownUp(SettingsCheck.FlowName);
         double mass = Math.Max(weights.TotalMass, Tiny), thin = band.Grid.Reduce(new Folds(band.Normal)).Sum;
-        return new(time, film.Operators.Area, (long)flow.SecondSum, substeps, Math.Min(1, thin / (mass * FaceWeights.AreaPerWeight)),
+        return new(time, film.Operators.Area, (long)flow.SecondSum, substeps,
+            Math.Min(1, thin / (mass * FaceWeights.AreaPerWeight)),
             flow.Sum / mass, fields);
     }
 

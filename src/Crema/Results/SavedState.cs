@@ -15,14 +15,16 @@ internal readonly record struct Progress(int Frame, int Substeps, double LastSte
 /// <summary>Writes and reads all that a simulation needs to go on. The band is not stored: the surface gives it again.</summary>
 internal static class SavedState
 {
-    private const int Version = 1;
+    // Version 1 lacks the notices and the pressure's residual.
+    private const int Version = 2;
 
     private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
 
     public static void Write(Stream stream, Film film, Progress progress, FieldWatch watch)
     {
         using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
-        var (band, origin) = (film.Band, film.Band.Origin);
+        var band = film.Band;
+        var origin = band.Origin;
         writer.Write(Magic);
         writer.Write(Version);
         writer.Write(progress.Frame);
@@ -39,6 +41,13 @@ internal static class SavedState
             writer.Write(history.Range);
             writer.Write(history.Size);
             writer.Write(history.HasDied);
+        }
+        writer.Write(film.PressureResidual);
+        writer.Write(film.Notices.Given.Count);
+        foreach (var (kind, subject) in film.Notices.Given)
+        {
+            writer.Write(kind);
+            writer.Write(subject);
         }
         StoredVoxels.WriteGrid(writer, band.Grid);
         var state = film.State().ToList();
@@ -72,29 +81,38 @@ internal static class SavedState
     {
         if (!reader.ReadBytes(Magic.Length).AsSpan().SequenceEqual(Magic))
             throw new InvalidDataException("it does not begin as one");
-        if (reader.ReadInt32() is var version and not Version)
+        int version = reader.ReadInt32();
+        if (version is < 1 or > Version)
             throw new InputException(
                 $"The saved state has version {version}, and this Crema reads up to {Version}. Use a newer one.");
         var progress = new Progress(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
         RequireSame(reader.ReadDouble(), film.Band.VoxelSize, "voxel_size");
         RequireSame(reader.ReadDouble(), film.Settings.Fps, "fps");
-        var (firstSize, origin) =
-            (reader.ReadDouble(), new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble()));
+        double firstSize = reader.ReadDouble();
+        var origin = new Vector3d(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
         double time = progress.Frame / film.Settings.Fps;
         if (progress.Frame < 0 || !(progress.LastStep >= 0 && progress.LastStep <= time) || !origin.IsFinite || !(firstSize >= 0))
             throw new InvalidDataException("its time or place is impossible");
         watch.Histories.Clear();
         for (int count = reader.ReadInt32(); count > 0; count--)
             watch.Histories[ReadName(reader)] = new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean());
+        film.Notices.Clear();
+        film.PressureResidual = version < 2 ? 0 : reader.ReadDouble();
+        for (int count = version < 2 ? 0 : reader.ReadInt32(); count > 0; count--)
+            film.Notices.Given.Add((ReadName(reader), ReadName(reader)));
         var grid = StoredVoxels.ReadGrid(reader);
         Dictionary<string, (double Correction, ScalarField[] Components)> stored = [];
         for (int count = reader.ReadInt32(); count > 0; count--)
         {
-            var (name, components, correction) = (ReadName(reader), reader.ReadByte(), reader.ReadDouble());
+            string name = ReadName(reader);
+            int components = reader.ReadByte();
+            double correction = reader.ReadDouble();
             stored[name] = (correction, [.. Enumerable.Range(0, components).Select(_ => StoredVoxels.ReadValues(reader, grid))]);
         }
 
-        (film.Builder.FirstSize, film.Band.Origin, film.Frame) = (firstSize, origin, progress.Frame);
+        film.Builder.FirstSize = firstSize;
+        film.Band.Origin = origin;
+        film.Frame = progress.Frame;
         var (builtAt, step) = film.Builder.IsStill ? (0, 0) : (time, progress.LastStep);
         film.BuildBand(builtAt, step);
         Restore(film, grid, stored, time);
@@ -104,9 +122,11 @@ internal static class SavedState
     private static void Restore(
         Film film, PacketGrid grid, Dictionary<string, (double Correction, ScalarField[] Components)> stored, double time)
     {
-        var (band, cargo, orphans) = (film.Band, new TransportedFields(film.Band), new Buffer<ushort>());
+        var band = film.Band;
+        var transported = new TransportedFields(band);
+        var orphans = new Buffer<ushort>();
         InitialState.Clear(film);
-        cargo.Begin(null);
+        transported.Begin(null);
         foreach (var (name, components) in film.State())
         {
             if (!stored.TryGetValue(name, out var values))
@@ -120,7 +140,7 @@ internal static class SavedState
             foreach (var (own, saved) in components.Zip(values.Components))
             {
                 own.Swap(saved);
-                cargo.Add(own);
+                transported.Add(own);
             }
         }
         // Another region, or another processor's rounding, gives a slightly different band.
@@ -131,15 +151,17 @@ internal static class SavedState
             var points = scratch.Vector(band.Grid);
             for (int axis = 0; axis < 3; axis++)
                 points.Component(axis).CopyFrom(band.Offset.Component(axis));
-            cargo.Carry(grid, points, null, orphans, Interpolation.Cubic);
+            transported.Interpolate(grid, points, null, orphans, Interpolation.Cubic);
         }
-        foreach (var field in film.AllFields)
+        foreach (var (field, component) in film.InitialOrder.Steps)
         {
+            if (field is null)
+                continue;
             field.Correction = stored.GetValueOrDefault(field.StateName).Correction;
             if (stored.ContainsKey(field.StateName))
-                InitialState.Adopt(film, field, orphans, time);
+                InitialState.Adopt(film, field, component, orphans, time);
             else
-                InitialState.Fill(film, field, time);
+                InitialState.Fill(film, field, component, time);
         }
     }
 

@@ -8,8 +8,9 @@ using static Crema.Vectors.Simd;
 namespace Crema.Results;
 
 /// <summary>
-/// The connections of the band's own mesh, as a surface net (Gibson 1998): a quad for each pair of neighbours on opposite sides of the surface, between the
-/// four cells around them. A cell is named after its lowest voxel. Sides are told by the local normal, so no inside is needed.
+/// The connections of the band's own mesh, as a surface net (Gibson 1998): a quad for each pair of neighbours on opposite sides
+/// of the surface, between the four cells around them. A cell is named after its lowest voxel. Sides are told by the local
+/// normal, so no inside is needed.
 /// </summary>
 internal sealed unsafe class SurfaceNet(Band band)
 {

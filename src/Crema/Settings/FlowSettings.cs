@@ -33,7 +33,7 @@ public enum PressureModel
     None,
 }
 
-/// <summary>Boussinesq buoyancy: the film accelerates by -gravity · (field - reference) / reference.</summary>
+/// <summary>Boussinesq buoyancy: the film accelerates by -gravity · (field - reference) / |reference|.</summary>
 /// <param name="Field">The name of a scalar field, such as a temperature.</param>
 /// <param name="Reference">The value at which the film floats.</param>
 public sealed record Buoyancy(string Field, double Reference);

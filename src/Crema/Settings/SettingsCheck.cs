@@ -33,27 +33,19 @@ internal static class SettingsCheck
             Require(names.Add(field.Name), $"Two fields are named '{field.Name}'.");
             Check(field);
             Require(settings.Region?.Variables.Any(name => VariableTable.Mentions(name, field.Name)) != true,
-                $"The formula \"{settings.Region}\" reads the field '{field.Name}', but a region can depend only on the surface.");
+                $"The formula \"{settings.Region}\" reads the field '{field.Name}', but a region can depend only on the "
+                + "surface.");
         }
-        Check(settings.Flow, settings.Fields);
+        Check(settings.Flow);
     }
 
-    private static void Check(FlowSettings flow, IReadOnlyList<FieldSettings> fields)
+    /// <summary>Forces check their own settings.</summary>
+    private static void Check(FlowSettings flow)
     {
         RequireNotNegative(flow.Friction, "friction");
         RequireNotNegative(flow.Viscosity, "viscosity");
-        RequireNotNegative(flow.Vorticity, "vorticity");
-        RequireNotNegative(flow.Noise, "noise");
-        Require(double.IsFinite(flow.Stretch) && flow.Gravity.IsFinite, "stretch and gravity must be finite.");
-        Require(flow.NoiseSize is null or (> 0 and < double.PositiveInfinity), "noise_size must be above 0.");
+        Require(double.IsFinite(flow.Stretch), "stretch must be finite.");
         Require(flow.Velocity is null or { Count: 3 }, "velocity needs three numbers or formulas.");
-        Require(flow.Force is null or { Count: 3 }, "force needs three numbers or formulas.");
-        if (flow.Buoyancy is not var (name, reference))
-            return;
-        Require(fields.Any(field => field.Name == name && field.Initial.Count == 1),
-            $"buoyancy needs a scalar field '{name}', and there is none.{Spelling.Suggest(name, fields.Select(f => f.Name))}");
-        Require(double.IsFinite(reference) && reference != 0, "buoyancy's reference must not be 0: the force is relative to it.");
-        Require(flow.Gravity != default, "buoyancy needs gravity, such as [0, -9.81, 0].");
     }
 
     private static void Check(FieldSettings field)
@@ -82,10 +74,10 @@ internal static class SettingsCheck
         Require(formulas is null || formulas.Count == 1 || formulas.Count == field.Initial.Count,
             $"{key} of field '{field.Name}' needs one formula, or one for each of the {field.Initial.Count} in its initial.");
 
-    private static void RequireNotNegative(double value, string key) =>
+    public static void RequireNotNegative(double value, string key) =>
         Require(double.IsFinite(value) && value >= 0, $"{key} must be a number that is not negative.");
 
-    private static void Require(bool holds, string message)
+    public static void Require(bool holds, string message)
     {
         if (!holds)
             throw new InputException(message);

@@ -15,7 +15,7 @@ public sealed record SimulationSettings
     /// <summary>Frames a second.</summary>
     public double Fps { get; init; } = 24;
 
-    /// <summary>Substeps a frame; null chooses them each frame from the speeds.</summary>
+    /// <summary>Substeps a frame; null chooses them for each frame from what it will bring.</summary>
     public int? Substeps { get; init; }
 
     /// <summary>How values are read between voxels as they are carried along.</summary>
@@ -36,9 +36,10 @@ public sealed record SimulationSettings
     /// <summary>The most threads to use; null uses all cores. Results do not depend on it.</summary>
     public int? Threads { get; init; }
 
+    /// <summary>All but those of forces, which list their own.</summary>
     internal List<Formula> AllFormulas()
     {
-        List<Formula?> all = [Region, Flow.Expansion, .. Flow.Velocity ?? [], .. Flow.Force ?? []];
+        List<Formula?> all = [Region, Flow.Expansion, .. Flow.Velocity ?? []];
         foreach (var field in Fields)
         {
             all.AddRange([.. field.Initial, .. field.Reaction ?? [], .. field.Edge ?? []]);

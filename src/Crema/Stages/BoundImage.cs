@@ -14,6 +14,8 @@ internal sealed class BoundImage(FieldImage image, VariableTable table)
     private readonly (BoundFormula U, BoundFormula V, BoundFormula Weight)[] mappings =
         [.. image.Mappings.Select(mapping => (table.Bind(mapping.U), table.Bind(mapping.V), table.Bind(mapping.Weight)))];
 
+    public IEnumerable<BoundFormula> Formulas => mappings.SelectMany(mapping => new[] { mapping.U, mapping.V, mapping.Weight });
+
     /// <summary>Multiplies values by a channel of the picture, or with no channel by its grey.</summary>
     /// <param name="values">What to multiply.</param>
     /// <param name="channel">0 for red, 1 for green and 2 for blue.</param>

@@ -18,7 +18,10 @@ internal static class Conservation
         var now = film.Measure(field.Name, field.Values[component]);
         if (now.SecondSum == 0)
             return;
-        double share = Math.Clamp((total - now.Sum) / now.SecondSum, -1, LargestShare);
+        double share = Math.Max((total - now.Sum) / now.SecondSum, -1);
+        if (share > LargestShare && film.Notices.IsNew("total", field.Name))
+            film.Notices.Add($"Nearly all of '{field.Name}' vanished in one step, so its total could not be kept.");
+        share = Math.Min(share, LargestShare);
         film.Band.Grid.Run(new Rescale(field.Values[component], (float)share));
         field.Correction += share / field.Values.Length;
     }

@@ -7,9 +7,9 @@ using static Crema.Vectors.Simd;
 namespace Crema.Stages;
 
 /// <summary>Lets the surface drag the film: Dv/Dt = -friction · (v - u_t) + stretch · (v·∇)u_t.</summary>
-internal sealed class CouplingStage : IStage
+internal sealed class CouplingStage : IStage, IPacedStage
 {
-    // The most that a step may stretch by: the series for the exponential holds up to here.
+    // The most that a step may stretch by, as stretch · |∇u_t| · dt. Up to here, three terms give the exponential within 2%.
     private const float MostStretch = 0.5f;
 
     // Stretch fades out as the normal's turn from voxel to voxel nears this many radians: there u_t has no derivative.
@@ -17,44 +17,90 @@ internal sealed class CouplingStage : IStage
 
     public string Name => "coupling";
 
-    public void Apply(Film film, Substep substep)
+    public Pace PaceOf(Film film, Substep frame)
     {
-        var flow = film.Settings.Flow;
-        float stretch = film.Builder.IsStill ? 0 : (float)(flow.Stretch * substep.Duration / film.Band.VoxelSize);
-        film.Band.Grid.Run(new Couple(film.Band, film.Velocity, stretch, (float)Math.Exp(-flow.Friction * substep.Duration)));
+        float stretch = StretchOver(film, frame);
+        if (stretch == 0 || film.Weights.TotalMass == 0)
+            return default;
+        // Twice the root mean square leaves out only the creases and necks of a splash.
+        double meanSquare = film.Band.Grid.Reduce(new Strain(film.Band, film.Weights.Mass, stretch)).Sum / film.Weights.TotalMass;
+        return new(2 * Math.Sqrt(meanSquare) / MostStretch, "The stretch");
     }
 
-    private readonly struct Couple(Band band, VectorField velocity, float stretch, float kept) : IVoxelKernel
+    public void Apply(Film film, Substep substep)
     {
-        [MethodImpl(Inline)]
-        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
+        float kept = (float)Math.Exp(-film.Settings.Flow.Friction * substep.Duration);
+        var limited =
+            film.Band.Grid.Reduce(new Couple(film.Band, film.Weights.Mass, film.Velocity, StretchOver(film, substep), kept));
+        if (film.IsNotable(limited.Sum) && film.Notices.IsNew("stretch"))
         {
-            if (stretch != 0)
-                Stretch<V>(at.Index, at.Packet, at.Lane);
-            var surface = at[band.SurfaceVelocity].Tangential(at[band.Normal]);
-            at[velocity] = surface.Plus(at[velocity] - surface, kept);
+            film.Notices.Add("On parts of the surface, flow.stretch is too strong for this substep, and acts more weakly. "
+                + "Lower it, or raise grid.substeps.");
         }
+    }
 
-        /// <summary>Within the tangent plane, ∇u_t = ∇u - (u·n) ∇n.</summary>
-        [MethodImpl(Hot)]
+    /// <summary>What a gradient per voxel is multiplied by.</summary>
+    private static float StretchOver(Film film, Substep step) =>
+        film.Builder.IsStill ? 0 : (float)(film.Settings.Flow.Stretch * step.Duration / film.Band.VoxelSize);
+
+    /// <summary>
+    /// Finds ∇u_t per voxel, which within the tangent plane is ∇u - (u·n) ∇n. Returns the share of the stretch that acts: 1 up to
+    /// |∇n|² = Crease²/2, and 0 from twice that.
+    /// </summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    private static V Shear<V>(Band band, int p, in Packet packet, int lane, ref Jacobian<V> shear) where V : unmanaged, ILanes<V>
+    {
+        var at = new Voxels<V>(p, packet, lane);
+        Unsafe.SkipInit(out Aligned<Jacobian<V>> room);
+        ref var bend = ref room.Value;
+        shear.Of(band.SurfaceVelocity, at);
+        bend.Of(band.Normal, at);
+        var sinking = -at[band.SurfaceVelocity].Dot(at[band.Normal]);
+        shear.OfX = shear.OfX.Plus(bend.OfX, sinking);
+        shear.OfY = shear.OfY.Plus(bend.OfY, sinking);
+        shear.OfZ = shear.OfZ.Plus(bend.OfZ, sinking);
+        return Saturate(V.Fma(bend.Square(), -2 / (Crease * Crease), 2));
+    }
+
+    private readonly struct Strain(Band band, ScalarField mass, float stretch) : IReductionKernel
+    {
         [SkipLocalsInit]
-        private void Stretch<V>(int p, in Packet packet, int lane) where V : unmanaged, ILanes<V>
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
-            var at = new Voxels<V>(p, packet, lane);
-            Unsafe.SkipInit(out Aligned<(Jacobian<V> OfVelocity, Jacobian<V> OfNormal)> room);
-            ref var ofVelocity = ref room.Value.OfVelocity;
-            ref var bend = ref room.Value.OfNormal;
-            ofVelocity.Of(band.SurfaceVelocity, at);
-            bend.Of(band.Normal, at);
+            Unsafe.SkipInit(out Aligned<Jacobian<V>> room);
+            var amount = Shear(band, at.Index, at.Packet, at.Lane, ref room.Value) * stretch;
+            total.Sum = V.Fma(at[mass], amount * amount * room.Value.Square() & at.IsActive, total.Sum);
+        }
+    }
+
+    /// <summary>It sums the mass on which the stretch is limited.</summary>
+    private readonly struct Couple(Band band, ScalarField mass, VectorField velocity, float stretch, float kept)
+        : IReductionKernel
+    {
+        [SkipLocalsInit]
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
+        {
             Lanes3<V> normal = at[band.Normal], own = at[velocity];
-            var sinking = -at[band.SurfaceVelocity].Dot(normal);
-            Lanes3<V> x = ofVelocity.OfX.Plus(bend.OfX, sinking), y = ofVelocity.OfY.Plus(bend.OfY, sinking);
-            var z = ofVelocity.OfZ.Plus(bend.OfZ, sinking);
-            var amount = Saturate(V.Fma(bend.Square(), -2 / (Crease * Crease), 2)) * stretch;
-            amount /= V.Max(V.Abs(amount) * V.Sqrt(x.Square() + y.Square() + z.Square()) * (1 / MostStretch), 1);
-            var first = new Lanes3<V>(x.Dot(own), y.Dot(own), z.Dot(own)).Tangential(normal);
-            var second = new Lanes3<V>(x.Dot(first), y.Dot(first), z.Dot(first)).Tangential(normal);
-            at[velocity] = own.Plus(first.Plus(second, amount * 0.5f), amount);
+            if (stretch != 0)
+            {
+                // With M = ∇u_t, v becomes exp(a M) v ≈ v + a (M v + a M² v / 2).
+                Unsafe.SkipInit(out Aligned<Jacobian<V>> room);
+                ref var shear = ref room.Value;
+                var amount = Shear(band, at.Index, at.Packet, at.Lane, ref shear) * stretch;
+                var excess = V.Abs(amount) * V.Sqrt(shear.Square()) * (1 / MostStretch);
+                if (V.Bits(excess > 1) != 0)
+                {
+                    total.Sum += at[mass] & excess > 1;
+                    amount /= V.Max(excess, 1);
+                }
+                var first = shear.Along(own).Tangential(normal);
+                own = own.Plus(first.Plus(shear.Along(first).Tangential(normal), amount * 0.5f), amount);
+            }
+            var surface = at[band.SurfaceVelocity].Tangential(normal);
+            at[velocity] = surface.Plus(own - surface, kept);
         }
     }
 }

@@ -110,7 +110,9 @@ internal static class DeparturePoints
             return missing;
         }
 
-        /// <summary>Moves points toward the old surface by their distance. Returns the lanes that are not near its band.</summary>
+        /// <summary>
+        /// Moves points toward the old surface by their distance. Returns the lanes that are not near its band.
+        /// </summary>
         [MethodImpl(Hot)]
         private int Descend<V>(int p, in Packet packet, int lanes, ref CacheLine3 trial) where V : unmanaged, ILanes<V>
         {

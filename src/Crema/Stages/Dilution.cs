@@ -26,6 +26,9 @@ internal sealed class Dilution(Film film)
     /// <summary>Whether <see cref="Depart"/> changes anything.</summary>
     public bool ActsAtDeparture => NeedsDivergence || (IsNeeded && isEven && film.Expansion is not null);
 
+    /// <summary>For the root mean square of a rate of growth. It leaves room for four times that.</summary>
+    public static Pace PaceOf(double growth, Substep frame, string cause) => new(4 * growth * frame.Duration / Most, cause);
+
     /// <summary>On the old band, given div r if <see cref="NeedsDivergence"/>.</summary>
     public void Depart(ScalarField? divergence, double duration)
     {
@@ -47,7 +50,8 @@ internal sealed class Dilution(Film film)
     {
         if (isEven)
             film.Operators.Pieces.Average(film.Band.Growth);
-        film.Band.Grid.Run(new Factor(film.Band.Growth, isEven ? film.Operators.Pieces : null, (float)duration, to));
+        var means = isEven ? film.Operators.Pieces : null;
+        Review(film.Band.Grid.Reduce(new Factor(film.Weights.Mass, film.Band.Growth, means, (float)duration, to)));
     }
 
     /// <summary>On the new band, once it has its velocity.</summary>
@@ -63,29 +67,47 @@ internal sealed class Dilution(Film film)
         Thin(divergence, null, duration / 2);
     }
 
+    /// <summary>e to a power that is kept within the bound. It adds the mass on which that acts to the sum.</summary>
     [MethodImpl(Inline)]
-    private static V Bounded<V>(V power) where V : unmanaged, ILanes<V> => ExpMinusOne(V.Min(V.Max(power, -Most), Most)) + 1;
+    private static V Bounded<V>(V power, ScalarField mass, in Voxels<V> at, ref Accumulator<V> total)
+        where V : unmanaged, ILanes<V>
+    {
+        if (V.Bits(V.Abs(power) > Most) != 0)
+            total.Sum += at[mass] & V.Abs(power) > Most;
+        return ExpMinusOne(V.Min(V.Max(power, -Most), Most)) + 1;
+    }
 
     private void Thin(ScalarField rate, ConnectedComponents? lessMean, double duration)
     {
         foreach (var field in film.AllFields)
         {
             for (int i = 0; i < field.Values.Length && field.IsDensity; i++)
-                film.Band.Grid.Run(new Scale(field.Values[i], rate, lessMean, (float)duration));
+                Review(film.Band.Grid.Reduce(new Scale(film.Weights.Mass, field.Values[i], rate, lessMean, (float)duration)));
         }
     }
 
-    private readonly struct Factor(ScalarField growth, ConnectedComponents? means, float duration, ScalarField to) : IVoxelKernel
+    private void Review(Reduction bounded)
     {
-        [MethodImpl(Inline)]
-        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
-            at[to] = Bounded((means is null ? at[growth] : means.MeanAt(at)) * -duration);
+        if (film.IsNotable(bounded.Sum) && film.Notices.IsNew("thinning"))
+        {
+            film.Notices.Add("Parts of the film change their area more than 2.7 times in a substep, and densities follow only "
+                + "that far. Raise grid.substeps.");
+        }
     }
 
-    private readonly struct Scale(ScalarField field, ScalarField rate, ConnectedComponents? means, float duration) : IVoxelKernel
+    private readonly struct Factor(
+        ScalarField mass, ScalarField growth, ConnectedComponents? means, float duration, ScalarField to) : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
-            at[field] *= Bounded((means is null ? at[rate] : at[rate] - means.MeanAt(at)) * -duration);
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
+            at[to] = Bounded((means is null ? at[growth] : means.MeanAt(at)) * -duration, mass, at, ref total);
+    }
+
+    private readonly struct Scale(
+        ScalarField mass, ScalarField field, ScalarField rate, ConnectedComponents? means, float duration) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
+            at[field] *= Bounded((means is null ? at[rate] : at[rate] - means.MeanAt(at)) * -duration, mass, at, ref total);
     }
 }

@@ -1,38 +1,65 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+
 namespace Crema.Stages;
 
-/// <summary>Advances reactions and diffusion, in turns that are short enough for a pattern to form between the two.</summary>
-internal sealed class EquationStage(Film owner) : SplitStage
+/// <summary>
+/// Advances reactions and diffusion by Strang splitting, in turns that are short enough for a pattern to form between the two.
+/// </summary>
+internal sealed class EquationStage(Film owner) : SplitStage, IPacedStage
 {
-    // In a turn, either the reactions change a value by at most e, or diffusion spreads it by at most a voxel.
-    private const double SpreadPerTurn = 0.5, MostTurns = 64;
+    // In a turn, either the reactions change a value by at most e, or diffusion spreads it by at most a voxel: √(2 · ½) = 1.
+    private const double AmountPerTurn = 0.5;
+    private const int MostTurns = 64;
 
     // A reaction that reads derivatives is explicit in them, so it has to take all the turns that stability asks for.
     private const double MostExplicitTurns = 2000;
 
     private readonly Reactions reactions = new(owner);
 
+    private readonly (FilmField Field, int Component)[] diffusing =
+    [
+        .. from field in owner.AllFields
+           where field.Settings.Diffusion > 0
+           from component in Enumerable.Range(0, field.Values.Length)
+           select (field, component),
+    ];
+
+    // In voxels² a second.
+    private readonly double fastestDiffusion =
+        owner.AllFields.Max(field => field.Settings.Diffusion) / (owner.Band.VoxelSize * owner.Band.VoxelSize);
+
     public override string Name => "equations";
 
-    protected override void Advance(Film film, double start, double duration)
+    public Pace PaceOf(Film film, Substep frame)
+    {
+        if (reactions.IsEmpty || (fastestDiffusion * frame.Duration / AmountPerTurn <= MostTurns && !reactions.ReadsDerivatives))
+            return default;
+        var (forPatterns, forStability, _) = Turns(frame.Start, frame.Duration);
+        return new(Math.Max(forPatterns / MostTurns, forStability / MostExplicitTurns), "The reactions");
+    }
+
+    protected override bool Changes(FilmField field) =>
+        field.Settings.Diffusion > 0 || (field.Reaction is not null && field.Rates.Length == 0);
+
+    protected override void Advance(Film film, double start, double duration, bool isExtended)
     {
         if (film.Band.Grid.Count == 1)
             return;
-        int turns = Turns(film, start, duration);
+        int turns = CountTurns(film, start, duration);
         double turn = duration / turns;
-        bool diffuses = LargestDiffusion(film) > 0;
         for (int i = 0; i < turns; i++)
         {
-            film.Cancellation.ThrowIfCancellationRequested();
             if (i > 0)
                 reactions.ExtendDifferentiated();
-            if (!diffuses)
+            if (diffusing.Length == 0)
             {
                 reactions.Advance(start + i * turn, turn);
                 continue;
             }
             if (i == 0)
                 reactions.Advance(start, turn / 2);
-            Diffuse(film, start + (i + 0.5) * turn, turn, isExtended: turns == 1);
+            Diffuse(film, start + (i + 0.5) * turn, turn, isExtended && i == 0);
             reactions.Advance(start + (i + 0.5) * turn, i < turns - 1 ? turn : turn / 2);
         }
         foreach (var field in film.AllFields)
@@ -42,45 +69,65 @@ internal sealed class EquationStage(Film owner) : SplitStage
         }
     }
 
-    private static double LargestDiffusion(Film film)
+    private (double ForPatterns, double ForStability, string Name) Turns(double start, double duration)
     {
-        double largest = 0;
-        foreach (var field in film.AllFields)
-            largest = Math.Max(largest, field.Settings.Diffusion);
-        return largest / (film.Band.VoxelSize * film.Band.VoxelSize);
+        double forDiffusion = fastestDiffusion * duration / AmountPerTurn;
+        if (reactions.IsEmpty || (forDiffusion <= 1 && !reactions.ReadsDerivatives))
+            return (1, 0, "");
+        var (local, spatial, name) = reactions.Rates(start);
+        return (Math.Min(forDiffusion, local * duration), spatial * duration, name);
     }
 
-    private int Turns(Film film, double start, double duration)
+    private int CountTurns(Film film, double start, double duration)
     {
-        double forDiffusion = LargestDiffusion(film) * duration / SpreadPerTurn;
-        if (reactions.IsEmpty || (forDiffusion <= 1 && !reactions.ReadsDerivatives))
-            return 1;
-        var (local, spatial, name) = reactions.Rates(start);
-        if (spatial * duration > MostExplicitTurns)
+        var (forPatterns, forStability, name) = Turns(start, duration);
+        if (forStability > MostExplicitTurns)
         {
             throw new InputException(
                 $"The derivatives in the reaction of '{name}' change it too fast to follow at this voxel size. "
                 + "Give a term c*laplacian(f) as diffusion = c, which is stable at any step, or take more substeps.");
         }
-        return (int)Math.Ceiling(
-            Math.Max(Math.Clamp(Math.Min(forDiffusion, local * duration), 1, MostTurns), spatial * duration));
+        if (forPatterns > Math.Max(MostTurns, forStability) && film.Notices.IsNew("turns"))
+        {
+            film.Notices.Add($"Reactions and diffusion are both too fast for {MostTurns} turns a substep, so patterns may come "
+                + "out wrong. Raise grid.substeps, or leave it out.");
+        }
+        return (int)Math.Ceiling(Math.Max(Math.Clamp(forPatterns, 1, MostTurns), forStability));
     }
 
-    private static void Diffuse(Film film, double time, double duration, bool isExtended)
+    /// <summary>
+    /// The defect correction needs extended fields. Copies serve, so that the fields are not blurred once more.
+    /// </summary>
+    private void Diffuse(Film film, double time, double duration, bool isExtended)
     {
-        foreach (var field in film.AllFields)
+        var band = film.Band;
+        for (int first = 0; first < diffusing.Length; first += FieldGroup.Capacity)
         {
-            double amount = field.Settings.Diffusion * duration / (film.Band.VoxelSize * film.Band.VoxelSize);
-            for (int i = 0; i < field.Values.Length && amount > 0; i++)
+            using var scratch = band.Scratch.Open();
+            var group = diffusing.AsSpan(first, Math.Min(FieldGroup.Capacity, diffusing.Length - first));
+            InlineArray4<ScalarField> fields = default, extended = default;
+            for (int i = 0; i < group.Length; i++)
             {
-                using var scratch = film.Band.Scratch.Open();
-                var anchor = DirichletBoundary.TermOf(film, field, i, time, scratch);
-                bool isClosed = field.IsConserved && anchor is null;
-                double total = isClosed ? film.Measure(field.Name, field.Values[i]).Sum : 0;
-                film.Operators.Diffusion.Apply(field.Values[i], amount, isExtended, anchor);
-                if (isClosed)
-                    Conservation.Restore(film, field, i, total);
+                fields[i] = group[i].Field.Values[group[i].Component];
+                extended[i] = isExtended ? fields[i] : scratch.Scalar(band.Grid);
             }
+            if (!isExtended)
+                band.Extend(FieldGroup.Of(fields[..group.Length]), FieldGroup.Of(extended[..group.Length]), Interpolation.Cubic);
+            for (int i = 0; i < group.Length; i++)
+                Diffuse(film, group[i].Field, group[i].Component, extended[i], time, duration);
         }
+    }
+
+    private static void Diffuse(Film film, FilmField field, int component, ScalarField extended, double time, double duration)
+    {
+        using var scratch = film.Band.Scratch.Open();
+        var values = field.Values[component];
+        var boundary = DirichletBoundary.TermOf(film, field, component, time, scratch);
+        bool isClosed = field.IsConserved && boundary is null;
+        double total = isClosed ? film.Measure(field.Name, values).Sum : 0;
+        double amount = film.DiffusionAmount(field.Name, field.Settings.Diffusion * duration);
+        film.Operators.Diffusion.Apply(values, extended, amount, boundary);
+        if (isClosed)
+            Conservation.Restore(film, field, component, total);
     }
 }

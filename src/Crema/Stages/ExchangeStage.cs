@@ -8,35 +8,90 @@ using static Crema.Vectors.Simd;
 namespace Crema.Stages;
 
 /// <summary>Draws fields toward their targets by exact exponentials, and notes how fast the sources spread the film.</summary>
-internal sealed class ExchangeStage(Film owner) : IStage
+internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
 {
     private readonly BoundFormula? expansion =
         owner.Settings.Flow.Expansion is { } formula ? owner.Variables.Bind(formula) : null;
 
     public string Name => "exchange";
 
-    public void Apply(Film film, Substep substep)
+    /// <summary>
+    /// Sources that spread the film start a flow at once. Their flux Q = ∫E, if it all came from a disc that spreads at the peak
+    /// rate E, would leave that at the speed √(Q E / π) / 2.
+    /// </summary>
+    public Pace PaceOf(Film film, Substep frame)
     {
-        var grid = film.Band.Grid;
+        if (film.Expansion is null || film.Weights.TotalMass == 0)
+            return default;
         using var scratch = film.Band.Scratch.Open();
-        ScalarField rate = scratch.Scalar(grid), target = scratch.Scalar(grid);
-        if (expansion is not null && film.Expansion is not null)
-            expansion.Fill(film.Expansion, substep.End);
-        else
-            film.Expansion?.Values.Clear();
+        ScalarField spreading = scratch.Scalar(film.Band.Grid), values = scratch.Scalar(film.Band.Grid);
+        StartExpansion(spreading, frame, mustBeFinite: false);
         foreach (var field in film.AllFields)
         {
-            foreach (var (settings, toward, rateFormula) in field.Exchanges)
+            for (int i = 0; i < field.Values.Length && Array.Exists(field.Exchanges, one => one.Settings.Spread != 0); i++)
+                Foresee(film, field, i, frame, values, spreading);
+        }
+        film.Operators.Pieces.Center(spreading);
+        var rates = film.Weights.Measure(spreading);
+        double speed = Math.Sqrt(rates.SecondSum / 2 * rates.Magnitude / Math.PI) / 2;
+        return double.IsFinite(speed) ? Pace.OfSlip(film, speed, "The spreading of sources") : default;
+    }
+
+    /// <summary>What a component would be after its exchanges alone.</summary>
+    public static void Foresee(Film film, FilmField field, int component, Substep step, ScalarField to, ScalarField? spreading)
+    {
+        using var scratch = film.Band.Scratch.Open();
+        ScalarField rate = scratch.Scalar(film.Band.Grid), target = scratch.Scalar(film.Band.Grid);
+        to.CopyFrom(field.Values[component]);
+        foreach (var (settings, toward, rateFormula) in field.Exchanges)
+        {
+            rateFormula.Fill(rate, step.End, mustBeFinite: false);
+            toward[component].Fill(target, step.End, mustBeFinite: false);
+            film.Band.Grid.Run(new Relax(to, target, rate, (float)step.Duration, settings.Only, spreading,
+                (float)(settings.Spread / step.Duration)));
+        }
+    }
+
+    public void Apply(Film film, Substep substep)
+    {
+        if (film.Expansion is not null)
+            StartExpansion(film.Expansion, substep, mustBeFinite: true);
+        foreach (var field in film.AllFields)
+        {
+            if (ResetStage.EndsIn(field, substep))
+                continue;
+            foreach (var exchange in field.Exchanges)
+                Apply(film, field, exchange, substep);
+        }
+    }
+
+    private static void Apply(Film film, FilmField field, FilmField.Exchange exchange, Substep substep)
+    {
+        var grid = film.Band.Grid;
+        var settings = exchange.Settings;
+        using var scratch = film.Band.Scratch.Open();
+        ScalarField rate = scratch.Scalar(grid), target = scratch.Scalar(grid);
+        int samples = film.SamplesInTime(exchange.Formulas, substep.Start, substep.Duration);
+        for (int sample = 0; sample < samples; sample++)
+        {
+            double time = substep.MiddleOfPart(sample, samples);
+            exchange.Rate.Fill(rate, time);
+            for (int i = 0; i < field.Values.Length; i++)
             {
-                rateFormula.Fill(rate, substep.Middle);
-                for (int i = 0; i < field.Values.Length; i++)
-                {
-                    toward[i].Fill(target, substep.Middle);
-                    grid.Run(new Relax(field.Values[i], target, rate, (float)substep.Duration, settings.Only,
-                        settings.Spread == 0 ? null : film.Expansion, (float)(settings.Spread / substep.Duration)));
-                }
+                exchange.Toward[i].Fill(target, time);
+                grid.Run(new Relax(field.Values[i], target, rate, (float)(substep.Duration / samples), settings.Only,
+                    settings.Spread == 0 ? null : film.Expansion, (float)(settings.Spread / substep.Duration)));
             }
         }
+    }
+
+    /// <summary>The pressure acts at the step's end, so the user's own expansion is read there.</summary>
+    private void StartExpansion(ScalarField to, Substep step, bool mustBeFinite)
+    {
+        if (expansion is null)
+            to.Values.Clear();
+        else
+            expansion.Fill(to, step.End, mustBeFinite: mustBeFinite);
     }
 
     private readonly struct Relax(

@@ -13,10 +13,13 @@ public sealed class Film
     // Far above any physical value, and low enough that its square is still a float.
     private const float LargestValue = 1e15f;
 
+    private const double TimeTolerance = 0.01, NotableShare = 0.01;
+
     internal Film(ISurface surface, SimulationSettings settings)
     {
         Settings = settings;
-        var formulas = settings.AllFormulas();
+        Forces = Force.AllOf(settings);
+        List<Formula> formulas = [.. settings.AllFormulas(), .. Forces.SelectMany(force => force.Formulas)];
         bool IsRead(string name) => formulas.Exists(formula => formula.Variables.Any(used => VariableTable.Mentions(used, name)));
         Band = new(settings.VoxelSize,
             [.. surface.Attributes.Where(name => IsRead(VariableTable.InputPrefix + name) || IsKept(name))]);
@@ -25,7 +28,7 @@ public sealed class Film
         // The region is found before the film is carried there, so it can read only the surface.
         Builder = new(surface, Band, settings.Region is null ? null : Variables.Bind(settings.Region.ToMargin()));
 
-        Variables.Add("flow_", Velocity);
+        Variables.Add("flow_", Velocity, isState: true);
         if (IsRead("ax") || IsRead("ay") || IsRead("az"))
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));
@@ -36,6 +39,9 @@ public sealed class Film
         foreach (var field in AllFields)
             field.Bind(Variables);
         GivenVelocity = settings.Flow.Velocity is null ? null : Variables.Bind(settings.Flow.Velocity, 3);
+        foreach (var force in settings.Flow.Model == FlowModel.Fluid ? Forces : [])
+            force.Bind(Variables);
+        InitialOrder = new(this);
     }
 
     /// <summary>The voxels around the surface. The stage named <c>transport</c> moves it, and the fields here with it.</summary>
@@ -66,12 +72,22 @@ public sealed class Film
     /// <summary>The rate per second at which sources spread the film, if there are any.</summary>
     internal ScalarField? Expansion { get; }
 
+    /// <summary>What the settings ask for, whether the flow's model feels them or not.</summary>
+    internal Force[] Forces { get; }
+
+    internal InitialOrder InitialOrder { get; }
+
+    internal Notices Notices { get; } = new();
+
+    internal TimeSampling TimeSampling { get; } = new();
+
     internal StageTimer Timer { get; } = new();
 
     /// <summary>The frame that is being computed, or was computed last.</summary>
     internal int Frame { get; set; }
 
-    internal CancellationToken Cancellation { get; set; }
+    /// <summary>The share of the film's velocity that a projection has left wrong in this frame, at most.</summary>
+    internal double PressureResidual { get; set; }
 
     internal FaceWeights Weights => Operators.Weights.Current();
 
@@ -126,6 +142,36 @@ public sealed class Film
         return double.IsFinite(tally.SecondSum) && !(tally.Min < -LargestValue) && !(tally.Max > LargestValue)
             ? tally
             : throw BlownUp(name);
+    }
+
+    /// <summary>
+    /// In how many equal parts a step has to read formulas, each at its middle, to follow their changes in time.
+    /// </summary>
+    internal int SamplesInTime(ReadOnlySpan<BoundFormula> formulas, double start, double duration)
+    {
+        var (count, failed) = TimeSampling.Choose(formulas, start, duration, TimeTolerance);
+        if (failed is not null && Notices.IsNew("time", failed.Text))
+        {
+            Notices.Add($"The formula \"{failed.Text}\" changes too fast in time for {TimeSampling.MostSamples} readings a "
+                + "substep to follow. Slow it down, or raise grid.substeps.");
+        }
+        return count;
+    }
+
+    /// <summary>
+    /// Whether some mass is enough of the area to matter. A limiter that acts on less is taming single droplets.
+    /// </summary>
+    internal bool IsNotable(double mass) => mass > NotableShare * Weights.TotalMass;
+
+    /// <summary>Diffusivity · time, from units² to voxels².</summary>
+    internal double DiffusionAmount(string name, double area)
+    {
+        double amount = area / (Band.VoxelSize * Band.VoxelSize), across = Builder.FirstSize / Band.VoxelSize;
+        // On a smaller surface, the most that a step can do evens the field out just as well.
+        if (amount > Diffusion.MostAmount && across * across > Diffusion.MostAmount && Notices.IsNew("diffusion", name))
+            Notices.Add($"'{name}' diffuses over more voxels than one step can reach, so it evens out too slowly. Raise "
+                + "grid.substeps.");
+        return amount;
     }
 
     internal FieldException BlownUp(string name) => new(name, Frame, name == SettingsCheck.FlowName

@@ -17,6 +17,7 @@ public sealed class FilmField
         Settings = settings;
         Values = NewComponents(settings.Initial.Count);
         Rates = NewComponents(settings.WaveSpeed is null ? 0 : Values.Length);
+        Invariants = new (double, double)[Values.Length];
     }
 
     /// <summary>Its name in formulas and results.</summary>
@@ -44,6 +45,9 @@ public sealed class FilmField
     /// <summary>The sum of the shares by which it was rescaled in this frame.</summary>
     internal double Correction { get; set; }
 
+    /// <summary>For each component, its total and a wave's mean rate from before the transport.</summary>
+    internal (double Total, double MeanRate)[] Invariants { get; }
+
     internal BoundFormula[]? Reaction { get; private set; }
 
     internal BoundFormula[]? Edge { get; private set; }
@@ -53,7 +57,7 @@ public sealed class FilmField
     internal void AddTo(VariableTable table)
     {
         for (int i = 0; i < Values.Length; i++)
-            table.Add(PointValues.ComponentName(Name, i, Values.Length), Values[i]);
+            table.Add(PointValues.ComponentName(Name, i, Values.Length), Values[i], isState: true);
     }
 
     internal void Bind(VariableTable table)
@@ -71,6 +75,9 @@ public sealed class FilmField
         }
     }
 
+    /// <summary>All that a component's initial value is computed from.</summary>
+    internal IEnumerable<BoundFormula> InitialFormulas(int component) => [initial[component], .. image?.Formulas ?? []];
+
     /// <summary>Computes a component's initial value: everywhere, or at least in the lanes that are wanted.</summary>
     internal void FillInitial(int component, ScalarField to, double time, Buffer<ushort>? wanted = null)
     {
@@ -86,5 +93,8 @@ public sealed class FilmField
         return components;
     }
 
-    internal sealed record Exchange(ExchangeSettings Settings, BoundFormula[] Toward, BoundFormula Rate);
+    internal sealed record Exchange(ExchangeSettings Settings, BoundFormula[] Toward, BoundFormula Rate)
+    {
+        public BoundFormula[] Formulas { get; } = [Rate, .. Toward];
+    }
 }

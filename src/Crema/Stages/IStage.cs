@@ -30,4 +30,6 @@ public readonly record struct Substep(double Start, double End, int Index, int C
 
     /// <summary>Whether the frame ends with it.</summary>
     public bool IsLast => Index == Count - 1;
+
+    internal double MiddleOfPart(int part, int parts) => parts == 1 ? Middle : Start + (part + 0.5) * Duration / parts;
 }

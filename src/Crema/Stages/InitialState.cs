@@ -22,37 +22,38 @@ internal static class InitialState
     public static void Fill(Film film, double time)
     {
         Clear(film);
-        foreach (var field in film.AllFields)
-            Fill(film, field, time);
-        FlowFormulas.Set(film, time);
-    }
-
-    public static void Fill(Film film, FilmField field, double time)
-    {
-        for (int i = 0; i < field.Values.Length; i++)
+        foreach (var (field, component) in film.InitialOrder.Steps)
         {
-            field.FillInitial(i, field.Values[i], time);
-            if (field is { Edge: not null, Spreads: true })
-                DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], time);
+            if (field is null)
+                FlowFormulas.Set(film, time);
+            else
+                Fill(film, field, component, time);
         }
     }
 
+    /// <summary>A wave starts at rest.</summary>
+    public static void Fill(Film film, FilmField field, int component, double time)
+    {
+        field.FillInitial(component, field.Values[component], time);
+        if (field is { Edge: not null, Spreads: true })
+            DirichletBoundary.Hold(film, field.Edge[component], field.Values[component], time);
+        if (field.Rates.Length > 0)
+            field.Rates[component].Values.Clear();
+    }
+
     /// <summary>New film takes the target of an exchange that acts there, and else the initial value.</summary>
-    public static void Adopt(Film film, FilmField field, Buffer<ushort> orphans, double time)
+    public static void Adopt(Film film, FilmField field, int component, Buffer<ushort> orphans, double time)
     {
         var grid = film.Band.Grid;
         using var scratch = film.Band.Scratch.Open();
         ScalarField values = scratch.Scalar(grid), rate = scratch.Scalar(grid);
-        for (int i = 0; i < field.Values.Length; i++)
+        field.FillInitial(component, values, time, orphans);
+        grid.Run(new Replace(field.Values[component], values, null, orphans));
+        foreach (var exchange in field.Exchanges)
         {
-            field.FillInitial(i, values, time, orphans);
-            grid.Run(new Replace(field.Values[i], values, null, orphans));
-            foreach (var exchange in field.Exchanges)
-            {
-                exchange.Rate.Fill(rate, time, wanted: orphans);
-                exchange.Toward[i].Fill(values, time, wanted: orphans);
-                grid.Run(new Replace(field.Values[i], values, rate, orphans));
-            }
+            exchange.Rate.Fill(rate, time, wanted: orphans);
+            exchange.Toward[component].Fill(values, time, wanted: orphans);
+            grid.Run(new Replace(field.Values[component], values, rate, orphans));
         }
     }
 

@@ -13,13 +13,16 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class PressureStage : IStage
 {
-    private const double Tolerance = 3e-3;
+    // As shares of the film's velocity: what is aimed for, and what a routine step may leave without a word.
+    private const double Tolerance = 3e-3, NotableResidual = 0.1;
 
     public string Name => "pressure";
 
     public void Apply(Film film, Substep substep)
     {
-        var (band, grid, model) = (film.Band, film.Band.Grid, film.Settings.Flow.Pressure);
+        var band = film.Band;
+        var grid = band.Grid;
+        var model = film.Settings.Flow.Pressure;
         if (model != PressureModel.None)
         {
             using var scratch = band.Scratch.Open();
@@ -34,8 +37,16 @@ internal sealed class PressureStage : IStage
             if (film.Expansion is not null)
                 grid.Run(new Subtract(convergence, film.Expansion, convergence = scratch.Scalar(grid)));
             RelativeFlow.Fill(film, relative);
-            if (!film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0))
+            double left =
+                film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0);
+            if (double.IsNaN(left))
                 throw film.BlownUp(SettingsCheck.FlowName);
+            film.PressureResidual = Math.Max(film.PressureResidual, left);
+            if (left > NotableResidual && film.Notices.IsNew("pressure"))
+            {
+                film.Notices.Add($"The pressure left {(int)(100 * left)}% of the film's velocity wrong, for later substeps to "
+                    + "take up. Raise grid.substeps if the film bunches or tears.");
+            }
             grid.Run(new Correct(film.Weights.Faces, pressure, band.Normal, film.Velocity));
         }
         if (band.HasEdges)

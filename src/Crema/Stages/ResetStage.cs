@@ -1,6 +1,8 @@
 namespace Crema.Stages;
 
-/// <summary>Gives fields their initial values again, where the film is now, each time that their period has passed.</summary>
+/// <summary>
+/// Gives fields their initial values again, where the film is now, at the end of each substep in which their period has passed.
+/// </summary>
 internal sealed class ResetStage : IStage
 {
     // In periods: a reset that is due at the very end of a substep must not be put off by rounding.
@@ -8,14 +10,20 @@ internal sealed class ResetStage : IStage
 
     public string Name => "reset";
 
+    /// <summary>
+    /// Whether a field's period ends in a substep. The stages after this one still have to reach that moment, and what they do to
+    /// the field on the way must not last.
+    /// </summary>
+    public static bool EndsIn(FilmField field, Substep substep) =>
+        field.Settings.Reset is (> 0 and var period, var offset)
+        && Cycle(substep.End - offset, period) > Cycle(substep.Start - offset, period);
+
     public void Apply(Film film, Substep substep)
     {
-        foreach (var field in film.AllFields)
+        foreach (var (field, component) in film.InitialOrder.Steps)
         {
-            if (field.Settings.Reset is not var (period, offset))
-                continue;
-            if (period == 0 || Cycle(substep.End - offset, period) > Cycle(substep.Start - offset, period))
-                InitialState.Fill(film, field, substep.End);
+            if (field is not null && (field.Settings.Reset is { Period: 0 } || EndsIn(field, substep)))
+                InitialState.Fill(film, field, component, substep.End);
         }
     }
 

@@ -7,7 +7,8 @@ internal static class StandardStages
 {
     public static List<IStage> For(Film film)
     {
-        var (flow, fields) = (film.Settings.Flow, film.AllFields);
+        var flow = film.Settings.Flow;
+        var fields = film.AllFields;
         List<IStage> stages = [new TransportStage(film)];
         if (Array.Exists(fields, field => field.Settings.Reset is not null))
             stages.Add(new ResetStage());
@@ -16,13 +17,13 @@ internal static class StandardStages
         if (Array.Exists(fields, field => field.Settings.Diffusion > 0 || field.Reaction is not null))
             stages.Add(new EquationStage(film));
         if (Array.Exists(fields, field => field.Rates.Length > 0))
-            stages.Add(new WaveStage());
+            stages.Add(new WaveStage(film));
         if (flow.Model != FlowModel.Fluid)
             return stages;
         if (flow.Friction > 0 || flow.Stretch != 0)
             stages.Add(new CouplingStage());
-        if (flow.Vorticity > 0 || flow.Noise > 0 || flow.Gravity != default || flow.Force is not null)
-            stages.Add(new ForceStage(film));
+        if (film.Forces.Length > 0)
+            stages.Add(new ForceStage());
         if (flow.Viscosity > 0)
             stages.Add(new ViscosityStage());
         stages.Add(new PressureStage());

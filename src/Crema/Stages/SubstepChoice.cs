@@ -1,51 +1,45 @@
-using System.Runtime.CompilerServices;
-using Crema.Bands;
 using Crema.Settings;
-using Crema.Vectors;
-using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
-/// <summary>Chooses a frame's substeps from the speeds at its start.</summary>
-internal static class SubstepChoice
+/// <summary>Chooses a frame's substeps from what it will bring. They depend only on the state at its start.</summary>
+internal sealed class SubstepChoice(Film film)
 {
-    // Voxels a substep. The surface's own motion is traced exactly, so it may be faster than the film's slip over it.
-    private const double Slip = 2, Travel = 4;
+    /// <summary>More would mostly be spent on a glitch in a cache, such as a jump at a cut.</summary>
+    public const int Most = 256;
 
-    // A few fast droplets, beyond this many times the root mean square speed, do not set the pace.
-    private const double Outlier = 4;
+    private StiffCouplings? couplings;
 
-    private const int Most = 24;
-
-    public static int For(Film film)
+    public int For(List<IStage> stages, Substep frame)
     {
-        var settings = film.Settings;
-        if (settings.Substeps is { } given)
+        if (film.Settings.Substeps is { } given)
             return given;
-        double perSpeed = 1 / (settings.Fps * settings.VoxelSize);
-        double needed = Math.Max(Fast(film, isRelative: true) / Slip, Fast(film, isRelative: false) / Travel) * perSpeed;
-        // Forces can bring a resting fluid up to speed within the frame.
-        return (int)Math.Clamp(Math.Ceiling(needed), settings.Flow.Model == FlowModel.Fluid ? 2 : 1, Most);
-    }
-
-    private static double Fast(Film film, bool isRelative)
-    {
-        var squares = film.Band.Grid.Reduce(new Speeds(film.Band, film.Weights.Mass, isRelative ? film.Velocity : null));
-        return film.Weights.TotalMass > 0
-            ? Math.Min(Math.Sqrt(squares.Max), Outlier * Math.Sqrt(squares.Sum / film.Weights.TotalMass))
-            : 0;
-    }
-
-    private readonly struct Speeds(Band band, ScalarField mass, VectorField? velocity) : IReductionKernel
-    {
-        [MethodImpl(Inline)]
-        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
+        // A fluid's forces and pressure are of first order in time, and one substep is too coarse even for a slow one.
+        var pace = new Pace(film.Settings.Flow.Model == FlowModel.Fluid ? 2 : 1, null);
+        foreach (var stage in stages)
         {
-            var surface = at[band.SurfaceVelocity];
-            var motion = velocity is { } own ? (at[own] - surface).Tangential(at[band.Normal]) : surface;
-            var square = motion.Square() & at.IsActive;
-            total.Sum = V.Fma(at[mass], square, total.Sum);
-            total.Max = V.Max(total.Max, square);
+            if (stage is IPacedStage paced)
+                pace |= paced.PaceOf(film, frame);
         }
+        pace |= (couplings ??= new(film)).PaceOf(frame);
+        if (pace.Substeps > Most && film.Notices.IsNew("substeps"))
+        {
+            film.Notices.Add(FormattableString.Invariant($"{pace.Cause} would need {Math.Ceiling(pace.Substeps):G6} substeps, ")
+                + $"and Crema chooses at most {Most} a frame, so the result is less exact. grid.substeps can set more.");
+        }
+        return FollowInTime((int)Math.Min(Math.Ceiling(pace.Substeps), Most), frame);
+    }
+
+    /// <summary>
+    /// A prescribed flow is read once in a substep, at its middle. If it starts or stops within the frame, only some counts carry
+    /// the film to within a tenth of a voxel of its place.
+    /// </summary>
+    private int FollowInTime(int least, Substep frame)
+    {
+        if (film.Settings.Flow.Model != FlowModel.Prescribed || film.GivenVelocity is not { } velocity)
+            return least;
+        // With that count, the film moves two voxels in a substep at most.
+        double tolerance = Math.Min(0.01, 0.1 / (2 * least));
+        return film.TimeSampling.Choose(velocity, frame.Start, frame.Duration, tolerance, least).Count;
     }
 }

@@ -8,104 +8,135 @@ using static Crema.Vectors.Simd;
 namespace Crema.Stages;
 
 /// <summary>
-/// Moves the surface, rebuilds the band and carries the film onto it. Evolution, advection and extension are a single
-/// interpolation, so they blur once and not three times.
+/// The paper's steps that take the film from one instant of the surface to the next: surface, band, evolution, advection and
+/// extension. The paper interpolates in each of the last three. Here the first two of those only move a point for each voxel, and
+/// the extension reads the film there, so it is blurred once.
 /// </summary>
-internal sealed class TransportStage(Film owner) : IStage
+internal sealed class TransportStage(Film owner) : IStage, IPacedStage
 {
-    private readonly TransportedFields cargo = new(owner.Band);
+    private readonly TransportedFields transported = new(owner.Band);
     private readonly Dilution dilution = new(owner);
-    private readonly Buffer<ushort> orphans = new();
-    private readonly List<double> totals = [], meanRates = [];
     private readonly FlowModel model = owner.Settings.Flow.Model;
 
+    // For each packet of the new band, the lanes whose film has no past: new droplets, and inflow.
+    private readonly Buffer<ushort> orphans = new();
+
     public string Name => "transport";
+
+    public Pace PaceOf(Film film, Substep frame)
+    {
+        SurfaceForecast forecast;
+        using (film.Timer.Measure("surface"))
+            forecast = SurfaceForecast.Of(film, frame);
+        var pace = Pace.OfTravel(film, Math.Max(Speeds.OfSurface(film), forecast.Speed));
+        if (dilution.IsNeeded)
+            pace |= Dilution.PaceOf(forecast.Growth, frame, "The surface's growth");
+        if (model == FlowModel.Attached)
+            return pace;
+        // Friction passes a part of what the surface gains on to the film.
+        double friction = model == FlowModel.Fluid ? film.Settings.Flow.Friction : 0;
+        double slip = Math.Max(Speeds.OfSlip(film), forecast.Gain * Decay.ImpulseTime(friction, frame.Duration) / frame.Duration);
+        if (model == FlowModel.Prescribed && film.GivenVelocity is { } given && Array.Exists(given, one => one.CanChange))
+            slip = Math.Max(slip, Speeds.PeakOf(film, given, frame, isRelative: true));
+        return pace | Pace.OfSlip(film, slip, "The film's speed");
+    }
 
     public void Apply(Film film, Substep substep)
     {
         var band = film.Band;
-        bool isStill = film.Builder.IsStill, slips = model != FlowModel.Attached;
-        if (model == FlowModel.Prescribed)
-            FlowFormulas.Set(film, substep.Middle);
+        var oldGrid = band.Grid;
         using var scratch = band.Scratch.Open();
-        var old = band.Grid;
-        var channels = slips
-            ? FieldGroup.Of(scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old), scratch.Scalar(old))
-            : FieldGroup.Of(scratch.Scalar(old));
-        bool hadArea = Depart(film, substep, channels, isAtRest: isStill && !slips);
-        if (isStill && cargo.Count == 0)
+
+        // On the old band: how the film slips over the surface's material, and what it takes along.
+        var slips = model == FlowModel.Attached
+            ? FieldGroup.Of(scratch.Scalar(oldGrid))
+            : FieldGroup.Of(scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid));
+        PrepareAdvection(film, substep, slips);
+        ListTransported(film, substep);
+        if (film.Builder.IsStill && transported.Count == 0)
         {
             SetGivenFlow(film, substep);
             return;
         }
 
-        if (!isStill)
+        // Surface and band: the base animation at the step's end, and the closest points around it.
+        bool hadArea = oldGrid.Count > 1;
+        if (!film.Builder.IsStill)
             film.BuildBand(substep.End, substep.Duration);
-        var points = scratch.Vector(band.Grid);
+
+        // Evolution and advection: back from each closest point along the surface's motion, and then along the slip.
+        var departures = scratch.Vector(band.Grid);
         orphans.Resize(band.Grid.Count)[0] = 0;
-        DeparturePoints.Trace(band, new(old, channels), points, orphans);
-        var factor = dilution.IsNeeded && !isStill ? channels.A.Fit(band.Grid) : null;
-        if (factor is not null)
-            dilution.SurfaceFactor(factor, substep.Duration);
-        cargo.Carry(old, points, factor, orphans, film.Settings.Interpolation);
-        Arrive(film, substep, hadArea, isAtRest: isStill && !slips);
+        DeparturePoints.Trace(band, new(oldGrid, slips), departures, orphans);
+        var thinning = dilution.IsNeeded && !film.Builder.IsStill ? slips.A.Fit(band.Grid) : null;
+        if (thinning is not null)
+            dilution.SurfaceFactor(thinning, substep.Duration);
+
+        // Extension: the one interpolation. It also turns the velocity into its new plane, and thins the densities.
+        transported.Interpolate(oldGrid, departures, thinning, orphans, film.Settings.Interpolation);
+
+        UpdateMotion(film, substep);
+        dilution.Arrive(substep.Duration);
+        FillAndConserve(film, substep, hadArea);
     }
 
     /// <summary>Film at rest needs extending only if differences between voxels change it.</summary>
-    private static bool IsCarried(FilmField field, bool isAtRest) =>
-        !isAtRest || field.Spreads;
+    private bool IsTransported(Film film, FilmField field) =>
+        !film.Builder.IsStill || model != FlowModel.Attached || field.Spreads;
 
-    /// <summary>Does what needs the old band, and lists the cargo. Returns whether there was any surface.</summary>
-    private bool Depart(Film film, Substep substep, FieldGroup slips, bool isAtRest)
+    private void PrepareAdvection(Film film, Substep substep, FieldGroup slips)
     {
-        var band = film.Band;
-        using var scratch = band.Scratch.Open();
-        var divergence = dilution.NeedsDivergence ? scratch.Scalar(band.Grid) : null;
+        if (model == FlowModel.Prescribed)
+            FlowFormulas.Set(film, substep.Middle);
+        using var scratch = film.Band.Scratch.Open();
+        var divergence = dilution.NeedsDivergence ? scratch.Scalar(film.Band.Grid) : null;
         DeparturePoints.MeasureSlips(film, substep.Duration, slips, divergence);
-        totals.Clear();
-        meanRates.Clear();
-        if (dilution.ActsAtDeparture)
-        {
-            foreach (var field in film.AllFields)
-            {
-                foreach (var component in field.Values)
-                    totals.Add(field.IsConserved ? film.Measure(field.Name, component).Sum : 0);
-            }
-            dilution.Depart(divergence, substep.Duration);
-        }
-
-        cargo.Begin(model == FlowModel.Fluid ? film.Velocity : null);
+        if (!dilution.ActsAtDeparture)
+            return;
         foreach (var field in film.AllFields)
         {
-            for (int i = 0; i < field.Values.Length && IsCarried(field, isAtRest); i++)
+            for (int i = 0; i < field.Values.Length && field.IsConserved; i++)
+                field.Invariants[i].Total = film.Measure(field.Name, field.Values[i]).Sum;
+        }
+        dilution.Depart(divergence, substep.Duration);
+    }
+
+    /// <summary>Each field goes with its range, which interpolation must not leave.</summary>
+    private void ListTransported(Film film, Substep substep)
+    {
+        var band = film.Band;
+        transported.Begin(model == FlowModel.Fluid ? film.Velocity : null);
+        foreach (var field in film.AllFields)
+        {
+            for (int i = 0; i < field.Values.Length && IsTransported(film, field); i++)
             {
-                var before = film.Measure(field.Name, field.Values[i]);
+                var measured = film.Measure(field.Name, field.Values[i]);
                 if (!dilution.ActsAtDeparture)
-                    totals.Add(before.Sum);
+                    field.Invariants[i].Total = measured.Sum;
                 // Film that comes in over an edge is read from beyond it.
                 if (field.Edge is not null && band.HasEdges)
                 {
                     DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], substep.Middle, isForInflow: true);
-                    before = film.Measure(field.Name, field.Values[i]);
+                    measured = film.Measure(field.Name, field.Values[i]);
                 }
-                cargo.Add(field.Values[i], before.Min, before.Max, field.IsDensity);
+                transported.Add(field.Values[i], measured.Min, measured.Max, field.IsDensity);
             }
-            foreach (var rate in field.Rates)
+            for (int i = 0; i < field.Rates.Length; i++)
             {
-                cargo.Add(rate);
-                meanRates.Add(Conservation.Mean(film, field, rate));
+                transported.Add(field.Rates[i]);
+                field.Invariants[i].MeanRate = Conservation.Mean(film, field, field.Rates[i]);
             }
         }
         // Until the film has arrived, the acceleration's fields hold the surface's old velocity.
         for (int axis = 0; axis < 3 && film.Acceleration is { } acceleration && !film.Builder.IsStill; axis++)
         {
             acceleration.Component(axis).CopyFrom(band.SurfaceVelocity.Component(axis));
-            cargo.Add(acceleration.Component(axis));
+            transported.Add(acceleration.Component(axis));
         }
-        return band.Grid.Count > 1;
     }
 
-    private void Arrive(Film film, Substep substep, bool hadArea, bool isAtRest)
+    /// <summary>Gives the new band what is computed and not transported.</summary>
+    private void UpdateMotion(Film film, Substep substep)
     {
         var band = film.Band;
         if (!film.Builder.IsStill)
@@ -119,34 +150,33 @@ internal sealed class TransportStage(Film owner) : IStage
                 band.Grid.Run(new Accelerate(band.SurfaceVelocity, acceleration, orphans, (float)(1 / substep.Duration)));
         }
         SetGivenFlow(film, substep);
-        dilution.Arrive(substep.Duration);
-
-        double orphanShare = orphans.Span.ContainsAnyExcept((ushort)0) ? Conservation.OrphanShare(film, orphans) + Tiny : 0;
-        int next = 0, nextRate = 0;
-        foreach (var field in film.AllFields)
-        {
-            if (!IsCarried(field, isAtRest))
-                continue;
-            // New film that an exchange fills is a source. Otherwise it shares the total, unless most of the surface is new.
-            bool isSource = field.Exchanges.Length > 0;
-            if (orphanShare > 0 && !isSource)
-                InitialState.Adopt(film, field, orphans, substep.End);
-            for (int i = 0; i < field.Values.Length; i++, next++)
-            {
-                if (field.IsConserved && hadArea && orphanShare < 0.5)
-                    Conservation.Restore(film, field, i, totals[next] + Conservation.Inflow(band, field.Values[i]));
-            }
-            foreach (var rate in field.Rates)
-                Conservation.RestoreMean(film, field, rate, meanRates[nextRate++]);
-            if (orphanShare > 0 && isSource)
-                InitialState.Adopt(film, field, orphans, substep.End);
-        }
     }
 
     private void SetGivenFlow(Film film, Substep substep)
     {
         if (model == FlowModel.Prescribed || (model == FlowModel.Attached && !film.Builder.IsStill))
             FlowFormulas.Set(film, substep.End);
+    }
+
+    /// <summary>Gives new film its values, and restores what the interpolation should have kept.</summary>
+    private void FillAndConserve(Film film, Substep substep, bool hadArea)
+    {
+        double orphanShare = orphans.Span.ContainsAnyExcept((ushort)0) ? Conservation.OrphanShare(film, orphans) + Tiny : 0;
+        foreach (var (field, i) in film.InitialOrder.Steps)
+        {
+            if (field is null || !IsTransported(film, field))
+                continue;
+            // New film that an exchange fills is a source. Otherwise it shares the total, unless most of the surface is new.
+            bool isSource = field.Exchanges.Length > 0;
+            if (orphanShare > 0 && !isSource)
+                InitialState.Adopt(film, field, i, orphans, substep.End);
+            if (field.IsConserved && hadArea && orphanShare < 0.5)
+                Conservation.Restore(film, field, i, field.Invariants[i].Total + Conservation.Inflow(film.Band, field.Values[i]));
+            if (field.Rates.Length > 0)
+                Conservation.RestoreMean(film, field, field.Rates[i], field.Invariants[i].MeanRate);
+            if (orphanShare > 0 && isSource)
+                InitialState.Adopt(film, field, i, orphans, substep.End);
+        }
     }
 
     private readonly struct Accelerate(VectorField now, VectorField before, Buffer<ushort> orphans, float perStep) : IVoxelKernel

@@ -8,7 +8,7 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
-/// <summary>What is carried from the old band to the new, four components to an interpolation.</summary>
+/// <summary>The fields that a step takes from the old band to the new, four components to an interpolation.</summary>
 internal sealed unsafe class TransportedFields(Band band)
 {
     // Values below this would soon be denormal numbers, which are slow.
@@ -41,16 +41,20 @@ internal sealed unsafe class TransportedFields(Band band)
     /// <param name="dilution">The factor for densities, if any.</param>
     /// <param name="orphans">The lanes that have no point. Those whose point is off the old grid are added.</param>
     /// <param name="order">How to interpolate.</param>
-    public void Carry(PacketGrid old, VectorField points, ScalarField? dilution, Buffer<ushort> orphans, Interpolation order)
+    public void Interpolate(PacketGrid old, VectorField points, ScalarField? dilution, Buffer<ushort> orphans,
+        Interpolation order)
     {
         var grid = band.Grid;
         for (int first = 0; first < items.Count; first += FieldGroup.Capacity)
         {
             using var scratch = band.Scratch.Open();
             int count = Math.Min(FieldGroup.Capacity, items.Count - first);
-            Four from = default, to = default;
+            InlineArray4<ScalarField> from = default, to = default;
             for (int i = 0; i < count; i++)
-                (from[i], to[i]) = (items[first + i].Field, scratch.Scalar(grid));
+            {
+                from[i] = items[first + i].Field;
+                to[i] = scratch.Scalar(grid);
+            }
             var job = new Job(this, first, new(old, FieldGroup.Of(from[..count])), FieldGroup.Of(to[..count]), points, dilution,
                 orphans, order, grid.RunCount());
             For(job.Runs, job);
@@ -60,7 +64,7 @@ internal sealed unsafe class TransportedFields(Band band)
     }
 
     [MethodImpl(Hot)]
-    private void Carry<V>(int run, in Job job) where V : unmanaged, ILanes<V>
+    private void Interpolate<V>(int run, in Job job) where V : unmanaged, ILanes<V>
     {
         var grid = band.Grid;
         var interpolator = Interpolator.OfThread;
@@ -101,7 +105,9 @@ internal sealed unsafe class TransportedFields(Band band)
             var at = new Voxels<V>(p, band.Grid[p], lane);
             Lanes3<V> carried = values.Load<V>(lane), normal = at[band.Normal];
             var turned = SurfaceOperators.Turned(carried, normal) & carried.Square() > Negligible;
-            at[to] = orphans == 0 ? turned : Lanes3<V>.Select(at.Mask(orphans), at[band.SurfaceVelocity].Tangential(normal), turned);
+            if (orphans != 0)
+                turned = Lanes3<V>.Select(at.Mask(orphans), at[band.SurfaceVelocity].Tangential(normal), turned);
+            at[to] = turned;
         }
     }
 
@@ -126,16 +132,10 @@ internal sealed unsafe class TransportedFields(Band band)
 
     private readonly record struct Item(ScalarField Field, float Low, float High, bool IsDiluted);
 
-    [InlineArray(FieldGroup.Capacity)]
-    private struct Four
-    {
-        private ScalarField first;
-    }
-
     private readonly record struct Job(
         TransportedFields Owner, int First, SampleSource Source, FieldGroup To, VectorField Points, ScalarField? Dilution,
         Buffer<ushort> Orphans, Interpolation Order, int Runs) : IVectorJob
     {
-        public void Run<V>(int run) where V : unmanaged, ILanes<V> => Owner.Carry<V>(run, this);
+        public void Run<V>(int run) where V : unmanaged, ILanes<V> => Owner.Interpolate<V>(run, this);
     }
 }

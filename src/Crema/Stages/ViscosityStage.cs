@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Settings;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -14,9 +15,12 @@ internal sealed class ViscosityStage : IStage
     {
         var band = film.Band;
         band.Grid.Run(new AddNormalPart(band, film.Velocity));
-        double amount = film.Settings.Flow.Viscosity * substep.Duration / (band.VoxelSize * band.VoxelSize);
+        using var scratch = band.Scratch.Open();
+        var extended = scratch.Vector(band.Grid);
+        band.Extend(FieldGroup.Of(film.Velocity), FieldGroup.Of(extended), Interpolation.Cubic);
+        double amount = film.DiffusionAmount(SettingsCheck.FlowName, film.Settings.Flow.Viscosity * substep.Duration);
         for (int axis = 0; axis < 3; axis++)
-            film.Operators.Diffusion.Apply(film.Velocity.Component(axis), amount, isExtended: false);
+            film.Operators.Diffusion.Apply(film.Velocity.Component(axis), extended.Component(axis), amount);
         film.Operators.Project(film.Velocity);
     }
 

@@ -1,92 +1,217 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Formulas;
 using Crema.Operators;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
-/// <summary>Advances f'' = c² Δf - damping · f' + reaction by leapfrog, in as many steps as the wave speed needs.</summary>
-internal sealed class WaveStage : SplitStage
+/// <summary>
+/// Advances f'' = c² Δf - damping · f' + reaction by leapfrog (kick, drift, kick), in as many steps as the waves' speed and the
+/// reaction's stiffness need. Waves whose reactions read each other take their steps together.
+/// </summary>
+internal sealed class WaveStage : SplitStage, IPacedStage
 {
-    // Leapfrog alone is stable up to 1/√3 voxels a step; between extensions it was seen to fail at 0.53.
-    private const double VoxelsPerStep = 0.42, MostSteps = 1000;
+    // The CFL number c dt / h. Leapfrog alone is stable up to 1/√3; between extensions it was seen to fail at 0.53.
+    private const double Courant = 0.42;
 
-    // After more steps than this without an extension, the height is too uneven across the band for its defect to be known.
-    private const double MostCorrectedSteps = 4;
+    // A reaction that oscillates at ω drifts in phase by (ω dt)²/24, which is a hundredth of a radian in a hundred at this ω dt.
+    private const double RadiansPerStep = 0.05;
+
+    private const int MostSteps = 1000;
+
+    // Once waves have crossed more voxels than this, the height is too uneven across the band for its defect to be known.
+    private const double VoxelsPerExtension = 4 * Courant;
+
+    // Voxels that waves may cross in a substep. It shortens the substep with the voxel, and so the error of splitting too.
+    private const double CourantOfSubstep = 4;
+
+    private readonly Wave[][] groups;
+    private readonly CouplingGraph couplings = new();
+
+    public WaveStage(Film film)
+    {
+        Wave[] waves =
+            [.. from field in film.AllFields from i in Enumerable.Range(0, field.Rates.Length) select new Wave(field, i)];
+        bool areCoupled = waves.Any(wave => waves.Any(other => other != wave && wave.Forcing?.Reads(other.Height) == true));
+        groups = areCoupled ? [waves] : [.. waves.Select(wave => new[] { wave })];
+        foreach (var wave in waves)
+            wave.ReadsHeights = waves.Any(other => wave.Forcing?.Reads(other.Height) == true);
+    }
 
     public override string Name => "waves";
 
-    protected override void Advance(Film film, double start, double duration)
+    public Pace PaceOf(Film film, Substep frame)
     {
-        foreach (var field in film.AllFields)
+        Pace pace = default;
+        foreach (var group in groups)
         {
-            for (int i = 0; i < field.Rates.Length; i++)
-                Advance(film, field, i, start, duration);
+            var (forSpeed, forStiffness) = StepsOf(film, group, frame.Start, frame.Duration);
+            pace |= new Pace(Math.Max(forSpeed * Courant / CourantOfSubstep, forStiffness / MostSteps), "The waves");
+        }
+        return pace;
+    }
+
+    protected override bool Changes(FilmField field) => field.Rates.Length > 0;
+
+    protected override void Advance(Film film, double start, double duration, bool isExtended)
+    {
+        foreach (var group in groups)
+        {
+            // Within each part, a forcing is read at the time of its middle.
+            int parts = 1;
+            foreach (var wave in group)
+                parts = wave.Forcing is null ? parts : Math.Max(parts, film.SamplesInTime([wave.Forcing], start, duration));
+            int steps = (CountSteps(film, group, start, duration) + parts - 1) / parts;
+            double unextended = isExtended ? 0 : double.PositiveInfinity;
+            for (int part = 0; part < parts; part++)
+                Advance(film, group, start + part * duration / parts, duration / parts, steps, ref unextended);
         }
     }
 
-    private static void Advance(Film film, FilmField field, int component, double start, double duration)
+    /// <summary>A rate's mean must survive the extension, or the whole surface would rise for ever after.</summary>
+    private static void Extend(Film film, Wave wave)
     {
-        var (band, grid) = (film.Band, film.Band.Grid);
-        double speed = field.Settings.WaveSpeed!.Value / band.VoxelSize, steps = Math.Ceiling(speed * duration / VoxelsPerStep);
-        if (steps > MostSteps)
+        using var scratch = film.Band.Scratch.Open();
+        ScalarField height = scratch.Scalar(film.Band.Grid), rate = scratch.Scalar(film.Band.Grid);
+        double mean = Conservation.Mean(film, wave.Field, wave.Rate);
+        film.Band.Extend(FieldGroup.Of(wave.Height, wave.Rate), FieldGroup.Of(height, rate), Interpolation.Cubic);
+        wave.Height.Swap(height);
+        wave.Rate.Swap(rate);
+        Conservation.RestoreMean(film, wave.Field, wave.Rate, mean);
+    }
+
+    private (double ForSpeed, double ForStiffness) StepsOf(Film film, Wave[] group, double time, double duration)
+    {
+        double speed = 0, fastestSpatial = 0;
+        couplings.Clear();
+        foreach (var wave in group)
         {
-            throw new InputException($"The waves of '{field.Name}' cross more than {(int)(MostSteps * VoxelsPerStep)} voxels "
+            speed = Math.Max(speed, wave.Field.Settings.WaveSpeed!.Value / film.Band.VoxelSize);
+            double spatial = 0;
+            foreach (var (variable, gain) in wave.ReadsHeights ? wave.Forcing!.Gains(time) : [])
+            {
+                if (variable.Of is null)
+                    couplings.Add(variable.Values!, wave.Height, gain);
+                else
+                    spatial += gain;
+            }
+            fastestSpatial = Math.Max(fastestSpatial, spatial);
+        }
+        // These are accelerations, so their gains are ω². A Laplacian's gain of 6 c²/h² adds its c² to the waves' own.
+        double frequency = Math.Sqrt(couplings.FastestRate());
+        return (Math.Sqrt(speed * speed + fastestSpatial / 6) * duration / Courant, frequency * duration / RadiansPerStep);
+    }
+
+    private int CountSteps(Film film, Wave[] group, double start, double duration)
+    {
+        var (forSpeed, forStiffness) = StepsOf(film, group, start, duration);
+        string name = group[0].Field.Name;
+        if (forSpeed > MostSteps)
+        {
+            throw new InputException($"The waves of '{name}' cross more than {(int)(MostSteps * Courant)} voxels "
                 + "in a substep. Lower wave_speed, or take more substeps.");
         }
-        using var scratch = band.Scratch.Open();
-        var (height, rate, forcing) = (field.Values[component], field.Rates[component], field.Reaction?[component]);
-        var force = forcing is null ? null : scratch.Scalar(grid);
-        var anchor = DirichletBoundary.TermOf(film, field, component, start + duration / 2, scratch);
-        var defect = steps <= MostCorrectedSteps ? scratch.Scalar(grid) : null;
-        double step = duration / steps;
+        if (forStiffness > MostSteps && film.Notices.IsNew("stiff wave", name))
+        {
+            film.Notices.Add($"The reaction of '{name}' swings too fast for {MostSteps} steps a substep, so its phase is wrong. "
+                + "Weaken it, or raise grid.substeps.");
+        }
+        return (int)Math.Ceiling(Math.Min(Math.Max(forSpeed, forStiffness), MostSteps));
+    }
+
+    /// <summary>Takes a number of steps, and counts the voxels that the waves have crossed since their last extension.</summary>
+    private static void Advance(Film film, Wave[] group, double start, double duration, int steps, ref double unextended)
+    {
+        var grid = film.Band.Grid;
+        double step = duration / steps, courant = 0;
+        using var scratch = film.Band.Scratch.Open();
+        ScalarField defect = scratch.Scalar(grid), next = scratch.Scalar(grid);
+        foreach (var wave in group)
+        {
+            courant = Math.Max(courant, wave.Field.Settings.WaveSpeed!.Value * step / film.Band.VoxelSize);
+            wave.Force = wave.Forcing is null ? null : scratch.Scalar(grid);
+            wave.Boundary = DirichletBoundary.TermOf(film, wave.Field, wave.Component, start + duration / 2, scratch);
+        }
         for (int kick = 0; kick <= steps; kick++)
         {
-            film.Cancellation.ThrowIfCancellationRequested();
-            if (forcing is not null && (kick == 0 || forcing.Reads(height)))
-                forcing.Fill(force!, forcing.Reads(height) ? start + kick * step : start + duration / 2);
-            double length = kick == 0 || kick == steps ? step / 2 : step, damping = field.Settings.Damping;
-            var pace = new Pace((float)(speed * speed), (float)Math.Exp(-damping * length),
-                (float)Decay.ImpulseTime(damping, length), kick < steps ? (float)step : 0,
-                (float)(step * step * speed * speed / 2));
-            if (defect is not null)
-                DefectCorrection.Fill(film.Weights, film.Operators.Pieces, height, defect);
-            using var inner = band.Scratch.Open();
-            var next = inner.Scalar(grid);
-            grid.Run(new Leap(film.Weights, height, rate, force, defect, anchor, pace, next));
-            height.Swap(next);
+            bool extends = kick < steps && unextended + courant > VoxelsPerExtension;
+            unextended = (extends ? 0 : unextended) + (kick < steps ? courant : 0);
+            foreach (var wave in group)
+            {
+                if (extends)
+                    Extend(film, wave);
+                if (wave.Forcing is not null && (kick == 0 || wave.ReadsHeights))
+                    wave.Forcing.Fill(wave.Force!, start + duration / 2);
+            }
+            foreach (var wave in group)
+            {
+                double speed = wave.Field.Settings.WaveSpeed!.Value / film.Band.VoxelSize, damping = wave.Field.Settings.Damping;
+                double length = kick == 0 || kick == steps ? step / 2 : step;
+                var coefficients = new Coefficients(
+                    SpeedSquared: (float)(speed * speed),
+                    Kept: (float)Math.Exp(-damping * length),
+                    Kick: (float)Decay.ImpulseTime(damping, length),
+                    Drift: kick < steps ? (float)step : 0,
+                    Ballast: (float)(step * step * speed * speed / 2));
+                film.Operators.Defect.Fill(wave.Height, defect);
+                grid.Run(new Leap(film.Weights, wave.Height, wave.Rate, wave.Force, defect, wave.Boundary, coefficients, next));
+                wave.Height.Swap(next);
+            }
         }
     }
 
-    /// <param name="Stiffness">c² in voxels.</param>
+    /// <summary>One component of a field, and what its steps under way need.</summary>
+    private sealed class Wave(FilmField owner, int component)
+    {
+        public FilmField Field => owner;
+
+        public int Component => component;
+
+        public ScalarField Height => owner.Values[component];
+
+        public ScalarField Rate => owner.Rates[component];
+
+        public BoundFormula? Forcing => owner.Reaction?[component];
+
+        public bool ReadsHeights { get; set; }
+
+        public ScalarField? Force { get; set; }
+
+        public DirichletTerm? Boundary { get; set; }
+    }
+
+    /// <param name="SpeedSquared">c² in voxels.</param>
     /// <param name="Kept">The share of the rate that outlasts the kick.</param>
     /// <param name="Kick">For how long the acceleration acts.</param>
     /// <param name="Drift">For how long the new rate acts.</param>
-    /// <param name="Ballast">The mass that a unit of conductance to an edge adds, which keeps the step stable there.</param>
-    private readonly record struct Pace(float Stiffness, float Kept, float Kick, float Drift, float Ballast);
+    /// <param name="Ballast">
+    /// The mass that a unit of conductance to an edge adds. With c² dt²/2, that spring alone has ω dt ≤ √2, and so stays stable.
+    /// </param>
+    private readonly record struct Coefficients(float SpeedSquared, float Kept, float Kick, float Drift, float Ballast);
 
     private readonly struct Leap(
-        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField? defect, DirichletTerm? anchor,
-        Pace pace, ScalarField next) : IVoxelKernel
+        FaceWeights weights, ScalarField height, ScalarField rate, ScalarField? force, ScalarField defect,
+        DirichletTerm? boundary, Coefficients step, ScalarField next) : IVoxelKernel
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
             var w = new Stencil<V>(weights.Faces, at);
-            V mass = w.Total * (1 / 6f), pull = w.Apply(height, at), inertia = mass + Tiny;
-            if (anchor is var (conductance, values))
+            var mass = w.Total * (1 / 6f);
+            var pull = w.Apply(height, at) + at[defect];
+            var inertia = mass + Tiny;
+            if (boundary is var (conductance, values))
             {
                 pull = V.Fma(at[conductance], at[values] - at[height], pull);
-                inertia = V.Fma(at[conductance], pace.Ballast, inertia);
+                inertia = V.Fma(at[conductance], step.Ballast, inertia);
             }
-            if (defect is not null)
-                pull += at[defect];
-            pull *= pace.Stiffness;
+            pull *= step.SpeedSquared;
             if (force is not null)
                 pull = V.Fma(at[force], mass, pull);
-            at[rate] = V.Fma(at[rate], pace.Kept, pull * pace.Kick / inertia);
-            at[next] = V.Fma(at[rate], pace.Drift, at[height]);
+            at[rate] = V.Fma(at[rate], step.Kept, pull * step.Kick / inertia);
+            at[next] = V.Fma(at[rate], step.Drift, at[height]);
         }
     }
 }

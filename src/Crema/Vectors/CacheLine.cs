@@ -18,7 +18,8 @@ internal struct CacheLine
     /// <summary>The vector that starts at a lane.</summary>
     [MethodImpl(Inline)]
     [UnscopedRef]
-    public ref V Part<V>(nint lane) where V : unmanaged, ILanes<V> => ref Unsafe.As<float, V>(ref Unsafe.Add(ref first, lane));
+    public ref V Part<V>(nint lane) where V : unmanaged, ILanes<V> =>
+        ref Unsafe.As<CacheLine, V>(ref Unsafe.AddByteOffset(ref this, lane * sizeof(float)));
 
     /// <summary>The sum of its four quads. The order is fixed, so that it rounds alike at every width.</summary>
     [MethodImpl(Inline)] public readonly Vector128<float> SumOfQuads() => Quad(0) + Quad(2) + (Quad(1) + Quad(3));

@@ -10,7 +10,7 @@ namespace Crema.Vectors;
 /// The shuffles for <see cref="ILanes{V}.Compress"/> where the processor has no such instruction. They are constant data,
 /// because an optimised kernel would test at each use whether a static array has been filled.
 /// </summary>
-internal static unsafe partial class Compaction
+internal static unsafe class Compaction
 {
     // The bytes of the four lanes of a quad.
     private const uint A = 0x03020100, B = 0x07060504, C = 0x0B0A0908, D = 0x0F0E0D0C;

@@ -4,7 +4,7 @@ using static Crema.Vectors.Simd;
 namespace Crema.Vectors;
 
 /// <summary>
-/// An array of vectors on cache-line boundaries, read without bounds checks. One vector before and after it is readable.
+/// An aligned array of cache lines, read without bounds checks. One line before and after it is readable.
 /// </summary>
 internal sealed unsafe class LaneArray
 {
@@ -15,20 +15,16 @@ internal sealed unsafe class LaneArray
 
     public LaneArray(int capacity = 1) => Reserve(capacity);
 
-    public Lanes* Data { get; private set; }
-
-    public CacheLine* Lines { [MethodImpl(Inline)] get => (CacheLine*)Data; }
+    public CacheLine* Lines { get; private set; }
 
     public int Capacity { get; private set; }
 
-    public ref Lanes this[int index] { [MethodImpl(Inline)] get => ref Data[index]; }
-
-    /// <summary>The first vectors as floats. The span keeps their memory alive.</summary>
-    public Span<float> Floats(int vectors) =>
-        storage.AsSpan((int)((float*)Data - (float*)Unsafe.AsPointer(ref storage[0])), vectors * Width);
+    /// <summary>The first lines as floats. The span keeps their memory alive.</summary>
+    public Span<float> Floats(int lines) =>
+        storage.AsSpan((int)((float*)Lines - (float*)Unsafe.AsPointer(ref storage[0])), lines * Width);
 
     /// <summary>
-    /// Makes room, with headroom. If the array has to grow, it loses its contents and its first vector is zero.
+    /// Makes room, with headroom. If the array has to grow, it loses its contents and its first line is zero.
     /// </summary>
     public void Reserve(int capacity)
     {
@@ -41,9 +37,9 @@ internal sealed unsafe class LaneArray
         int boundary = HugePages.AreOffered && Capacity >= HugePages.Bytes / LineBytes ? HugePages.Bytes : LineBytes;
         storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 2) * Width + boundary / sizeof(float), pinned: true);
         nint start = (nint)Unsafe.AsPointer(ref storage[0]) + boundary - 1 & -boundary;
-        Data = (Lanes*)start + stagger + 1;
+        Lines = (CacheLine*)start + stagger + 1;
         HugePages.Advise(start, (nint)Capacity * LineBytes);
-        Data[0] = Lanes.Zero;
+        Lines[0] = default;
     }
 
     /// <summary>Makes room, and keeps the contents.</summary>

@@ -18,7 +18,7 @@ internal interface IDoublesJob
 }
 
 /// <summary>Chooses the vector width, and holds what all kernels share.</summary>
-internal static partial class Simd
+internal static class Simd
 {
     /// <summary>The floats in a <see cref="CacheLine"/>, and the voxels in a packet: one, two or four vectors.</summary>
     public const int Width = 16;
@@ -84,6 +84,16 @@ internal static partial class Simd
 
     /// <summary>The greatest of the lanes.</summary>
     [MethodImpl(Inline)] public static float Largest<V>(V a) where V : unmanaged, ILanes<V> => -V.Smallest(-a);
+
+    /// <summary>The same for doubles that are not negative.</summary>
+    [MethodImpl(Hot)]
+    public static unsafe double LargestOf<D>(D a) where D : unmanaged, IDoubles<D>
+    {
+        double largest = 0;
+        for (int lane = 0; lane < D.Count; lane++)
+            largest = Math.Max(largest, ((double*)&a)[lane]);
+        return largest;
+    }
 
     /// <summary>eˣ - 1 for x up to 80, to a few roundings. It is as exact near 0, where a rate times a step usually is.</summary>
     [MethodImpl(Inline)]

@@ -9,7 +9,7 @@ namespace Crema.Vectors;
 /// Turns an array of structures into a structure of arrays, and back. A large transpose is one of 4 × 4 within each quad, and
 /// one of the quads themselves. AVX-512 shuffles the quads in registers; narrower vectors move them as they load or store.
 /// </summary>
-internal static unsafe partial class Transpose
+internal static unsafe class Transpose
 {
     /// <summary>Transposes sixteen rows into sixteen others.</summary>
     [MethodImpl(Inline)]

@@ -17,9 +17,34 @@ public class EquationTests
     [InlineData("1", "-1000 * f^2", 1 / 501.0)]
     [InlineData("0", "cos(20 * t)", -0.02720106)]
     [InlineData("0", "t < 0.11", 0.11)]
+    [InlineData("0", "t > 0.11", 0.39)]
+    [InlineData("1", "-30 * sign(f - 0.25)", 0.25)]
+    [InlineData("0", "if(f < 1, 30, 10)", 1 + 10 * (0.5 - 1 / 30.0))]
+    [InlineData("0", "-300 * sign(f - 2 * t)", 1)]
+    [InlineData("1", "-20 * tanh(1e7 * (f - 0.25))", 0.25)]
     public void A_reaction_follows_its_equation_however_stiff(string initial, string reaction, double expected) =>
         Assert.Equal(
             1, Run(4, Field(initial) with { Reaction = Parsed(reaction) }).Simulation.Statistics.Fields[0].Max / expected, 0.005);
+
+    [Theory]
+    [InlineData("1")]
+    [InlineData("x")]
+    public void A_value_settles_on_a_switch_that_draws_it_from_both_sides(string initial)
+    {
+        var simulation = Run(4, Field(initial) with { Reaction = Parsed("-30 * sign(f)") }).Simulation;
+        Assert.InRange(Math.Max(simulation.Statistics.Fields[0].Max, -simulation.Statistics.Fields[0].Min), 0, 1e-5);
+        Assert.DoesNotContain(simulation.Warnings, warning => warning.Message.Contains("tolerance"));
+    }
+
+    [Fact]
+    public void A_field_that_follows_another_fields_switch_gets_its_mean() => Assert.Equal(1, Run(2,
+        Field("0") with { Reaction = Parsed("30 * sign(g)") },
+        new("g") { Initial = Parsed("1"), Reaction = Parsed("-30 * sign(g)") }).Simulation.Statistics.Fields[0].Max, 0.01);
+
+    [Fact]
+    public void A_transient_far_shorter_than_a_step_is_resolved() => Assert.Equal(1, Run(4,
+        Field("2") with { Reaction = Parsed("-1e8 * f * g") },
+        new("g") { Initial = Parsed("1"), Reaction = Parsed("-1e8 * f * g") }).Simulation.Statistics.Fields[0].Max, 0.005);
 
     [Fact]
     public void Fields_react_with_each_other()
@@ -133,6 +158,17 @@ public class EquationTests
         var warning = Assert.Single(
             Run(8, Field("x") with { Reaction = Parsed("-30 * f") }, new("even") { Initial = Parsed("2") }).Simulation.Warnings);
         Assert.Equal((2, "The field 'f' has died out: it is 0 everywhere."), (warning.Frame, warning.Message));
+    }
+
+    [Theory]
+    [InlineData("-(3 * pi)^2 * f", 1e-4)]
+    [InlineData("-3 * pi * x * sin(3 * pi * t)", null)]
+    public void A_field_that_swings_through_zero_has_not_died_out(string reaction, double? speed)
+    {
+        var trial = new Trial(new SphereSurface(),
+            Grid(4) with { Fps = 6, Fields = [Field("x") with { Reaction = Parsed(reaction), WaveSpeed = speed }] });
+        Assert.InRange(trial.RunTo(1 / 6.0).Simulation.Statistics.Fields[0].Max, 0, 1e-3);
+        Assert.Empty(trial.RunTo(1).Simulation.Warnings);
     }
 
     private static Trial Run(int resolution, params FieldSettings[] fields) =>

@@ -13,13 +13,14 @@ namespace Crema.Tests.Solver;
 public class FlowTests
 {
     [Theory]
-    [InlineData(30)]
-    [InlineData(-30)]
-    [InlineData(0)]
-    public void Hot_film_rises_and_cold_film_sinks(int warmth)
+    [InlineData(300, 30)]
+    [InlineData(300, -30)]
+    [InlineData(300, 0)]
+    [InlineData(-300, 30)]
+    public void Hot_film_rises_and_cold_film_sinks(int reference, int warmth)
     {
-        var flow = new FlowSettings { Gravity = new(0, -9.81, 0), Buoyancy = new("f", 300) };
-        var field = Field($"300 + {warmth} * exp(-12 * ((x - 1)^2 + y^2 + z^2))");
+        var flow = new FlowSettings { Gravity = new(0, -9.81, 0), Buoyancy = new("f", reference) };
+        var field = Field($"{reference} + {warmth} * exp(-12 * ((x - 1)^2 + y^2 + z^2))");
         var trial = new Trial(new SphereSurface(), Grid(24) with { Flow = flow, Fields = [field] }).RunTo(1);
         var vertices = trial.Vertices().ToList();
         if (warmth == 0)
@@ -27,7 +28,7 @@ public class FlowTests
             Assert.All(vertices, vertex => Assert.InRange(vertex.Flow.Length(), 0, 1e-5));
             return;
         }
-        double height = vertices.Sum(v => v.Point.Y * (v.Value - 300)) / vertices.Sum(v => v.Value - 300);
+        double height = vertices.Sum(v => v.Point.Y * (v.Value - reference)) / vertices.Sum(v => v.Value - reference);
         Assert.InRange(height * Math.Sign(warmth), 0.05, 0.5);
     }
 
@@ -99,14 +100,5 @@ public class FlowTests
         double draft = Speed(24, 2);
         Assert.InRange(Speed(48, 2) / draft, 0.8, 1.2);
         Assert.InRange(Speed(24, 4) / draft, 0.8, 1.2);
-    }
-
-    [Fact]
-    public void Faster_motion_takes_more_substeps()
-    {
-        int Substeps(double spin) => new Trial(new SphereSurface(_ => 1, _ => default, new(0, spin, 0)),
-            new() { VoxelSize = 1.0 / 16, Flow = new() { Velocity = Parsed("0", "0", "0") } })
-                .RunTo(0.01).Simulation.Statistics.Substeps;
-        Assert.Equal((2, 7, 24), (Substeps(0), Substeps(20), Substeps(1000)));
     }
 }

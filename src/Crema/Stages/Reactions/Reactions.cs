@@ -14,17 +14,26 @@ namespace Crema.Stages;
 /// <param name="Reads">For each variable of the formula, the species that it is, or -1.</param>
 internal sealed record Species(string Name, ScalarField Values, BoundFormula Formula, int[] Reads)
 {
+    public bool ReadsItself { get; } = Array.Exists(Formula.Variables.ToArray(), variable => variable.Values == Values);
+
+    public bool ReadsOthers { get; } = Reads.Where((read, v) => read >= 0 && Formula.Variables[v].Values != Values).Any();
+
     /// <summary>The largest magnitude on the surface, against which errors are judged.</summary>
     public double Scale { get; set; }
 }
+
+/// <summary>A stretch of time to integrate over, with the fewest steps that follow the formulas' own changes in it.</summary>
+internal readonly record struct ReactionInterval(double Start, double Duration, int LeastSteps, CancellationToken Cancellation);
 
 /// <summary>The reactions of all fields but waves, as one system of equations at each voxel.</summary>
 internal sealed class Reactions
 {
     private readonly Film film;
     private readonly Species[] species;
+    private readonly BoundFormula[] formulas;
     private readonly List<Variable> derivatives = [];
-    private readonly Buffer<(double Local, double Spatial, int Species)> rates = new();
+    private readonly Buffer<ReactionFaults> faults = new();
+    private readonly CouplingGraph couplings = new();
     private readonly ScalarField[] saved, differentiated;
 
     public Reactions(Film film)
@@ -39,6 +48,7 @@ internal sealed class Reactions
                let reads = Array.ConvertAll(own.Second.Variables.ToArray(), read => Array.IndexOf(components, read.Values))
                select new Species(field.Name, own.First, own.Second, reads),
         ];
+        formulas = Array.ConvertAll(species, one => one.Formula);
         saved = new ScalarField[species.Length];
         foreach (var variable in species.SelectMany(one => one.Formula.Variables.ToArray()))
         {
@@ -83,67 +93,68 @@ internal sealed class Reactions
     /// </summary>
     public (double Local, double Spatial, string Name) Rates(double time)
     {
-        Prepare();
-        rates.Resize(film.Band.Grid.ChunkCount());
-        Workers.For(rates.Length, (this, time), static (chunk, job) => job.Item1.MeasureRates(chunk, job.time));
-        var (local, spatial, index) = (0.0, 0.0, 0);
-        foreach (var rate in rates.Span)
-            (local, spatial, index) = (Math.Max(local, rate.Local), Math.Max(spatial, rate.Spatial),
-                rate.Spatial > spatial ? rate.Species : index);
-        return (local, spatial, species[index].Name);
+        couplings.Clear();
+        double fastestSpatial = 0;
+        string name = "";
+        foreach (var one in species)
+        {
+            double spatial = 0;
+            foreach (var (variable, gain) in one.Formula.Gains(time))
+            {
+                if (variable.Of is null)
+                    couplings.Add(variable.Values!, one.Values, gain);
+                else
+                    spatial += gain;
+            }
+            if (spatial > fastestSpatial)
+            {
+                fastestSpatial = spatial;
+                name = one.Name;
+            }
+        }
+        return (couplings.FastestRate(), fastestSpatial, name);
     }
 
     private void Prepare()
     {
         foreach (var one in species)
-        {
-            var range = film.Measure(one.Name, one.Values);
-            one.Scale = Math.Max(range.Max, -range.Min);
-        }
+            one.Scale = film.Measure(one.Name, one.Values).Magnitude;
         foreach (var derivative in derivatives)
             film.Variables.Derive(derivative);
     }
 
     private void Integrate(double start, double duration)
     {
-        var grid = film.Band.Grid;
-        grid.ChunkResults.Resize(grid.ChunkCount());
-        Workers.For(grid.ChunkCount(), (this, start, duration),
-            static (chunk, job) => job.Item1.Integrate(chunk, job.start, job.duration));
-        foreach (var chunk in grid.ChunkResults.Span)
+        // The integrator reads its formulas at the ends of steps, so it takes two for each midpoint.
+        int samples = film.SamplesInTime(formulas, start, duration);
+        faults.Resize(film.Band.Grid.ChunkCount());
+        ForDoubles(faults.Length, new Job(this, new(start, duration, samples > 1 ? 2 * samples : 1, Workers.Cancellation)));
+        foreach (var (notFinite, inexact) in faults.Span)
         {
-            if (chunk.Sum >= 0)
-                throw film.BlownUp(species[(int)chunk.Sum].Name);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    private void Integrate(int chunk, double start, double duration)
-    {
-        var (grid, reactor, broken) = (film.Band.Grid, ReactionIntegrator<Doubles256>.OfThread, -1);
-        for (var (first, end) = grid.Chunk(chunk); first < end && broken < 0; first += PacketRange.MostPackets)
-        {
-            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + PacketRange.MostPackets)));
-            broken = reactor.Advance(start, duration);
-        }
-        grid.ChunkResults[chunk] = new(broken, 0, 0, 0);
-    }
-
-    [MethodImpl(Hot)]
-    private void MeasureRates(int chunk, double time)
-    {
-        var (grid, reactor) = (film.Band.Grid, ReactionIntegrator<Doubles256>.OfThread);
-        ref var fastest = ref rates[chunk];
-        fastest = default;
-        for (var (first, end) = grid.Chunk(chunk); first < end; first += PacketRange.MostPackets)
-        {
-            reactor.Load(species, film.Band, new(grid, first, Math.Min(end, first + PacketRange.MostPackets)));
-            for (int i = 0; i < species.Length; i++)
+            if (notFinite >= 0)
+                throw film.BlownUp(species[notFinite].Name);
+            if (inexact >= 0 && film.Notices.IsNew("reaction"))
             {
-                var (local, spatial) = reactor.Rates(i, time, film.Band.VoxelSize);
-                fastest = (Math.Max(fastest.Local, local), Math.Max(fastest.Spatial, spatial),
-                    spatial > fastest.Spatial ? i : fastest.Species);
+                film.Notices.Add($"The reaction of '{species[inexact].Name}' changes too fast to be followed to its tolerance, "
+                    + "so it is less exact. Smooth its jumps, slow it down, or raise grid.substeps.");
             }
+        }
+    }
+
+    private readonly struct Job(Reactions owner, ReactionInterval interval) : IDoublesJob
+    {
+        [MethodImpl(Hot)]
+        public void Run<D>(int chunk) where D : unmanaged, IDoubles<D>
+        {
+            var band = owner.film.Band;
+            var integrator = ReactionIntegrator<D>.OfThread;
+            var found = new ReactionFaults(-1, -1);
+            for (var (first, end) = band.Grid.Chunk(chunk); first < end && found.NotFinite < 0; first += PacketRange.MostPackets)
+            {
+                var own = integrator.Advance(owner.species, band, PacketRange.From(band.Grid, first, end), interval);
+                found = new(own.NotFinite, Math.Max(found.Inexact, own.Inexact));
+            }
+            owner.faults[chunk] = found;
         }
     }
 }

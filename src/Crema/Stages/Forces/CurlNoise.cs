@@ -1,24 +1,31 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Settings;
 using Crema.Vectors;
+using static Crema.Settings.SettingsCheck;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
 /// <summary>
-/// A random acceleration n × ∇ψ, which has no divergence. ψ is a sum of drifting plane waves, set in world units and
-/// seconds, so that a draft is stirred as the final is.
+/// A random acceleration n × ∇ψ, which has no divergence (curl noise; Bridson et al. 2007). ψ is a sum of drifting plane waves,
+/// set in world units and seconds, so that a draft is stirred as the final is.
 /// </summary>
-internal sealed class CurlNoise
+internal sealed class CurlNoise : Force
 {
     private const int Count = 20;
 
+    // A sum of many waves is nearly Gaussian, and so exceeds twice its root mean square on 2% of the area.
+    private const double Peak = 2;
+
     private readonly Wave[] waves = new Wave[Count];
+    private readonly FlowSettings flow;
     private ulong state;
 
-    public CurlNoise(int seed)
+    private CurlNoise(FlowSettings flow)
     {
-        state = (ulong)seed;
+        this.flow = flow;
+        state = (ulong)flow.Seed;
         for (int i = 0; i < Count; i++)
         {
             // One direction from each of Count equal zones, so that no axis is favoured.
@@ -33,24 +40,32 @@ internal sealed class CurlNoise
         }
     }
 
-    /// <summary>Adds the acceleration at a time, over a duration, to a velocity.</summary>
-    /// <param name="band">The voxels.</param>
-    /// <param name="velocity">What is stirred.</param>
-    /// <param name="strength">The root mean square of the acceleration.</param>
-    /// <param name="size">The width of an eddy, which is half a wave.</param>
-    /// <param name="time">When.</param>
-    /// <param name="duration">For how long it acts.</param>
-    public void Apply(Band band, VectorField velocity, double strength, double size, double time, double duration)
+    public static Force? From(SimulationSettings settings)
     {
+        RequireNotNegative(settings.Flow.Noise, "noise");
+        Require(settings.Flow.NoiseSize is null or (> 0 and < double.PositiveInfinity), "noise_size must be above 0.");
+        return settings.Flow.Noise > 0 ? new CurlNoise(settings.Flow) : null;
+    }
+
+    public override Pace PaceOf(Film film, Substep frame, double impulseTime) =>
+        Pace.OfSlip(film, Peak * flow.Noise * impulseTime, "The noise");
+
+    public override void Apply(Film film, Substep substep, double impulseTime)
+    {
+        var band = film.Band;
+        if (band.Grid.Count == 1)
+            return;
+        // The root mean square of the acceleration, and the width of an eddy, which is half a wave.
+        double strength = flow.Noise, size = flow.NoiseSize ?? film.Builder.FirstSize / 10;
         // The pattern changes in about the time that it takes to move the film across an eddy.
         double turnsPerSecond = Math.Sqrt(strength / size) / (2 * Math.PI);
         foreach (ref var wave in waves.AsSpan())
         {
             wave.TurnsPerVoxel = wave.Direction * (float)(wave.Fineness * band.VoxelSize / (2 * size));
-            wave.Turns = (wave.Start + wave.Drift * turnsPerSecond * time) % 1;
+            wave.Turns = (wave.Start + wave.Drift * turnsPerSecond * substep.Middle) % 1;
         }
         // A cosine's mean square is 1/2, and that of n × direction is 2/3.
-        band.Grid.RunPackets(new Stir(band, waves, velocity, (float)(strength * duration * Math.Sqrt(3.0 / Count))));
+        band.Grid.RunPackets(new Stir(band, waves, film.Velocity, (float)(strength * impulseTime * Math.Sqrt(3.0 / Count))));
     }
 
     /// <summary>SplitMix64, because the numbers of <see cref="Random"/> may change from one runtime to the next.</summary>
@@ -71,11 +86,11 @@ internal sealed class CurlNoise
     private readonly struct Stir(Band band, Wave[] waves, VectorField velocity, float impulse) : IPacketKernel
     {
         [SkipLocalsInit]
-        [MethodImpl(Inline)]
+        [MethodImpl(Hot)]
         public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
             // The phases at the packet's corner are taken in double precision, which a shot far from the origin needs.
-            Unsafe.SkipInit(out Phases phases);
+            Span<float> phases = stackalloc float[Count];
             double x = packet.Origin.X, y = packet.Origin.Y, z = packet.Origin.Z;
             for (int i = 0; i < Count; i++)
             {
@@ -97,11 +112,5 @@ internal sealed class CurlNoise
                 at[velocity] = at[velocity].Plus(at[band.Normal].Cross(gradient), impulse);
             }
         }
-    }
-
-    [InlineArray(Count)]
-    private struct Phases
-    {
-        private float first;
     }
 }
