@@ -14,13 +14,15 @@ namespace Crema.Bands;
 /// The interpolant is a tensor product, f(p) = Σ wᵢ(x) wⱼ(y) wₖ(z) fᵢⱼₖ over 2³ or 4³ voxels. In a <see cref="TileCache"/>, the
 /// four voxels of a row along z and their four channels are sixteen adjacent floats. So the sum over i and j is taken point by
 /// point, on whole rows. Those partial sums are then transposed, and the sum over k is taken with a lane for each point. A voxel
-/// outside the band is NaN, so a stencil that lacks one shows in its sum, and goes to <see cref="PartialStencil"/>.
+/// outside the band is NaN in all channels, so a stencil that lacks one shows in the first channel's sum, and goes to
+/// <see cref="PartialStencil"/>. A tile is a dense copy of a block of 8³ voxels, with room for the stencils that begin in it.
 /// </remarks>
 internal sealed unsafe class Interpolator
 {
     // A cubic is clamped to the range of its cell's eight corners, widened by this share on each side: a relaxed form of the
-    // quasi-monotone limiter of Bermejo and Staniforth (1992). Smooth peaks need the room. Beside a step the corners are
-    // equal, so nothing rings there.
+    // quasi-monotone limiter of Bermejo and Staniforth (1992). Beside a step the corners are equal, so nothing rings there.
+    // Smooth peaks need the room: a parabola whose top is p from a corner rises by p² above a range of 1 - 2p, so ½ keeps it
+    // whole up to p = 0.37. Nearer to the cell's middle it is cut, by O(h²).
     private const float Overshoot = 0.5f;
 
     [ThreadStatic] private static Interpolator? current;
@@ -115,6 +117,7 @@ internal sealed unsafe class Interpolator
     [MethodImpl(Inline)]
     private void Locate<V>(int below) where V : unmanaged, ILanes<V>
     {
+        // Of a coordinate, the low three bits are the place in a block. The stride along z is the four channels, a shift by 2.
         V back = V.Int32(-below), inBlock = V.Int32(7), ofBlock = V.Int32(~7);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
@@ -145,7 +148,8 @@ internal sealed unsafe class Interpolator
     /// <summary>
     /// The weights of the voxels at -1, 0, 1 and 2 for a point at t. With b = t(1 - t), Lagrange's cubic has w₋₁ = -b(2 - t)/6.
     /// The mean of the two parabolas around the cell has w₋₁ = -b/4; either parabola alone grows without bound when it is
-    /// applied again and again. Both are exact for 1, t and t², which gives the other three.
+    /// applied again and again. Both are exact for 1, t and t², which gives the other three: w₂ = -b/2 - w₋₁,
+    /// w₁ = t + w₋₁ - 2w₂, and w₀ = 1 - t - 2w₋₁ + w₂.
     /// </summary>
     [MethodImpl(Hot)]
     private void Weigh<V>(bool isQuadratic) where V : unmanaged, ILanes<V>
@@ -239,6 +243,7 @@ internal sealed unsafe class Interpolator
         int broken = 0;
         for (int lane = 0; lane < Width; lane += V.Count)
         {
+            // Adding to -0 changes no number, not even the sign of a zero.
             V a = -0f, b = a, c = a, d = a;
             for (int z = 3; z >= 0; z--)
             {

@@ -53,7 +53,8 @@ internal sealed class Parser
         {
             var right = Sum();
             var link = isReversed ? Node.Apply(operation, right, left) : Node.Apply(operation, left, right);
-            (chain, left) = (chain is null ? link : Node.Apply(Operation.And, chain, link), right);
+            chain = chain is null ? link : Node.Apply(Operation.And, chain, link);
+            left = right;
             if (chain.Size > LargestTree)
                 throw scanner.Error(scanner.Position, "too many chains of comparisons are nested. Split it over several fields.");
         }

@@ -19,7 +19,8 @@ internal sealed class DefectCorrection(FaceWeights weights, ConnectedComponents 
     // Nearer to an edge than this many voxels, the weights are the boundary condition and have to stay as they are.
     private const float EdgeReach = 1.5f;
 
-    // (1 + κs)² is kept to the range that it has at |s| = 1 on a sphere of five or six voxels. Less is not resolved.
+    // 1/(1 + κs)², of Metric below, is kept to its range for |s| ≤ 1 on a sphere with a radius of five or six voxels. A smaller
+    // one is not resolved.
     private const float LeastStretch = 0.7f, MostStretch = 1.4f;
 
     // What multiplies a voxel's Laplacian: its mass, corrected for its distance from the surface.
@@ -43,8 +44,9 @@ internal sealed class DefectCorrection(FaceWeights weights, ConnectedComponents 
     }
 
     /// <summary>
-    /// At a distance s from a surface of mean curvature κ, lengths are 1 + κs times as long, so an extended field's Laplacian is
-    /// 1/(1 + κs)² of that on the surface. The offset to the closest point has the divergence 2/(1 + κs) - 3.
+    /// At a distance s from a sphere of curvature κ, lengths are 1 + κs times as long, so an extended field's Laplacian is
+    /// 1/(1 + κs)² of that on the surface. The offset to the closest point, -s n, has the divergence 2/(1 + κs) - 3, which gives
+    /// that ratio. On any other surface it is a mean over the two principal directions.
     /// </summary>
     private readonly struct Metric(Band band, ScalarField mass, ScalarField to) : IVoxelKernel
     {

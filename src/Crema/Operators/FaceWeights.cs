@@ -15,22 +15,22 @@ internal readonly record struct Links(ushort X, ushort Y, ushort Z);
 /// </summary>
 /// <remarks>
 /// This is a diffuse interface method (Rätz and Voigt 2006). With w a smeared delta function of the distance s from the surface,
-/// ∫ w |∇f|² over space approximates ∫ |∇f|² over the surface, and div(w grad f) = w Δf follows from it. Here
-/// w = cos²(πs/4) for |s| &lt; 2 voxels, Peskin's kernel: its copies at whole distances sum to 2 wherever the surface lies
-/// between voxels. Each face between two voxels has its own w, and a face without weight is a Neumann boundary. The mean of a
-/// voxel's six faces is its lumped mass, its share of the area.
+/// ∫ w |∇f|² over space approximates ∫ |∇f|² over the surface, and div(w grad f) = w Δf for an f that is constant along
+/// the normals. Here w = cos²(πs/4) for |s| &lt; 2 voxels, twice Peskin's cosine kernel: its copies at whole distances sum to 2
+/// wherever the surface lies between voxels. Each face between two voxels has its own w, and a face without weight is a Neumann
+/// boundary. The mean of a voxel's six faces is its lumped mass, its share of the area.
 /// </remarks>
 internal sealed class FaceWeights(Band band)
 {
     /// <summary>The area in voxel faces that a unit of weight stands for, as ∫ w ds = 2.</summary>
     public const float AreaPerWeight = 0.5f;
 
-    // Keeps the band's outer voxels, where w = 0, in the equations, so that they follow their neighbours. There are fewer of
-    // them than of the others, so they add less than this share to the area.
+    // Keeps the band's outer voxels, where w = 0, in the equations, so that they follow their neighbours. There are about
+    // 6.3 - 4 of them to a voxel face of area, against the others' weight of 2, so they add about 0.03% to the area.
     private const float Floor = 3e-4f;
 
-    // On one sheet, the closest points of two neighbours are 1/(1 - κs) voxels apart at most. More than this many means a
-    // medial axis between them: they lie on different sheets, and their face is closed.
+    // On one sheet of curvature κ, the closest points of two neighbours are 1/(1 - |κs|) voxels apart at most, which is this many
+    // at |κs| = 0.6. More is taken for a medial axis between them: they lie on different sheets, and their face is closed.
     private const float Apart = 2.5f;
 
     // A face across the surface carries flux between voxels half a voxel to each side, and so sees a wider profile than a face

@@ -7,7 +7,8 @@ namespace Crema.Operators;
 
 /// <summary>
 /// The multigrid smoother. It relaxes (c + Σ wⱼ) x - Σ wⱼ xⱼ = b, summed over a voxel's six neighbours, by setting
-/// x = (b + Σ wⱼ xⱼ) / (c + Σ wⱼ) with the newest xⱼ that it may see.
+/// x = (b + Σ wⱼ xⱼ) / (c + Σ wⱼ) with the newest xⱼ that it may see. The weights wⱼ are those of the faces, and c is 0 for a
+/// pressure and comes from the mass for diffusion. Outside the band both are 0, and x becomes 0.
 /// </summary>
 /// <remarks>
 /// Plain red-black Gauss-Seidel would stream every field twice. This visits each packet once, and relaxes its red and then its
@@ -17,10 +18,13 @@ namespace Crema.Operators;
 /// </remarks>
 internal static unsafe class GaussSeidel
 {
-    // The lanes with an odd x + y + z.
+    // The lanes 8x + 4y + z with an odd x + y + z. All neighbours of a voxel have the other colour.
     private const int Red = 0xA55A;
 
-    /// <summary>Sweeps from an estimate, or from zero if it is null, into another field. Returns b · x.</summary>
+    /// <summary>
+    /// Sweeps from an estimate, or from zero if it is null, into another field. Returns b · x, which after a V-cycle's last sweep
+    /// is the r · z of conjugate gradients.
+    /// </summary>
     public static double Sweep(MultigridLevel level, ScalarField? from, ScalarField to, bool isForward)
     {
         var grid = level.Grid;
@@ -52,13 +56,17 @@ internal static unsafe class GaussSeidel
             Unsafe.SkipInit(out Aligned<Relaxation> room);
             ref var sweep = ref room.Value;
             sweep.Begin<V>(level, from, to, isForward ? Red : ~Red);
-            int count = end - first, half = (count + 1) / 2;
+            int count = end - first;
+            int half = (count + 1) / 2;
             int direction = isForward ? 1 : -1;
             for (int turn = isForward ? 0 : count - 1; (uint)turn < (uint)count; turn += direction)
             {
-                int start = first + (-(turn & 1) & half), p = start + (turn >> 1);
+                // Even turns go to the stretch that starts at first, and odd ones to that at first + half.
+                int start = first + (-(turn & 1) & half);
+                int p = start + (turn >> 1);
                 ref var packet = ref grid[p];
-                // The hints of Voxels look upward only, so this loop gives its own.
+                // The hints of Voxels look upward only, so this loop gives its own. It asks for a packet 2 leads ahead, for its
+                // values at 1½, and at ½, when its list of neighbours has arrived, for their values.
                 Prefetch((Packet*)Unsafe.AsPointer(ref packet) + 2 * Packet.Lead * direction);
                 sweep.Prefetch(p + 3 * Packet.Lead / 2 * direction, grid[Math.Max(0, p + Packet.Lead / 2 * direction)]);
                 if (direction > 0)
@@ -81,7 +89,8 @@ internal static unsafe class GaussSeidel
         private CacheLine3 down;
         private CacheLine inverse, isFirstColour;
 
-        // The addresses of the six neighbours' newest values, in the order that a Packet lists them.
+        // The addresses of the six neighbours' newest values, in the order that a Packet lists them: -x, +x, -y, +y, -z, +z.
+        // Two more take what the last vector of FindNewest writes beyond them.
         private fixed long newest[8];
 
         // The old values of packet p are at old[p & oldMask]. With no estimate, that is the zeros of the empty packet.
@@ -120,7 +129,8 @@ internal static unsafe class GaussSeidel
         }
 
         /// <summary>
-        /// Neighbours within a range of packets have been relaxed. No processor could predict which, so it does not branch.
+        /// Neighbours within a range of packets have been relaxed, and are read from x; the others from the old values. No
+        /// processor could predict which, so it does not branch.
         /// </summary>
         [MethodImpl(Inline)]
         public void FindNewest(in Packet packet, long first, long end)
@@ -181,6 +191,7 @@ internal static unsafe class GaussSeidel
         private void FirstPass<V>(Equations own, float* before, float* diagonal, float* belowX, float* belowY, float* belowZ,
             int lane) where V : unmanaged, ILanes<V>
         {
+            // A voxel stores the faces toward its higher neighbours. The other three are those of its lower neighbours.
             V upZ = *(V*)(own.WZ + lane), downZ = V.SlideThree(*(V*)(belowZ + lane), upZ);
             V downX = Shift.XMinus<V>(own.WX, belowX, lane), downY = Shift.YMinus<V>(own.WY, belowY, lane);
             var total = *(V*)(own.WX + lane) + downX + (*(V*)(own.WY + lane) + downY) + (upZ + downZ) + *(V*)(diagonal + lane);
@@ -201,7 +212,7 @@ internal static unsafe class GaussSeidel
             Product.Part<V>(lane) = V.Fma(result, *(V*)(own.B + lane), Product.Part<V>(lane));
         }
 
-        /// <summary>b + Σ wⱼ xⱼ, given the values within the packet.</summary>
+        /// <summary>b + Σ wⱼ xⱼ, given the values within the packet. Sliding by three lanes gives -z, and by one +z.</summary>
         [MethodImpl(Inline)]
         private readonly V Numerator<V>(Equations own, float* values, V downX, V downY, V downZ, int lane)
             where V : unmanaged, ILanes<V>

@@ -60,7 +60,7 @@ internal sealed unsafe class MultigridLevel
         coarse.Estimate.Fit(grid);
         coarse.Solution.Fit(grid);
         // A staircase has twice the energy of the ramp that it stands for, so PᵀAP would correct half of a smooth error.
-        // Halving its weights makes up for that.
+        // Halving its weights makes up for that. Only the faces that lead into another cube count.
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.X, 0.5f, Packet.HighX), coarse.Faces.X));
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.Y, 0.5f, Packet.HighY), coarse.Faces.Y));
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.Z, 0.5f, OddZ), coarse.Faces.Z));
@@ -155,6 +155,7 @@ internal sealed unsafe class MultigridLevel
             Unsafe.SkipInit(out Aligned<CacheLine> room);
             for (int lane = 0; lane < Width; lane += V.Count)
                 room.Value.Part<V>(lane) = function.At(new Voxels<V>(p, packet, lane));
+            // The sums over x and y at each z. Those at z = 0 and 1 are one cube, and both cubes go out in one store of 8 bytes.
             var alongZ = room.Value.SumOfQuads();
             var cubes = Vector128.Shuffle(alongZ, Vector128.Create(0, 2, 0, 2))
                 + Vector128.Shuffle(alongZ, Vector128.Create(1, 3, 1, 3));

@@ -11,27 +11,30 @@ namespace Crema.Rasterising;
 /// nearest to some voxel of one packet. It compares power distances (Aurenhammer 1987, "Power Diagrams").
 /// </summary>
 /// <remarks>
+/// A facet is a flat triangle of the mesh, and a sample is a point on it that stands for its part within a radius.
 /// Let a voxel v have its closest point f in the part of a facet that the sample s, of radius r, stands for. Inside a facet,
 /// v - f is at right angles to s - f, so |v - s|² ≤ |v - f|² + r². Any other sample o is on the mesh, so |v - f| ≤ |v - o|. Hence
 /// <code>    |v - s|² - r² ≤ |v - o|²,    (1)</code>
 /// and a sample that fails this at every voxel is culled. On an edge, v - f may lean from the facet's normal by an angle θ.
-/// Should that cull every facet at f, then o's own facet remains, whose squared distance is greater by less than 2 r |v - f| sin
-/// θ.
+/// Should that cull every facet at f, then o's own facet remains, whose squared distance is greater by less than
+/// 2 r |v - f| sin θ.
 /// <para>
 /// |v|² cancels in (1), and the rest is linear in v. A packet's voxels are v = c + δ with |δ| ≤ (½, ½, 1½) along the axes, so
-/// with Δ = s - o, one of them passes if
+/// with Δ = s - o, the term 2 δ·Δ is largest at a corner, and some voxel passes (1) if and only if
 /// <code>    |s|² - r² - 2 c·s ≤ |o|² - 2 c·o + |Δx| + |Δy| + 3 |Δz|.    (2)</code>
-/// The test is sharpest when o is the sample nearest to the centre c. Places count from the block's corner, in voxels.
-/// Last, a packet is dropped unless a candidate is within the reach R of <see cref="SampleBounds.PacketReach"/>.
+/// The test is sharpest when o is the sample nearest to the centre c. Points count from the block's corner, in voxels.
+/// Last, a packet is dropped unless a candidate's sphere is within R = <see cref="SampleBounds.PacketReach"/> of c. A block has
+/// 32 places for packets.
 /// </para>
 /// </remarks>
 internal sealed unsafe class Candidates(NearSamples samples)
 {
-    // Added to the right of (2) and of (1), for rounding: a term of some hundreds is off by up to 1e-4.
+    // Added to the right of (2) and of (1), for rounding: a term of some hundreds is off by up to 1e-4. The first is larger
+    // since c leaves out NearestFacetSearch.Nudge, which moves the right of (2) by up to 0.003 |Δ|.
     private const float PacketSlack = 0.01f;
     private const float VoxelSlack = 1e-3f;
 
-    // Above this number of groups of samples, it pays to test their boxes first.
+    // Above this number of groups of samples, it pays to test their boxes first. The value is empirical.
     private const int FewGroups = 7;
 
     private readonly SampleBounds bounds = new();
@@ -190,6 +193,7 @@ internal sealed unsafe class Candidates(NearSamples samples)
         V farSquares = new Lanes3<V>(farX, centers.Y, centers.Z).Square() * 0.25f;
         V near = float.MaxValue;
         V far = near;
+        // The squares above are |c|², which makes |s|² - 2 c·s a squared distance.
         // Positive floats are in the order of their bits. These are the bits above those that a number needs.
         V distanceBits = V.Int32(-2 << BitOperations.Log2((uint)samples.Count));
         V number = default;
@@ -228,6 +232,7 @@ internal sealed unsafe class Candidates(NearSamples samples)
     private bool IsInReach(Vector3 center, uint* end)
     {
         var all = bounds.Groups;
+        // Both tests are written in -2c: |2 s·n - 2 c·n| against twice the slab, and |c - s|² - r² against (R + r)² - r².
         float square = center.LengthSquared();
         center *= -2;
         for (uint* number = Numbers; number < end; number++)

@@ -14,14 +14,15 @@ internal sealed unsafe class SampleBounds
 {
     /// <summary>
     /// R: no packet with a voxel in the band has its centre farther from the surface. A packet's voxels are within
-    /// (½, ½, 1½) of its centre, and that vector is 1.66 long.
+    /// (½, ½, 1½) of its centre, and that vector is 1.66 long. R also holds the slab below, which is at most 5.29 high.
     /// </summary>
     public const float PacketReach = Band.Reach + 1.7f;
 
     // Band.IsNear takes the voxels up to 2 |n|₁ / 0.965 above a plane of normal n.
     private const float StencilReach = 2.07f;
 
-    // An allowance for the curved surface's height above its facet, in voxels.
+    // An allowance for the curved surface's height above its facet, in voxels. It is no bound, as that may reach
+    // Facets.MaxPatchHeight. There the band can lack an outermost voxel, and PartialStencil interpolates without it.
     private const float CurveAllowance = 0.2f;
 
     private readonly LaneArray groups = new();

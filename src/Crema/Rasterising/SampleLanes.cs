@@ -5,7 +5,7 @@ namespace Crema.Rasterising;
 
 /// <summary>
 /// A group of sixteen samples. A sample is a point on an item, a facet or a segment, and stands for the part of it within a
-/// radius: it is that part's bounding sphere. Places count from the corner of a block, in voxels.
+/// radius: it is that part's bounding sphere. Points count from the corner of a block, in voxels.
 /// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct SampleLanes

@@ -66,7 +66,8 @@ internal sealed class MeshExtractor(Film film)
             blocks[i] = band.Grid.Table.Find(new(cell.X >> 3, cell.Y >> 3, cell.Z >> 3)) + 1;
         }
         order = new Groups(blocks, band.Grid.Blocks.Length + 1).Members;
-        var (cells, fractions) = (new Int3[places.Length], new Vector3[places.Length]);
+        var cells = new Int3[places.Length];
+        var fractions = new Vector3[places.Length];
         for (int i = 0; i < places.Length; i++)
             cells[i] = Locate(places[order[i]], out fractions[i]);
         return new(band, cells, fractions, order);
@@ -86,7 +87,8 @@ internal sealed class MeshExtractor(Film film)
 
     private Mesh WithValues(Mesh mesh, PointReader reader)
     {
-        var (band, count) = (film.Band, mesh.Positions.Length);
+        var band = film.Band;
+        int count = mesh.Positions.Length;
         List<Reading> coarse = [], fine = [];
         var normals = Add(coarse, "", band.Normal.ToArray(), count);
         var velocities = Add(coarse, "", band.SurfaceVelocity.ToArray(), count);

@@ -26,11 +26,14 @@ internal static class StoredVoxels
 
     public static PacketGrid ReadGrid(BinaryReader reader)
     {
-        var (grid, count, actives) = (new PacketGrid(), reader.ReadInt32(), new Buffer<ushort>());
+        var grid = new PacketGrid();
+        var actives = new Buffer<ushort>();
+        int count = reader.ReadInt32();
         // Nothing is allocated by the count, which may be damaged.
         for (int p = 1; p <= count; p++)
         {
-            var (origin, active) = (new Int3(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()), reader.ReadInt32());
+            var origin = new Int3(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
+            int active = reader.ReadInt32();
             if (!IsInReach(origin.X) || !IsInReach(origin.Y) || !IsInReach(origin.Z))
                 throw new InvalidDataException("a voxel is out of reach");
             int number = grid.Table.Add(new(origin.X >> 3, origin.Y >> 3, origin.Z >> 3));

@@ -16,11 +16,12 @@ namespace Crema.Stages;
 /// where its own material was, X, to any accuracy and for any length of step. So the departure point is
 /// X - s(X) n + slip(X), where s is the signed distance from the old surface, which takes up what error X has along the normal,
 /// and slip is the way back along r over one step. Both are fields on the old band, and are read with one linear interpolation.
+/// For n it takes the new normal: s(X) is small, so the turn of one step does not matter.
 /// </remarks>
 internal static class DeparturePoints
 {
     // Where X is outside the old band, the old surface is sought this many times along the normal, on alternate sides. The band
-    // is at least four voxels thick, so steps of three cannot pass over it.
+    // is at least four voxels thick, so steps of three cannot pass over it. They go out to 9 voxels.
     private const int Searches = 6;
     private const float SearchStep = 3;
 
@@ -46,7 +47,7 @@ internal static class DeparturePoints
         band.Grid.Run(new Slip(relative, band.Normal, new(slips.B, slips.C, slips.D), divergence, (float)(1 / duration)));
     }
 
-    /// <summary>On the new band: from each voxel to its film's old place. Marks the lanes that have none.</summary>
+    /// <summary>On the new band: from each voxel to its film's old place. Marks the lanes that have none as orphans.</summary>
     public static void Trace(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans) =>
         For(band.Grid.RunCount(), new Job(band, slips, points, orphans, band.Grid.RunCount()));
 

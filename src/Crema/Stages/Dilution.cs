@@ -61,7 +61,8 @@ internal sealed class Dilution(Film film)
             return;
         var band = film.Band;
         using var scratch = band.Scratch.Open();
-        var (relative, divergence) = (scratch.Vector(band.Grid), scratch.Scalar(band.Grid));
+        var relative = scratch.Vector(band.Grid);
+        var divergence = scratch.Scalar(band.Grid);
         RelativeFlow.Fill(film, relative);
         film.Operators.Divergence(relative, divergence);
         Thin(divergence, null, duration / 2);

@@ -18,8 +18,10 @@ internal sealed class StageTimer
         long now = Stopwatch.GetTimestamp();
         if (running is not null)
             times[running] = times.GetValueOrDefault(running) + Stopwatch.GetElapsedTime(since, now);
-        (name, running, since) = (running, name, now);
-        return name;
+        string? previous = running;
+        running = name;
+        since = now;
+        return previous;
     }
 
     public readonly struct Measurement(StageTimer timer, string? outer) : IDisposable

@@ -125,7 +125,8 @@ internal sealed class WaveStage : SplitStage, IPacedStage
     private static void Advance(Film film, Wave[] group, double start, double duration, int steps, ref double unextended)
     {
         var grid = film.Band.Grid;
-        double step = duration / steps, courant = 0;
+        double step = duration / steps;
+        double courant = 0;
         using var scratch = film.Band.Scratch.Open();
         ScalarField defect = scratch.Scalar(grid), next = scratch.Scalar(grid);
         foreach (var wave in group)
@@ -147,7 +148,8 @@ internal sealed class WaveStage : SplitStage, IPacedStage
             }
             foreach (var wave in group)
             {
-                double speed = wave.Field.Settings.WaveSpeed!.Value / film.Band.VoxelSize, damping = wave.Field.Settings.Damping;
+                double speed = wave.Field.Settings.WaveSpeed!.Value / film.Band.VoxelSize;
+                double damping = wave.Field.Settings.Damping;
                 double length = kick == 0 || kick == steps ? step / 2 : step;
                 var coefficients = new Coefficients(
                     SpeedSquared: (float)(speed * speed),

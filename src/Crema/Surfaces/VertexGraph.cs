@@ -91,7 +91,10 @@ internal sealed class VertexGraph
                     sum += positions[neighbour] - own;
                 drift[vertex] = ((Vector3)sum).AsVector4() * inverseCounts[vertex];
                 var parts = (Vector4*)(values + vertex);
-                (parts[0], parts[1], parts[2], parts[3]) = (default, At(velocities, vertex), At(displacements, vertex), default);
+                parts[0] = default;
+                parts[1] = At(velocities, vertex);
+                parts[2] = At(displacements, vertex);
+                parts[3] = default;
             }
             Blur(ref values, ref spare, passes, mobility, drift);
             for (int vertex = 0; vertex < count; vertex++)

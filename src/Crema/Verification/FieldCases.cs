@@ -74,7 +74,8 @@ internal static class FieldCases
         while (trial.Simulation.Time < 1 - 1e-9)
         {
             trial.Simulation.AdvanceFrame();
-            var (now, exact) = (trial.Simulation.Statistics, Math.Pow(PulsingRadius(trial.Simulation.Time), -2));
+            var now = trial.Simulation.Statistics;
+            double exact = Math.Pow(PulsingRadius(trial.Simulation.Time), -2);
             frames.Add((now.Time, now.Fields[0].Total / now.Area, trial.FieldError(_ => exact)));
         }
         return frames;

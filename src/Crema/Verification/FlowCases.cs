@@ -26,7 +26,8 @@ internal static class FlowCases
             Seconds)
             .FlowError(p =>
             {
-                var (start, angle) = (Tangential(new(Slow, 0, 0), p), 1.5 * Dot(Spin, p) * Seconds);
+                var start = Tangential(new(Slow, 0, 0), p);
+                double angle = 1.5 * Dot(Spin, p) * Seconds;
                 return start * Math.Cos(angle) + Cross(p, start) * Math.Sin(angle);
             });
 

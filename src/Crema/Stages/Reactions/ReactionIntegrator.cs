@@ -18,8 +18,9 @@ internal readonly record struct ReactionFaults(int NotFinite, int Inexact);
 /// </summary>
 /// <remarks>
 /// The rule is exponential time differencing, ETD2RK of Cox and Matthews (2002), around each species' slope λ = ∂f/∂y along
-/// itself. With z = λ dt, φ₁ = (eᶻ - 1)/z and φ₂ = (φ₁ - 1)/z, it predicts p = y + dt φ₁ f(y), and corrects that to p + dt φ₂
-/// (f(p) - f(y) - λ (p - y)). A linear decay is exact at any step. The correction is the error of p, so it is O(dt²).
+/// itself. With z = λ dt, φ₁ = (eᶻ - 1)/z and φ₂ = (φ₁ - 1)/z, it predicts and corrects:
+/// <code>    p = y + dt φ₁ f(y, t),    y(t + dt) = p + dt φ₂ (f(p, t + dt) - f(y, t) - λ (p - y)).</code>
+/// A linear decay is exact at any step. The correction estimates the error of p, which is O(dt²). A species is a component of y.
 /// </remarks>
 internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles<D>
 {
@@ -36,7 +37,8 @@ internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles
 
     // As shares of the interval. Steps may become very short, to get through a fast transient. Once the attempts are used up,
     // the rest is taken in steps of a fixed length whatever their error, so that the loop ends.
-    private const double ShortestStep = 1e-12, ForcedStep = 1.0 / 4096;
+    private const double ShortestStep = 1e-12;
+    private const double ForcedStep = 1.0 / 4096;
     private const int MostAttempts = 8192;
 
     // Smooth rates seldom cause this many rejections.
@@ -63,10 +65,14 @@ internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles
         rows.Load(system, band, range);
         if (allowed.Length < system.Length)
             allowed = new double[system.Length];
-        double duration = interval.Duration, longest = duration / interval.LeastSteps;
-        double done = 0, step = longest;
-        int attempts = 0, rejections = 0, inexact = -1;
-        bool isLinearised = false, isSliding = false;
+        double duration = interval.Duration;
+        double longest = duration / interval.LeastSteps;
+        double done = 0;
+        double step = longest;
+        int attempts = 0, rejections = 0;
+        int inexact = -1;
+        bool isLinearised = false;
+        bool isSliding = false;
         while (done < duration)
         {
             interval.Cancellation.ThrowIfCancellationRequested();
@@ -84,6 +90,7 @@ internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles
             bool isLast = step >= (duration - done) * 0.999;
             double taken = isLast ? duration - done : step;
             var (error, worst) = Try(time, taken, isSliding);
+            // A rejected step is tried again from the same y, whose rates and slopes still hold.
             isLinearised = !(error <= 1) && step > shortest;
             if (isLinearised)
             {
@@ -100,7 +107,8 @@ internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles
                 for (int s = 0; s < system.Length; s++)
                     rows.Copy(rows[s, Result], rows[s, Value]);
             }
-            // The error goes with the step's square. A rejected step shrinks by a tenth at least.
+            // The error goes with the step's square, so step/√error would just pass. The usual margin of 0.9 makes a rejected
+            // step shrink by a tenth at least, and the clamp distrusts an estimate that is far from 1.
             double factor = double.IsFinite(error) ? Math.Clamp(0.9 / Math.Sqrt(error), 0.1, 4) : 0.1;
             step = Math.Min(Math.Min(step, taken) * factor, longest);
         }
@@ -198,6 +206,7 @@ internal sealed unsafe class ReactionIntegrator<D> where D : unmanaged, IDoubles
             var correction = weight[i] * (result[i] - rate[i] - slope[i] * change) & active[i];
             var magnitude = D.Abs(result[i] = predicted[i] + correction & active[i]);
             var blind = D.Abs(change) * blindShare & slope[i] * step < -1;
+            // NaN fails this too, and a float ends at 3e38.
             isBroken |= ~(magnitude < 1e30);
             largest = D.MaxNative(largest, magnitude);
             largestCorrection = D.MaxNative(largestCorrection, D.MaxNative(D.Abs(correction), blind));

@@ -34,7 +34,7 @@ internal sealed unsafe class SlidingMode<D>(ReactionRows<D> rows) where D : unma
         bool isAny = false;
         for (int s = 0; s < rows.Species.Length; s++)
         {
-            // Even the shortest step must not leap over the reach.
+            // Even the shortest step must not leap over the reach, nor the one after it, which may be four times as long.
             reaches[s] =
                 rows.Species[s].ReadsItself ? allowed[s] + 4 * rows.Magnitude(rows[s, Rate]) * shortestStep * duration : 0;
             if (reaches[s] == 0 || !FindHeld(s, time, allowed, duration))
@@ -102,7 +102,7 @@ internal sealed unsafe class SlidingMode<D>(ReactionRows<D> rows) where D : unma
         Probe(s, Value, time, reaches[s], beyond);
         for (int i = 0; i < rows.Length; i++)
         {
-            // Near a smooth equilibrium the sign changes too, but the slope foretells it.
+            // Near a smooth equilibrium the sign changes too, but the slope foretells over half of the rate's change.
             var unforeseen = D.Abs(beyond[i] - rate[i] - slope[i] * (places[i] - value[i]));
             suspended[i] &= beyond[i] * rate[i] < 0 & unforeseen > D.Abs(rate[i] - beyond[i]) * 0.5 & rows.Active[i];
         }
