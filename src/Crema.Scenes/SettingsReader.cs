@@ -58,29 +58,24 @@ internal static class SettingsReader
 
     private static FlowSettings ReadFlow(SceneValue table, List<FieldSettings> fields)
     {
-        var flow = new FlowSettings
+        if (table["buoyancy"] is { } buoyancy)
+            CheckBuoyancy(buoyancy, table, fields);
+        var flow = new FlowSettings();
+        foreach (var key in SceneKeys.FlowKeys)
         {
-            Model = table["model"]?.Choice<FlowModel>() ?? FlowModel.Fluid,
-            Velocity = table["velocity"] is { List: not null } velocity ? velocity.Formulas : null,
-            Friction = table["friction"]?.Number ?? 0,
-            Stretch = table["stretch"]?.Number ?? 0,
-            Viscosity = table["viscosity"]?.Number ?? 0,
-            Vorticity = table["vorticity"]?.Number ?? 0,
-            Noise = table["noise"]?.Number ?? 0,
-            NoiseSize = table["noise_size"]?.Number,
-            Seed = table["seed"]?.Integer ?? 0,
-            Pressure = table["pressure"]?.Choice<PressureModel>() ?? PressureModel.Incompressible,
-            Gravity = table["gravity"]?.Vector ?? default,
-            Force = table["force"]?.Formulas,
-            Expansion = table["expansion"]?.Formula,
-        };
-        if (table["buoyancy"] is not { } buoyancy)
-            return flow;
-        if (table["gravity"] is null)
+            if (table[key.Name] is { } value)
+                flow = key.Set(flow, value);
+        }
+        return flow;
+    }
+
+    private static void CheckBuoyancy(SceneValue buoyancy, SceneValue flow, List<FieldSettings> fields)
+    {
+        if (flow["gravity"] is null)
             throw buoyancy.Error("it acts against gravity, and there is none. Add gravity = [0, -9.81, 0] to [flow].");
-        return buoyancy["reference"]!.Number == 0
-            ? throw buoyancy["reference"]!.Error("the field is divided by it, so it cannot be 0. Give a temperature in kelvin.")
-            : flow with { Buoyancy = new(ScalarFieldNamed(buoyancy["field"]!, fields).Name, buoyancy["reference"]!.Number) };
+        if (buoyancy["reference"]!.Number == 0)
+            throw buoyancy["reference"]!.Error("the field is divided by it, so it cannot be 0. Give a temperature in kelvin.");
+        ScalarFieldNamed(buoyancy["field"]!, fields);
     }
 
     private static FieldSettings ReadField(string name, SceneValue table)

@@ -21,12 +21,14 @@ internal static partial class SceneKeys
         VectorFormula = new ListRule(Formula, 3, 3, "three formulas"),
         FieldFormula = new ListRule(Formula, 1, 4, "a formula, or one for each component") { AllowsSingle = true };
 
+    public static FlowKey[] FlowKeys { get; } = Flow();
+
     public static TableRule Root { get; } = new(
         new("version", new NumberRule(1) { IsWhole = true }, "1", "The version of the scene format."),
         new("surface", Surface(), null, "The animation that the film lies on.")
         { IsFixed = true, IsFor = Work.Simulating | Work.Baking },
         new("grid", Grid(), "", "The resolution in space and time.") { IsFor = Work.Simulating },
-        new("flow", Flow(), "attached to the surface", "How the film moves.") { IsFor = Work.Simulating },
+        new("flow", new TableRule(FlowKeys), "attached to the surface", "How the film moves.") { IsFor = Work.Simulating },
         new("fields", new NamedTablesRule(Field()), "none", "What the film carries, by name.") { IsFor = Work.Simulating },
         new("output", Output(), "", "What is written.") { IsFor = Work.Simulating },
         new("render", Render(), "", "How the pictures look.") { IsFor = Work.Coloring });
@@ -85,38 +87,57 @@ internal static partial class SceneKeys
             "How values are read between voxels. The lower orders blur.")
         { Needs = [Need.Cargo] });
 
-    private static TableRule Flow() => new(
+    private static FlowKey[] Flow() =>
+    [
         new("model", new ChoiceRule("fluid", "attached", "prescribed"), "\"fluid\"",
-            "The film obeys the Navier-Stokes equations, moves with the surface, or follows `velocity`.")
+            "The film obeys the Navier-Stokes equations, moves with the surface, or follows `velocity`.",
+            (flow, value) => flow with { Model = value.Choice<FlowModel>() })
         { IsFixed = true, IsFor = Work.Simulating | Work.Coloring },
         new("velocity", new WordOrRule(new("surface"), VectorFormula), "\"surface\"",
-            "The velocity at the start, or always if it is prescribed. Its normal part is dropped.")
+            "The velocity at the start, or always if it is prescribed. Its normal part is dropped.",
+            (flow, value) => flow with { Velocity = value.List is null ? null : value.Formulas })
         { Needs = [Need.OwnFlow] },
-        new("friction", NotNegative, "0", "The rate per second at which the film takes on the surface's velocity.")
+        new("friction", NotNegative, "0", "The rate per second at which the film takes on the surface's velocity.",
+            (flow, value) => flow with { Friction = value.Number })
         { Needs = [Need.Fluid] },
-        new("stretch", Number, "0", "How strongly the shear of the surface's velocity acts on the film.")
+        new("stretch", Number, "0", "How strongly the shear of the surface's velocity acts on the film.",
+            (flow, value) => flow with { Stretch = value.Number })
         { Needs = [Need.Fluid, Need.Motion] },
-        new("viscosity", NotNegative, "0", "Kinematic viscosity, in units² a second.") { Needs = [Need.Fluid] },
-        new("vorticity", NotNegative, "0", "The strength of vorticity confinement, which keeps eddies spinning.")
+        new("viscosity", NotNegative, "0", "Kinematic viscosity, in units² a second.",
+            (flow, value) => flow with { Viscosity = value.Number })
         { Needs = [Need.Fluid] },
-        new("noise", NotNegative, "0", "The typical size of a random stirring acceleration.") { Needs = [Need.Fluid] },
-        new("noise_size", Positive, "a tenth of the surface's longest side", "The length of the stirring's eddies.")
+        new("vorticity", NotNegative, "0", "The strength of vorticity confinement, which keeps eddies spinning.",
+            (flow, value) => flow with { Vorticity = value.Number })
+        { Needs = [Need.Fluid] },
+        new("noise", NotNegative, "0", "The typical size of a random stirring acceleration.",
+            (flow, value) => flow with { Noise = value.Number })
+        { Needs = [Need.Fluid] },
+        new("noise_size", Positive, "a tenth of the surface's longest side", "The length of the stirring's eddies.",
+            (flow, value) => flow with { NoiseSize = value.Number })
         { Needs = [Need.Fluid, Need.Noise] },
-        new("seed", new NumberRule(int.MinValue, int.MaxValue) { IsWhole = true }, "0", "Chooses the random stirring.")
+        new("seed", new NumberRule(int.MinValue, int.MaxValue) { IsWhole = true }, "0", "Chooses the random stirring.",
+            (flow, value) => flow with { Seed = value.Integer })
         { Needs = [Need.Fluid, Need.Noise] },
         new("pressure", new ChoiceRule("incompressible", "solenoidal", "none"), "\"incompressible\"",
-            "The film stretches evenly as its surface grows, has no divergence of its own, or has no pressure.")
+            "The film stretches evenly as its surface grows, has no divergence of its own, or has no pressure.",
+            (flow, value) => flow with { Pressure = value.Choice<PressureModel>() })
         { Needs = [Need.Fluid] },
-        new("gravity", Vector, "none", "An acceleration of the whole film, or with `buoyancy` of its light and heavy parts.")
+        new("gravity", Vector, "none", "An acceleration of the whole film, or with `buoyancy` of its light and heavy parts.",
+            (flow, value) => flow with { Gravity = value.Vector })
         { Needs = [Need.FluidOrUp] },
         new("buoyancy", new TableRule(
             new("field", Name, null, "A scalar field, such as a temperature."),
             new("reference", Number, null, "The value at which the film floats; higher values rise.")),
-            "none", "Makes a field rise or sink against `gravity`.")
+            "none", "Makes a field rise or sink against `gravity`.",
+            (flow, value) => flow with { Buoyancy = new(value["field"]!.Text, value["reference"]!.Number) })
         { Needs = [Need.Fluid] },
-        new("force", VectorFormula, "none", "A further acceleration.") { Needs = [Need.Fluid] },
-        new("expansion", Formula, "0", "A further rate per second at which the film spreads.")
-        { Needs = [Need.Fluid, Need.Pressure] });
+        new("force", VectorFormula, "none", "A further acceleration.",
+            (flow, value) => flow with { Force = value.Formulas })
+        { Needs = [Need.Fluid] },
+        new("expansion", Formula, "0", "A further rate per second at which the film spreads.",
+            (flow, value) => flow with { Expansion = value.Formula })
+        { Needs = [Need.Fluid, Need.Pressure] },
+    ];
 
     private static TableRule Field() => new(
         new("kind", new ChoiceRule("tracer", "density", "coordinates"), "\"tracer\"",

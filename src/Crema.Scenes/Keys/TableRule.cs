@@ -8,7 +8,7 @@ namespace Crema.Scenes.Keys;
 /// <param name="Rule">What its value may be.</param>
 /// <param name="Default">What holds without it, in words for the manual; null if it is required.</param>
 /// <param name="Meaning">A sentence or two for the manual and for editors.</param>
-internal sealed record Key(string Name, Rule Rule, string? Default, string Meaning)
+internal record Key(string Name, Rule Rule, string? Default, string Meaning)
 {
     /// <summary>Whether a checkpoint depends on it, so that a resumed run cannot change it or anything in it.</summary>
     public bool IsFixed { get; init; }
