@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics;
+using Crema.Vectors;
 
 namespace Crema.Tests;
 
@@ -13,7 +14,11 @@ public class VectorWidthTests
         int bits = Vector512.IsHardwareAccelerated ? 512
             : Vector256.IsHardwareAccelerated ? 256
             : Vector128.IsHardwareAccelerated ? 128 : 0;
-        var (least, most) = IsOff("DOTNET_EnableHWIntrinsic") ? (0, 0) : (128, IsOff("DOTNET_EnableAVX512") ? 256 : 512);
-        Assert.InRange(bits, least, most);
+        int most = IsOff("DOTNET_EnableHWIntrinsic") ? 0
+            : IsOff("DOTNET_EnableAVX2") ? 128
+            : IsOff("DOTNET_EnableAVX512") ? 256 : 512;
+        Assert.InRange(bits, Math.Min(128, most), most);
+        if (Environment.GetEnvironmentVariable("CREMA_VECTOR_BITS") is null)
+            Assert.Equal(Math.Max(128, bits), Simd.VectorBits);
     }
 }
