@@ -79,6 +79,37 @@ public class ThinFilmTests
         Assert.True(Math.Min(colors[4][0], colors[4][1]) > colors[4][2] + 60);
     }
 
+    [Fact]
+    public void Fringes_that_are_narrower_than_the_triangles_leave_no_beads_along_them()
+    {
+        // A straight edge of 600 nm, a triangle wide and askew to the grid. Along it the colour should not change.
+        const int Quads = 60;
+        static double Across(Vector3d p) => (p.Y - 0.13 * p.X) * Quads / 2;
+        var mesh = Shapes.Square(Quads).With("film", p => 0.6 + 0.6 * Math.Tanh(Across(p)));
+        var look = new ThinFilmLook("film");
+        var paint = look.PaintFor(mesh);
+        byte[] colors = look.VertexColors(mesh);
+
+        // The red light of each column of vertices, less the trend that the slope of the edge gives it.
+        float Unevenness(Func<int, Vector3> colorOf)
+        {
+            var columns = Enumerable.Range(2, Quads - 3).Select(column => Enumerable.Range(0, Quads + 1)
+                .Select(row => row * (Quads + 1) + column).Select(vertex => colorOf(vertex).X)
+                .Sum() - paint.ColorAt(SurfacePoint.At(Quads * Quads), 1).X * (float)Across(mesh.Positions[column])).ToList();
+            return columns.Zip(columns.Skip(1), (a, b) => Math.Abs(a - b)).Max();
+        }
+        float raw = Unevenness(vertex => paint.ColorAt(SurfacePoint.At(vertex), 1));
+        Assert.InRange(Unevenness(vertex => Srgb.Load(colors, vertex)), 0, raw / 4);
+    }
+
+    [Fact]
+    public void Fringes_that_the_triangles_resolve_keep_their_own_colours()
+    {
+        var mesh = Shapes.Square(80).With("film", p => 1 + p.X);
+        var look = new ThinFilmLook("film");
+        Assert.Equal(look.VertexColors(mesh with { Triangles = [] }), look.VertexColors(mesh));
+    }
+
     [Theory]
     [InlineData(0.5, 500)]
     [InlineData(double.NaN, 500)]

@@ -57,7 +57,7 @@ class ImportResult(bpy.types.Operator):  # type: ignore[misc]
         context.scene.render.use_lock_interface = True
         item = bpy.data.objects.new(result.name, bpy.data.meshes.new(result.name))
         item.rotation_euler.x = math.pi / 2 if result.is_y_up else 0
-        item.data.materials.append(materials.color_material())
+        item.data.materials.append(materials.color_material(result.film))
         item.crema.folder = str(result.folder)
         context.collection.objects.link(item)
         item.select_set(True)
@@ -133,7 +133,11 @@ class UseColor(bpy.types.Operator):  # type: ignore[misc]
     bl_options = {"UNDO"}
 
     def execute(self, context: Any) -> set[str]:
-        context.object.active_material = materials.color_material()
+        try:
+            film = playback.result_of(context.object).film
+        except ResultError:
+            film = None  # The mesh still has its colours.
+        context.object.active_material = materials.color_material(film)
         return {"FINISHED"}
 
 

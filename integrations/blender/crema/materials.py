@@ -1,16 +1,18 @@
 """The colour material and the thin-film material, from nodes that Cycles and EEVEE both have."""
 
 import math
-from typing import Any
+from typing import Any, Optional
 
 import bpy  # type: ignore[import]
 
-from .meshes import LOOK
+from .meshes import LOOK, attribute_name
+from .result import Film
 
 # The CIE matching functions as Gaussians over the wavenumber: the mean and deviation per micrometre, and the share of
 # X, Y and Z. Summed over the spectrum, interference under such a lobe is a cosine of the path that fades as a Gaussian.
 LOBES = [(1.681, 0.093, (0.846, 0, 0)), (2.240, 0.095, (0.154, 0, 0)), (1.795, 0.136, (0, 1, 0)), (2.208, 0.115, (0, 0, 1))]
 XYZ_TO_RGB = [(3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570)]
+DEEP_WATER = (0.002, 0.015, 0.024)
 
 
 class Graph:
@@ -55,11 +57,23 @@ class Graph:
         return self.material
 
 
-def color_material() -> Any:
+def color_material(film: Optional[Film] = None) -> Any:
     """Glossy paint in the colours of the scene's look."""
     graph = Graph("Crema colour")
-    color = graph.node("Attribute", {}, attribute_name=LOOK)["Color"]
+    color = film_color(graph, film) if film else graph.node("Attribute", {}, attribute_name=LOOK)["Color"]
     return graph.finish(graph.node("BsdfPrincipled", {"Base Color": color, "Roughness": 0.2})[0])
+
+
+def film_color(graph: Graph, film: Film) -> Any:
+    """The look of a film seen head-on. Several fringes can lie between two vertices, so it is coloured at each point."""
+    path = optical_path(graph, attribute_name(film.field), film.nanometers_per_unit, film.index, cosine=1)
+    # On a denser substrate both reflections turn their phase, so a film of no thickness is brightest.
+    tint = interference_color(graph, path, sign=1 if film.substrate_index > film.index else -1)
+    # The tone curve of Crema's ThinFilmLook.
+    grey = graph.node("VectorMath", {0: tint, 1: (0.16 / 3,) * 3}, operation="DOT_PRODUCT")["Value"]
+    tint = saturated(graph, graph.vector_math("MULTIPLY_ADD", tint, (0.84,) * 3, grey))
+    squared = graph.vector_math("MULTIPLY", tint, tint)
+    return graph.vector_math("MULTIPLY_ADD", squared, [1 - channel for channel in DEEP_WATER], DEEP_WATER)
 
 
 def texture_material(name: str, is_position: bool, image: Any, repeats: float) -> Any:
@@ -85,7 +99,8 @@ def test_grid() -> Any:
 def thin_film_material(attribute: str, nanometers_per_unit: float, film_index: float) -> Any:
     """An iridescent film on dark water, whose thickness is an attribute."""
     graph = Graph("Crema thin film")
-    tint = interference_color(graph, optical_path(graph, attribute, nanometers_per_unit, film_index))
+    cosine = graph.math("SUBTRACT", 1, graph.node("LayerWeight", {"Blend": 0.5})["Facing"])
+    tint = saturated(graph, interference_color(graph, optical_path(graph, attribute, nanometers_per_unit, film_index, cosine)))
     # Squaring deepens the colours, as in Crema's own previews.
     tint = graph.vector_math("MULTIPLY", graph.vector_math("MULTIPLY", tint, tint), graph.value("Brightness", 0.6))
     film = graph.node("BsdfGlossy" if bpy.app.version < (4, 0) else "BsdfAnisotropic", {"Color": tint, "Roughness": 0.25})[0]
@@ -93,23 +108,26 @@ def thin_film_material(attribute: str, nanometers_per_unit: float, film_index: f
     return graph.finish(graph.node("AddShader", {0: water, 1: film})[0])
 
 
-def optical_path(graph: Graph, attribute: str, nanometers_per_unit: float, film_index: float) -> Any:
+def optical_path(graph: Graph, attribute: str, nanometers_per_unit: float, film_index: float, cosine: Any) -> Any:
     """The path difference 2 d sqrt(n^2 - sin^2) between the film's two reflections, in micrometres."""
     field = graph.math("MAXIMUM", graph.node("Attribute", {}, attribute_name=attribute)["Fac"], 0)
     thickness = graph.math("MULTIPLY", field, graph.value("Nanometres per unit", nanometers_per_unit))
-    cosine = graph.math("SUBTRACT", 1, graph.node("LayerWeight", {"Blend": 0.5})["Facing"])
     index = graph.value("Film index", film_index)
     root = graph.math("SQRT", graph.math("MULTIPLY_ADD", index, index, graph.math("MULTIPLY_ADD", cosine, cosine, -1)))
     return graph.math("MULTIPLY", graph.math("MULTIPLY", thickness, root), 2 / 1000)
 
 
-def interference_color(graph: Graph, path: Any) -> Any:
+def interference_color(graph: Graph, path: Any, sign: int = -1) -> Any:
     """Linear RGB that is 0 where the two reflections cancel and 1 where they add."""
     color: Any = (0.5, 0.5, 0.5)
     path_squared = graph.math("MULTIPLY", path, path)
     for mean, deviation, xyz in LOBES:
         beat = graph.math("COSINE", graph.math("MULTIPLY", path, 2 * math.pi * mean))
         fade = graph.math("EXPONENT", graph.math("MULTIPLY", path_squared, -2 * (math.pi * deviation) ** 2))
-        weights = [-0.5 * sum(entry * share for entry, share in zip(row, xyz)) / sum(row) for row in XYZ_TO_RGB]
+        weights = [0.5 * sign * sum(entry * share for entry, share in zip(row, xyz)) / sum(row) for row in XYZ_TO_RGB]
         color = graph.vector_math("MULTIPLY_ADD", graph.math("MULTIPLY", beat, fade), weights, color)
+    return color
+
+
+def saturated(graph: Graph, color: Any) -> Any:
     return graph.vector_math("MINIMUM", graph.vector_math("MAXIMUM", color, (0, 0, 0)), (1, 1, 1))

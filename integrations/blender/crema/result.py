@@ -1,14 +1,26 @@
 """What a result folder holds, as its result.json says."""
 
 import json
+import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, Optional
 
 NEWEST_VERSION = 1
 
 
 class ResultError(Exception):
     """A result cannot be read. The message is for the user."""
+
+
+@dataclass(frozen=True)
+class Film:
+    """A scene's thin-film look."""
+
+    field: str
+    nanometers_per_unit: float
+    index: float
+    substrate_index: float
 
 
 @dataclass(frozen=True)
@@ -21,6 +33,8 @@ class Result:
     is_y_up: bool
     fields: dict[str, int]
     """The number of components of each field."""
+    film: Optional[Film]
+    """The look, if it is a thin film whose thickness is a scalar field."""
 
     @property
     def coordinates(self) -> list[str]:
@@ -32,6 +46,23 @@ class Result:
         """The PLY file of a frame. Before the first frame and after the last, those are held."""
         number = min(max(frame, self.first_frame), self.last_frame)
         return self.folder / "ply" / f"{self.name}.{'-' if number < 0 else ''}{abs(number):04d}.ply"
+
+
+def read_film(scene: str, fields: dict[str, int]) -> Optional[Film]:
+    render = read_table(scene, "render")
+    # Without a name, Crema shows the first colour, else the first field.
+    field = render.get("field") or next((name for name in fields if fields[name] >= 3), next(iter(fields), ""))
+    if str(render.get("look")).lower() != "thin_film" or fields.get(field) != 1:
+        return None
+    return Film(
+        field, float(render.get("thickness", 500)), float(render.get("film_index", 1.47)),
+        float(render.get("substrate_index", 1.33)))
+
+
+def read_table(scene: str, name: str) -> Any:
+    """A stored scene has each table on one line, which is JSON but for its equals signs. Python 3.10 reads no TOML."""
+    line = re.search(f"^{name} = (.*)$", scene, re.MULTILINE)
+    return json.loads(re.sub(r'("(?:[^"\\]|\\.)*")|=', lambda match: match[1] or ":", line[1])) if line else {}
 
 
 def read_result(path: Path) -> Result:
@@ -46,7 +77,7 @@ def read_result(path: Path) -> Result:
         fields = {str(field["name"]): int(field["components"]) for field in data["fields"]}
         return Result(
             path.parent, str(data["name"]), float(data["fps"]), int(data["first_frame"]), int(data["last_frame"]),
-            data["up"] == "y", fields)
+            data["up"] == "y", fields, read_film(str(data.get("scene", "")), fields))
     except OSError as error:
         raise ResultError(f"{path}: {error.strerror}. Choose the folder that 'crema run' wrote.") from error
     except (ValueError, KeyError, TypeError) as error:

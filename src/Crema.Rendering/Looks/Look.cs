@@ -13,7 +13,10 @@ public abstract record Look
     /// <summary>The attributes that it reads. <c>NAME.x</c> is one component of the attribute <c>NAME</c>.</summary>
     public abstract IReadOnlyList<string> Fields { get; }
 
-    /// <summary>The unlit colour of each vertex, seen head-on, as three sRGB bytes.</summary>
+    /// <summary>
+    /// The unlit colour of each vertex, seen head-on, as three sRGB bytes. Fringes of a thin film that are too narrow for the
+    /// triangles are averaged.
+    /// </summary>
     /// <exception cref="InputException">The mesh lacks one of <see cref="Fields"/>, or a setting is out of range.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public byte[] VertexColors(Mesh mesh)
@@ -22,6 +25,7 @@ public abstract record Look
         var colors = new byte[3 * mesh.Positions.Length];
         for (int vertex = 0; vertex < mesh.Positions.Length; vertex++)
             Srgb.Store(paint.ColorAt(SurfacePoint.At(vertex), cosine: 1), colors, vertex);
+        paint.FilterVertexColors(mesh, colors);
         return colors;
     }
 

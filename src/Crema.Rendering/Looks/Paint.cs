@@ -1,3 +1,5 @@
+using Crema.Geometry;
+
 namespace Crema.Rendering;
 
 /// <summary>A look that is bound to the attributes of one mesh.</summary>
@@ -10,6 +12,11 @@ internal abstract class Paint
 
     /// <summary>The colour in linear light, seen at an angle from the normal that has this cosine.</summary>
     public abstract Vector3 ColorAt(in SurfacePoint point, float cosine);
+
+    /// <summary>Mends the sRGB bytes of vertices whose own colours alias.</summary>
+    public virtual void FilterVertexColors(Mesh mesh, byte[] colors)
+    {
+    }
 }
 
 /// <summary>A place on a triangle, as a pixel sees it.</summary>

@@ -35,10 +35,25 @@ public sealed record ThinFilmLook(string Field) : Look
             (this.field, this.nanometersPerUnit, this.table, IsReflection) = (field, nanometersPerUnit, table, true);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine)
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine) =>
+            ColorOf(field.ScalarAt(point) * nanometersPerUnit, cosine);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void FilterVertexColors(Mesh mesh, byte[] colors)
+        {
+            if (mesh.TriangleCount == 0)
+                return;
+            float[] thickness = new float[mesh.Positions.Length];
+            for (int vertex = 0; vertex < thickness.Length; vertex++)
+                thickness[vertex] = field.ScalarAt(SurfacePoint.At(vertex)) * nanometersPerUnit;
+            FringeFilter.Apply(mesh, thickness, nanometers => ColorOf(nanometers, cosine: 1), colors);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Vector3 ColorOf(float nanometers, float cosine)
         {
             var deepWater = new Vector3(0.002f, 0.015f, 0.024f);
-            var tint = table.ColorAt(field.ScalarAt(point) * nanometersPerUnit, cosine);
+            var tint = table.ColorAt(nanometers, cosine);
             // A little grey brings the purest fringes into gamut, and squaring is a photographer's contrast curve.
             tint = Vector3.ClampNative(0.84f * tint + new Vector3(0.16f / 3 * Vector3.Sum(tint)), Vector3.Zero, Vector3.One);
             return Vector3.Lerp(deepWater, Vector3.One, tint * tint);

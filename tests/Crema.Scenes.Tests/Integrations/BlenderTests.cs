@@ -69,6 +69,28 @@ public sealed class BlenderTests : IDisposable
         }
     }
 
+    [Fact]
+    public void Cycles_colours_a_thin_film_between_the_vertices()
+    {
+        using var bench = new Workbench("""
+            surface = { file = "sheet.obj", frames = [1, 1] }
+            grid.voxel_size = 0.1
+            fields.oil.initial = "0.5 + 0.5 * x"
+            output = { formats = "ply", mesh = "input" }
+            render = { look = "thin_film", thickness = 400 }
+            """);
+        bench.Write("sheet.obj", "v -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nf 1 2 3 4\n");
+        bench.Run("out");
+
+        RunInBlender("first_material", bench["out"]);
+
+        // Silver at 90 nm, amber at 150 and blue at 220 all lie on one face. The picture's 48 pixels are 2.3 units wide.
+        var image = Image.Load(bench["out/first-1.png"]);
+        Vector3 At(double nanometers) => image[(int)(24 + (nanometers / 200 - 1) * 48 / 2.3), 24];
+        Assert.True(At(90) is { X: > 0.85f, Y: > 0.85f, Z: > 0.85f }, $"{At(90)}");
+        Assert.True(At(150).X > At(150).Z + 0.25 && At(220).Z > At(220).X + 0.25, $"{At(150)}, {At(220)}");
+    }
+
     /// <summary>A square and a triangle in the xy plane.</summary>
     private void WriteHouse(int frame)
     {

@@ -41,6 +41,11 @@ def pictures(folder: Path) -> None:
     render(folder / "texture-#")
 
 
+def first_material(folder: Path) -> None:
+    prepare_scene(folder)
+    render(folder / "first-#")
+
+
 def values(mesh: Any, name: str, member: str = "vector") -> Any:
     return [getattr(item, member) for item in mesh.attributes[name].data]
 
@@ -91,4 +96,4 @@ if __name__ == "__main__":
     sys.dont_write_bytecode = True
     sys.path.insert(0, addons)
     assert addon_utils.enable("crema", default_set=True)
-    {"pictures": pictures, "contents": contents}[check](Path(result))
+    {"pictures": pictures, "contents": contents, "first_material": first_material}[check](Path(result))
