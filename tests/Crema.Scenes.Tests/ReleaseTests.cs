@@ -38,6 +38,16 @@ public class ReleaseTests
     }
 
     [Fact]
+    public void A_resumed_run_of_an_earlier_release_keeps_its_camera()
+    {
+        using var bench = Sample("0.1-media");
+        var framed = Manifest.Load(bench["results"]).Outline;
+        bench.Run("results", "--resume");
+        Assert.NotEmpty(framed);
+        Assert.Equal(framed, Manifest.Load(bench["results"]).Outline);
+    }
+
+    [Fact]
     public void A_record_of_version_1_is_read()
     {
         using var bench = Sample("record-1");

@@ -8,7 +8,7 @@ namespace Crema.Scenes.Inputs;
 
 /// <summary>The space that a whole animation takes, from a sample of its frames.</summary>
 /// <param name="Bounds">The box around it.</param>
-/// <param name="Points">The outermost points of its simulated region in many directions, for the camera.</param>
+/// <param name="Points">The outermost points of its simulated region in many directions, without spray, for the camera.</param>
 internal sealed record Outline(Box Bounds, Vector3d[] Points)
 {
     private const int MostFrames = 64, MostVolumes = 12, MostPoints = 4000;
@@ -17,10 +17,11 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
     {
         int count = Math.Min(shot.WholeFrames.Count, shot.Surface is VolumeSurface ? MostVolumes : MostFrames);
         var samples = new Outline[shot.Surface.IsStill && region is null ? 1 : count];
+        bool isLiquidMesh = shot.Surface is VolumeSurface || (shot.IsMesh && shot.Caches.Any(cache => IsRemeshed(shot, cache)));
         Workers.For(samples.Length, 0, (index, _) =>
         {
             cancellation.ThrowIfCancellationRequested();
-            samples[index] = At(shot, region,
+            samples[index] = At(shot, region, isLiquidMesh,
                 shot.WholeFrames.First + (int)((long)index * (shot.WholeFrames.Count - 1) / Math.Max(count - 1, 1)));
         });
 
@@ -34,11 +35,23 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
         return new(box, Outermost([.. points], shot.Surface is ParticleSurface particles ? particles.Radius : 0));
     }
 
-    private static Outline At(Shot shot, Formula? region, int frame)
+    /// <summary>The small parts of a mesh that keeps its triangles are not spray.</summary>
+    private static bool IsRemeshed(Shot shot, Cache cache) => !cache.Whole.IsStill && Enumerable.Range(0, 3)
+        .Select(half => cache.TryRead(shot.WholeFrames.First + half * (shot.WholeFrames.Count - 1) / 2))
+        .OfType<Mesh>().DistinctBy(mesh => mesh.TriangleCount).Count() > 1;
+
+    private static Outline At(Shot shot, Formula? region, bool isLiquidMesh, int frame)
     {
-        var (box, points) = (Box.Empty, new List<Vector3d>());
-        foreach (var all in PointsAt(shot, frame))
+        var box = Box.Empty;
+        List<Vector3d> body = [];
+        List<Vector3d> spray = [];
+        var parts = PartsAt(shot, frame);
+        double radius = shot.Surface is ParticleSurface particles ? particles.Radius : 0;
+        var holdsPlace = radius > 0 ? Spray.BodyOf(parts.ConvertAll(part => part.Positions), radius) : null;
+        foreach (var part in parts)
         {
+            var all = part.Positions;
+            var holdsVertex = isLiquidMesh ? Spray.BodyOf(part) : null;
             var own = Box.Around(all);
             box = box.Union(own);
             int stride = 1 + all.Length / MostPoints;
@@ -46,28 +59,34 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
             {
                 var (low, high) = (all[i] - own.Min, own.Max - all[i]);
                 // All of a flat floor touches the box, so only so many of those points are taken.
-                if (i % stride == 0 || (low.X * low.Y * low.Z * high.X * high.Y * high.Z == 0 && points.Count < 4 * MostPoints))
-                    points.Add(all[i]);
+                if (i % stride == 0 || (low.X * low.Y * low.Z * high.X * high.Y * high.Z == 0 && body.Count < 4 * MostPoints))
+                    ((holdsPlace?.Invoke(all[i]) ?? holdsVertex?.Invoke(i) ?? true) ? body : spray).Add(all[i]);
             }
         }
-        if (shot.Surface is ParticleSurface { Radius: var radius } && !box.IsEmpty)
+        if (radius > 0 && !box.IsEmpty)
             box = new(box.Min - new Vector3d(radius, radius, radius), box.Max + new Vector3d(radius, radius, radius));
-        return new(box, Outermost(region is null ? [.. points] : Within(region, points, shot.TimeOf(frame)), 0));
+        return new(box, Outermost(Simulated(body) is { Length: > 0 } points ? points : Simulated(spray), 0));
+
+        Vector3d[] Simulated(List<Vector3d> points) => region is null ? [.. points] : Within(region, points, shot.TimeOf(frame));
     }
 
-    private static IEnumerable<Vector3d[]> PointsAt(Shot shot, int frame)
+    /// <summary>A mesh for each cache. Those of particles and of a sphere have no triangles.</summary>
+    private static List<Mesh> PartsAt(Shot shot, int frame)
     {
         if (shot.Surface is KeyframedSurface)
-            return [shot.MeshAt(frame).Positions];
+            return [shot.MeshAt(frame)];
         if (shot.Caches.Count == 0)
-            return [OnSphere(shot.Surface.BoundsAt(shot.TimeOf(Math.Max(frame, shot.Frames.First))))];
-        return shot.Caches.Select(cache => cache.TryRead(frame) switch
-        {
-            Mesh mesh => mesh.Positions,
-            ParticleSet particles => WithoutStrays(particles.Positions),
-            Volume volume => VolumeMesher.MeshOf(volume, new()).Positions,
-            _ => [],
-        });
+            return [new(OnSphere(shot.Surface.BoundsAt(shot.TimeOf(Math.Max(frame, shot.Frames.First)))), [])];
+        return
+        [
+            .. shot.Caches.Select(cache => cache.TryRead(frame) switch
+            {
+                Mesh mesh => mesh,
+                ParticleSet particles => new Mesh(WithoutStrays(particles.Positions), []),
+                Volume volume when VolumeMesher.MeshOf(volume, new()) is var net => new Mesh(net.Positions, net.Triangles),
+                _ => new Mesh([], []),
+            }),
+        ];
     }
 
     /// <summary>Leaves out particles that have leaked far away: beyond the middle 99% by twice its longest side.</summary>
