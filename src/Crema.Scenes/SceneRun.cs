@@ -155,6 +155,8 @@ public sealed class SceneRun
         var files = new Drafts(folder, abandonment);
         var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, files) ?? [];
         Record.Add(setup.Simulation, time.TotalSeconds);
+        foreach (string warning in setup.Writer?.FrameWarnings ?? [])
+            Record.WarnOnce(warning);
         bool isLast = IsComplete || isStopping;
         // The first frame is only the initial state, so old results stay until a step has succeeded too.
         if (Record.Statistics.Count == 1 && setup.Takeover.RemovesFrames && !isLast)

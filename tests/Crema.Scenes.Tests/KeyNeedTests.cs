@@ -97,6 +97,7 @@ public class KeyNeedTests
         ("fields.dye.exchange.spread=1", "sphere source fluid",
             "sphere source, sphere source flow.pressure=none, sphere source fluid fields.dye.exchange.rate=0"),
         ("output.mesh=sheet.obj", "mesh, mesh baked", "mesh png, mesh vdb"),
+        ("output.precision=half", "sphere vdb", "sphere, sphere png"),
         ("output.inputs=phase", "particles", "particles vdb, particles png"),
         ("output.displace={field='dye',scale=0.1}", "sphere, sphere png", "sphere vdb, mesh baked"),
         ("output.textures.formats=exr", "mesh baked", "mesh baked output.textures.fields=[] output.textures.look=true"),

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Crema.Formats;
 using Crema.Geometry;
 using Crema.Rendering;
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Tests;
@@ -62,6 +63,41 @@ public class RunTests
             .ToList();
         Assert.NotEmpty(red);
         Assert.All(red, pixel => Assert.InRange(pixel % 192, 1, 60));
+    }
+
+    [Theory]
+    [InlineData("csv")]
+    [InlineData("obj")]
+    public void The_camera_frames_a_liquid_and_not_its_spray(string format)
+    {
+        using var bench = new Workbench($"surface.file = 'splash_#.{format}'\ngrid.voxel_size = 0.2\nrender.size = 32");
+        for (int frame = 1; frame <= 3; frame++)
+        {
+            // A cube from -1 to 1, or a ball in it, and from the second frame on a drop far above.
+            var points = Enumerable.Range(0, 1000).Select(i => new Vector3d(i % 10 - 4.5, i / 10 % 10 - 4.5, i / 100 - 4.5) / 5)
+                .Concat(frame > 1 ? [new(0, 1 + frame, 0), new(0.2, 1 + frame, 0)] : []);
+            string drop = $"v 0 {1 + frame} 0\nv 0.5 {1 + frame} 0\nv 0 {1 + frame} 0.5\nf -1 -2 -3\n";
+            bench.Write($"splash_{frame}.{format}", format == "obj"
+                ? Workbench.BlobAt(0) + (frame > 1 ? drop : "")
+                : "x,y,z\n" + string.Concat(points.Select(p => FormattableString.Invariant($"{p.X},{p.Y},{p.Z}\n"))));
+        }
+        bench.Run("out", "--frames", "1-1", "--set", "output.formats=png");
+        var framed = Box.Around(Manifest.Load(bench["out"]).Outline);
+        Assert.Equal(1, framed.Max.Y, 0.05);
+        Assert.Equal(-1, framed.Min.Y, 0.05);
+        Assert.InRange(Outline.Of(new(Scene.Load(bench.Scene), null), null).Bounds.Max.Y, 4, 4.2);
+    }
+
+    [Fact]
+    public void Halves_make_smaller_volumes_and_a_grid_beyond_their_range_is_named_once()
+    {
+        using var bench = new Workbench(frames: 3);
+        string[] options = ["--set", "output.formats=vdb", "--set", "grid.voxel_size=0.03", "--set", "fields.heat.initial=1e5"];
+        bench.Run("float", options);
+        string log = bench.Run("half", [.. options, "--set", "output.precision=half"]);
+        Assert.Single(log.Split('\n'), line => line.Contains("'heat' is written as floats", StringComparison.Ordinal));
+        long Length(string results) => new FileInfo(bench[$"{results}/vdb/shot.0003.vdb"]).Length;
+        Assert.InRange(Length("half"), 0, 0.65 * Length("float"));
     }
 
     [Fact]

@@ -8,15 +8,17 @@ internal static class BloscEncoder
     /// <summary>The most bytes by which a chunk exceeds its data: the header, one offset and four lengths.</summary>
     public const int Overhead = BloscFormat.HeaderSize + 5 * sizeof(int);
 
-    private const int ElementSize = sizeof(float);
-
     /// <summary>
-    /// Returns the chunk's length. <paramref name="scratch"/> is at least as long as <paramref name="floats"/>.
+    /// Returns the chunk's length. <paramref name="scratch"/> is at least as long as <paramref name="floats"/>, which have
+    /// an <paramref name="elementSize"/> of 4 bytes or 2.
     /// </summary>
-    public static int Encode(ReadOnlySpan<byte> floats, Span<byte> chunk, Span<byte> scratch)
+    public static int Encode(ReadOnlySpan<byte> floats, Span<byte> chunk, Span<byte> scratch, int elementSize = sizeof(float))
     {
-        ByteShuffle.Apply(floats, scratch);
-        int streams = BloscFormat.CanSplit(floats.Length, ElementSize) ? ElementSize : 1, size = floats.Length / streams;
+        if (elementSize == sizeof(float))
+            ByteShuffle.Apply(floats, scratch);
+        else
+            ByteShuffle.ApplyToHalves(floats, scratch);
+        int streams = BloscFormat.CanSplit(floats.Length, elementSize) ? elementSize : 1, size = floats.Length / streams;
         int end = BloscFormat.HeaderSize + sizeof(int);
         for (int stream = 0; stream < streams; stream++)
             end += EncodeStream(scratch.Slice(stream * size, size), chunk[end..]);
@@ -25,7 +27,7 @@ internal static class BloscEncoder
         chunk[1] = 1;
         chunk[2] = (byte)(BloscFormat.ShuffledBytes | (streams == 1 ? BloscFormat.NotSplit : 0)
             | BloscFormat.Lz4 << BloscFormat.CodecShift);
-        chunk[3] = ElementSize;
+        chunk[3] = (byte)elementSize;
         BinaryPrimitives.WriteInt32LittleEndian(chunk[4..], floats.Length);
         BinaryPrimitives.WriteInt32LittleEndian(chunk[8..], floats.Length);
         BinaryPrimitives.WriteInt32LittleEndian(chunk[12..], end);

@@ -28,6 +28,18 @@ internal static class ByteShuffle
                 planes[j * count + i] = source[4 * i + j];
     }
 
+    /// <summary>The same for elements of two bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ApplyToHalves(ReadOnlySpan<byte> source, Span<byte> planes)
+    {
+        int count = source.Length / 2;
+        for (int i = 0; i < count; i++)
+        {
+            planes[i] = source[2 * i];
+            planes[count + i] = source[2 * i + 1];
+        }
+    }
+
     /// <summary>Joins byte planes into elements. Bytes after the last whole element stay in place.</summary>
     public static void Undo(ReadOnlySpan<byte> planes, Span<byte> target, int elementSize)
     {

@@ -1,18 +1,12 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Formats.Blosc;
-using Crema.Geometry;
 using Crema.Threading;
 using static Crema.Formats.Vdb.VdbFormat;
 
 namespace Crema.Formats.Vdb;
-
-/// <summary>A grid of the file: <paramref name="Width"/> components of some values from <paramref name="First"/> on.</summary>
-internal sealed record OutputGrid(string Name, PointValues Source, int First, int Width, float Background = 0)
-{
-    public bool IsLevelSet => Background != 0;
-}
 
 /// <summary>The compressed leaves of one grid, held in pooled memory because the file gives their length before them.</summary>
 internal sealed class LeafEncoder : IDisposable
@@ -68,15 +62,25 @@ internal sealed class LeafEncoder : IDisposable
         return 1 + outside.Length * sizeof(ulong);
     }
 
-    private static int WriteValues(ReadOnlySpan<byte> values, Span<byte> target, Span<byte> scratch)
+    private static int WriteValues(ReadOnlySpan<byte> values, int valueSize, Span<byte> target, Span<byte> scratch)
     {
         var data = target[sizeof(long)..];
-        int length = values.Length > 2 * BloscEncoder.Overhead ? BloscEncoder.Encode(values, data, scratch) : int.MaxValue;
+        int length = values.Length > 2 * BloscEncoder.Overhead
+            ? BloscEncoder.Encode(values, data, scratch, valueSize)
+            : int.MaxValue;
         bool isRaw = length >= values.Length;
         if (isRaw)
             values.CopyTo(data);
         BinaryPrimitives.WriteInt64LittleEndian(target, isRaw ? -values.Length : length);
         return sizeof(long) + (isRaw ? values.Length : length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ReadOnlySpan<byte> AsHalves(ReadOnlySpan<float> values, Span<Half> halves)
+    {
+        for (int i = 0; i < values.Length; i++)
+            halves[i] = (Half)values[i];
+        return MemoryMarshal.AsBytes(halves[..values.Length]);
     }
 
     private void EncodeBatch(int batch)
@@ -88,17 +92,21 @@ internal sealed class LeafEncoder : IDisposable
         Span<byte> target = batches[batch] = ArrayPool<byte>.Shared.Rent(capacity);
         Span<float> gathered = stackalloc float[3 * LeafSlots];
         Span<byte> scratch = stackalloc byte[3 * LeafSlots * sizeof(float)];
+        Span<Half> halves = stackalloc Half[3 * LeafSlots];
         foreach (int leaf in leaves)
-            end += EncodeLeaf(leaf, target[end..], gathered, scratch);
+            end += EncodeLeaf(leaf, target[end..], gathered, halves, scratch);
         lengths[batch] = end;
     }
 
-    private int EncodeLeaf(int leaf, Span<byte> target, Span<float> gathered, Span<byte> scratch)
+    private int EncodeLeaf(int leaf, Span<byte> target, Span<float> gathered, Span<Half> halves, Span<byte> scratch)
     {
         MemoryMarshal.AsBytes(tree.Active(leaf)).CopyTo(target);
         target[MaskBytes] = (byte)InactiveValues.Background;
         int end = MaskBytes + (grid.IsLevelSet ? WriteSides(tree.Active(leaf), tree.Outside(leaf), target[MaskBytes..]) : 1);
-        return end + WriteValues(MemoryMarshal.AsBytes(Values(leaf, gathered)), target[end..], scratch);
+        var values = Values(leaf, gathered);
+        return end + (grid.IsHalf
+            ? WriteValues(AsHalves(values, halves), sizeof(ushort), target[end..], scratch)
+            : WriteValues(MemoryMarshal.AsBytes(values), sizeof(float), target[end..], scratch));
     }
 
     /// <summary>Components that the source lacks are left as they are in <paramref name="gathered"/>: zero.</summary>

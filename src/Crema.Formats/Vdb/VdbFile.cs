@@ -9,7 +9,6 @@ internal static class VdbFile
 {
     private const int OldestVersion = 222, NewestVersion = 225;
     private const int VersionOffset = 8, OffsetsFlagOffset = 20, MetadataOffset = 57, LeastGridBytes = 64;
-    private const string HalfSuffix = "_HalfFloat";
 
     public static bool Matches(InputFile file) => file.Head.StartsWith(VdbFormat.Magic[..4]);
 
@@ -100,10 +99,9 @@ internal static class VdbFile
             return new(name, metadata, transform, original);
         }
 
-        bool isHalf = typeName.EndsWith(HalfSuffix, StringComparison.Ordinal);
-        var type = (isHalf ? typeName[..^HalfSuffix.Length] : typeName).Split('_') is ["Tree", var values, "5", "4", "3"]
-            ? VdbValueType.Parse(values)
-            : null;
+        bool isHalf = typeName.EndsWith(VdbFormat.HalfSuffix, StringComparison.Ordinal);
+        string plainName = isHalf ? typeName[..^VdbFormat.HalfSuffix.Length] : typeName;
+        var type = plainName.Split('_') is ["Tree", var values, "5", "4", "3"] ? VdbValueType.Parse(values) : null;
         var tree = trees[uniqueName] = new(cursor.File, cursor.Position, type, compression, isHalf);
         if (!hasOffsets && type is null)
         {

@@ -34,6 +34,9 @@ internal static class VdbFormat
     public const int LeafSlots = 512, LeafWords = LeafSlots / 64;
     public const string LevelSetClass = "level set", FogClass = "fog volume", StaggeredClass = "staggered";
 
+    /// <summary>Ends the type of a grid whose values are stored in 16 bits.</summary>
+    public const string HalfSuffix = "_HalfFloat";
+
     /// <summary>Comes between a name that repeats and its number.</summary>
     public const char NameSeparator = '\x1e';
 

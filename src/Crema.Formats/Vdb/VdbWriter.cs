@@ -17,20 +17,25 @@ public static class VdbWriter
     /// vectors of three, two components are padded with a zero and a fourth becomes the grid <c>NAME_w</c>. Equal snapshots
     /// give equal bytes. The stream need not seek, and is left open.
     /// </summary>
-    public static void Write(Stream stream, VoxelSnapshot snapshot)
+    public static void Write(Stream stream, VoxelSnapshot snapshot) => Write(stream, snapshot, VdbPrecision.Full);
+
+    /// <summary>Writes the same grids with a choice of precision.</summary>
+    public static void Write(Stream stream, VoxelSnapshot snapshot, VdbPrecision precision)
     {
         var tree = new SnapshotTree(snapshot);
-        var grids = Grids(snapshot);
+        var grids = Grids(snapshot, precision);
+        if (precision == VdbPrecision.Half)
+            grids = grids.ConvertAll(grid => grid with { IsHalf = grid.FitsHalf() });
         var pending = new MemoryStream();
         using var writer = new BinaryWriter(pending);
-        WriteFileHeader(writer, snapshot, grids.Count);
+        WriteFileHeader(writer, snapshot, precision, grids.Count);
         long written = 0;
         int repeats = 0;
         var names = new HashSet<string>();
         foreach (var grid in grids)
         {
             WriteString(writer, names.Add(grid.Name) ? grid.Name : $"{grid.Name}{NameSeparator}{++repeats}");
-            WriteString(writer, grid.Width == 1 ? "Tree_float_5_4_3" : "Tree_vec3s_5_4_3");
+            WriteString(writer, (grid.Width == 1 ? "Tree_float_5_4_3" : "Tree_vec3s_5_4_3") + (grid.IsHalf ? HalfSuffix : ""));
             WriteString(writer, "");
             int offsets = (int)pending.Position;
             writer.Write(new byte[3 * sizeof(long)]);
@@ -50,14 +55,18 @@ public static class VdbWriter
         }
     }
 
-    private static List<OutputGrid> Grids(VoxelSnapshot snapshot)
+    /// <summary>The grids that keep 32 bits under <see cref="VdbPrecision.Half"/>.</summary>
+    internal static List<OutputGrid> GridsBeyondHalf(VoxelSnapshot snapshot) =>
+        Grids(snapshot, VdbPrecision.Half).FindAll(grid => !grid.FitsHalf());
+
+    private static List<OutputGrid> Grids(VoxelSnapshot snapshot, VdbPrecision precision)
     {
         // OpenVDB's tools expect a background of whole voxels, at least three, that no active value exceeds.
-        float farthest = 0;
-        foreach (float distance in snapshot.Distance)
-            farthest = Math.Abs(distance) > farthest ? Math.Abs(distance) : farthest;
+        var surface = new OutputGrid("surface", new("surface", 1, snapshot.Distance), 0, 1);
+        // Rounding to a half adds at most 1/2048.
+        float farthest = surface.Largest() * (precision == VdbPrecision.Half ? 1 + 1f / 2048 : 1);
         float background = (float)(Math.Max(3, Math.Ceiling(farthest / snapshot.VoxelSize)) * snapshot.VoxelSize);
-        List<OutputGrid> grids = [new("surface", new("surface", 1, snapshot.Distance), 0, 1, background)];
+        List<OutputGrid> grids = [surface with { Background = background }];
         foreach (var values in snapshot.Grids)
         {
             grids.Add(new(values.Name, values, 0, values.Components == 1 ? 1 : 3));
@@ -68,20 +77,20 @@ public static class VdbWriter
         return grids;
     }
 
-    private static void WriteFileHeader(BinaryWriter writer, VoxelSnapshot snapshot, int gridCount)
+    private static void WriteFileHeader(BinaryWriter writer, VoxelSnapshot snapshot, VdbPrecision precision, int gridCount)
     {
         writer.Write(Magic);
         writer.Write(Bytes(FileVersion, LibraryMajor, LibraryMinor));
         writer.Write(true); // The grids have offsets.
-        writer.Write(Encoding.ASCII.GetBytes(Identify(snapshot).ToString()));
+        writer.Write(Encoding.ASCII.GetBytes(Identify(snapshot, precision).ToString()));
         WriteMetadata(writer, [Text("creator", "Crema")]);
         writer.Write(gridCount);
     }
 
     /// <summary>Programs tell by the UUID whether a file has changed, so it is a checksum of the content.</summary>
-    private static Guid Identify(VoxelSnapshot snapshot)
+    private static Guid Identify(VoxelSnapshot snapshot, VdbPrecision precision)
     {
-        uint[] sums = [1, 2, 3, 4];
+        uint[] sums = [1, 2, 3, 4 + (uint)precision];
         AddToChecksums(sums, Bytes(snapshot.VoxelSize, snapshot.Origin.X, snapshot.Origin.Y, snapshot.Origin.Z));
         AddToChecksums(sums, MemoryMarshal.AsBytes(snapshot.LeafOrigins.AsSpan()));
         AddToChecksums(sums, MemoryMarshal.AsBytes(snapshot.Distance.AsSpan()));
@@ -123,6 +132,8 @@ public static class VdbWriter
             new("file_voxel_count", "int64", Bytes<long>(tree.VoxelCount)),
             Text("name", grid.Name),
         ];
+        if (grid.IsHalf)
+            entries.Add(new("is_saved_as_half_float", "bool", [1]));
         // Velocities turn with the volume when a user transforms it; colours must not.
         if (grid.Width == 3)
             entries.Add(Text("vector_type", grid.Name is "v" or "flow" ? "contravariant relative" : "invariant"));
@@ -175,7 +186,8 @@ public static class VdbWriter
             Array.Clear(scratch);
             writer.Write(scratch, 0, node.ChildMask.Length * sizeof(ulong)); // No tile is active,
             writer.Write(scratch, 0, grid.IsLevelSet ? LeafEncoder.WriteSides(node.ChildMask, node.Outside, scratch) : 1);
-            writer.Write(0L); // so there are no values.
+            if (!grid.IsHalf)
+                writer.Write(0L); // so there are no values. A half grid leaves out even their length.
             foreach (var child in node.Children)
                 WriteNode(child);
         }

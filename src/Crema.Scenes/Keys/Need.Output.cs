@@ -13,6 +13,8 @@ internal sealed partial record Need
 
     public static Need Ply { get; } = new("PLY files", "output.formats has no \"ply\"", (use, _) => !use.WritesPly);
 
+    public static Need VdbFiles { get; } = new("VDB files", "output.formats has no \"vdb\"", (use, _) => !use.Plan.HasVdb);
+
     public static Need PlyOrPictures { get; } =
         new("pictures or PLY files", "output.formats has neither \"ply\" nor \"png\"", (use, _) => !use.LeadsToPictures);
 

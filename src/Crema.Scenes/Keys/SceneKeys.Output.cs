@@ -13,6 +13,9 @@ internal static partial class SceneKeys
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
             "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours.")
         { Needs = [Need.PlyOrTextures], IsFor = Work.Simulating | Work.Baking },
+        new("precision", new ChoiceRule("float", "half"), "\"float\"",
+            "The VDB's values in 32 bits, or in 16. A grid that is beyond a half's range keeps 32, with a warning.")
+        { Needs = [Need.VdbFiles] },
         new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`.")
         { Needs = [Need.Ply] },
         new("displace", new TableRule(

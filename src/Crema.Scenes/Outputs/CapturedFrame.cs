@@ -15,6 +15,9 @@ internal sealed class CapturedFrame(Simulation simulation, int number, Displacem
 
     public int Number => number;
 
+    /// <summary>What the formats have to say about this frame.</summary>
+    public List<string> Warnings { get; } = [];
+
     /// <summary>The grid's own surface with the fields.</summary>
     public Lazy<Mesh> Surface => surface ??= Displaced(simulation.ExtractMesh());
 

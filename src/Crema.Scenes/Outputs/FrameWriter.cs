@@ -30,6 +30,9 @@ internal sealed class FrameWriter
     /// <summary>The attributes of the input that the meshes carry, a component each.</summary>
     public IReadOnlyList<string> Inputs { get; }
 
+    /// <summary>Those about the frame that was captured last.</summary>
+    public IReadOnlyList<string> FrameWarnings { get; private set; } = [];
+
     /// <summary>The jobs may run at the same time, but must have ended before the next call.</summary>
     public List<WriteJob> Capture(Simulation simulation, int number, StatisticsTable earlier, Drafts drafts)
     {
@@ -45,6 +48,7 @@ internal sealed class FrameWriter
             var write = capture(frame);
             jobs.Add(new($"write {name}", () => write(drafts)));
         }
+        FrameWarnings = frame.Warnings;
         return jobs;
     }
 

@@ -1,3 +1,4 @@
+using Crema.Formats;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
 
@@ -10,7 +11,11 @@ internal sealed class OutputPlan(Scene scene)
 
     public bool HasPly => Formats.Exists(format => format is PlyOutput);
 
+    public bool HasVdb => Formats.Exists(format => format is VdbOutput);
+
     public bool HasPng => Formats.Exists(format => format is PngOutput);
+
+    public VdbPrecision Precision => Lists(scene.Output?["precision"], "half") == true ? VdbPrecision.Half : VdbPrecision.Full;
 
     public SceneValue? Textures => scene.Output?["textures"];
 

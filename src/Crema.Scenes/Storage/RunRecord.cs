@@ -46,6 +46,13 @@ internal sealed class RunRecord
         }
     }
 
+    /// <summary>Adds a warning about the latest frame, unless an earlier frame has had it.</summary>
+    public void WarnOnce(string message)
+    {
+        if (!Warnings.Exists(warning => warning.EndsWith(message, StringComparison.Ordinal)))
+            Warnings.Add(FormattableString.Invariant($"Frame {Frame}: {message}"));
+    }
+
     /// <summary>A record of its own with all that a checkpoint holds.</summary>
     public RunRecord Copy()
     {

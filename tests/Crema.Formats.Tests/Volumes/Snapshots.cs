@@ -46,10 +46,10 @@ internal static class Snapshots
                 [.. voxels.SelectMany(voxel => Enumerable.Range(0, n).Select(c => Pattern(voxel, c)))]))]);
     }
 
-    public static byte[] ToVdb(this VoxelSnapshot snapshot)
+    public static byte[] ToVdb(this VoxelSnapshot snapshot, VdbPrecision precision = VdbPrecision.Full)
     {
         using var stream = new MemoryStream();
-        VdbWriter.Write(stream, snapshot);
+        VdbWriter.Write(stream, snapshot, precision);
         return stream.ToArray();
     }
 

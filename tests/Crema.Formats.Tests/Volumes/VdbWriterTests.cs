@@ -50,6 +50,47 @@ public class VdbWriterTests
     }
 
     [Fact]
+    public void OpenVDB_reads_halves_as_the_rounded_floats_and_a_grid_beyond_their_range_whole()
+    {
+        using var folder = new TemporaryFolder();
+        // The speck gives leaves of one voxel or a few, which are stored raw.
+        var snapshot = Snapshots.Around([.. Ball, (new(31.5, 31.5, 31.5), 0.4)], 3.4, 1, 2, 3, 4);
+        float[] scalar = snapshot.Grids[0].Values;
+        PointValues Scaled(string name, float factor) => new(name, 1, Array.ConvertAll(scalar, value => factor * value));
+        PointValues[] more = [Scaled("odd", 0.37f), Scaled("huge", 1e4f), Scaled("tiny", 1e-7f)];
+        snapshot = snapshot with { Grids = [.. snapshot.Grids, .. more] };
+        File.WriteAllBytes(folder["float.vdb"], snapshot.ToVdb());
+        File.WriteAllBytes(folder["half.vdb"], snapshot.ToVdb(VdbPrecision.Half));
+        Tools.Python("""
+            import os, sys, numpy as np, pyopenvdb as vdb
+            def dense(grid):
+                values = np.zeros((80, 80, 80) + np.shape(grid.background), np.float32)
+                grid.copyToArray(values, ijk=(-40, -40, -40))
+                return values
+            floats, halves = (vdb.readAll(path)[0] for path in sys.argv[1:])
+            assert len(floats) == len(halves) == 9
+            for full, half in zip(floats, halves):
+                assert half.saveFloatAsHalf == (half.name not in ("huge", "tiny")), half.name
+                assert half.activeVoxelCount() == full.activeVoxelCount() and half.background == full.background
+                assert (dense(half) == dense(full).astype(np.float16 if half.saveFloatAsHalf else np.float32)).all(), half.name
+            vdb.write(sys.argv[2] + ".copy", halves)
+            assert os.path.getsize(sys.argv[2]) < 1.15 * os.path.getsize(sys.argv[2] + ".copy")
+            """, folder["float.vdb"], folder["half.vdb"]);
+        Assert.Equal(["huge", "tiny"], VdbWriter.GridsBeyondHalf(snapshot).Select(grid => grid.Name));
+    }
+
+    [Fact]
+    public void Halves_are_read_back_with_the_right_side_everywhere()
+    {
+        var snapshot = Snapshots.Around(Ball, 3, 3);
+        var surface = ((Volume)Sample.Read(snapshot.ToVdb(VdbPrecision.Half))).Surface;
+        var lookup = surface.Lookup();
+        Assert.Equal(snapshot.Distance.Length, surface.ActiveVoxels().Count(voxel =>
+            lookup(voxel).Value[0] == (float)(Half)(float)(Snapshots.Distance(Ball, voxel) * snapshot.VoxelSize)));
+        CheckSides(surface, Ball);
+    }
+
+    [Fact]
     public void An_empty_snapshot_gives_empty_grids()
     {
         using var folder = new TemporaryFolder();

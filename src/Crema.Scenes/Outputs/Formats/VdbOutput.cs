@@ -11,11 +11,15 @@ internal sealed class VdbOutput() : OutputFormat("vdb")
     public override Capture Open(OutputSetup setup)
     {
         var files = FileSeries.Of(Name, setup.RunName);
+        var precision = new OutputPlan(setup.Scene).Precision;
         WarnOfSharedNames(setup);
         return frame =>
         {
             var voxels = frame.Simulation.ExtractVoxels();
-            return drafts => drafts.Write(files.At(frame.Number), stream => VdbWriter.Write(stream, voxels));
+            foreach (var grid in precision == VdbPrecision.Half ? VdbWriter.GridsBeyondHalf(voxels) : [])
+                frame.Warnings.Add($"The VDB grid '{grid.Name}' is written as floats in frames where it "
+                    + (grid.Largest() > 1 ? "passes 65504, the largest half." : "stays below 6.1e-5, where halves lose digits."));
+            return drafts => drafts.Write(files.At(frame.Number), stream => VdbWriter.Write(stream, voxels, precision));
         };
     }
 
