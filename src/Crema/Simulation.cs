@@ -176,6 +176,7 @@ public sealed class Simulation
         using var timing = Film.Timer.Measure("results");
         progress = reached;
         statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
+        SurfaceReview.AddNotices(Film);
         if (Film.Operators.Solver.HasFailed && Film.Notices.IsNew("solver"))
         {
             Film.Notices.Add("A solve for the pressure or for diffusion did not converge, so it is less exact. "

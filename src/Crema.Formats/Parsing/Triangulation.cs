@@ -5,8 +5,11 @@ namespace Crema.Formats.Parsing;
 /// <summary>Cuts polygons into triangles: a face of n corners gives n − 2, also where it is concave.</summary>
 internal static class Triangulation
 {
-    // Ear clipping takes quadratic time or worse. A face beyond this size is the cap of a solid, and becomes a fan.
+    // Ear clipping takes quadratic time or worse. A face beyond this size has to do as a fan, as the cap of a solid does.
     private const int MaxClippedCorners = 4096;
+
+    // The share of a face's area that its fan may fold over by rounding alone, where its corners are nearly in line.
+    private const double FoldByRounding = 1e-4;
 
     /// <summary>
     /// The mesh of some faces. Sizes and indices are checked; faces with fewer than three corners give nothing.
@@ -39,7 +42,7 @@ internal static class Triangulation
         foreach (var size in sizes)
         {
             if (size >= 3)
-                Cut(positions, corners.AsSpan(first, size), triangles.AsSpan(done, 3 * (size - 2)));
+                Cut(file, positions, corners.AsSpan(first, size), triangles.AsSpan(done, 3 * (size - 2)));
             for (var end = done + 3 * (size - 2); done < end; done++)
             {
                 triangleUVs?[done] = uvs![first + triangles[done]];
@@ -61,11 +64,11 @@ internal static class Triangulation
             : mesh;
 
     /// <summary>Writes the triangles of one face, as places in its list of corners.</summary>
-    private static void Cut(Vector3d[] positions, ReadOnlySpan<int> face, Span<int> triangles)
+    private static void Cut(InputFile file, Vector3d[] positions, ReadOnlySpan<int> face, Span<int> triangles)
     {
         for (var i = 0; i < face.Length - 2; i++)
             (triangles[3 * i], triangles[3 * i + 1], triangles[3 * i + 2]) = (0, i + 1, i + 2);
-        if (face.Length is 3 or > MaxClippedCorners)
+        if (face.Length == 3)
             return;
 
         var origin = positions[face[0]];
@@ -74,13 +77,17 @@ internal static class Triangulation
             normal += Vector3d.Cross(positions[face[i - 1]] - origin, positions[face[i]] - origin);
 
         // The fan is right unless it folds over.
+        double folded = 0;
         for (var i = 2; i < face.Length; i++)
+            folded += Turn(origin, positions[face[i - 1]], positions[face[i]], normal) is < 0 and var turn ? -turn : 0;
+        if (folded > 0 && face.Length <= MaxClippedCorners)
         {
-            if (Turn(origin, positions[face[i - 1]], positions[face[i]], normal) < 0)
-            {
-                ClipEars(positions, face, normal, triangles);
-                return;
-            }
+            ClipEars(positions, face, normal, triangles);
+        }
+        else if (folded > FoldByRounding * Vector3d.Dot(normal, normal))
+        {
+            throw file.Error($"it has a concave face of {face.Length} corners, and the most is {MaxClippedCorners}. "
+                + "Triangulate it before the export.");
         }
     }
 

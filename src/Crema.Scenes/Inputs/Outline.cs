@@ -82,7 +82,8 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
             .. shot.Caches.Select(cache => cache.TryRead(frame) switch
             {
                 Mesh mesh => mesh,
-                ParticleSet particles => new Mesh(WithoutStrays(particles.Positions), []),
+                ParticleSet particles when shot.Surface is ParticleSurface liquid =>
+                    new Mesh(WithoutStrays(liquid.WithoutLost(particles.Positions)), []),
                 Volume volume when VolumeMesher.MeshOf(volume, new()) is var net => new Mesh(net.Positions, net.Triangles),
                 _ => new Mesh([], []),
             }),

@@ -25,6 +25,9 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
     /// <summary>Whether the band is the same at all times.</summary>
     public bool IsStill => surface.IsStill && region is not { ChangesWithTime: true };
 
+    /// <summary>Those of the shape that the band was last built around.</summary>
+    public IReadOnlyList<SurfaceFlaw> Flaws { get; private set; } = [];
+
     public SurfaceShape ShapeAt(double time, double timeStep)
     {
         if (FirstSize == 0 && surface.BoundsAt(time) is { IsEmpty: false } bounds)
@@ -44,6 +47,7 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
     {
         band.Renew();
         band.Grid.Table.Clear();
+        Flaws = (shape as MeshShape)?.Flaws ?? [];
         if (shape is MeshShape triangles)
         {
             (mesh ??= new(band)).Prepare(triangles);

@@ -44,6 +44,21 @@ internal static class AreaGrowth
         return growth;
     }
 
+    /// <summary>Whether the cap holds a quarter of the area. Below that it is taming the tears and merges of a splash.</summary>
+    [MethodImpl(Hot)]
+    public static bool IsMuchCapped(FrameMesh mesh, float[] growth)
+    {
+        var areas = mesh.VectorAreas;
+        double capped = 0;
+        double total = 0;
+        for (int vertex = 0; vertex < growth.Length; vertex++)
+        {
+            total += areas[vertex].W;
+            capped += MathF.Abs(growth[vertex]) >= MaxLogChange ? areas[vertex].W : 0;
+        }
+        return capped > total / 4;
+    }
+
     /// <summary>The surface divergence of the velocities, per second.</summary>
     public static float[] Rate(FrameMesh mesh, Vector3[] velocities, float fps)
     {

@@ -13,8 +13,11 @@ namespace Crema.Surfaces;
 /// <param name="Blocks">The lowest voxel of each block of 8³ cells, and its range of vertices.</param>
 internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin, int First, int End)[] Blocks)
 {
-    /// <summary>Larger tiles lie deep inside a surface: their faces alone would be millions of blocks.</summary>
-    private const int LargestBorderingTile = 128;
+    /// <summary>A larger tile usually lies deep inside a surface, and has too many blocks on its faces to visit all.</summary>
+    private const int LargestSmallTile = 128;
+
+    /// <summary>The blocks of the surface that may lie on larger tiles. Each has 64 vertices.</summary>
+    private const int MostBareBlocks = 1 << 17;
 
     public static Contour Of(GridBlocks grid, float isoValue, bool isHigherInside)
     {
@@ -93,23 +96,50 @@ internal sealed record Contour(Vector3d[] Points, int[] Triangles, (Int3 Origin,
         var origins = new HashSet<Int3>();
         foreach (var leaf in grid.Grid.Leaves)
             AddShell(leaf.Origin, 8);
+        bool isBackgroundInside = isInside(grid.Grid.Background[0]);
+        int bareCount = 0;
         foreach (var tile in grid.Grid.Tiles)
         {
-            if (tile.Size <= LargestBorderingTile && isInside(tile.Value[0]) != isInside(grid.Grid.Background[0]))
+            if (isInside(tile.Value[0]) == isBackgroundInside)
+                continue;
+            if (tile.Size <= LargestSmallTile)
                 AddShell(tile.Origin, tile.Size);
+            else
+                ForShell(tile.Origin, tile.Size, block => AddIfBare(block, tile));
         }
         return [.. origins.OrderBy(origin => (origin.X, origin.Y, origin.Z))];
 
-        void AddShell(Int3 origin, int size)
+        void AddShell(Int3 origin, int size) => ForShell(origin, size, block => origins.Add(block));
+
+        // The block's cells reach into the seven above it. If one of the eight is a leaf, its own shell has the block.
+        void AddIfBare(Int3 block, GridTile tile)
         {
-            for (int x = -8; x < size; x += 8)
+            for (int corner = 0; corner < 8; corner++)
             {
-                for (int y = -8; y < size; y += 8)
+                var voxel = block + new Int3(8 * (corner >> 2), 8 * (corner >> 1 & 1), 8 * (corner & 1));
+                if (GridBlocks.OriginOf(voxel, tile.Size) == tile.Origin
+                    || grid.BlockAt(voxel) is not { IsUniform: true } other || isInside(other.Value(0)) != isBackgroundInside)
+                    continue;
+                if (origins.Add(block) && ++bareCount > MostBareBlocks)
                 {
-                    bool isOnSide = x == -8 || y == -8 || x == size - 8 || y == size - 8;
-                    for (int z = -8; z < size; z += isOnSide ? 8 : size)
-                        origins.Add(origin + new Int3(x, y, z));
+                    throw new InputException($"The surface of the grid '{grid.Grid.Name}' runs along tiles of {tile.Size}³ "
+                        + "voxels, and is too large to mesh. Resample the grid with larger voxels, or crop it.");
                 }
+                return;
+            }
+        }
+    }
+
+    /// <summary>Visits the blocks whose cells touch the faces of a cube.</summary>
+    private static void ForShell(Int3 origin, int size, Action<Int3> visit)
+    {
+        for (int x = -8; x < size; x += 8)
+        {
+            for (int y = -8; y < size; y += 8)
+            {
+                bool isOnSide = x == -8 || y == -8 || x == size - 8 || y == size - 8;
+                for (int z = -8; z < size; z += isOnSide ? 8 : size)
+                    visit(origin + new Int3(x, y, z));
             }
         }
     }

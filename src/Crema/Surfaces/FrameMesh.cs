@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Crema.Geometry;
 using static Crema.Vectors.Simd;
 
@@ -57,6 +58,8 @@ internal sealed class FrameMesh
 
     public AttributeComponent[] Attributes { get; set; } = [];
 
+    public List<SurfaceFlaw> Flaws { get; } = [];
+
     /// <summary>A mesh from a file. Also gives the vertex that stands for each of the file's, or -1.</summary>
     public static FrameMesh Of(Mesh mesh, SurfaceOptions options, out int[] vertexOfSource)
     {
@@ -65,7 +68,11 @@ internal sealed class FrameMesh
         var result = new FrameMesh(positions, topology.Triangles, topology.Fans) { BoundaryCorners = topology.BoundaryCorners };
         // Some exporters write zeros for velocities that they do not have.
         if (mesh.Velocities is { } velocities && velocities.AsSpan().ContainsAnyExcept(Vector3.Zero))
+        {
             result.Velocities = Array.ConvertAll(topology.Sources, source => FiniteOrZero(velocities[source]));
+            if (!SurfaceFlaw.AreFinite(MemoryMarshal.Cast<Vector3, float>(velocities)))
+                result.Flaws.Add(SurfaceFlaw.Velocities);
+        }
         var corners = new int[result.Count];
         var places = new int[mesh.Positions.Length];
         Array.Fill(places, -1);
@@ -82,6 +89,7 @@ internal sealed class FrameMesh
             attributes.Blend(name, corners, 1, values);
             return new PointValues(name, 1, values);
         }));
+        result.Flaws.AddRange(attributes.Flaws);
         result.Smooth(options.Smoothing ?? 0);
         return result;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Crema.Geometry;
 
 namespace Crema.Surfaces;
@@ -9,6 +10,10 @@ internal sealed class MeshAttributes(Mesh mesh)
     private readonly AttributeComponent[] components = AttributeComponent.Of(mesh.Attributes);
 
     public string[] Names => [.. components.Select(component => component.Name).Union(mesh.CornerUVs is null ? [] : UVNames)];
+
+    public List<SurfaceFlaw> Flaws => field ??= SurfaceFlaw.AreFinite(MemoryMarshal.Cast<Vector2, float>(mesh.CornerUVs))
+        ? SurfaceFlaw.InAttributes(mesh.Attributes)
+        : [.. SurfaceFlaw.InAttributes(mesh.Attributes), SurfaceFlaw.InAttribute("uv")];
 
     /// <summary>Moves each value toward the mesh's own at a corner, by a share from 0 to 1.</summary>
     public void Blend(string name, ReadOnlySpan<int> corners, float share, Span<float> values)

@@ -34,6 +34,9 @@ internal sealed class MeshShape : SurfaceShape
     /// <summary>The attributes of the query: attribute a of vertex v is at a · vertex count + v.</summary>
     public Buffer<float> Attributes { get; } = new();
 
+    /// <summary>What was left out of the frame that it comes from.</summary>
+    public IReadOnlyList<SurfaceFlaw> Flaws { get; set; } = [];
+
     /// <summary>The direction of a vector, or any unit vector where it has none.</summary>
     [MethodImpl(Inline)]
     public static Vector3 Unit(Vector3 vector) =>

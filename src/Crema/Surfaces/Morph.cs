@@ -17,6 +17,7 @@ internal sealed class Morph
     private readonly FootPoint[]? feet;
     private readonly Path[] paths;
     private readonly float fps;
+    private readonly List<SurfaceFlaw> flaws;
 
     /// <summary>The way to a mesh from the one before.</summary>
     public Morph(FrameMesh earlier, FrameMesh mesh, float fps)
@@ -29,6 +30,7 @@ internal sealed class Morph
         paths = new Path[mesh.Count];
         Velocities = mesh.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
         var growth = AreaGrowth.Between(earlier, mesh, trace);
+        flaws = AreaGrowth.IsMuchCapped(mesh, growth) ? [.. mesh.Flaws, SurfaceFlaw.Growth] : mesh.Flaws;
         Chunks.For(mesh.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
@@ -51,6 +53,7 @@ internal sealed class Morph
         this.mesh = mesh;
         this.fps = fps;
         Velocities = velocities;
+        flaws = mesh.Flaws;
         paths = new Path[mesh.Count];
         var growth = AreaGrowth.Rate(mesh, velocities, fps);
         for (int vertex = 0; vertex < paths.Length; vertex++)
@@ -62,6 +65,7 @@ internal sealed class Morph
 
     public void Fill(MeshShape shape, FrameStep step, IReadOnlyList<string> attributes)
     {
+        shape.Flaws = flaws;
         shape.ResizeVertices(mesh.Count);
         shape.SetTriangles(mesh.Triangles, mesh.BoundaryCorners);
         Chunks.For(mesh.Count, (Morph: this, shape, step), static (first, end, job) =>

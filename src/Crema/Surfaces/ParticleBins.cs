@@ -11,7 +11,7 @@ namespace Crema.Surfaces;
 internal sealed class ParticleBins
 {
     /// <summary>In cells. A particle that is farther off has escaped from its simulation, and is left out.</summary>
-    private const double MaxCoordinate = 1 << 30;
+    public const double MaxCoordinate = 1 << 30;
 
     private readonly Dictionary<Int3, int> bins = [];
     private readonly Groups members;
@@ -54,6 +54,9 @@ internal sealed class ParticleBins
         ArrayPool<int>.Shared.Return(keys);
         ArrayPool<Vector3>.Shared.Return(offsets);
     }
+
+    /// <summary>How many particles are too far off, or have no position.</summary>
+    public int LostCount => members.Starts[1];
 
     /// <summary>The lowest cells of the blocks that hold a particle or touch one that does.</summary>
     public Int3[] BlocksNearParticles()

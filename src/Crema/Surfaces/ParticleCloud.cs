@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Crema.Geometry;
 using static Crema.Vectors.Simd;
 
@@ -35,6 +36,9 @@ internal sealed class ParticleCloud
         {
             var particles = phases[phase];
             var components = AttributeComponent.Of(phases[phase].Attributes);
+            Flaws.AddRange(SurfaceFlaw.InAttributes(particles.Attributes));
+            if (!SurfaceFlaw.AreFinite(MemoryMarshal.Cast<Vector3, float>(particles.Velocities)))
+                Flaws.Add(SurfaceFlaw.Velocities);
             // Some exporters write zeros for velocities that they do not have. A liquid that starts at rest moves a frame later.
             if (!IsMoving(particles) && !IsMoving(neighbour(phase, 1)))
                 particles = particles with { Velocities = null };
@@ -58,6 +62,8 @@ internal sealed class ParticleCloud
     public Vector4[] Displacements { get; }
 
     public PointValues[] Attributes { get; }
+
+    public List<SurfaceFlaw> Flaws { get; } = [];
 
     public bool HasVelocities => movingCount > 0;
 

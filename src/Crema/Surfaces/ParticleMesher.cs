@@ -56,6 +56,10 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
     private readonly ParticleBins bins = new(cloud.Positions, origin, CellSize * radius);
     private readonly AffineTransform toWorld = AffineTransform.Scaling(CellSize * radius, origin);
 
+    /// <summary>Whether a grid with an origin holds a particle of a radius.</summary>
+    public static bool Reaches(Vector3d origin, Vector3d position, double radius) =>
+        ((position - origin) / (CellSize * radius)).Length < ParticleBins.MaxCoordinate;
+
     public FrameMesh MakeMesh(SurfaceOptions options)
     {
         var contour = Contour.Of(new(DistanceGrid()), 0, isHigherInside: false);
@@ -68,6 +72,9 @@ internal sealed class ParticleMesher(ParticleCloud cloud, double radius, Vector3
             Displacements = cloud.HasDisplacements ? means.Displacements : null,
             Attributes = AttributeComponent.Of(means.Attributes),
         };
+        mesh.Flaws.AddRange(cloud.Flaws);
+        if (bins.LostCount > 0)
+            mesh.Flaws.Add(SurfaceFlaw.LostParticles(bins.LostCount));
         // A particle that only pokes out of a pool takes on the pool's mobility, and is smoothed away.
         var mobility = mesh.Graph.Blur(Array.ConvertAll(means.Mobility, value => new Vector4(value)), MobilityPasses);
         mesh.Smooth(options.Smoothing ?? 1, Array.ConvertAll(mobility, value => MathF.Min(1, 1.5f * value.X)));

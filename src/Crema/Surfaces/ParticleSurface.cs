@@ -37,7 +37,7 @@ public sealed class ParticleSurface : ISurface
         Radius = this.options.ParticleRadius ?? EstimateRadius(fullest)
             ?? throw new InputException("No frame has two particles whose spacing would give their radius. Set particle_radius.");
         // The grid goes with the particles, so that a shot gives the same surface wherever it is placed.
-        gridOrigin = fullest.Positions.FirstOrDefault(position => position.IsFinite);
+        gridOrigin = FirstAmongOthers(fullest.Positions);
         var components = AttributeComponent.Of(samples.SelectMany(sample => sample.Attributes));
         Attributes = [.. components.Select(component => component.Name).Prepend(ParticleCloud.Phase).Distinct()];
     }
@@ -60,6 +60,15 @@ public sealed class ParticleSurface : ISurface
     /// <inheritdoc/>
     public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
 
+    /// <summary>The particles that have a position, and have not escaped from their simulation.</summary>
+    internal Vector3d[] WithoutLost(Vector3d[] positions)
+    {
+        bool IsHeld(Vector3d position) => ParticleMesher.Reaches(gridOrigin, position, Radius);
+        return Box.Around(positions) is var all && IsHeld(all.Min) && IsHeld(all.Max)
+            ? positions
+            : Array.FindAll(positions, IsHeld);
+    }
+
     private static ParticleSet Checked(ParticleSet particles)
     {
         int count = particles.Positions.Length;
@@ -78,9 +87,24 @@ public sealed class ParticleSurface : ISurface
         return fullest;
     }
 
+    /// <summary>The first particle from which a grid reaches most of the others, as one that has escaped does not.</summary>
+    private Vector3d FirstAmongOthers(Vector3d[] positions)
+    {
+        int samples = Math.Min(positions.Length, 31);
+        foreach (var position in positions)
+        {
+            int reached = 0;
+            for (long sample = 0; sample < samples; sample++)
+                reached += ParticleMesher.Reaches(position, positions[sample * positions.Length / samples], Radius) ? 1 : 0;
+            if (2 * reached > samples)
+                return position;
+        }
+        return Array.Find(positions, position => position.IsFinite);
+    }
+
     private Box BoundsOf(int frame)
     {
-        var box = phases.Aggregate(Box.Empty, (box, phase) => box.Union(Box.Around(phase[frame].Positions)));
+        var box = phases.Aggregate(Box.Empty, (box, phase) => box.Union(Box.Around(WithoutLost(phase[frame].Positions))));
         var margin = new Vector3d(1, 1, 1) * (ParticleMesher.DropRadius * Radius);
         return new(box.Min - margin, box.Max + margin);
     }

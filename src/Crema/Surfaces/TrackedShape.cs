@@ -53,6 +53,7 @@ internal sealed class TrackedShape
             from.Attributes.Blend(attributes[i], seams!.SourceCorners, 1, values);
             to.Attributes.Blend(attributes[i], seams.SourceCorners, share, values);
         }
+        Shape.Flaws = attributes.Count > 0 ? (share > 0 ? to : from).Attributes.Flaws : [];
         return Shape;
     }
 

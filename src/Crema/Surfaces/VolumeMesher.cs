@@ -29,9 +29,13 @@ internal static class VolumeMesher
         var gradients = new Vector3[contour.Points.Length];
         Workers.For(contour.Blocks.Length, 0, (block, _) => Refine(grid, volume.IsoValue, contour, block, gradients));
         var mesh = new FrameMesh(contour.InWorld(toWorld), contour.Triangles);
-        if (volume.Velocity is { } velocity && Sample(velocity, mesh.Positions).Values is var flow && flow.ContainsAnyExcept(0))
+        if (volume.Surface.Leaves.Any(leaf => SurfaceFlaw.HasNaN(leaf.Values)))
+            mesh.Flaws.Add(SurfaceFlaw.Voxels);
+        if (volume.Velocity is { } velocity && Sample(velocity, mesh, SurfaceFlaw.Velocities).Values is var flow
+            && flow.ContainsAnyExcept(0))
             mesh.Velocities = [.. MemoryMarshal.Cast<float, Vector3>(flow)];
-        mesh.Attributes = AttributeComponent.Of(volume.Attributes.Select(attribute => Sample(attribute, mesh.Positions)));
+        mesh.Attributes = AttributeComponent.Of(
+            volume.Attributes.Select(attribute => Sample(attribute, mesh, SurfaceFlaw.InAttribute(attribute.Name))));
         double smoothing = options.Smoothing ?? (volume.IsFog ? FogSmoothing : 0);
         mesh.Smooth(smoothing);
         if (smoothing == 0)
@@ -102,8 +106,10 @@ internal static class VolumeMesher
         return Vector4.Dot(through, z.Through);
     }
 
-    private static PointValues Sample(SparseGrid grid, Vector3d[] positions)
+    /// <summary>A grid's values at a mesh's vertices. Any that are not finite become 0, and the mesh gets the flaw.</summary>
+    private static PointValues Sample(SparseGrid grid, FrameMesh mesh, SurfaceFlaw flaw)
     {
+        var positions = mesh.Positions;
         var blocks = new GridBlocks(grid);
         var toIndex = grid.IndexToWorld.Inverse();
         var components = grid.Components;
@@ -118,7 +124,10 @@ internal static class VolumeMesher
                 values[i] = Trilinear(blocks, toIndex.ApplyToPoint(positions[i / components]) + stagger, component, ref last);
             }
         });
-        return new(grid.Name, components, values);
+        if (SurfaceFlaw.AreFinite(values))
+            return new(grid.Name, components, values);
+        mesh.Flaws.Add(flaw);
+        return new(grid.Name, components, Array.ConvertAll(values, value => float.IsFinite(value) ? value : 0));
     }
 
     /// <summary>
@@ -143,7 +152,7 @@ internal static class VolumeMesher
             sum = sum + weight * last.Block.Value(slot, component, blocks.Grid.Components);
             total = total + weight;
         }
-        return float.IsFinite(sum / total) ? sum / total : 0;
+        return sum / total;
     }
 
     /// <summary>The weights of four voxels in a row, a share t of the way from the second to the third.</summary>

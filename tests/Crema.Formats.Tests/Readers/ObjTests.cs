@@ -57,6 +57,19 @@ public class ObjTests
     }
 
     [Fact]
+    public void A_face_too_large_to_clip_is_taken_only_if_it_is_convex()
+    {
+        const int Corners = 20_000;
+        static string Face(double dent) => string.Concat(Enumerable.Range(0, Corners).Select(i =>
+        {
+            double angle = Math.Tau * i / Corners, radius = 1 + dent * Math.Cos(5 * angle);
+            return FormattableString.Invariant($"v {radius * Math.Cos(angle):F6} {radius * Math.Sin(angle):F6} 0\n");
+        })) + $"f {string.Join(' ', Enumerable.Range(1, Corners))}\n";
+        Assert.Equal(Math.PI, Sample.Mesh(Face(0)).Area(), 1e-4);
+        Assert.Contains("a concave face of 20000 corners", Sample.Refusal(Face(0.5)));
+    }
+
+    [Fact]
     public void A_face_with_a_bridged_hole_leaves_the_hole_open() => Assert.Equal(8, Sample.Mesh(
         "v 0 0 0\nv 3 0 0\nv 3 3 0\nv 0 3 0\nv 1 1 0\nv 1 2 0\nv 2 2 0\nv 2 1 0\nf 1 2 3 4 1 5 6 7 8 5\n").Area(), 1e-12);
 
