@@ -24,6 +24,7 @@ public sealed class SceneRun
     private readonly List<StageTime> earlierTimes;
     private readonly Stopwatch sinceDigest = new();
     private readonly FrameCollector collector = new();
+    private int notedWarnings;
 
     private SceneRun(Scene scene, Shot shot, ResultFolder folder, RunSetup setup, IRunObserver? observer, StageClock clock)
     {
@@ -36,6 +37,8 @@ public sealed class SceneRun
         checkpoints = new(folder, shot.Frames, new(scene), clock);
         queue = new(clock);
         earlierTimes = setup.EarlierTimes;
+        // An earlier run's are replaced at the first chance.
+        notedWarnings = RunDigest.WarningsIn(folder.Record) is null ? 0 : -1;
     }
 
     private RunRecord Record => setup.Record;
@@ -190,7 +193,18 @@ public sealed class SceneRun
         var digest = new RunDigest(scene, Record, folder, shot.IsZUp, setup.Writer?.Inputs ?? [], IsComplete);
         digest.Notes.AddRange(setup.Inputs.NewNotes(Record.Frame));
         digest.Notes.AddRange(TimesNote());
+        digest.Notes.AddRange(WarningsNote());
         return digest;
+    }
+
+    // Within a run, warnings are only ever added.
+    private List<string> WarningsNote()
+    {
+        var warnings = Record.AllWarnings;
+        if (warnings.Count == notedWarnings)
+            return [];
+        notedWarnings = warnings.Count;
+        return [RunDigest.WarningsLine(warnings)];
     }
 
     private List<string> TimesNote() => setup.WritesFrames
@@ -209,7 +223,7 @@ public sealed class SceneRun
                 observer?.Warned(warning);
             }
         }
-        folder.Append(TimesNote());
+        folder.Append([.. TimesNote(), .. WarningsNote()]);
         RunDigest.WriteReport(scene, Record, folder);
     }
 

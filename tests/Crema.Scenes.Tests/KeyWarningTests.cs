@@ -51,6 +51,52 @@ public sealed class KeyWarningTests : IDisposable
         Assert.DoesNotContain("viscosity has no effect", File.ReadAllText(bench["out/report.html"]));
     }
 
+    [Theory]
+    [InlineData("surface.particle_radius=0.1")]
+    [InlineData("surface.smoothing=2")]
+    [InlineData("surface.velocity_scale=3")]
+    [InlineData("flow.noise=1")]
+    [InlineData("flow.gravity=[0, -1, 0]")]
+    [InlineData("fields.ink.conserve=false")]
+    public void A_key_without_effect_may_come_and_go_between_resumes(string idle)
+    {
+        bench.Run("whole");
+        bench.Run("out", "--frames", "1-1", "--set", idle);
+        Assert.Equal([Viscosity], Warnings(bench.Run("out", "--frames", "1-2", "--resume")));
+        bench.Run("out", "--resume", "--set", idle);
+        Assert.Equal([Viscosity], Warnings(bench.Run("out", "--resume")));
+        Assert.Equal(bench.Contents("whole"), bench.Contents("out"));
+    }
+
+    [Fact]
+    public void A_key_of_the_surface_that_has_an_effect_still_cannot_go()
+    {
+        bench.Run("out", "--frames", "1-1", "--set", "surface.crease_angle=5");
+        Assert.Contains("surface.crease_angle was 5", bench.Refusal("out", "--resume"));
+    }
+
+    [Fact]
+    public void Velocities_that_are_scaled_to_nothing_are_a_change()
+    {
+        using var liquid = new Workbench(Prescribed.Replace("cache/blob_####.obj", "drop_#.csv"));
+        for (int frame = 1; frame <= 2; frame++)
+            liquid.Write($"drop_{frame}.csv", "x,y,z,vx,vy,vz\n0,0,0,1,0,0\n1,0,0,1,0,0\n");
+        Assert.DoesNotContain("velocity_scale", liquid.Run("out", "--frames", "1-1", "--set", "surface.velocity_scale=0"));
+        liquid.Run("other", "--frames", "1-1");
+        Assert.Contains("surface.velocity_scale", liquid.Refusal("other", "--resume", "--set", "surface.velocity_scale=0"));
+    }
+
+    [Fact]
+    public void The_report_keeps_its_warnings_when_pictures_are_drawn_later()
+    {
+        bench.Refusal("out", "--set", "output.checkpoint_interval=1", "--set", "fields.ink.reaction=sqrt(0.06 - t)");
+        Workbench.Expect(0, "render", bench["out"]);
+        string report = File.ReadAllText(bench["out/report.html"]);
+        Assert.Contains("png/shot.0001.png", report);
+        Assert.Equal(1, report.AsSpan().Count("flow.viscosity has no effect"));
+        Assert.Contains("The run failed.", report);
+    }
+
     [Fact]
     public void An_override_that_makes_a_field_is_told_the_nearest_name()
     {

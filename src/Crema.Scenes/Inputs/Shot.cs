@@ -72,6 +72,8 @@ internal sealed class Shot
 
     public double Fps { get; }
 
+    public double VelocityScale => SurfaceKeys.Reading(table).VelocityScale;
+
     public bool IsZUp { get; }
 
     /// <summary>What the format alone suggests.</summary>

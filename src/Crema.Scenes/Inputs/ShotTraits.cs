@@ -22,8 +22,11 @@ internal sealed class ShotTraits(Shot shot)
     public bool KeepsTriangles => keepsTriangles ??= Sample().Any(frame => shot.Caches.All(cache =>
         cache.TryRead(frame) is Mesh before && cache.TryRead(frame + 1) is Mesh after && HaveSameTriangles(before, after)));
 
-    /// <summary>Zeros do not count, since some exporters write them for velocities that they do not have.</summary>
-    public bool HasVelocities => hasVelocities ??= Sample().Any(frame => shot.Caches.Any(cache => cache.TryRead(frame) switch
+    /// <summary>False if the files are known to have no velocities. A scale of 0 hides them.</summary>
+    public bool MayHaveVelocities => shot.VelocityScale == 0 || HasVelocities;
+
+    // Zeros do not count, since some exporters write them for velocities that they do not have.
+    private bool HasVelocities => hasVelocities ??= Sample().Any(frame => shot.Caches.Any(cache => cache.TryRead(frame) switch
     {
         Mesh mesh => mesh.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero),
         ParticleSet particles => particles.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero),

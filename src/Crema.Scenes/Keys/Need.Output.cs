@@ -56,11 +56,12 @@ internal sealed partial record Need
         (_, camera) => camera["position"] is not null);
 
     private static Need LookOf(string name) => new($"the \"{name}\" look", (use, table) => Colors.Lack(use, table)
-        ?? (NameOf(use.Look) is var chosen && chosen == name ? null
+        ?? (NameOf(use.Look) is not { } chosen || chosen == name ? null
             : $"it is for the look \"{name}\", and the look is \"{chosen}\". Set render.look to change that"));
 
-    private static string NameOf(SceneLook? look) => look?.Chosen switch
+    private static string? NameOf(SceneLook? look) => look?.Chosen switch
     {
+        null => null,
         ColorLook => "color",
         ColorMapLook => "colormap",
         ThinFilmLook => "thin_film",

@@ -46,7 +46,7 @@ internal sealed partial record Need
     public static Need Velocities { get; } = new("velocities in files that are new in every frame", (use, table) =>
         use.ReadsOtherMesh ? null
         : NewInEveryFrame.Lack(use, table) ?? Motion.Lack(use, table)
-            ?? (use.Shot is { Traits.HasVelocities: false } ? "the files have no velocities" : null));
+            ?? (use.Shot is { Traits.MayHaveVelocities: false } ? "the files have no velocities" : null));
 
     public static Need Edges { get; } = new("an open mesh or a `region`", "the surface is closed and has no region",
         (use, _) => use.Scene.Settings.Region is null && use.Shot is { Traits.MayBeOpen: false });

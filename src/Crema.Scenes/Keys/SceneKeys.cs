@@ -81,7 +81,7 @@ internal static partial class SceneKeys
 
     private static TableRule Grid() => new(
         new("voxel_size", Positive, "1/200 of the animation's longest side", "The side of a voxel.") { IsFixed = true },
-        new("substeps", new NumberRule(1, SimulationSettings.MaxSubsteps) { IsWhole = true }, "chosen each frame from the speeds",
+        new("substeps", new NumberRule(1, SimulationSettings.MaxSubsteps) { IsWhole = true }, "chosen each frame, up to 256",
             "Steps a frame."),
         new("interpolation", new ChoiceRule("nearest", "linear", "quadratic", "cubic"), "\"cubic\"",
             "How values are read between voxels. The lower orders blur.")

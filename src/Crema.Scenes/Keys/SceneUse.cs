@@ -24,7 +24,7 @@ internal enum Work
 /// <param name="Scene">The scene.</param>
 /// <param name="Work">What the command can do. A run does as much of it as the scene asks for.</param>
 /// <param name="Shot">The surface, if the command has opened it.</param>
-/// <param name="Look">The look; null if no frame files are written.</param>
+/// <param name="Look">The look; null if no frame files are written, or if it is not known.</param>
 internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? Look)
 {
     public OutputPlan Plan { get; } = new(Scene);

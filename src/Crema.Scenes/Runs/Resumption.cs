@@ -21,7 +21,7 @@ internal sealed record Resumption(RunHistory History, int Frame, bool IsBranch, 
     {
         var latest = history.Latest.Record;
         string folder = history.Files.Folder;
-        var changes = SceneChanges.Between(history.SceneOf(history.Latest), scene);
+        var changes = SceneChanges.Between(history.SceneOf(history.Latest), scene, shot);
         if (shot.Frames.First != latest.FirstFrame)
         {
             throw new InputException(
@@ -45,7 +45,7 @@ internal sealed record Resumption(RunHistory History, int Frame, bool IsBranch, 
         var earlier = history.LastGood(frame) is { } there && there.Record.Frame == frame
             ? history.SceneOf(there)
             : history.RequiredSceneAt(frame);
-        return new(history, frame, IsBranch: true, SceneChanges.Between(earlier, scene));
+        return new(history, frame, IsBranch: true, SceneChanges.Between(earlier, scene, shot));
     }
 
     private static void CheckDone(RunHistory history, int frame, Shot shot)

@@ -7,6 +7,9 @@ namespace Crema.Scenes.Runs;
 /// <summary>The files that describe a run as a whole, as they stand at one frame.</summary>
 internal sealed class RunDigest
 {
+    // The note in a folder's record that has the report's warnings. A checkpoint lacks those about keys, and why a run ended.
+    private const string WarningsKey = "warnings";
+
     private readonly ResultFolder folder;
     private readonly string statistics;
 
@@ -30,6 +33,14 @@ internal sealed class RunDigest
 
     /// <summary>Lines for the folder's record that go with it.</summary>
     public List<string> Notes { get; } = [];
+
+    /// <summary>The line for a folder's record that keeps a run's warnings for a later report.</summary>
+    public static string WarningsLine(IReadOnlyList<string> warnings) =>
+        FolderRecord.NoteLine(WarningsKey, warnings.Count == 0 ? "" : string.Join('|', warnings.Select(Uri.EscapeDataString)));
+
+    /// <summary>The warnings that a folder's record keeps; null if it has none.</summary>
+    public static string[]? WarningsIn(FolderRecord record) =>
+        record.Notes.TryGetValue(WarningsKey, out string? note) ? [.. note.Split('|').Select(Uri.UnescapeDataString)] : null;
 
     /// <summary>Writes <c>report.html</c>, with the pictures and the movie that are in the folder.</summary>
     public static void WriteReport(Scene scene, RunRecord record, ResultFolder folder)
@@ -55,7 +66,7 @@ internal sealed class RunDigest
             ],
             Plots = Plots(record.Statistics),
             StageTimes = stages,
-            Warnings = record.AllWarnings,
+            Warnings = WarningsIn(folder.Record) ?? record.AllWarnings,
             SceneText = scene.Text.TrimEnd() + "\n" + string.Concat(scene.Overrides.Select(change => $"\n# --set {change}")),
             Files = File.Exists(folder[movie]) ? [ResultNames.Statistics, movie] : [ResultNames.Statistics],
         };

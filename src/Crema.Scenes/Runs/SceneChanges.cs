@@ -1,3 +1,4 @@
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Toml;
 using Crema.Settings;
@@ -8,16 +9,23 @@ namespace Crema.Scenes.Runs;
 internal sealed class SceneChanges
 {
     private readonly List<string> changes = [];
+    private readonly Scene earlier;
     private readonly Scene scene;
+    private readonly Shot shot;
 
-    private SceneChanges(Scene scene) => this.scene = scene;
-
-    /// <summary>Words for each setting that differs.</summary>
-    /// <exception cref="InputException">One of them cannot carry over.</exception>
-    public static List<string> Between(Scene earlier, Scene scene)
+    private SceneChanges(Scene earlier, Scene scene, Shot shot)
     {
-        var comparison = new SceneChanges(scene);
-        comparison.CompareFields(earlier);
+        this.earlier = earlier;
+        this.scene = scene;
+        this.shot = shot;
+    }
+
+    /// <summary>Words for each setting that differs, but for those that have no effect in either scene.</summary>
+    /// <exception cref="InputException">One of them cannot carry over.</exception>
+    public static List<string> Between(Scene earlier, Scene scene, Shot shot)
+    {
+        var comparison = new SceneChanges(earlier, scene, shot);
+        comparison.CompareFields();
         comparison.Compare("", SceneKeys.Root, earlier.Root, scene.Root, isFixed: false);
         return comparison.changes;
     }
@@ -26,7 +34,7 @@ internal sealed class SceneChanges
         $"{key?.Origin ?? scene.Path}: {change}, which cannot carry over from a checkpoint. "
         + "Change it back, or start anew with --overwrite or in another folder.");
 
-    private void CompareFields(Scene earlier)
+    private void CompareFields()
     {
         static string Sort(FieldSettings field) => field.WaveSpeed is null ? field.Kind.ToString().ToLowerInvariant() : "wave";
         static string Shape(FieldSettings? field) =>
@@ -46,6 +54,10 @@ internal sealed class SceneChanges
                 $"flow.model was {earlier.Settings.Flow.Model} and is now {scene.Settings.Flow.Model}");
     }
 
+    // The shot serves both scenes: where they would give different ones, a key that has an effect differs too.
+    private bool HasNoEffect(Key key, Scene owner, SceneValue table) =>
+        key.Needs.Any(need => need.Lack(new(owner, Work.All, shot, null), table) is not null);
+
     private void Compare(string prefix, TableRule rule, SceneValue? before, SceneValue? now, bool isFixed)
     {
         foreach (var key in rule.Keys)
@@ -54,6 +66,9 @@ internal sealed class SceneChanges
             // These are compared by what they come to: the frames, the files' contents, the rate and the size in force.
             if (path is "version" or "surface.frames" or "surface.file" or "surface.fps" or "grid.voxel_size" or "output.folder"
                 or "output.name")
+                continue;
+            if (key.Needs.Count > 0 && old?.ToString() != value?.ToString()
+                && (old is null || HasNoEffect(key, earlier, before!)) && (value is null || HasNoEffect(key, scene, now!)))
                 continue;
             if (key.Rule is TableRule table)
                 Compare(path + ".", table, old, value, isFixed || key.IsFixed);
