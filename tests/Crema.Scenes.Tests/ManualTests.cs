@@ -90,6 +90,18 @@ public partial class ManualTests
         Assert.All(limits, limit => Assert.Contains(FormattableString.Invariant($"| {limit.Row} | {limit.Limit:N0} |"), page));
     }
 
+    [Fact]
+    public void Every_source_file_that_the_manual_names_is_there()
+    {
+        var sources = ((string[])["src", "tests"]).SelectMany(folder =>
+            Directory.GetFiles(Path.Combine(TestEnvironment.Repository, folder), "*.cs", SearchOption.AllDirectories))
+            .Select(path => path.Replace('\\', '/')).ToList();
+        var named = Directory.GetFiles(PathOf(""), "*.md").SelectMany(page => SourceFile().Matches(File.ReadAllText(page)))
+            .Select(match => match.Groups[1].Value).ToList();
+        Assert.NotEmpty(named);
+        Assert.All(named, name => Assert.Contains(sources, path => path.EndsWith($"/{name}", StringComparison.Ordinal)));
+    }
+
     private static string PathOf(string name) => Path.Combine(TestEnvironment.Repository, "docs", name);
 
     private static string Page(string name) => File.ReadAllText(PathOf(name)).ReplaceLineEndings("\n");
@@ -108,4 +120,7 @@ public partial class ManualTests
 
     [GeneratedRegex(@"<!-- from the code: (\w+) -->\n(\|.*\n)*")]
     private static partial Regex Generated();
+
+    [GeneratedRegex(@"`([\w/.]+\.cs)`")]
+    private static partial Regex SourceFile();
 }
