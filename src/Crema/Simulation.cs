@@ -81,7 +81,7 @@ public sealed class Simulation
         warnings.Clear();
         watch.Histories.Clear();
         Film.Notices.Clear();
-        Film.InitialOrder.Cycles.ForEach(Film.Notices.Add);
+        Film.InitialOrder.Warnings.ForEach(Film.Notices.Add);
         Film.BuildBand(0, 0);
         using (Film.Timer.Measure("start"))
             InitialState.Fill(Film, 0);

@@ -27,8 +27,8 @@ internal sealed class InitialOrder
 
     public Step[] Steps { get; }
 
-    /// <summary>A message for each set of values that read each other.</summary>
-    public List<string> Cycles { get; } = [];
+    /// <summary>A message for each set of values that read each other, and for each that reads what is not yet known.</summary>
+    public List<string> Warnings { get; } = [];
 
     private void Visit(Step step)
     {
@@ -46,6 +46,8 @@ internal sealed class InitialOrder
             {
                 if (variable.IsState)
                     Visit(StepOf(variable.Source!));
+                else if (film.Acceleration?.ToArray().Contains(variable.Source) == true)
+                    ReportAcceleration(step);
             }
         }
         path.RemoveAt(path.Count - 1);
@@ -68,8 +70,23 @@ internal sealed class InitialOrder
         string chain = string.Join(", which reads ", [.. names[1..], names[0]]);
         string message = $"The initial values form a cycle: {names[0]} reads {chain}. "
             + $"So {names[^1]} starts as if {names[0]} were 0. Give one of them a value of its own.";
-        if (!Cycles.Contains(message))
-            Cycles.Add(message);
+        Warn(message);
+    }
+
+    // A prescribed flow and a field with a period read it again later.
+    private void ReportAcceleration(Step step)
+    {
+        if (step.Field is null ? film.Settings.Flow.Model == FlowModel.Fluid : step.Field.Settings.Reset is null)
+        {
+            Warn($"The initial value of '{step.Field?.Name ?? SettingsCheck.FlowName}' reads the surface's acceleration, which "
+                + "is known only after a step, so it reads 0. Read it in an exchange or a force.");
+        }
+    }
+
+    private void Warn(string message)
+    {
+        if (!Warnings.Contains(message))
+            Warnings.Add(message);
     }
 
     /// <summary>One component of a field, or with no field the flow.</summary>

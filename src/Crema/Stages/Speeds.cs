@@ -23,12 +23,10 @@ internal static class Speeds
 
     /// <summary>
     /// The peak in a frame of the tangential part of three formulas, less the surface's velocity if it is relative. They are read
-    /// at the frame's middle and end, and wherever their changes in time peak.
+    /// at the frame's middle and end, wherever their changes in time peak, and with the fields as they will be by then.
     /// </summary>
     public static double PeakOf(Film film, ReadOnlySpan<BoundFormula> formulas, Substep frame, bool isRelative)
     {
-        using var scratch = film.Band.Scratch.Open();
-        var values = scratch.Vector(film.Band.Grid);
         Span<double> times = stackalloc double[8];
         times[0] = frame.End;
         int count = 1;
@@ -45,13 +43,24 @@ internal static class Speeds
         }
         double peak = 0;
         foreach (double time in times[..count])
-        {
-            // The band is not yet where it will be then, so a value that is not finite here need be no fault.
-            for (int axis = 0; axis < 3; axis++)
-                formulas[axis].Fill(values.Component(axis), time, mustBeFinite: false);
-            peak = Math.Max(peak, Typical(film, new Squares(film, values, true, isRelative)));
-        }
+            peak = Math.Max(peak, At(film, formulas, time, isRelative));
+
+        using var scratch = film.Band.Scratch.Open();
+        if (FieldForecast.Begin(film, formulas, frame, scratch) is not { } present)
+            return peak;
+        peak = Math.Max(peak, At(film, formulas, frame.End, isRelative));
+        FieldForecast.Exchange(present);
         return peak;
+    }
+
+    private static double At(Film film, ReadOnlySpan<BoundFormula> formulas, double time, bool isRelative)
+    {
+        using var scratch = film.Band.Scratch.Open();
+        var values = scratch.Vector(film.Band.Grid);
+        // The band is not yet where it will be then, so a value that is not finite here need be no fault.
+        for (int axis = 0; axis < 3; axis++)
+            formulas[axis].Fill(values.Component(axis), time, mustBeFinite: false);
+        return Typical(film, new Squares(film, values, true, isRelative));
     }
 
     private static double Typical(Film film, Squares kernel)

@@ -21,6 +21,10 @@ internal sealed class WaveStage : SplitStage, IPacedStage
 
     private const int MostSteps = 1000;
 
+    // A stiffness that changes with the height is measured anew after this many radians, and at most so often in a part.
+    private const double RadiansPerStretch = 1;
+    private const int MostStretches = 64;
+
     // Once waves have crossed more voxels than this, the height is too uneven across the band for its defect to be known.
     private const double VoxelsPerExtension = 4 * Courant;
 
@@ -63,11 +67,57 @@ internal sealed class WaveStage : SplitStage, IPacedStage
             int parts = 1;
             foreach (var wave in group)
                 parts = wave.Forcing is null ? parts : Math.Max(parts, film.SamplesInTime([wave.Forcing], start, duration));
-            int steps = (CountSteps(film, group, start, duration) + parts - 1) / parts;
             double unextended = isExtended ? 0 : double.PositiveInfinity;
             for (int part = 0; part < parts; part++)
-                Advance(film, group, start + part * duration / parts, duration / parts, steps, ref unextended);
+                AdvanceInStretches(film, group, start + part * duration / parts, duration / parts, parts, ref unextended);
         }
+    }
+
+    /// <summary>
+    /// A reaction such as -f³ is soft near 0, and steps chosen there would overshoot where it is stiff, with ever more energy. So
+    /// a stretch of equal steps is halved until it is short, or as stiff at its end as at its start, as it is under a linear one.
+    /// </summary>
+    private void AdvanceInStretches(Film film, Wave[] group, double start, double duration, int parts, ref double unextended)
+    {
+        bool readsHeights = Array.Exists(group, wave => wave.ReadsHeights);
+        for (int done = 0, length; done < MostStretches; done += length)
+        {
+            double from = start + duration * done / MostStretches;
+            double span, forSpeed, forStiffness;
+            for (length = MostStretches - done; ; length /= 2)
+            {
+                span = duration * length / MostStretches;
+                (forSpeed, forStiffness) = StepsOf(film, group, from + span / 2, span);
+                double atEnd = readsHeights ? StiffStepsAtEnd(film, group, from + span / 2, span) : forStiffness;
+                bool isLinear = Math.Abs(atEnd - forStiffness) <= 0.01 * forStiffness;
+                forStiffness = Math.Max(forStiffness, atEnd);
+                if (isLinear || forStiffness * RadiansPerStep <= RadiansPerStretch || length == 1)
+                    break;
+            }
+            int steps = (CountSteps(film, group, forSpeed * parts, forStiffness * parts) + parts - 1) / parts;
+            Advance(film, group, from, span, steps, ref unextended);
+        }
+    }
+
+    /// <summary>The steps that a span would need at the heights to which the present rates and reactions lead in it.</summary>
+    private double StiffStepsAtEnd(Film film, Wave[] group, double time, double span)
+    {
+        using var scratch = film.Band.Scratch.Open();
+        var force = scratch.Scalar(film.Band.Grid);
+        foreach (var wave in group)
+        {
+            wave.Spare = scratch.Scalar(film.Band.Grid);
+            wave.Spare.CopyFrom(wave.Height);
+            FieldForecast.Extrapolate(film, wave.Spare, wave.Rate, span);
+            if (wave.Forcing is null)
+                continue;
+            wave.Forcing.Fill(force, time, mustBeFinite: false);
+            FieldForecast.Extrapolate(film, wave.Spare, force, span * span / 2);
+        }
+        Array.ForEach(group, static wave => wave.Height.Swap(wave.Spare!));
+        double steps = StepsOf(film, group, time, span).ForStiffness;
+        Array.ForEach(group, static wave => wave.Height.Swap(wave.Spare!));
+        return steps;
     }
 
     /// <summary>A rate's mean must survive the extension, or the whole surface would rise for ever after.</summary>
@@ -104,9 +154,8 @@ internal sealed class WaveStage : SplitStage, IPacedStage
         return (Math.Sqrt(speed * speed + fastestSpatial / 6) * duration / Courant, frequency * duration / RadiansPerStep);
     }
 
-    private int CountSteps(Film film, Wave[] group, double start, double duration)
+    private static int CountSteps(Film film, Wave[] group, double forSpeed, double forStiffness)
     {
-        var (forSpeed, forStiffness) = StepsOf(film, group, start, duration);
         string name = group[0].Field.Name;
         if (forSpeed > MostSteps)
         {
@@ -172,6 +221,9 @@ internal sealed class WaveStage : SplitStage, IPacedStage
         public int Component => component;
 
         public ScalarField Height => owner.Values[component];
+
+        /// <summary>Takes turns with the height while a forecast is read.</summary>
+        public ScalarField? Spare { get; set; }
 
         public ScalarField Rate => owner.Rates[component];
 

@@ -64,6 +64,20 @@ public class InitialValueTests
         Assert.Equal([start, first, second], [Peak(5), Peak(6), Peak(7)]);
     }
 
+    [Fact]
+    public void A_period_that_ends_within_a_frame_ends_on_time()
+    {
+        var field = Field("1") with { Reset = new(0.3, 0), Reaction = Parsed("-5 * f") };
+        var trial = new Trial(new SphereSurface(), new() { VoxelSize = 0.25, Fields = [field] });
+        // 1% of the period at the rate 5 is 1.5% of the value.
+        foreach (double time in Enumerable.Range(1, 20).Select(frame => frame / 24.0))
+            Assert.Equal(Math.Exp(-5 * (time % 0.3)), trial.RunTo(time).Simulation.Statistics.Fields[0].Max, 0.015);
+    }
+
+    [Fact]
+    public void An_acceleration_that_is_not_yet_known_is_named() => Assert.Contains(
+        "'f' reads the surface's acceleration", Assert.Single(Start(Field("ax + ay")).Simulation.Warnings).Message);
+
     private static Trial Start(params FieldSettings[] fields) =>
         new(new SphereSurface(), Grid(4) with { Fps = 4, Fields = fields });
 }

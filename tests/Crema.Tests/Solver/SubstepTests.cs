@@ -66,6 +66,29 @@ public class SubstepTests
     }
 
     [Fact]
+    public void A_wave_on_a_hardening_spring_keeps_its_phase()
+    {
+        // f'' = -k f³ from rest at 1 is Jacobi's cn(√k t) of modulus 1/√2, whose half period is 3.70815. Each frame has three.
+        string reaction = FormattableString.Invariant($"-{Math.Pow(3 * 3.70815 / Frame, 2)} * f^3");
+        var trial = Run(Coarse(Field("1") with { WaveSpeed = 0.1, Reaction = Parsed(reaction) }), 3 * Frame);
+        Assert.Equal(-1, Value(trial), 0.02);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_flow_that_reads_a_growing_field_is_followed(bool isExchange)
+    {
+        var flow = new FlowSettings { Model = FlowModel.Prescribed, Velocity = Parsed("-y * spin", "x * spin", "0") };
+        FieldSettings spin = isExchange
+            ? new("spin") { Exchanges = [new(Parsed("2e6"), Parsed("1e-3")[0])] }
+            : new("spin") { Reaction = Parsed("2000") };
+        var trial = Run(new() { VoxelSize = 0.05, Flow = flow, Fields = [Field("x"), spin] }, Frame);
+        // An exchange acts after the transport, so the film lags as it does under a force.
+        Assert.InRange(trial.FieldError(p => p.TurnedAboutZ(-1000 * Frame * Frame).X), 0, isExchange ? 0.05 + 0.02 : 0.02);
+    }
+
+    [Fact]
     public void Waves_that_pull_on_each_other_keep_their_phase()
     {
         var trial = Run(Coarse(Field("1") with { WaveSpeed = 0.1, Reaction = Parsed("5000 * (g - f)") },
