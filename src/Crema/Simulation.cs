@@ -59,7 +59,8 @@ public sealed class Simulation
     public IReadOnlyList<SimulationWarning> Warnings => warnings;
 
     /// <summary>
-    /// The time spent so far in each stage, and in reading the <c>surface</c>, building the <c>band</c> and <c>results</c>.
+    /// The time spent so far in each stage, and in reading the <c>surface</c>, building the <c>band</c>, renewing the
+    /// <c>detail</c> and <c>results</c>.
     /// </summary>
     public IReadOnlyDictionary<string, TimeSpan> StageTimes => Film.Timer.Times;
 
@@ -68,7 +69,8 @@ public sealed class Simulation
     {
         // The floats of a slot: the band and its weights, the velocity and what the stages borrow; and the pressure's solver.
         int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + settings.Inputs.Count
-            + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2));
+            + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
+            + FilmDetail.FloatsPerSlot(settings);
         return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.4;
     }
 
@@ -85,6 +87,7 @@ public sealed class Simulation
         Film.BuildBand(0, 0);
         using (Film.Timer.Measure("start"))
             InitialState.Fill(Film, 0);
+        Film.Detail?.Start();
         Finish(default, null);
     }
 
@@ -100,6 +103,7 @@ public sealed class Simulation
         int count;
         using (Film.Timer.Measure("transport"))
             count = substeps.For(stages, SubstepAt(0, 1));
+        Film.Detail?.BeginFrame(SubstepAt(0, 1), count);
         foreach (var stage in stages)
         {
             using (Film.Timer.Measure(stage.Name))
@@ -113,6 +117,7 @@ public sealed class Simulation
                 using (Film.Timer.Measure(stage.Name))
                     stage.Apply(Film, SubstepAt(index, count));
             }
+            Film.Detail?.EndSubstep(SubstepAt(index, count));
         }
         Finish(new(Frame + 1, count, SubstepAt(count - 1, count).Duration), before);
     }
@@ -122,6 +127,9 @@ public sealed class Simulation
     /// and <see cref="SimulationSettings.Inputs"/>.
     /// </summary>
     public Mesh ExtractMesh() => Result(meshes.Extract);
+
+    /// <summary>The same with <see cref="SimulationSettings.Detail"/> times as many vertices along each direction.</summary>
+    public Mesh ExtractDetailedMesh() => Result(meshes.ExtractDetailed);
 
     /// <summary>
     /// A mesh of your own with the attributes of <see cref="ExtractMesh"/>, taken from the nearest point of the surface.
@@ -133,18 +141,22 @@ public sealed class Simulation
     /// </summary>
     public VoxelSnapshot ExtractVoxels() => Result(() => VoxelExtractor.Extract(Film));
 
+    /// <summary>The same on a band of voxels that are <see cref="SimulationSettings.Detail"/> times smaller.</summary>
+    public VoxelSnapshot ExtractDetailedVoxels() => Result(() => VoxelExtractor.ExtractDetailed(Film));
+
     /// <summary>
     /// Writes all that is needed to go on from this frame with the same results, in a format that later releases read.
     /// </summary>
     public void SaveState(Stream stream)
     {
         _ = Statistics;
+        using var threads = Workers.Use(Film.Settings.Threads);
         SavedState.Write(stream, Film, progress, watch);
     }
 
     /// <summary>
     /// Goes on from a saved state. The surface, the voxel size and the frame rate must be as they were; other settings may
-    /// differ. Fields are matched by name, and new ones start from their initial values.
+    /// differ, the detail too. Fields are matched by name, and new ones start from their initial values.
     /// </summary>
     /// <exception cref="InputException">The state is damaged, or does not fit the settings.</exception>
     public void LoadState(Stream stream)
@@ -155,6 +167,9 @@ public sealed class Simulation
         progress = SavedState.Read(stream, Film, watch);
         statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
     }
+
+    /// <summary>The fields' detail in this frame, which further frames do not change; null if no field has any.</summary>
+    internal DetailSnapshot? SnapshotDetail() => Result(() => DetailSnapshot.CopyOf(Film));
 
     private Substep SubstepAt(int index, int count) => new(
         (Frame + (double)index / count) / Film.Settings.Fps, (Frame + (index + 1.0) / count) / Film.Settings.Fps,

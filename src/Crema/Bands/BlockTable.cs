@@ -28,6 +28,18 @@ internal sealed class BlockTable
         Count = 0;
     }
 
+    public void CopyFrom(BlockTable other)
+    {
+        if (blocks.Length != other.blocks.Length)
+        {
+            blocks = new Int3[other.blocks.Length];
+            slots = new int[other.slots.Length];
+        }
+        other.blocks.CopyTo(blocks, 0);
+        other.slots.CopyTo(slots, 0);
+        Count = other.Count;
+    }
+
     /// <summary>The block's number, or -1.</summary>
     [MethodImpl(Inline)] public int Find(Int3 block) => SlotOf(block) - 1;
 

@@ -30,7 +30,7 @@ internal sealed unsafe class Interpolator
     private readonly LaneArray memory = new(sizeof(Workspace) / sizeof(CacheLine));
     private readonly Workspace* work;
 
-    private Interpolator()
+    public Interpolator()
     {
         work = (Workspace*)memory.Lines;
         *work = default;
@@ -86,6 +86,37 @@ internal sealed unsafe class Interpolator
             }
         }
         return lanes & ~FinishLinear<V>(lanes);
+    }
+
+    /// <summary>
+    /// Cubic interpolation with no limiter, for what is smooth. A NaN in any channel but the first comes through. Returns the
+    /// lanes that lack a voxel; their results, and those of idle lanes, mean nothing.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public int SampleSmooth<V>(in SampleSource source, int lanes) where V : unmanaged, ILanes<V>
+    {
+        var w = work;
+        Locate<V>(below: 1);
+        Weigh<V>(isQuadratic: false);
+        for (int pending = lanes; pending != 0;)
+        {
+            float* tile = NextTile<V>(source, pending, out int group);
+            for (pending &= ~group; group != 0; group &= group - 1)
+            {
+                nint lane = BitOperations.TrailingZeroCount(group);
+                SumRows<V>(tile + ((int*)&w->Starts)[lane], w, lane);
+            }
+        }
+        return lanes & ~SumColumns<V>(lanes);
+    }
+
+    /// <summary>The lowest of the 4³ voxels around one lane's point, in a tile. It is valid until the next call.</summary>
+    [MethodImpl(Inline)]
+    public float* StencilOf<V>(in SampleSource source, int lane) where V : unmanaged, ILanes<V>
+    {
+        var first = Points.Cell(lane) + new Int3(-1, -1, -1);
+        return tiles.Get<V>(source, new(first.X >> 3, first.Y >> 3, first.Z >> 3))
+            + (first.X & 7) * StrideX + (first.Y & 7) * StrideY + (first.Z & 7) * StrideZ;
     }
 
     [MethodImpl(Hot)]
@@ -296,10 +327,7 @@ internal sealed unsafe class Interpolator
         for (; lanes != 0; lanes &= lanes - 1)
         {
             int lane = BitOperations.TrailingZeroCount(lanes);
-            var first = Points.Cell(lane) + new Int3(-1, -1, -1);
-            float* start = tiles.Get<V>(source, new(first.X >> 3, first.Y >> 3, first.Z >> 3))
-                + (first.X & 7) * StrideX + (first.Y & 7) * StrideY + (first.Z & 7) * StrideZ;
-            if (!PartialStencil.TryInterpolate(start, Points.Fractions[lane], out var value))
+            if (!PartialStencil.TryInterpolate(StencilOf<V>(source, lane), Points.Fractions[lane], out var value))
                 lost |= 1 << lane;
             for (int channel = 0; channel < FieldGroup.Capacity; channel++)
                 this[channel][lane] = value[channel];

@@ -62,6 +62,20 @@ internal sealed class PacketGrid
         Actives = new ushort[packets.Length];
     }
 
+    public bool HasSameVoxels(PacketGrid other) => Count == other.Count
+        && Enumerable.Range(1, Count - 1).All(p => packets[p].Origin == other[p].Origin && packets[p].Active == other[p].Active);
+
+    /// <summary>Takes on another grid's voxels, under the same numbers.</summary>
+    public PacketGrid CopyFrom(PacketGrid other)
+    {
+        Table.CopyFrom(other.Table);
+        other.Blocks.Span.CopyTo(Blocks.Resize(other.Blocks.Length));
+        Reserve(Count = other.Count);
+        Array.Copy(other.packets, packets, Count);
+        Array.Copy(other.Actives, Actives, Count);
+        return this;
+    }
+
     /// <summary>Gives each packet its place and its neighbours.</summary>
     public void Link(int count)
     {

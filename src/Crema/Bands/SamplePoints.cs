@@ -64,6 +64,65 @@ internal struct SamplePoints
             Split(lane, Cells.Load<V>(lane), Fractions.Load<V>(lane) + offsets.Load<V>(lane));
     }
 
+    /// <summary>Other places, with a multiple of offsets in voxels added.</summary>
+    [MethodImpl(Hot)]
+    public void SetBeside<V>(ref SamplePoints places, ref CacheLine3 offsets, ref CacheLine scale) where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            Split(lane, places.Cells.Load<V>(lane),
+                places.Fractions.Load<V>(lane).Plus(offsets.Load<V>(lane), scale.Part<V>(lane)));
+        }
+    }
+
+    /// <summary>
+    /// The same places as others, in a grid that cuts each of their voxels into a number of parts along each axis. There,
+    /// place c is at c · parts + (parts - 1)/2.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public void SetRefined<V>(ref SamplePoints coarse, int parts) where V : unmanaged, ILanes<V>
+    {
+        V factor = V.Int32(parts), middle = (parts - 1) / 2f;
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            var cells = coarse.Cells.Load<V>(lane);
+            cells = new(V.MultiplyInt32(cells.X, factor), V.MultiplyInt32(cells.Y, factor), V.MultiplyInt32(cells.Z, factor));
+            Split(lane, cells, new Lanes3<V>(middle, middle, middle).Plus(coarse.Fractions.Load<V>(lane), parts));
+        }
+    }
+
+    /// <summary>The inverse of <see cref="SetRefined"/>, for the voxels of a fine packet, given its lowest.</summary>
+    [MethodImpl(Hot)]
+    public void SetCoarsened<V>(Int3 origin, int parts) where V : unmanaged, ILanes<V>
+    {
+        var cell = new Int3(origin.X / parts, origin.Y / parts, origin.Z / parts);
+        Lanes3<V> rest = new Vector3(origin.X % parts, origin.Y % parts, origin.Z % parts) - new Vector3((parts - 1) / 2f);
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            Split(lane, new(V.Int32(cell.X), V.Int32(cell.Y), V.Int32(cell.Z)),
+                (Packet.OffsetsOfLanes<V>(lane) + rest) * (1f / parts));
+        }
+    }
+
+    /// <summary>One lane's place, from a point in voxels. One that no grid can reach gets a place that none does.</summary>
+    [MethodImpl(Inline)]
+    public void Set(int lane, Vector3d point)
+    {
+        var cell = CellOf(point, out var fraction);
+        Set(lane, cell, fraction);
+    }
+
+    /// <summary>The voxel below a point in voxels, and how far the point is beyond that.</summary>
+    [MethodImpl(Inline)]
+    public static Int3 CellOf(Vector3d point, out Vector3 fraction)
+    {
+        var limit = new Vector3d(BlockTable.VoxelLimit, BlockTable.VoxelLimit, BlockTable.VoxelLimit);
+        var at = point.IsFinite ? Vector3d.Min(Vector3d.Max(point, -limit), limit) : limit;
+        var whole = new Vector3d(Math.Floor(at.X), Math.Floor(at.Y), Math.Floor(at.Z));
+        fraction = (Vector3)(at - whole);
+        return new((int)whole.X, (int)whole.Y, (int)whole.Z);
+    }
+
     [MethodImpl(Inline)]
     private static ref int Integer(in CacheLine line, int lane) =>
         ref Unsafe.Add(ref Unsafe.As<CacheLine, int>(ref Unsafe.AsRef(in line)), lane);

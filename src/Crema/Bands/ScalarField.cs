@@ -39,6 +39,24 @@ public sealed unsafe class ScalarField
 
     internal void CopyFrom(ScalarField other) => other.Values.CopyTo(Fit(other.packets).Values);
 
+    internal static ScalarField[] Many(int count)
+    {
+        var fields = new ScalarField[count];
+        for (int i = 0; i < count; i++)
+            fields[i] = new();
+        return fields;
+    }
+
+    internal ScalarField Copy()
+    {
+        var copy = new ScalarField();
+        copy.CopyFrom(this);
+        return copy;
+    }
+
+    /// <summary>Sizes the field for a grid, and gives all but the empty packet one value.</summary>
+    internal void Fill(PacketGrid grid, float value) => Fit(grid).Values[Width..].Fill(value);
+
     /// <summary>Trades values with another field without copying.</summary>
     internal void Swap(ScalarField other)
     {

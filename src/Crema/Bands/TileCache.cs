@@ -125,4 +125,13 @@ internal readonly struct SampleSource(PacketGrid grid, FieldGroup fields)
 
     /// <summary>Tells this source's tiles from those of any other.</summary>
     public readonly long Stamp = Interlocked.Increment(ref stamps);
+
+    /// <summary>Copies of the fields, on a copy of the grid.</summary>
+    public SampleSource CopyOn(PacketGrid copy)
+    {
+        var copies = new ScalarField[Fields.Count];
+        for (int channel = 0; channel < copies.Length; channel++)
+            copies[channel] = Fields[channel].Copy();
+        return new(copy, FieldGroup.Of(copies));
+    }
 }

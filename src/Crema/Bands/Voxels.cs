@@ -125,6 +125,15 @@ internal readonly unsafe ref struct Voxels<V> where V : unmanaged, ILanes<V>
     public Lanes3<V> Next<TAxis>(in VectorField f) where TAxis : struct, IAxis =>
         new(Next<TAxis>(f.X), Next<TAxis>(f.Y), Next<TAxis>(f.Z));
 
+    /// <summary>The value at the previous voxel along one axis.</summary>
+    [MethodImpl(Inline)]
+    public V Previous<TAxis>(ScalarField f) where TAxis : struct, IAxis =>
+        typeof(TAxis) == typeof(AlongX) ? XMinus(f) : typeof(TAxis) == typeof(AlongY) ? YMinus(f) : ZMinus(f);
+
+    [MethodImpl(Inline)]
+    public Lanes3<V> Previous<TAxis>(in VectorField f) where TAxis : struct, IAxis =>
+        new(Previous<TAxis>(f.X), Previous<TAxis>(f.Y), Previous<TAxis>(f.Z));
+
     [MethodImpl(Inline)] private static nint Start(int packet, int lane) => (nint)(uint)(packet * Width + lane);
 
     [MethodImpl(Inline)]

@@ -22,6 +22,11 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <summary>Whether it reads the time, or anything that the film changes.</summary>
     public bool CanChange => Array.Exists(variables, variable => variable.IsState || variable.Kind == VariableKind.Time);
 
+    /// <summary>Whether it reads anything but the time.</summary>
+    public bool VariesInSpace => Array.Exists(variables, variable => variable.Kind != VariableKind.Time);
+
+    public bool ReadsPosition => Array.Exists(variables, variable => variable.Kind == VariableKind.Position);
+
     /// <summary>Whether it reads a field, or a derivative of it.</summary>
     public bool Reads(ScalarField field)
     {
@@ -95,7 +100,8 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     public void Evaluate(double* inputs, int length, double* results) =>
         formula.Evaluate(new(inputs, variables.Length * length), new(results, length));
 
-    private void Derive()
+    /// <summary>Brings the derivatives that it reads up to date.</summary>
+    public void Derive()
     {
         for (int i = 0; i < variables.Length; i++)
         {

@@ -45,6 +45,9 @@ public sealed class Formula
         }
     }
 
+    /// <summary>Whether it can jump from one place to the next, as a comparison or <c>floor</c> does.</summary>
+    internal bool JumpsInSpace => tree.JumpsInSpace();
+
     /// <summary>Its value, if <see cref="IsConstant"/>.</summary>
     internal double ConstantValue => tree.Value;
 
@@ -74,6 +77,9 @@ public sealed class Formula
         Evaluate(new ReadOnlySpan<double>(in time), new Span<double>(ref value));
         return value;
     }
+
+    /// <summary>Whether at a time its form alone shows that it is nowhere above 0, as <c>x * (t &lt; 1)</c> does at 2.</summary>
+    internal bool IsOffAt(double time) => tree.At(time) is { IsConstant: true, Value: <= 0 };
 
     /// <summary>For a condition, a formula that is positive where it holds. Its variables may come in another order.</summary>
     internal Formula ToMargin() => new(Text, tree.ToMargin());

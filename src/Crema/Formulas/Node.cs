@@ -94,6 +94,31 @@ internal sealed class Node
         }
     }
 
+    /// <summary>Whether it can jump from one place to the next.</summary>
+    public bool JumpsInSpace() => Array.Exists(Operands, operand => operand.JumpsInSpace()) || Operation switch
+    {
+        Operation.If => Operands[0].Reads(name => name != "t"),
+        Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.NotEqual or Operation.And or Operation.Or
+            or Operation.Not or Operation.Sign or Operation.Floor or Operation.Ceil or Operation.Round or Operation.Fract
+            or Operation.Modulo => Reads(name => name != "t"),
+        _ => false,
+    };
+
+    /// <summary>The tree at one time. What that switches off is left out, so it may become a constant.</summary>
+    public Node At(double time)
+    {
+        if (Operands.Length == 0)
+            return Name == "t" ? Constant(time) : this;
+        var operands = Array.ConvertAll(Operands, operand => operand.At(time));
+        bool hasZero = Array.Exists(operands, operand => operand is { IsConstant: true, Value: 0 });
+        return Operation switch
+        {
+            Operation.Multiply or Operation.And when hasZero => Constant(0),
+            Operation.If when operands[0].IsConstant => operands[operands[0].Value != 0 ? 1 : 2],
+            _ => Apply(Operation, operands),
+        };
+    }
+
     private bool Reads(Func<string, bool> isMeant) =>
         Operation == Operation.Variable ? isMeant(Name) : Array.Exists(Operands, operand => operand.Reads(isMeant));
 

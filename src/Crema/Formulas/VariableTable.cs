@@ -58,6 +58,10 @@ internal sealed class VariableTable
         return subject == name || (name.Length == subject.Length + 2 && name.StartsWith(subject + ".", StringComparison.Ordinal));
     }
 
+    /// <summary>Whether a variable of a formula is a field, one of its components, or a derivative of either.</summary>
+    public static bool IsOf(string variable, string field) =>
+        Subject(variable) is var subject && (subject == field || (subject is [.., '.', _] && subject[..^2] == field));
+
     public void Add(string name, ScalarField values, bool isState = false) =>
         variables[name] = new(VariableKind.Field, Values: values, IsState: isState);
 

@@ -22,6 +22,8 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
     /// </summary>
     public double FirstSize { get; set; }
 
+    public ISurface Surface => surface;
+
     /// <summary>Whether the band is the same at all times.</summary>
     public bool IsStill => surface.IsStill && region is not { ChangesWithTime: true };
 

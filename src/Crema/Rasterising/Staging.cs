@@ -33,6 +33,9 @@ internal sealed unsafe class Staging(int rows)
     /// <summary>Rows come in sixteens, as a transpose writes them.</summary>
     public static int Padded(int rows) => (rows + Width - 1) / Width * Width;
 
+    /// <summary>The rows of a packet that was kept.</summary>
+    public CacheLine* RowsOf(int packet) => values.Lines + starts[packet];
+
     public void Clear() => Count = next = 0;
 
     /// <summary>Moves on from the packet at <see cref="Next"/>, which is dropped if it has no active lanes.</summary>

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Bands;
+using Crema.Detail;
 using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Settings;
@@ -22,6 +23,21 @@ internal sealed class MeshExtractor(Film film)
         var reader = new PointReader(film.Band, cells);
         reader.Drop();
         return WithValues(new(reader.Positions(), triangles), reader);
+    }
+
+    /// <summary>The same, with each quad cut into detail² parts.</summary>
+    public Mesh ExtractDetailed()
+    {
+        if (film.Settings.Detail == 1)
+            return Extract();
+        var (cells, triangles) = net.Build();
+        var corners = new PointReader(film.Band, cells);
+        corners.Drop();
+        var fine = new SubdividedNet(cells, triangles, corners, film.Settings.Detail);
+        var reader = new PointReader(film.Band, fine.Cells, fine.Fractions);
+        using var scratch = film.Band.Scratch.Open();
+        reader.Settle(new FineSurface(film.Band, scratch.Scalar(film.Band.Grid), film.Settings.Detail).Projector);
+        return WithValues(new(reader.Positions(), fine.Triangles), reader);
     }
 
     /// <summary>Each vertex takes the values of the nearest point of the simulated surface, however far that is.</summary>
@@ -74,16 +90,8 @@ internal sealed class MeshExtractor(Film film)
     }
 
     [MethodImpl(Inline)]
-    private Int3 Locate(Vector3d place, out Vector3 fraction)
-    {
-        var limit = new Vector3d(BlockTable.VoxelLimit, BlockTable.VoxelLimit, BlockTable.VoxelLimit);
-        var at = place.IsFinite
-            ? Vector3d.Min(Vector3d.Max((place - film.Band.Origin) / film.Band.VoxelSize, -limit), limit)
-            : limit;
-        var whole = new Vector3d(Math.Floor(at.X), Math.Floor(at.Y), Math.Floor(at.Z));
-        fraction = (Vector3)(at - whole);
-        return new((int)whole.X, (int)whole.Y, (int)whole.Z);
-    }
+    private Int3 Locate(Vector3d place, out Vector3 fraction) =>
+        SamplePoints.CellOf((place - film.Band.Origin) / film.Band.VoxelSize, out fraction);
 
     private Mesh WithValues(Mesh mesh, PointReader reader)
     {
@@ -93,8 +101,15 @@ internal sealed class MeshExtractor(Film film)
         var normals = Add(coarse, "", band.Normal.ToArray(), count);
         var velocities = Add(coarse, "", band.SurfaceVelocity.ToArray(), count);
         List<PointValues> attributes = [Add(fine, SettingsCheck.FlowName, film.Velocity.ToArray(), count)];
+        using var detail = DetailSnapshot.Live(film);
         foreach (var field in film.AllFields)
         {
+            if (field.Detail.Length > 0)
+            {
+                attributes.Add(new(field.Name, field.Values.Length, HugePages.NewArray<float>(count * field.Values.Length)));
+                reader.Read(detail!, field.Name, attributes[^1].Values);
+                continue;
+            }
             attributes.Add(Add(fine, field.Name, field.Values, count));
             for (int i = fine.Count - field.Values.Length; i < fine.Count; i++)
             {

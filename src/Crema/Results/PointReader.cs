@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Detail;
 using Crema.Geometry;
 using Crema.Threading;
 using Crema.Vectors;
@@ -52,6 +53,13 @@ internal sealed unsafe class PointReader
         return lost;
     }
 
+    /// <summary>Moves each point onto the surface along its normal, smoothly enough for points much closer than a voxel.</summary>
+    public void Settle(Projector projector) => For(Runs, new SettleJob(this, projector));
+
+    /// <summary>The voxel below a point, and how far the point is beyond it.</summary>
+    public (Int3 Cell, Vector3 Fraction) this[int index] =>
+        (groups[index / Width].Cell(index % Width), groups[index / Width].Fractions[index % Width]);
+
     /// <summary>The points in world space.</summary>
     public Vector3d[] Positions()
     {
@@ -68,6 +76,9 @@ internal sealed unsafe class PointReader
             For(Runs, new ReadJob(this, source, group, interpolation));
         }
     }
+
+    /// <summary>Reads a field's detail, with the components of a point side by side.</summary>
+    public void Read(DetailSnapshot detail, string field, float[] values) => For(Runs, new DetailJob(this, detail.Find(field), values));
 
     private int FirstOf(int run, int runs) => (int)((long)groups.Length * run / runs);
 
@@ -108,6 +119,45 @@ internal sealed unsafe class PointReader
                     points.Move<V>(ref interpolator.Vector());
                 }
                 reader.groups[group] = points;
+            }
+        }
+    }
+
+    private readonly struct SettleJob(PointReader reader, Projector projector) : IVectorJob
+    {
+        private readonly int runs = reader.Runs;
+
+        [MethodImpl(Hot)]
+        public void Run<V>(int run) where V : unmanaged, ILanes<V>
+        {
+            SurfacePoints points = default;
+            for (int group = reader.FirstOf(run, runs), end = reader.FirstOf(run + 1, runs); group < end; group++)
+            {
+                points.Places = reader.groups[group];
+                projector.Project<V>(ref points, reader.LanesOf(group), Interpolation.Cubic);
+                reader.groups[group] = points.Places;
+            }
+        }
+    }
+
+    private readonly struct DetailJob(PointReader reader, DetailedField field, float[] values) : IVectorJob
+    {
+        private readonly int runs = reader.Runs;
+
+        [MethodImpl(Hot)]
+        public void Run<V>(int run) where V : unmanaged, ILanes<V>
+        {
+            int[]? order = reader.order;
+            SurfacePoints points = default;
+            for (int group = reader.FirstOf(run, runs), end = reader.FirstOf(run + 1, runs); group < end; group++)
+            {
+                points.Places = reader.groups[group];
+                var read = field.Read<V>(ref points, reader.LanesOf(group), out _);
+                for (int component = 0; component < field.Count; component++)
+                {
+                    for (int lane = 0, i = group * Width; lane < Width && i < reader.count; lane++, i++)
+                        values[(order is null ? i : order[i]) * field.Count + component] = read[component][lane] + 0;
+                }
             }
         }
     }

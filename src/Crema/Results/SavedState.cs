@@ -3,6 +3,7 @@ using Crema.Bands;
 using Crema.Geometry;
 using Crema.Stages;
 using Crema.Threading;
+using static Crema.Results.StoredVoxels;
 
 namespace Crema.Results;
 
@@ -15,7 +16,7 @@ internal readonly record struct Progress(int Frame, int Substeps, double LastSte
 /// <summary>Writes and reads all that a simulation needs to go on. The band is not stored: the surface gives it again.</summary>
 internal static class SavedState
 {
-    // Version 1 lacks the notices and the pressure's residual.
+    // Version 1 lacks the notices, the pressure's residual and the detail.
     private const int Version = 2;
 
     private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
@@ -49,7 +50,7 @@ internal static class SavedState
             writer.Write(kind);
             writer.Write(subject);
         }
-        StoredVoxels.WriteGrid(writer, band.Grid);
+        WriteGrid(writer, band.Grid);
         var state = film.State().ToList();
         writer.Write(state.Count);
         foreach (var (name, components) in state)
@@ -58,8 +59,9 @@ internal static class SavedState
             writer.Write((byte)components.Length);
             writer.Write(Array.Find(film.AllFields, field => field.StateName == name)?.Correction ?? 0);
             foreach (var component in components)
-                StoredVoxels.WriteValues(writer, band.Grid, component);
+                WriteValues(writer, band.Grid, component);
         }
+        StoredDetail.Write(writer, film);
     }
 
     /// <summary>Fields that the state does not have start from their initial values.</summary>
@@ -100,22 +102,25 @@ internal static class SavedState
         film.PressureResidual = version < 2 ? 0 : reader.ReadDouble();
         for (int count = version < 2 ? 0 : reader.ReadInt32(); count > 0; count--)
             film.Notices.Given.Add((ReadName(reader), ReadName(reader)));
-        var grid = StoredVoxels.ReadGrid(reader);
+        var grid = ReadGrid(reader);
         Dictionary<string, (double Correction, ScalarField[] Components)> stored = [];
         for (int count = reader.ReadInt32(); count > 0; count--)
         {
             string name = ReadName(reader);
             int components = reader.ReadByte();
             double correction = reader.ReadDouble();
-            stored[name] = (correction, [.. Enumerable.Range(0, components).Select(_ => StoredVoxels.ReadValues(reader, grid))]);
+            stored[name] = (correction, [.. Enumerable.Range(0, components).Select(_ => ReadValues(reader, grid))]);
         }
+        var detail = version < 2 ? [] : StoredDetail.Read(reader, grid);
 
+        film.Detail?.Forget();
         film.Builder.FirstSize = firstSize;
         film.Band.Origin = origin;
         film.Frame = progress.Frame;
         var (builtAt, step) = film.Builder.IsStill ? (0, 0) : (time, progress.LastStep);
         film.BuildBand(builtAt, step);
         Restore(film, grid, stored, time);
+        StoredDetail.Restore(film, grid, detail, time);
         return progress;
     }
 
@@ -145,7 +150,7 @@ internal static class SavedState
         }
         // Another region, or another processor's rounding, gives a slightly different band.
         orphans.Resize(band.Grid.Count).Clear();
-        if (!IsSame(grid, band.Grid))
+        if (!grid.HasSameVoxels(band.Grid))
         {
             using var scratch = band.Scratch.Open();
             var points = scratch.Vector(band.Grid);
@@ -164,12 +169,6 @@ internal static class SavedState
                 InitialState.Fill(film, field, component, time);
         }
     }
-
-    private static bool IsSame(PacketGrid a, PacketGrid b) =>
-        a.Count == b.Count && Enumerable.Range(1, a.Count - 1).All(p => a[p].Origin == b[p].Origin && a[p].Active == b[p].Active);
-
-    private static string ReadName(BinaryReader reader) => reader.Read7BitEncodedInt() is >= 0 and < 1 << 16 and var length
-        ? Encoding.UTF8.GetString(reader.ReadBytes(length)) : throw new InvalidDataException("a name is too long");
 
     private static void RequireSame(double saved, double now, string key)
     {

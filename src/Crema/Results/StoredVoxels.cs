@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Text;
 using Crema.Bands;
 using Crema.Geometry;
 using Crema.Threading;
@@ -24,7 +25,9 @@ internal static class StoredVoxels
         writer.Write(MemoryMarshal.AsBytes(groups.AsSpan()));
     }
 
-    public static PacketGrid ReadGrid(BinaryReader reader)
+    /// <param name="reader">Where the grid begins.</param>
+    /// <param name="detail">How many times finer than a simulation's own the grid is.</param>
+    public static PacketGrid ReadGrid(BinaryReader reader, int detail = 1)
     {
         var grid = new PacketGrid();
         var actives = new Buffer<ushort>();
@@ -34,7 +37,7 @@ internal static class StoredVoxels
         {
             var origin = new Int3(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
             int active = reader.ReadInt32();
-            if (!IsInReach(origin.X) || !IsInReach(origin.Y) || !IsInReach(origin.Z))
+            if (!IsInReach(origin.X / detail) || !IsInReach(origin.Y / detail) || !IsInReach(origin.Z / detail))
                 throw new InvalidDataException("a voxel is out of reach");
             int number = grid.Table.Add(new(origin.X >> 3, origin.Y >> 3, origin.Z >> 3));
             if (number == grid.Blocks.Length)
@@ -84,6 +87,10 @@ internal static class StoredVoxels
         }
         return field;
     }
+
+    /// <summary>A string as <see cref="BinaryWriter"/> writes it.</summary>
+    public static string ReadName(BinaryReader reader) => reader.Read7BitEncodedInt() is >= 0 and < 1 << 16 and var length
+        ? Encoding.UTF8.GetString(reader.ReadBytes(length)) : throw new InvalidDataException("a name is too long");
 
     private static bool IsInReach(int coordinate) => Math.Abs((long)coordinate) < BlockTable.VoxelLimit + 32;
 

@@ -21,6 +21,8 @@ internal static class SettingsCheck
         Require(double.IsFinite(settings.Fps) && settings.Fps > 0, "fps must be above 0.");
         Require(settings.Substeps is null or (>= 1 and <= SimulationSettings.MaxSubsteps),
             $"substeps must be from 1 to {SimulationSettings.MaxSubsteps}.");
+        Require(settings.Detail is >= 1 and <= SimulationSettings.MaxDetail,
+            $"detail must be from 1 to {SimulationSettings.MaxDetail}.");
         Require(settings.Threads is null or >= 1, "threads must be at least 1.");
         foreach (string input in settings.Inputs)
         {

@@ -9,6 +9,9 @@ public sealed record SimulationSettings
     /// <summary>The most substeps that a frame may have.</summary>
     public const int MaxSubsteps = 1000;
 
+    /// <summary>The most that <see cref="Detail"/> may be.</summary>
+    public const int MaxDetail = 8;
+
     /// <summary>The side of a voxel.</summary>
     public required double VoxelSize { get; init; }
 
@@ -17,6 +20,12 @@ public sealed record SimulationSettings
 
     /// <summary>Substeps a frame; null chooses them for each frame from what it will bring.</summary>
     public int? Substeps { get; init; }
+
+    /// <summary>
+    /// From 1 to <see cref="MaxDetail"/>: carried fields are kept this many times finer than the grid on which the flow is
+    /// solved. Fields that diffuse, react or wave stay on that grid.
+    /// </summary>
+    public int Detail { get; init; } = 1;
 
     /// <summary>How values are read between voxels as they are carried along.</summary>
     public Interpolation Interpolation { get; init; } = Interpolation.Cubic;

@@ -11,10 +11,16 @@ namespace Crema.Stages;
 /// <summary>A field's picture, whose mappings have been found on a band.</summary>
 internal sealed class BoundImage(FieldImage image, VariableTable table)
 {
-    private readonly (BoundFormula U, BoundFormula V, BoundFormula Weight)[] mappings =
+    public (BoundFormula U, BoundFormula V, BoundFormula Weight)[] Mappings { get; } =
         [.. image.Mappings.Select(mapping => (table.Bind(mapping.U), table.Bind(mapping.V), table.Bind(mapping.Weight)))];
 
-    public IEnumerable<BoundFormula> Formulas => mappings.SelectMany(mapping => new[] { mapping.U, mapping.V, mapping.Weight });
+    public IEnumerable<BoundFormula> Formulas => Mappings.SelectMany(mapping => new[] { mapping.U, mapping.V, mapping.Weight });
+
+    public Func<Vector2, Vector3> ColorAt => image.ColorAt;
+
+    /// <summary>The weights of red, green and blue in a channel, or with no channel in the grey (Rec. 709).</summary>
+    public static Vector3 FilterOf(int? channel) =>
+        channel is { } index ? Vector3.Zero.WithElement(index, 1) : new(0.2126f, 0.7152f, 0.0722f);
 
     /// <summary>Multiplies values by a channel of the picture, or with no channel by its grey.</summary>
     /// <param name="values">What to multiply.</param>
@@ -26,14 +32,13 @@ internal sealed class BoundImage(FieldImage image, VariableTable table)
         var grid = table.Band.Grid;
         using var scratch = table.Band.Scratch.Open();
         ScalarField u = scratch.Scalar(grid), v = scratch.Scalar(grid), weight = scratch.Scalar(grid), sum = scratch.Scalar(grid);
-        var filter = channel is { } index ? Vector3.Zero.WithElement(index, 1) : new(0.2126f, 0.7152f, 0.0722f);
         sum.Values.Clear();
-        foreach (var mapping in mappings)
+        foreach (var mapping in Mappings)
         {
             mapping.U.Fill(u, time, wanted: wanted);
             mapping.V.Fill(v, time, wanted: wanted);
             mapping.Weight.Fill(weight, time, wanted: wanted);
-            grid.RunPackets(new Look(image.ColorAt, filter, u, v, weight, wanted, sum));
+            grid.RunPackets(new Look(ColorAt, FilterOf(channel), u, v, weight, wanted, sum));
         }
         grid.Run(new Scale(values, sum));
     }

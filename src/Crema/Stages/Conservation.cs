@@ -22,9 +22,14 @@ internal static class Conservation
         if (share > LargestShare && film.Notices.IsNew("total", field.Name))
             film.Notices.Add($"Nearly all of '{field.Name}' vanished in one step, so its total could not be kept.");
         share = Math.Min(share, LargestShare);
-        film.Band.Grid.Run(new Rescale(field.Values[component], (float)share));
+        Rescale(film.Band.Grid, field.Values[component], share);
+        foreach (var bound in field.EnvelopeOf(component))
+            Rescale(film.Band.Grid, bound, share);
         field.Correction += share / field.Values.Length;
     }
+
+    /// <summary>Adds a share of its magnitude to each value.</summary>
+    public static void Rescale(PacketGrid grid, ScalarField values, double share) => grid.Run(new AddShare(values, (float)share));
 
     /// <summary>The mean over the area; 0 if there is none.</summary>
     public static double Mean(Film film, FilmField field, ScalarField values) =>
@@ -44,7 +49,7 @@ internal static class Conservation
     public static double OrphanShare(Film film, Buffer<ushort> orphans) =>
         film.Band.Grid.Reduce(new Marked(film.Weights.Mass, orphans)).Sum / Math.Max(film.Weights.TotalMass, Tiny);
 
-    private readonly struct Rescale(ScalarField field, float share) : IVoxelKernel
+    private readonly struct AddShare(ScalarField field, float share) : IVoxelKernel
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>

@@ -83,7 +83,11 @@ internal sealed class Dilution(Film film)
         foreach (var field in film.AllFields)
         {
             for (int i = 0; i < field.Values.Length && field.IsDensity; i++)
+            {
                 Review(film.Band.Grid.Reduce(new Scale(film.Weights.Mass, field.Values[i], rate, lessMean, (float)duration)));
+                foreach (var bound in field.EnvelopeOf(i))
+                    film.Band.Grid.Reduce(new Scale(film.Weights.Mass, bound, rate, lessMean, (float)duration));
+            }
         }
     }
 

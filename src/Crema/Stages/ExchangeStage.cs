@@ -54,24 +54,27 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
 
     public void Apply(Film film, Substep substep)
     {
+        using var known = FilmDetail.KnownChanges(film);
         if (film.Expansion is not null)
             StartExpansion(film.Expansion, substep, mustBeFinite: true);
         foreach (var field in film.AllFields)
         {
             if (ResetStage.EndsIn(field, substep))
                 continue;
-            foreach (var exchange in field.Exchanges)
+            for (int exchange = 0; exchange < field.Exchanges.Length; exchange++)
                 Apply(film, field, exchange, substep);
         }
     }
 
-    private static void Apply(Film film, FilmField field, FilmField.Exchange exchange, Substep substep)
+    private static void Apply(Film film, FilmField field, int index, Substep substep)
     {
         var grid = film.Band.Grid;
+        var exchange = field.Exchanges[index];
         var settings = exchange.Settings;
         using var scratch = film.Band.Scratch.Open();
         ScalarField rate = scratch.Scalar(grid), target = scratch.Scalar(grid);
         int samples = film.SamplesInTime(exchange.Formulas, substep.Start, substep.Duration);
+        float duration = (float)(substep.Duration / samples);
         for (int sample = 0; sample < samples; sample++)
         {
             double time = substep.MiddleOfPart(sample, samples);
@@ -79,10 +82,22 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
             for (int i = 0; i < field.Values.Length; i++)
             {
                 exchange.Toward[i].Fill(target, time);
-                grid.Run(new Relax(field.Values[i], target, rate, (float)(substep.Duration / samples), settings.Only,
+                grid.Run(new Relax(field.Values[i], target, rate, duration, settings.Only,
                     settings.Spread == 0 ? null : film.Expansion, (float)(settings.Spread / substep.Duration)));
+                if (field.Detail.Length > 0 && field.Detail[i].Exchanges[index].Defer(rate, target, duration))
+                    continue;
+                foreach (var bound in field.EnvelopeOf(i))
+                    grid.Run(new Relax(bound, target, rate, duration, settings.Only, null, 0));
             }
         }
+    }
+
+    /// <summary>How much a value changes, given the integral of the rate over a step.</summary>
+    [MethodImpl(Inline)]
+    public static V Change<V>(V value, V target, V exposure, ExchangeDirection only) where V : unmanaged, ILanes<V>
+    {
+        var change = (value - target) * ExpMinusOne(-exposure);
+        return only == ExchangeDirection.Both ? change : only == ExchangeDirection.Source ? V.Max(change, 0) : V.Min(change, 0);
     }
 
     /// <summary>The pressure acts at the step's end, so the user's own expansion is read there.</summary>
@@ -101,9 +116,7 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var change = (at[field] - at[target]) * ExpMinusOne(V.Max(at[rate], 0) * -duration);
-            if (only != ExchangeDirection.Both)
-                change = only == ExchangeDirection.Source ? V.Max(change, 0) : V.Min(change, 0);
+            var change = Change(at[field], at[target], V.Max(at[rate], 0) * duration, only);
             at[field] += change;
             if (expansion is not null)
                 at[expansion] = V.Fma(change, spreadPerStep, at[expansion]);

@@ -42,6 +42,7 @@ public sealed class Film
         foreach (var force in settings.Flow.Model == FlowModel.Fluid ? Forces : [])
             force.Bind(Variables);
         InitialOrder = new(this);
+        Detail = FilmDetail.Of(this);
     }
 
     /// <summary>The voxels around the surface. The stage named <c>transport</c> moves it, and the fields here with it.</summary>
@@ -76,6 +77,9 @@ public sealed class Film
     internal Force[] Forces { get; }
 
     internal InitialOrder InitialOrder { get; }
+
+    /// <summary>Null if no field is kept finer than the grid.</summary>
+    internal FilmDetail? Detail { get; }
 
     internal Notices Notices { get; } = new();
 

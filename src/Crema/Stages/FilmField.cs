@@ -15,8 +15,8 @@ public sealed class FilmField
     internal FilmField(FieldSettings settings)
     {
         Settings = settings;
-        Values = NewComponents(settings.Initial.Count);
-        Rates = NewComponents(settings.WaveSpeed is null ? 0 : Values.Length);
+        Values = ScalarField.Many(settings.Initial.Count);
+        Rates = ScalarField.Many(settings.WaveSpeed is null ? 0 : Values.Length);
         Invariants = new (double, double)[Values.Length];
     }
 
@@ -54,6 +54,18 @@ public sealed class FilmField
 
     internal Exchange[] Exchanges { get; private set; } = [];
 
+    /// <summary>One for each component if the field is kept finer than the grid, and else none.</summary>
+    internal DetailedComponent[] Detail { get; set; } = [];
+
+    internal BoundImage? Image => image;
+
+    /// <summary>
+    /// What has to follow a component through each change that is affine in its value; see <see cref="DetailedComponent"/>.
+    /// </summary>
+    internal ScalarField[] EnvelopeOf(int component) => Detail.Length == 0 ? [] : Detail[component].Envelope();
+
+    internal BoundFormula InitialOf(int component) => initial[component];
+
     internal void AddTo(VariableTable table)
     {
         for (int i = 0; i < Values.Length; i++)
@@ -83,14 +95,6 @@ public sealed class FilmField
     {
         initial[component].Fill(to, time, wanted: wanted);
         image?.Multiply(to, Values.Length == 1 ? null : component, time, wanted);
-    }
-
-    private static ScalarField[] NewComponents(int count)
-    {
-        var components = new ScalarField[count];
-        for (int i = 0; i < count; i++)
-            components[i] = new();
-        return components;
     }
 
     internal sealed record Exchange(ExchangeSettings Settings, BoundFormula[] Toward, BoundFormula Rate)

@@ -39,6 +39,8 @@ internal static class InitialState
             DirichletBoundary.Hold(film, field.Edge[component], field.Values[component], time);
         if (field.Rates.Length > 0)
             field.Rates[component].Values.Clear();
+        if (field.Detail.Length > 0)
+            field.Detail[component].StartAnew();
     }
 
     /// <summary>New film takes the target of an exchange that acts there, and else the initial value.</summary>
@@ -54,7 +56,18 @@ internal static class InitialState
             exchange.Rate.Fill(rate, time, wanted: orphans);
             exchange.Toward[component].Fill(values, time, wanted: orphans);
             grid.Run(new Replace(field.Values[component], values, rate, orphans));
+            foreach (var bound in field.EnvelopeOf(component))
+                grid.Run(new Replace(bound, values, rate, orphans));
         }
+    }
+
+    /// <summary>Gives new film one value.</summary>
+    public static void Adopt(Band band, ScalarField field, float value, Buffer<ushort> orphans)
+    {
+        using var scratch = band.Scratch.Open();
+        var values = scratch.Scalar(band.Grid);
+        values.Fill(band.Grid, value);
+        band.Grid.Run(new Replace(field, values, null, orphans));
     }
 
     private readonly struct Replace(ScalarField field, ScalarField values, ScalarField? rate, Buffer<ushort> orphans)

@@ -40,6 +40,7 @@ internal sealed class ResetStage : IStage, IPacedStage
 
     public void Apply(Film film, Substep substep)
     {
+        using var known = FilmDetail.KnownChanges(film);
         foreach (var (field, component) in film.InitialOrder.Steps)
         {
             if (field is not null && (field.Settings.Reset is { Period: 0 } || EndsIn(field, substep)))

@@ -45,6 +45,8 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
     {
         var band = film.Band;
         var oldGrid = band.Grid;
+        var detail = film.Builder.IsStill && model == FlowModel.Attached ? null : film.Detail;
+        using var known = FilmDetail.KnownChanges(film);
         using var scratch = band.Scratch.Open();
 
         // On the old band: how the film slips over the surface's material, and what it takes along.
@@ -53,6 +55,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
             : FieldGroup.Of(scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid));
         PrepareAdvection(film, substep, slips);
         ListTransported(film, substep);
+        detail?.Depart(transported, substep);
         if (film.Builder.IsStill && transported.Count == 0)
         {
             SetGivenFlow(film, substep);
@@ -74,6 +77,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
 
         // Extension: the one interpolation. It also turns the velocity into its new plane, and thins the densities.
         transported.Interpolate(oldGrid, departures, thinning, orphans, film.Settings.Interpolation);
+        detail?.Arrive(departures, orphans);
 
         UpdateMotion(film, substep);
         dilution.Arrive(substep.Duration);

@@ -47,5 +47,17 @@ internal struct CacheLine3
         Z.Part<V>(lane) = value.Z;
     }
 
-    public readonly Vector3 this[int lane] { [MethodImpl(Inline)] get => new(X[lane], Y[lane], Z[lane]); }
+    public Vector3 this[int lane]
+    {
+        [MethodImpl(Inline)]
+        readonly get => new(X[lane], Y[lane], Z[lane]);
+
+        [MethodImpl(Inline)]
+        set
+        {
+            X[lane] = value.X;
+            Y[lane] = value.Y;
+            Z[lane] = value.Z;
+        }
+    }
 }

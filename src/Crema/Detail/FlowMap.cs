@@ -1,0 +1,152 @@
+using System.Runtime.CompilerServices;
+using Crema.Bands;
+using Crema.Threading;
+using Crema.Vectors;
+using static Crema.Vectors.Simd;
+
+namespace Crema.Detail;
+
+/// <summary>
+/// The backward flow map X: where the film at each closest point was at the time of an <see cref="Anchor"/>. Patterns are sharp
+/// and each interpolation blurs them. The map is smooth, so it can be advected in their place and composed with them later. This
+/// is the method of characteristic mapping (Tessendorf and Pelfrey 2011; Qu et al. 2019), on a moving surface.
+/// </summary>
+/// <remarks>
+/// It is stored as the displacement D = X - x, which unlike X is the same on both sides of a thin sheet or a droplet. With the
+/// departure point d, a step is D'(x) = d - x + D(d). The interpolation has no limiter, which would flatten the map's extrema.
+/// </remarks>
+internal sealed unsafe class FlowMap(Band band)
+{
+    /// <summary>
+    /// Neighbours whose displacements are further apart than the root of this, in voxels, lie on two sides of a tear. A rigid
+    /// half turn gives 2, and somewhat more inside a curved surface.
+    /// </summary>
+    public const float TearSquare = 2.5f * 2.5f;
+
+    private readonly ScalarField heights = new();
+    private SampleSource departed;
+
+    /// <summary>In voxels. It means nothing while <see cref="IsIdentity"/>.</summary>
+    public VectorField Displacement { get; } = VectorField.Empty();
+
+    /// <summary>Whether the film has not moved since the anchor.</summary>
+    public bool IsIdentity { get; set; } = true;
+
+    /// <summary>
+    /// The displacement and the signed distance. The latter is NaN beside a tear, so that a stencil that reaches one shows.
+    /// </summary>
+    public SampleSource Source()
+    {
+        var grid = band.Grid;
+        if (IsIdentity)
+        {
+            Displacement.Fit(grid);
+            Displacement.Clear();
+        }
+        grid.Run(new SignedDistances(band, heights.Fit(grid)));
+        return SourceOf(grid, Displacement, heights);
+    }
+
+    /// <summary>Marks the tears of a displacement in a fourth field.</summary>
+    public static SampleSource SourceOf(PacketGrid grid, VectorField displacement, ScalarField marked)
+    {
+        grid.Run(new MarkTears(displacement, marked));
+        return new(grid, FieldGroup.Of(displacement.X, displacement.Y, displacement.Z, marked));
+    }
+
+    /// <summary>On the old band, before a step.</summary>
+    public void Depart() => departed = Source();
+
+    /// <summary>On the new band. Film that has no past starts its path here.</summary>
+    /// <param name="departures">From each voxel to its film's old place, in voxels.</param>
+    /// <param name="orphans">For each packet, the lanes that have none.</param>
+    public void Arrive(VectorField departures, Buffer<ushort> orphans)
+    {
+        using var scratch = band.Scratch.Open();
+        var arrived = scratch.Vector(band.Grid);
+        For(band.Grid.RunCount(), new Advect(band, departed, departures, orphans, arrived, band.Grid.RunCount()));
+        Displacement.Swap(arrived);
+        IsIdentity = false;
+    }
+
+    /// <summary>
+    /// Interpolates a <see cref="Source"/> into an interpolator's channels. Beside a tear they get the major side, and a distance
+    /// of 0. Returns the lanes with no voxel near; they and idle lanes get 0.
+    /// </summary>
+    /// <param name="read">The interpolator, with its points set.</param>
+    /// <param name="source">The map.</param>
+    /// <param name="lanes">The lanes to do.</param>
+    /// <param name="minor">Receives the minor side in the lanes that have one.</param>
+    /// <param name="minorShare">Receives its share, or 0.</param>
+    [MethodImpl(Hot)]
+    public static int Interpolate<V>(Interpolator read, in SampleSource source, int lanes, ref CacheLine3 minor, ref CacheLine minorShare)
+        where V : unmanaged, ILanes<V>
+    {
+        int torn = read.SampleSmooth<V>(source, lanes);
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            torn |= V.Bits(V.IsNaN(read[3].Part<V>(lane))) << lane & lanes;
+            var isWhole = V.Mask((lanes & ~torn) >> lane);
+            read.Vector().Store(lane, read.Vector().Load<V>(lane) & isWhole);
+            read[3].Part<V>(lane) &= isWhole;
+            minorShare.Part<V>(lane) = 0;
+        }
+        int lost = 0;
+        for (; torn != 0; torn &= torn - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(torn);
+            if (!TornCell.TryInterpolate(read.StencilOf<V>(source, lane), read.Points.Fractions[lane], out var value))
+                lost |= 1 << lane;
+            read.Vector()[lane] = value.Major;
+            minor[lane] = value.Minor;
+            minorShare[lane] = value.MinorShare;
+        }
+        return lost;
+    }
+
+    private readonly struct MarkTears(VectorField map, ScalarField to) : IVoxelKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
+        {
+            var own = at[map];
+            // A cell that holds a tear has the voxel below it among its corners, so the faces above a voxel are enough.
+            var isTorn = (at.Next<AlongX>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasXPlus)
+                | (at.Next<AlongY>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasYPlus)
+                | (at.Next<AlongZ>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasZPlus);
+            // A mask of all ones is a NaN.
+            at[to] |= isTorn;
+        }
+    }
+
+    /// <summary>
+    /// A departure point is a little off the old surface, and is moved onto it. Left there, that error would not turn with the
+    /// surface, and would become a slip along it.
+    /// </summary>
+    private readonly struct Advect(
+        Band band, SampleSource source, VectorField departures, Buffer<ushort> orphans, VectorField to, int runs) : IVectorJob
+    {
+        [MethodImpl(Hot)]
+        public void Run<V>(int run) where V : unmanaged, ILanes<V>
+        {
+            var grid = band.Grid;
+            var read = Interpolator.OfThread;
+            CacheLine3 minor = default;
+            CacheLine minorShare = default;
+            for (var (p, end) = grid.RunOf(run, runs); p < end; p++)
+            {
+                ref var packet = ref grid.Visit(p);
+                int lanes = packet.Active & ~orphans[p];
+                read.Points.Set<V>(p, packet, departures);
+                lanes &= ~Interpolate<V>(read, source, lanes, ref minor, ref minorShare);
+                for (int lane = 0; lane < Width; lane += V.Count)
+                {
+                    var at = new Voxels<V>(p, packet, lane);
+                    var step = (at[departures] - at[band.Offset]).Plus(at[band.Normal], -read[3].Part<V>(lane));
+                    var sum = step + read.Vector().Load<V>(lane);
+                    at[to] = sum & (at.Mask(lanes) & sum.Norm1() > Tiny);
+                }
+            }
+        }
+    }
+}
