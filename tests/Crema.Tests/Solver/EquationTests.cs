@@ -37,6 +37,7 @@ public class EquationTests
     }
 
     [Fact]
+    [Trait("Size", "Large")]
     public void A_field_that_follows_another_fields_switch_gets_its_mean() => Assert.Equal(1, Run(2,
         Field("0") with { Reaction = Parsed("30 * sign(g)") },
         new("g") { Initial = Parsed("1"), Reaction = Parsed("-30 * sign(g)") }).Simulation.Statistics.Fields[0].Max, 0.01);
