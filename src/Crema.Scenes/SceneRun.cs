@@ -124,6 +124,7 @@ public sealed class SceneRun
             var left = new FrameRange(Record.Frame + 1, shot.Frames.Last);
             observer?.Started(FormattableString.Invariant(
                 $"{(Record.Statistics.Count > 0 ? "Resuming" : "Simulating")} {scene.Name} at voxel size {Record.VoxelSize:G4}")
+                + (scene.Settings.Detail > 1 ? $" and detail {scene.Settings.Detail}" : "")
                 + $" into {folder.Path}, {left.InWords}", left.Count);
         }
         // Whoever stops a run before its first frame may have changed their mind about replacing the old ones.

@@ -32,6 +32,7 @@ internal static class SettingsReader
         return new()
         {
             VoxelSize = grid?["voxel_size"]?.Number ?? 0,
+            Detail = grid?["detail"]?.Integer ?? 1,
             Substeps = grid?["substeps"]?.Integer,
             Interpolation = grid?["interpolation"]?.Choice<Interpolation>() ?? Interpolation.Cubic,
             Region = scene["surface"]!["region"]?.Formula,

@@ -1,4 +1,3 @@
-using Crema.Geometry;
 using Crema.Rendering;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Keys;
@@ -10,8 +9,8 @@ using Crema.Threading;
 namespace Crema.Scenes;
 
 /// <summary>
-/// Makes pictures and textures from a run's PLY files, without simulating again. Several processes may work on different frames
-/// of one folder at the same time.
+/// Makes pictures and textures from a run's meshes and volumes, without simulating again. Several processes may work on different
+/// frames of one folder at the same time.
 /// </summary>
 public sealed class StoredResults
 {
@@ -20,6 +19,7 @@ public sealed class StoredResults
     private readonly Manifest manifest;
     private readonly ResultAttributes attributes;
     private readonly SceneLook look;
+    private readonly StoredFrames stored;
 
     internal StoredResults(Scene scene, ResultOptions? options)
     {
@@ -32,6 +32,7 @@ public sealed class StoredResults
         attributes = new(manifest.Fields.Select(field => (field.Name, field.Components)), manifest.Inputs);
         look = new(scene, attributes);
         look.FirstRange = manifest.Fields.FirstOrDefault(field => field.Name == look.Shown)?.FirstRange;
+        stored = new(Folder, manifest.Name, SceneOf(Folder), attributes);
     }
 
     internal string Folder { get; }
@@ -75,7 +76,7 @@ public sealed class StoredResults
     {
         using var folder = Open(cancellation);
         Prepare(isBaking, isWhole: !isBaking, folder, cancellation);
-        Interruptible.Run(() => Read(Frames.First), cancellation);
+        Interruptible.Run(() => stored.Read(Frames.First), cancellation);
     }
 
     /// <summary>Makes the movie, and gives the report a player if the run drew no pictures.</summary>
@@ -112,21 +113,27 @@ public sealed class StoredResults
     {
         bool isZUp = scene.Surface["up"] is { } up ? SurfaceKeys.IsZ(up) : manifest.IsZUp;
         var pictures = new Pictures(scene, look, manifest.Outline, isZUp);
-        return new("Rendering", [PictureFiles], (frame, mesh, drafts) => pictures.Write(mesh, drafts, PictureFiles.At(frame)));
+        return new("Rendering", [PictureFiles],
+            (frame, read, drafts) => pictures.Write(read.Mesh, read.Detail, drafts, PictureFiles.At(frame)))
+        { Warnings = [.. stored.LossOf(look.Chosen.Fields)] };
     }
 
     private Work Baking()
     {
         var textures = new Textures(scene, attributes, look, manifest.Name);
         var key = new OutputPlan(scene).UserMesh;
-        bool isStored = key is not null && key.Text == new OutputPlan(SceneOf(Folder)).UserMesh?.Text;
+        bool isStored = key is not null && new OutputPlan(SceneOf(Folder)) is { HasPly: true } run
+            && key.Text == run.UserMesh?.Text;
         var userMesh = isStored ? null : UserMesh.Open(scene, new(scene, manifest.Frames), key);
-        return new("Baking", textures.Names.All.ConvertAll(texture => texture.Files), (frame, stored, drafts) =>
+        return new("Baking", textures.Names.All.ConvertAll(texture => texture.Files), (frame, read, drafts) =>
         {
-            var texels = textures.TexelsOn(userMesh is null ? stored : userMesh.At(frame) with { Attributes = [] });
-            textures.Write(userMesh is null ? texels : new MeshSampler(stored).SampleOnto(texels), drafts, frame);
+            var mesh = userMesh is null ? read.Mesh : userMesh.At(frame) with { Attributes = [] };
+            var texels = textures.TexelsOn(mesh);
+            var sampler = userMesh is null ? null : new MeshSampler(read.Mesh);
+            var detail = read.Detail is null ? null : new TexelDetail(read.Detail.Source ?? sampler!, mesh);
+            textures.Write(sampler?.SampleOnto(texels) ?? texels, detail, drafts, frame);
         })
-        { Warnings = textures.Names.Warnings };
+        { Warnings = [.. textures.Names.Warnings, .. stored.LossOf(textures.Fields)] };
     }
 
     /// <summary>Lists the files to write, and makes sure that their names are free and their meshes can be read.</summary>
@@ -141,7 +148,7 @@ public sealed class StoredResults
             due.ForEach(folder.Claim);
             work.Due.UnionWith(due);
             if (due.Count > 0)
-                StoredMesh.Open(MeshPath(frame));
+                stored.Check(frame);
         }
         if (!isWhole)
             return work;
@@ -167,7 +174,7 @@ public sealed class StoredResults
             if (isDue)
             {
                 var drafts = new Drafts(folder, cancellation) { Filter = work.Due.Contains };
-                Interruptible.Run(() => work.Write(frame, Read(frame), drafts), cancellation);
+                Interruptible.Run(() => work.Write(frame, stored.Read(frame), drafts), cancellation);
                 folder.Commit(drafts, outdated);
                 outdated = null;
                 options.Begun?.Invoke();
@@ -176,21 +183,12 @@ public sealed class StoredResults
         }
     }
 
-    private string MeshPath(int frame) => Path.Combine(Folder, FileSeries.Of("ply", manifest.Name).At(frame));
-
-    private Mesh Read(int frame)
-    {
-        string[] names = [ResultAttributes.Flow, .. attributes.FieldNames,
-            .. attributes.Inputs.Select(input => ResultAttributes.InputPrefix + input)];
-        return StoredMesh.Read(MeshPath(frame), names.Select(name => (name, attributes[name])));
-    }
-
     private bool IsDone(string file, ResultFolder folder) =>
         folder.Record.IsCurrent(file) && File.GetLastWriteTimeUtc(folder[file]) >= options.KeepsSince
         && (folder.Record.StateOf(file) == FileState.Own || FileMarks.IsUsableFrame(folder[file]));
 
     /// <summary>What is done for each frame, and the files that it writes.</summary>
-    private sealed record Work(string Activity, List<FileSeries> Series, Action<int, Mesh, Drafts> Write)
+    private sealed record Work(string Activity, List<FileSeries> Series, Action<int, StoredFrame, Drafts> Write)
     {
         public List<string> Warnings { get; init; } = [];
 

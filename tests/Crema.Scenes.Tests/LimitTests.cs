@@ -68,6 +68,19 @@ public class LimitTests
         Assert.Equal([1, 2, 3], bench.Column("out", "frame"));
     }
 
+    [Theory]
+    [InlineData("false", "0.03")]
+    [InlineData("true", "0.05")]
+    public void A_detail_too_large_for_the_memory_is_refused_with_one_that_runs(string isWritten, string voxelSize)
+    {
+        using var bench = new Workbench(frames: 3);
+        string[] run =
+            ["run", bench.Scene, "--set", $"grid.voxel_size={voxelSize}", "--set", $"output.detail={isWritten}", "--set"];
+        string detail = Capped(2, [.. run, "grid.detail=8"]).Split("Set grid.detail to ")[1].Split(',')[0];
+        Assert.NotEqual("1", detail);
+        Capped(0, [.. run, $"grid.detail={detail}"]);
+    }
+
     private static string Repeat(string text, int count) => string.Concat(Enumerable.Repeat(text, count));
 
     private static string Capped(int status, params string[] arguments)

@@ -58,8 +58,10 @@ internal readonly record struct MeshPoint(int FirstCorner, Vector3 Weights)
         static Span<float> Floats(Span<Vector3> vectors) => MemoryMarshal.Cast<Vector3, float>(vectors);
     }
 
+    /// <summary>One attribute at some points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Blend(ReadOnlySpan<float> values, int components, int[] corners, MeshPoint[] points, Span<float> blended)
+    public static void Blend(
+        ReadOnlySpan<float> values, int components, int[] corners, ReadOnlySpan<MeshPoint> points, Span<float> blended)
     {
         for (int i = 0; i < points.Length; i++)
         {

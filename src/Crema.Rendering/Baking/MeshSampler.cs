@@ -5,7 +5,7 @@ using Crema.Threading;
 namespace Crema.Rendering;
 
 /// <summary>Reads the attributes of a fine mesh, such as a stored result, at its closest points to other geometry.</summary>
-public sealed class MeshSampler
+public sealed class MeshSampler : IDetailSource
 {
     private const int Chunk = 2048;
 
@@ -34,6 +34,19 @@ public sealed class MeshSampler
         });
         var sampled = MeshPoint.Blend(source, points);
         return target with { Attributes = sampled.Attributes, Velocities = sampled.Velocities ?? target.Velocities };
+    }
+
+    int IDetailSource.ComponentsOf(string field) =>
+        source.TriangleCount == 0 ? 0 : source.Attributes.FirstOrDefault(values => values.Name == field)?.Components ?? 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void IDetailSource.Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values)
+    {
+        Span<MeshPoint> closest = stackalloc MeshPoint[points.Length];
+        for (int i = 0; i < points.Length; i++)
+            closest[i] = ClosestTo(points[i]);
+        var (_, components, data) = source.Attributes.First(attribute => attribute.Name == field);
+        MeshPoint.Blend(data, components, source.Triangles, closest, values);
     }
 
     /// <summary>Searches the triangles at the nearest vertex, and moves on for as long as the best lies on their rim.</summary>

@@ -15,6 +15,7 @@ public sealed class TextureBaker
     private readonly int width, height;
     private Vector2[] uvs = [];
     private UvLayout? layout;
+    private TexelFilter? filter;
 
     /// <summary>Creates a baker for textures of one size.</summary>
     /// <exception cref="InputException">A side is below 1 or above <see cref="MaxSide"/>.</exception>
@@ -33,7 +34,11 @@ public sealed class TextureBaker
         var cornerUVs = mesh.TriangleCount == 0 ? [] : mesh.CornerUVs
             ?? throw new InputException("The mesh has no UVs to bake textures into. Unwrap it, and export it with its UVs.");
         if (layout is null || !cornerUVs.AsSpan().SequenceEqual(uvs))
-            (layout, uvs) = (new(cornerUVs, width, height), cornerUVs);
+        {
+            layout = new(cornerUVs, width, height);
+            uvs = cornerUVs;
+            filter = null;
+        }
         return MeshPoint.Blend(mesh, layout.Places);
     }
 
@@ -56,13 +61,26 @@ public sealed class TextureBaker
     /// <summary>The unlit colours of a look as a texture.</summary>
     /// <param name="texels">The latest result of <see cref="TexelsOn"/>, or the same points with other attributes.</param>
     /// <param name="look">How their attributes become colour. <see cref="ColorLook"/> maps 0 to 1 straight to the bytes.</param>
-    public Image Bake(Mesh texels, Look look)
+    public Image Bake(Mesh texels, Look look) => Bake(texels, look, detail: null);
+
+    /// <summary>The points with one attribute: a field's mean over each texel, or as it was if it has no detail.</summary>
+    internal Mesh Averaged(Mesh texels, string field, TexelDetail? detail) =>
+        detail is not null && Filter().ValuesOf(texels, detail, field) is { } means
+            ? texels with { Attributes = [new(field, VertexField.Find(texels, field).Components, means)] }
+            : texels;
+
+    /// <summary>A look's colours, averaged over each texel where its fields have detail.</summary>
+    internal Image Bake(Mesh texels, Look look, TexelDetail? detail)
     {
-        var (places, colors, texture) = (PlacesOf(texels), look.VertexColors(texels), new Image(width, height));
+        int[] places = PlacesOf(texels);
+        byte[] colors = (detail is null ? null : Filter().ColorsOf(texels, detail, look)) ?? look.VertexColors(texels);
+        var texture = new Image(width, height);
         for (int texel = 0; texel < places.Length && places[texel] >= 0; texel++)
             colors.AsSpan(3 * places[texel], 3).CopyTo(texture.Pixels.AsSpan(3 * texel));
         return texture;
     }
+
+    private TexelFilter Filter() => filter ??= new(layout!, width, height);
 
     private int[] PlacesOf(Mesh texels) => layout?.Places.Length == texels.Positions.Length
         ? layout.PlaceOfTexel

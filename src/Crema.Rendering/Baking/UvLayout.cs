@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Runtime.CompilerServices;
 
 namespace Crema.Rendering;
@@ -19,11 +20,13 @@ internal sealed class UvLayout
             Cover(cornerUVs, first, nearest);
 
         PlaceOfTexel = new int[nearest.Length];
+        HasOwnPlace = new(nearest.Length);
         var places = new List<MeshPoint>();
         for (int texel = 0; texel < nearest.Length; texel++)
         {
-            PlaceOfTexel[texel] = nearest[texel].Distance < Reach ? places.Count : -1;
-            if (nearest[texel].Distance < Reach)
+            HasOwnPlace[texel] = nearest[texel].Distance < Reach;
+            PlaceOfTexel[texel] = HasOwnPlace[texel] ? places.Count : -1;
+            if (HasOwnPlace[texel])
                 places.Add(nearest[texel].Place);
         }
         Places = [.. places];
@@ -34,6 +37,9 @@ internal sealed class UvLayout
 
     /// <summary>An index into <see cref="Places"/> for each texel, from the top row; -1 only if there are no places.</summary>
     public int[] PlaceOfTexel { get; }
+
+    /// <summary>For each texel, whether it is on or next to an island, and not padding.</summary>
+    public BitArray HasOwnPlace { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Cover(Vector2[] uvs, int first, Candidate[] nearest)

@@ -50,6 +50,10 @@ internal static class Srgb
         pixels[3 * pixel + 2] = Encoded[step[2]];
     }
 
+    /// <summary>The curve to within 0.05, for comparing colours.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector4 Roughly(Vector4 light) => Vector4.SquareRoot(light);
+
     // Clamping after the conversion also catches NaN.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<int> Quantize(Vector3 value, int steps) => Vector128.Clamp(

@@ -10,13 +10,13 @@ public sealed record ColorLook(string Field) : Look
     /// <inheritdoc/>
     public override IReadOnlyList<string> Fields => [Field];
 
-    internal override Paint PaintFor(Mesh mesh) => new ColorPaint(VertexField.Find(mesh, Field));
+    internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null) =>
+        new ColorPaint(VertexField.Find(mesh, Field, detail));
 
     private sealed class ColorPaint(VertexField field) : Paint
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine) => Srgb.ToLinear(field.Components == 1
-            ? new(field.At(point, 0))
-            : new(field.At(point, 0), field.At(point, 1), field.Components > 2 ? field.At(point, 2) : 0));
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default) =>
+            Srgb.ToLinear(field.Components == 1 ? new(field.At(point, 0, detail)) : field.VectorAt(point, detail));
     }
 }

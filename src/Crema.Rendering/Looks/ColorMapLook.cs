@@ -22,9 +22,9 @@ public sealed record ColorMapLook(string Field) : Look
     /// <inheritdoc/>
     public override IReadOnlyList<string> Fields => [Field];
 
-    internal override Paint PaintFor(Mesh mesh)
+    internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null)
     {
-        var field = VertexField.Find(mesh, Field);
+        var field = VertexField.Find(mesh, Field, detail);
         var (lowest, highest) = Min is null || Max is null ? RangeOf(field, mesh.Positions.Length) : default;
         double min = Min ?? Math.Min(lowest, Max ?? lowest), max = Max ?? Math.Max(highest, min);
         if (!double.IsFinite(max - min))
@@ -65,7 +65,7 @@ public sealed record ColorMapLook(string Field) : Look
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine) =>
-            table[Math.Clamp((int)((field.ScalarAt(point) - min) * stepsPerUnit + 0.5f), 0, Steps)];
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default) =>
+            table[Math.Clamp((int)((field.ScalarAt(point, detail) - min) * stepsPerUnit + 0.5f), 0, Steps)];
     }
 }

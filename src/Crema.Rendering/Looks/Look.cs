@@ -29,5 +29,6 @@ public abstract record Look
         return colors;
     }
 
-    internal abstract Paint PaintFor(Mesh mesh);
+    /// <summary>Binds it to a mesh, and adds the fields that it reads to <paramref name="detail"/>.</summary>
+    internal abstract Paint PaintFor(Mesh mesh, DetailFields? detail = null);
 }

@@ -10,8 +10,11 @@ internal abstract class Paint
 
     public Legend? Legend { get; protected init; }
 
-    /// <summary>The colour in linear light, seen at an angle from the normal that has this cosine.</summary>
-    public abstract Vector3 ColorAt(in SurfacePoint point, float cosine);
+    /// <summary>The colour in linear light.</summary>
+    /// <param name="point">Where on the mesh.</param>
+    /// <param name="cosine">That of the angle between the normal and the line of sight.</param>
+    /// <param name="detail">The point's record from a <see cref="DetailFields"/>; empty for the vertices' values.</param>
+    public abstract Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default);
 
     /// <summary>Mends the sRGB bytes of vertices whose own colours alias.</summary>
     public virtual void FilterVertexColors(Mesh mesh, byte[] colors)

@@ -11,10 +11,10 @@ public sealed record PlainLook : Look
     /// <inheritdoc/>
     public override IReadOnlyList<string> Fields => [];
 
-    internal override Paint PaintFor(Mesh mesh) => new PlainPaint(Srgb.ToLinear(Color));
+    internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null) => new PlainPaint(Srgb.ToLinear(Color));
 
     private sealed class PlainPaint(Vector3 color) : Paint
     {
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine) => color;
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default) => color;
     }
 }

@@ -24,15 +24,15 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
     public override IReadOnlyList<string> Fields =>
         [.. Sets.Select(set => set.Coordinates), .. Sets.Select(set => set.Weight).OfType<string>()];
 
-    internal override Paint PaintFor(Mesh mesh)
+    internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null)
     {
         if (Sets.Count == 0)
             throw new InputException("A texture needs coordinates. Name a field that holds them.");
         var (coordinates, weights) = (new VertexField[Sets.Count], new VertexField[Sets.Count]);
         for (int set = 0; set < Sets.Count; set++)
         {
-            coordinates[set] = VertexField.Find(mesh, Sets[set].Coordinates, leastComponents: 2);
-            weights[set] = Sets[set].Weight is { } weight ? VertexField.Find(mesh, weight) : default;
+            coordinates[set] = VertexField.Find(mesh, Sets[set].Coordinates, detail, leastComponents: 2);
+            weights[set] = Sets[set].Weight is { } weight ? VertexField.Find(mesh, weight, detail) : default;
         }
         var sides = Array.ConvertAll(coordinates, set => set.Components > 2 ? SharesOfAxes(mesh, set) : null);
         return new TexturePaint(MipMap.Of(Image), (float)Repeats, coordinates, weights, sides);
@@ -70,28 +70,33 @@ public sealed record TextureLook(IReadOnlyList<TextureSet> Sets) : Look
         MipMap texture, float repeats, VertexField[] coordinates, VertexField[] weights, Vector3[]?[] sides) : Paint
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine)
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default)
         {
             var (left, unweighted) = (1f, 0);
             foreach (var weight in weights)
-                (left, unweighted) = weight.Components > 0 ? (left - weight.At(point, 0), unweighted) : (left, unweighted + 1);
+            {
+                if (weight.Components > 0)
+                    left -= weight.At(point, 0, detail);
+                else
+                    unweighted++;
+            }
             var (sum, total) = (Vector3.Zero, 0f);
             for (int set = 0; set < coordinates.Length; set++)
             {
-                float weight = weights[set].Components > 0 ? weights[set].At(point, 0) : left / unweighted;
+                float weight = weights[set].Components > 0 ? weights[set].At(point, 0, detail) : left / unweighted;
                 // The floor keeps a colour where all weights are 0.
-                sum += Math.Max(weight, 1e-6f) * Read(coordinates[set], sides[set], point);
+                sum += Math.Max(weight, 1e-6f) * Read(coordinates[set], sides[set], point, detail);
                 total += Math.Max(weight, 1e-6f);
             }
             return Srgb.ToLinear(sum / total);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private Vector3 Read(in VertexField field, Vector3[]? axes, in SurfacePoint point)
+        private Vector3 Read(in VertexField field, Vector3[]? axes, in SurfacePoint point, ReadOnlySpan<float> detail)
         {
             var a = repeats * PositionOf(field, point.A);
             Vector3 toB = repeats * PositionOf(field, point.B) - a, toC = repeats * PositionOf(field, point.C) - a;
-            var at = a + point.Weights.Y * toB + point.Weights.Z * toC;
+            var at = detail.IsEmpty ? a + point.Weights.Y * toB + point.Weights.Z * toC : repeats * field.VectorAt(point, detail);
             float areaPerPixel = Vector3.Cross(toB, toC).Length() / (2 * point.Pixels);
             var shares = axes is null ? Vector3.UnitZ
                 : axes[point.A] * point.Weights.X + axes[point.B] * point.Weights.Y + axes[point.C] * point.Weights.Z;

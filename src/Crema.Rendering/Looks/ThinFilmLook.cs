@@ -16,13 +16,13 @@ public sealed record ThinFilmLook(string Field) : Look
     /// <inheritdoc/>
     public override IReadOnlyList<string> Fields => [Field];
 
-    internal override Paint PaintFor(Mesh mesh)
+    internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null)
     {
         if (Film is not { FilmIndex: >= 1 and <= 10, SubstrateIndex: >= 1 and <= 10 })
             throw new InputException("A refractive index must be from 1 to 10. Oil has about 1.47, water 1.33 and air 1.");
         if (!(NanometersPerUnit > 0 && double.IsFinite(NanometersPerUnit)))
             throw new InputException($"The film's thickness for each unit of '{Field}' must be above 0. Try 500 nanometres.");
-        return new FilmPaint(VertexField.Find(mesh, Field), (float)NanometersPerUnit, InterferenceTable.For(Film));
+        return new FilmPaint(VertexField.Find(mesh, Field, detail), (float)NanometersPerUnit, InterferenceTable.For(Film));
     }
 
     private sealed class FilmPaint : Paint
@@ -35,8 +35,8 @@ public sealed record ThinFilmLook(string Field) : Look
             (this.field, this.nanometersPerUnit, this.table, IsReflection) = (field, nanometersPerUnit, table, true);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override Vector3 ColorAt(in SurfacePoint point, float cosine) =>
-            ColorOf(field.ScalarAt(point) * nanometersPerUnit, cosine);
+        public override Vector3 ColorAt(in SurfacePoint point, float cosine, ReadOnlySpan<float> detail = default) =>
+            ColorOf(field.ScalarAt(point, detail) * nanometersPerUnit, cosine);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void FilterVertexColors(Mesh mesh, byte[] colors)

@@ -13,9 +13,13 @@ internal sealed class PixelShader(
     private const int EdgeContrast = 32;
 
     private readonly byte[] draft = new byte[3 * view.Width * view.Height];
+    private Vector4[]? filtered;
 
-    public Image Shade(Paint paint)
+    /// <param name="paint">The paint.</param>
+    /// <param name="colors">Its colour at each pixel, if a <see cref="PixelFilter"/> has found that.</param>
+    public Image Shade(Paint paint, Vector4[]? colors)
     {
+        filtered = colors;
         var image = new Image(view.Width, view.Height);
         Workers.For(view.Height, (this, paint), static (y, s) => s.Item1.DraftRow(s.paint, y));
         Workers.For(view.Height, (this, paint, image), static (y, s) => s.Item1.RefineRow(s.paint, y, s.image.Pixels));
@@ -37,7 +41,7 @@ internal sealed class PixelShader(
         for (int x = 0, next = 0; x < corners.Length; x++)
         {
             if (corners[x][0] != Nothing)
-                Srgb.Store(ColorOf(samples, next++, paint), draft, y * view.Width + x);
+                Srgb.Store(ColorOf(samples, next++, paint, y * view.Width + x), draft, y * view.Width + x);
         }
     }
 
@@ -68,7 +72,7 @@ internal sealed class PixelShader(
         {
             var sum = Srgb.Load(draft, y * width + x);
             for (int sample = 1; sample < Samples; sample++)
-                sum += corners[x][sample] == Nothing ? backdrop.At(x, y) : ColorOf(samples, next++, paint);
+                sum += corners[x][sample] == Nothing ? backdrop.At(x, y) : ColorOf(samples, next++, paint, y * width + x);
             Srgb.Store(sum / Samples, pixels, y * width + x);
         }
     }
@@ -91,36 +95,18 @@ internal sealed class PixelShader(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector3 ColorOf(RowSamples samples, int i, Paint paint) =>
-        Studio.Combine(samples, i, paint.ColorAt(samples.Points[i], samples.Cosine[i]), paint.IsReflection);
+    private Vector3 ColorOf(RowSamples samples, int i, Paint paint, int pixel) => Studio.Combine(samples, i,
+        filtered is null ? paint.ColorAt(samples.Points[i], samples.Cosine[i]) : filtered[pixel].AsVector3(), paint.IsReflection);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Gather(RowSamples samples, int first, int x, int y, int sample)
     {
-        int a = mesh.Triangles[first], b = mesh.Triangles[first + 1], c = mesh.Triangles[first + 2], i = samples.Count++;
+        int i = samples.Count++;
         var ray = view.RayThrough(x + SampleX[sample], y + SampleY[sample]);
-        var (weights, pixels) = Intersect(ray, mesh.Points[a], mesh.Points[b], mesh.Points[c]);
-        Vector3 normalA = mesh.Normals[a], normalB = mesh.Normals[b], normalC = mesh.Normals[c];
-        var normal = normalA * weights.X + normalB * (Vector3.Dot(normalA, normalB) < 0 ? -weights.Y : weights.Y)
-            + normalC * (Vector3.Dot(normalA, normalC) < 0 ? -weights.Z : weights.Z);
-        samples.Points[i] = new(a, b, c, weights, pixels);
+        var normal = mesh.NormalAt(samples.Points[i] = mesh.Intersect(first, ray));
         (samples.NormalX[i], samples.NormalY[i], samples.NormalZ[i]) = (normal.X, normal.Y, normal.Z);
         samples.RayX[i] = ray.X;
         samples.RayY[i] = ray.Y;
         samples.Openness[i] = occlusion.OpennessAt(x, y);
-    }
-
-    /// <summary>The barycentric coordinates of a ray from the eye, and the triangle's area in pixels.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (Vector3 Weights, float Pixels) Intersect(Vector3 ray, Vector3 a, Vector3 b, Vector3 c)
-    {
-        // Sheared so that the ray is the z axis, each weight is the area that the opposite edge spans with the origin.
-        float ax = a.X - ray.X * a.Z, bx = b.X - ray.X * b.Z, cx = c.X - ray.X * c.Z;
-        float ay = a.Y - ray.Y * a.Z, by = b.Y - ray.Y * b.Z, cy = c.Y - ray.Y * c.Z;
-        float areaA = MathF.Abs(bx * cy - by * cx) + 1e-30f, areaB = MathF.Abs(cx * ay - cy * ax);
-        float areaC = MathF.Abs(ax * by - ay * bx);
-        float total = areaA + areaB + areaC;
-        float pixelsPerUnit = view.Focal / a.Z;
-        return (new Vector3(areaA, areaB, areaC) / total, total * 0.5f * pixelsPerUnit * pixelsPerUnit);
     }
 }

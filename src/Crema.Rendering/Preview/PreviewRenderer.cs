@@ -16,6 +16,7 @@ public sealed class PreviewRenderer
     private readonly FloorShadow? floor;
     private readonly PixelShader shader;
     private readonly Lettering lettering;
+    private readonly Lazy<PixelFilter> filter;
 
     /// <summary>Prepares the buffers.</summary>
     /// <exception cref="InputException">The size or the camera is impossible.</exception>
@@ -31,28 +32,34 @@ public sealed class PreviewRenderer
         occlusion = new(view, visible.Depth);
         floor = settings.Bounds is { IsEmpty: false } bounds ? new(view, camera.Up, bounds) : null;
         shader = new(view, viewMesh, visible, occlusion, new(camera), new(view, Srgb.ToLinear(settings.Background), floor));
+        filter = new(() => new(view, viewMesh, visible));
         bool isLight = Vector3.Dot(settings.Background, new(0.21f, 0.72f, 0.07f)) > 0.65f;
         lettering = new(Math.Max(8, height / 50f), new(isLight ? 0.08f : 0.92f));
     }
 
     /// <summary>Draws a mesh, which may be open, unoriented or empty.</summary>
     /// <exception cref="InputException">The mesh lacks a field that the look needs.</exception>
-    public Image Render(Mesh mesh, Look look, string? caption = null)
-    {
-        Prepare(mesh);
-        return Shade(look.PaintFor(mesh), caption);
-    }
+    public Image Render(Mesh mesh, Look look, string? caption = null) => Render(mesh, detail: null, look, caption);
 
     /// <summary>Draws a mesh once in each look, from left to right, such as the raw input and then the result.</summary>
     /// <exception cref="InputException">The mesh lacks a field that a look needs.</exception>
-    public Image RenderSideBySide(Mesh mesh, params ReadOnlySpan<(Look Look, string Caption)> panels)
+    public Image RenderSideBySide(Mesh mesh, params ReadOnlySpan<(Look Look, string Caption)> panels) =>
+        RenderSideBySide(mesh, detail: null, panels);
+
+    internal Image Render(Mesh mesh, MeshDetail? detail, Look look, string? caption = null)
+    {
+        Prepare(mesh);
+        return Shade(mesh, detail, look, caption);
+    }
+
+    internal Image RenderSideBySide(Mesh mesh, MeshDetail? detail, params ReadOnlySpan<(Look Look, string Caption)> panels)
     {
         ArgumentOutOfRangeException.ThrowIfZero(panels.Length);
         Prepare(mesh);
         Image? whole = null;
         for (int i = 0; i < panels.Length; i++)
         {
-            var panel = Shade(panels[i].Look.PaintFor(mesh), panels[i].Caption);
+            var panel = Shade(mesh, detail, panels[i].Look, panels[i].Caption);
             whole ??= new(panels.Length * panel.Width, panel.Height);
             whole.Paste(panel, i * panel.Width, 0);
         }
@@ -67,9 +74,12 @@ public sealed class PreviewRenderer
         floor?.Cast(viewMesh);
     }
 
-    private Image Shade(Paint paint, string? caption)
+    private Image Shade(Mesh mesh, MeshDetail? detail, Look look, string? caption)
     {
-        var image = shader.Shade(paint);
+        var reader = detail?.Source is { } source ? new DetailFields(source) : null;
+        var paint = look.PaintFor(mesh, reader);
+        bool isFine = detail is not null && reader is not { Stride: 0 };
+        var image = shader.Shade(paint, isFine ? filter.Value.ColorsOf(paint, reader, detail!.Places) : null);
         paint.Legend?.Draw(image, lettering);
         if (!string.IsNullOrEmpty(caption))
         {

@@ -42,6 +42,10 @@ internal sealed class View
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3 PointOf(Vector3d position) => DirectionOf((position - eye) * scale);
 
+    /// <summary>A step in view space as one in world space.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector3 InWorld(Vector3 step) => (Vector3)((right * step.X + top * step.Y + forward * step.Z) / scale);
+
     /// <summary>A point's pixel coordinates, and its nearness 1/z, which is linear across a triangle's image.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3 Project(Vector3 point)

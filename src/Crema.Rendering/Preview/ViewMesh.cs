@@ -32,6 +32,45 @@ internal sealed class ViewMesh(View view)
         Workers.For((Points.Length + Chunk - 1) / Chunk, (this, mesh), static (chunk, s) => s.Item1.Transform(s.mesh, chunk));
     }
 
+    /// <summary>Where a ray from the eye meets a triangle that it is known to hit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SurfacePoint Intersect(int firstCorner, Vector3 ray)
+    {
+        int a = Triangles[firstCorner], b = Triangles[firstCorner + 1], c = Triangles[firstCorner + 2];
+        var areas = Vector3.Abs(AreasAround(ray, Points[a], Points[b], Points[c])) + new Vector3(1e-30f, 0, 0);
+        float total = areas.X + areas.Y + areas.Z;
+        float pixelsPerUnit = view.Focal / Points[a].Z;
+        return new(a, b, c, areas / total, total * 0.5f * pixelsPerUnit * pixelsPerUnit);
+    }
+
+    /// <summary>The point of the same triangle at some pixel coordinates, or on its border if they miss it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SurfacePoint PointToward(in SurfacePoint point, float x, float y)
+    {
+        var areas = AreasAround(view.RayThrough(x, y), Points[point.A], Points[point.B], Points[point.C]);
+        areas = Vector3.MaxNative(Vector3.Sum(areas) < 0 ? -areas : areas, Vector3.Zero);
+        return Vector3.Sum(areas) is > 0 and var total ? point with { Weights = areas / total } : point;
+    }
+
+    /// <summary>The normal in world space, of any length and either sign.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector3 NormalAt(in SurfacePoint point)
+    {
+        Vector3 a = Normals[point.A], b = Normals[point.B], c = Normals[point.C];
+        var weights = point.Weights;
+        return a * weights.X + b * (Vector3.Dot(a, b) < 0 ? -weights.Y : weights.Y)
+            + c * (Vector3.Dot(a, c) < 0 ? -weights.Z : weights.Z);
+    }
+
+    /// <summary>Sheared so that the ray is the z axis, each weight is the area that the opposite edge spans with it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector3 AreasAround(Vector3 ray, Vector3 a, Vector3 b, Vector3 c)
+    {
+        float ax = a.X - ray.X * a.Z, bx = b.X - ray.X * b.Z, cx = c.X - ray.X * c.Z;
+        float ay = a.Y - ray.Y * a.Z, by = b.Y - ray.Y * b.Z, cy = c.Y - ray.Y * c.Z;
+        return new(bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Transform(Mesh mesh, int chunk)
     {

@@ -8,6 +8,9 @@ using static System.FormattableString;
 
 namespace Crema.Scenes.Inputs;
 
+/// <summary>A field's picture, filtered for samples that are this many times finer than the voxels.</summary>
+internal delegate FieldImage SceneImage(int detail);
+
 /// <summary>Loads the pictures that fields start from, and lays them on the surface.</summary>
 internal static class SceneImages
 {
@@ -16,9 +19,9 @@ internal static class SceneImages
         [.. (scene.Root["fields"]?.Table ?? []).Values.Select(field => field["image"]).OfType<SceneValue>()];
 
     /// <summary>The pictures by the names of their fields. A projection covers the outline unless it is told otherwise.</summary>
-    public static Dictionary<string, FieldImage> Load(Scene scene, Shot shot, Outline? outline, double voxelSize)
+    public static Dictionary<string, SceneImage> Load(Scene scene, Shot shot, Outline? outline, double voxelSize)
     {
-        Dictionary<string, FieldImage> images = [];
+        Dictionary<string, SceneImage> images = [];
         foreach (var (name, field) in scene.Root["fields"]?.Table ?? [])
         {
             if (field["image"] is { } table)
@@ -27,7 +30,7 @@ internal static class SceneImages
         return images;
     }
 
-    private static FieldImage Read(SceneValue table, string folder, Shot shot, Box bounds, double voxelSize)
+    private static SceneImage Read(SceneValue table, string folder, Shot shot, Box bounds, double voxelSize)
     {
         var picture = table["file"]!.Locate(() => Image.Load(Retry.WhenReadable(table["file"]!.PathFrom(folder))));
         bool hasUVs = shot.Surface.Attributes.Contains("uv.x"), repeats = table["repeat"]?.Flag ?? true;
@@ -77,14 +80,14 @@ internal static class SceneImages
         _ => (0, 1, 1, 1),
     };
 
-    /// <summary>Detail finer than a voxel is averaged away, or it would come out as noise.</summary>
-    private static FieldImage Filtered(Image picture, bool repeats, double areaPerVoxel, ImageMapping[] mappings)
+    /// <summary>What is finer than the field's samples is averaged away, or it would come out as noise.</summary>
+    private static SceneImage Filtered(Image picture, bool repeats, double areaPerVoxel, ImageMapping[] mappings) => detail =>
     {
         var levels = MipMap.Of(picture);
-        float area = double.IsFinite(areaPerVoxel) ? 2 * (float)areaPerVoxel : 0;
+        float area = double.IsFinite(areaPerVoxel) ? 2 * (float)areaPerVoxel / (detail * detail) : 0;
         // Nearer to the border than this, the opposite side would blend in.
         float texels = Math.Max(0.5f, MathF.Sqrt(area * picture.Width * picture.Height / 2));
         var margin = Vector2.Min(new Vector2(texels / picture.Width, texels / picture.Height), new(0.5f));
         return new(uv => levels.Sample(repeats ? uv : Vector2.Clamp(uv, margin, Vector2.One - margin), area), mappings);
-    }
+    };
 }

@@ -44,6 +44,12 @@ internal sealed partial record Need
             ? !use.Scene.Settings.Fields.Any(MaySpread)
             : use.Flow.Model != FlowModel.Fluid && use.Scene.Settings.Fields.Count == 0 && !ReadsAcceleration(use));
 
+    // A detail of 1 gets what it asks for.
+    public static Need CarriedField { get; } = new("a field that does not diffuse, react, wave or read itself",
+        (use, _) => use.Scene.Settings.Detail == 1 || use.Plan.KeepsDetail ? null
+            : use.Scene.Settings.Fields.Count == 0 ? "there is no field"
+            : "each field diffuses, reacts, waves or reads itself, and so stays at the grid's resolution");
+
     private static bool IsAtRest(SceneUse use) => use is { Flow.Model: FlowModel.Attached, Shot.Surface.IsStill: true }
         && use.Scene.Settings.Region?.Variables.Contains("t") != true;
 

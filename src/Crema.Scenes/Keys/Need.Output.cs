@@ -15,6 +15,14 @@ internal sealed partial record Need
 
     public static Need VdbFiles { get; } = new("VDB files", "output.formats has no \"vdb\"", (use, _) => !use.Plan.HasVdb);
 
+    public static Need Detail { get; } = new("`grid.detail` above 1", (use, output) =>
+        !output["detail"]!.Flag ? null : use.Scene.Settings.Detail == 1 ? "grid.detail is 1" : CarriedField.Lack(use, output));
+
+    public static Need SurfaceFiles { get; } = new("VDB files, or PLY files of the surface", (use, output) =>
+        !output["detail"]!.Flag || use.Plan.HasDetailedPly || use.Plan.HasDetailedVdb ? null
+            : use.Plan.HasPly ? "the PLY files hold output.mesh, and output.formats has no \"vdb\""
+            : "output.formats has neither \"ply\" nor \"vdb\"");
+
     public static Need PlyOrPictures { get; } =
         new("pictures or PLY files", "output.formats has neither \"ply\" nor \"png\"", (use, _) => !use.LeadsToPictures);
 

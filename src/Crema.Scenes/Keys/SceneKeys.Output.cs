@@ -13,6 +13,9 @@ internal static partial class SceneKeys
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
             "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours.")
         { Needs = [Need.PlyOrTextures], IsFor = Work.Simulating | Work.Baking },
+        new("detail", Flag, "false",
+            "Writes the surface's PLY and the VDB at the resolution of `grid.detail`. They grow by its square.")
+        { Needs = [Need.Detail, Need.SurfaceFiles] },
         new("precision", new ChoiceRule("float", "half"), "\"float\"",
             "The VDB's values in 32 bits, or in 16. A grid that is beyond a half's range keeps 32, with a warning.")
         { Needs = [Need.VdbFiles] },

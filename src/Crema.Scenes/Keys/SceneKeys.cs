@@ -81,6 +81,9 @@ internal static partial class SceneKeys
 
     private static TableRule Grid() => new(
         new("voxel_size", Positive, "1/200 of the animation's longest side", "The side of a voxel.") { IsFixed = true },
+        new("detail", new NumberRule(1, SimulationSettings.MaxDetail) { IsWhole = true }, "1",
+            "Carried fields are kept this many times finer than the grid, and do not blur from step to step.")
+        { Needs = [Need.CarriedField] },
         new("substeps", new NumberRule(1, SimulationSettings.MaxSubsteps) { IsWhole = true }, "chosen each frame, up to 256",
             "Steps a frame."),
         new("interpolation", new ChoiceRule("nearest", "linear", "quadratic", "cubic"), "\"cubic\"",

@@ -38,7 +38,7 @@ internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? L
     public bool Draws => IsRun ? Plan.HasPng : Work.HasFlag(Work.Drawing);
 
     /// <summary>Whether pictures are drawn, or <c>crema render</c> can draw them later by the scene that is stored.</summary>
-    public bool LeadsToPictures => Draws || WritesPly;
+    public bool LeadsToPictures => Draws || WritesPly || (IsRun && Plan.HasDetailedVdb);
 
     public bool Bakes => IsRun ? Plan.Textures is not null : Work.HasFlag(Work.Baking);
 

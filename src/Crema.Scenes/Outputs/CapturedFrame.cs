@@ -8,7 +8,8 @@ namespace Crema.Scenes.Outputs;
 /// </summary>
 internal sealed class CapturedFrame(Simulation simulation, int number, Displacement? displacement)
 {
-    private Lazy<Mesh>? surface;
+    private CapturedMesh? surface;
+    private CapturedMesh? detailedSurface;
     private Mesh? userMesh;
 
     public Simulation Simulation => simulation;
@@ -18,14 +19,19 @@ internal sealed class CapturedFrame(Simulation simulation, int number, Displacem
     /// <summary>What the formats have to say about this frame.</summary>
     public List<string> Warnings { get; } = [];
 
-    /// <summary>The grid's own surface with the fields.</summary>
-    public Lazy<Mesh> Surface => surface ??= Displaced(simulation.ExtractMesh());
+    /// <summary>The simulation's own surface with the fields, at the resolution of the detail or of the grid.</summary>
+    public CapturedMesh Surface(bool isDetailed) => isDetailed
+        ? detailedSurface ??= Displaced(simulation.ExtractDetailedMesh())
+        : surface ??= Displaced(simulation.ExtractMesh());
 
     /// <summary>The user's mesh as it is at this frame, read once for all formats.</summary>
     public Mesh MeshOf(UserMesh source) => userMesh ??= source.At(number);
 
     /// <summary>Another mesh with the fields.</summary>
-    public Lazy<Mesh> SampledOnto(Mesh mesh) => Displaced(simulation.SampleOnto(mesh));
+    public CapturedMesh SampledOnto(Mesh mesh) => Displaced(simulation.SampleOnto(mesh));
 
-    private Lazy<Mesh> Displaced(Mesh mesh) => new(() => displacement?.Apply(mesh) ?? mesh);
+    private CapturedMesh Displaced(Mesh mesh) => new(mesh.Positions, new(() => displacement?.Apply(mesh) ?? mesh));
 }
+
+/// <summary>A mesh with the fields, and where its vertices were on the surface.</summary>
+internal sealed record CapturedMesh(Vector3d[] Places, Lazy<Mesh> Displaced);

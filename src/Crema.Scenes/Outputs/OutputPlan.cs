@@ -1,6 +1,7 @@
 using Crema.Formats;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
+using Crema.Stages;
 
 namespace Crema.Scenes.Outputs;
 
@@ -14,6 +15,19 @@ internal sealed class OutputPlan(Scene scene)
     public bool HasVdb => Formats.Exists(format => format is VdbOutput);
 
     public bool HasPng => Formats.Exists(format => format is PngOutput);
+
+    /// <summary>Whether the scene keeps some field finer than its grid.</summary>
+    public bool KeepsDetail => scene.Settings.Fields.Any(own => HasDetail(own.Name));
+
+    /// <summary>Whether meshes and volumes have the detail's resolution.</summary>
+    public bool IsDetailed => scene.Output?["detail"]?.Flag == true && KeepsDetail;
+
+    public bool HasDetailedPly => IsDetailed && HasPly && UserMesh is null;
+
+    public bool HasDetailedVdb => IsDetailed && HasVdb;
+
+    /// <summary>Whether the detail moves the vertices, so that pictures need a mesh of its resolution.</summary>
+    public bool DisplacesByDetail => scene.Output?["displace"]?["field"] is { } name && HasDetail(name.Text);
 
     public VdbPrecision Precision => Lists(scene.Output?["precision"], "half") == true ? VdbPrecision.Half : VdbPrecision.Full;
 
@@ -31,6 +45,10 @@ internal sealed class OutputPlan(Scene scene)
         scene.Output?["mesh"] is { } mesh && !mesh.Text.Equals("surface", StringComparison.OrdinalIgnoreCase) ? mesh : null;
 
     public int CheckpointInterval => scene.Output?["checkpoint_interval"]?.Integer ?? 10;
+
+    /// <summary>Whether a field, or a component such as <c>dye.x</c>, is kept finer than the grid.</summary>
+    public bool HasDetail(string name) => scene.Settings.Fields.Any(
+        own => (own.Name == name || own.Name == ResultAttributes.Whole(name)) && FilmDetail.HasDetail(scene.Settings, own));
 
     /// <summary>The files that each frame has.</summary>
     public List<FileSeries> SeriesOf(string runName) => [.. Formats.SelectMany(format => format.SeriesOf(scene, runName))];

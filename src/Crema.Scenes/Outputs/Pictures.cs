@@ -25,11 +25,11 @@ internal sealed class Pictures
         (this.look, renderer) = (look, (table?["camera"] ?? table ?? scene.Root).Locate(() => new PreviewRenderer(settings)));
     }
 
-    public void Write(Mesh mesh, Drafts drafts, string file)
+    public void Write(Mesh mesh, MeshDetail? detail, Drafts drafts, string file)
     {
         var image = look.Compared is { } compared
-            ? renderer.RenderSideBySide(mesh, (look.ForCompared(), compared), (look.For(mesh), look.Shown))
-            : renderer.Render(mesh, look.For(mesh));
+            ? renderer.RenderSideBySide(mesh, detail, (look.ForCompared(), compared), (look.For(mesh), look.Shown))
+            : renderer.Render(mesh, detail, look.For(mesh));
         drafts.Write(file, stream => PngWriter.Write(stream, image));
     }
 

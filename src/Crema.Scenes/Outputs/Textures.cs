@@ -35,23 +35,33 @@ internal sealed class Textures
 
     public TextureNames Names { get; }
 
+    /// <summary>The attributes that are baked, those of the look included.</summary>
+    public IEnumerable<string> Fields => Names.All.SelectMany(texture => texture.Field is { } name ? [name] : look.Chosen.Fields);
+
     /// <summary>The points of a mesh at which the fields are needed. The textures must be written before the next call.</summary>
     public Mesh TexelsOn(Mesh mesh) => meshKey.Locate(() => baker.TexelsOn(mesh));
 
-    public void Write(Mesh texels, Drafts drafts, int frame)
+    public void Write(Mesh texels, TexelDetail? detail, Drafts drafts, int frame)
     {
-        foreach (var (field, files) in Names.All)
+        foreach (var textures in Names.All.GroupBy(texture => texture.Field, texture => texture.Files))
         {
-            drafts.Write(files.At(frame), stream =>
+            string? field = textures.Key;
+            var values = new Lazy<Mesh>(() => baker.Averaged(texels, field!, detail));
+            foreach (var files in textures)
             {
-                if (files.Ending == "png")
+                drafts.Write(files.At(frame), stream =>
                 {
-                    PngWriter.Write(stream, baker.Bake(texels, field is null ? look.For(texels) : colors[field]));
-                    return;
-                }
-                var (width, height, components, values) = baker.Bake(texels, field!);
-                ExrWriter.Write(stream, width, height, components, values);
-            });
+                    if (files.Ending == "png")
+                    {
+                        PngWriter.Write(stream, field is null
+                            ? baker.Bake(texels, look.For(texels), detail)
+                            : baker.Bake(values.Value, colors[field]));
+                        return;
+                    }
+                    var (width, height, components, floats) = baker.Bake(values.Value, field!);
+                    ExrWriter.Write(stream, width, height, components, floats);
+                });
+            }
         }
     }
 }

@@ -2,6 +2,7 @@ using Crema.Geometry;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Surfaces;
+using static System.FormattableString;
 
 namespace Crema.Scenes.Runs;
 
@@ -16,6 +17,12 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
 
     // A frame's mesh, voxels and picture buffers, for each voxel² of area, and for each component of a field there.
     private const double OutputBytes = 500, OutputBytesPerComponent = 40;
+
+    // The same for a mesh and for a volume at the detail's resolution, for each of its cells.
+    private const double MeshBytes = 250, MeshBytesPerComponent = 10, VolumeBytes = 250, VolumeBytesPerComponent = 30;
+
+    // What filters the detail, for each pixel or texel.
+    private const double FilterBytes = 17;
 
     // As measured on pictures, and on textures that the UVs fill.
     private const double PixelBytes = 35, TexelBytes = 170;
@@ -33,24 +40,31 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     /// <summary>The memory that a machine must have for a run of this estimate.</summary>
     public static double ToProvide(double bytes) => bytes / UsableShare + RuntimeBytes;
 
-    public double BytesFor(Scene scene, double voxelSize) => BytesFor(scene, voxelSize, largestArea ??= LargestArea(voxelSize));
+    public double BytesFor(Scene scene, double voxelSize) =>
+        BytesFor(scene, voxelSize, scene.Settings.Detail, largestArea ??= LargestArea(voxelSize));
 
     public void Check(Scene scene, double voxelSize)
     {
         CheckImages(scene);
         // Measuring the area means surfacing some frames, which most runs are too small to need.
         var (size, usable) = (bounds.Size, Usable);
-        if (BytesFor(scene, voxelSize, MostFolding * 2 * (size.X * size.Y + size.Y * size.Z + size.Z * size.X)) <= usable)
+        double boxArea = 2 * (size.X * size.Y + size.Y * size.Z + size.Z * size.X);
+        if (BytesFor(scene, voxelSize, scene.Settings.Detail, MostFolding * boxArea) <= usable)
             return;
         double needed = BytesFor(scene, voxelSize), fitting = voxelSize;
         if (needed <= usable)
             return;
         while (BytesFor(scene, fitting) > usable && fitting < bounds.LongestSide)
             fitting = RoundUp(fitting * 1.01);
-        throw (scene.Root["grid"]?["voxel_size"] ?? scene.Root).Error(
-            FormattableString.Invariant($"a voxel size of {voxelSize:G4} on an area of {largestArea:G4} needs about ")
-            + FormattableString.Invariant($"{needed / 1e9:G3} GB of memory, and {usable / 1e9:G3} GB can be used. ")
-            + FormattableString.Invariant($"Set grid.voxel_size to {fitting:G2} or more."));
+        int asked = new OutputPlan(scene).KeepsDetail ? scene.Settings.Detail : 1;
+        int detail = asked - 1;
+        while (detail > 0 && BytesFor(scene, voxelSize, detail, largestArea!.Value) > usable)
+            detail--;
+        throw (scene.Root["grid"]?[detail > 0 ? "detail" : "voxel_size"] ?? scene.Root).Error(
+            Invariant($"a voxel size of {voxelSize:G4}{(asked > 1 ? $" with a detail of {asked}" : "")} on an area of ")
+            + Invariant($"{largestArea:G4} needs about {needed / 1e9:G3} GB of memory, and {usable / 1e9:G3} GB can be used. ")
+            + (detail > 0 ? $"Set grid.detail to {detail}, or " : "Set ")
+            + Invariant($"grid.voxel_size to {fitting:G2} or more."));
     }
 
     /// <summary>Refuses pictures or textures that would leave no room for anything else.</summary>
@@ -60,25 +74,33 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
         if (pictures + textures > 0.9 * Usable)
         {
             throw scene.Root.Error(
-                FormattableString.Invariant($"its images need about {(pictures + textures) / 1e9:G3} GB of memory, and ")
-                + FormattableString.Invariant($"{Usable / 1e9:G3} GB can be used. ")
+                Invariant($"its images need about {(pictures + textures) / 1e9:G3} GB of memory, and ")
+                + Invariant($"{Usable / 1e9:G3} GB can be used. ")
                 + $"Lower {(pictures > textures ? "render.size" : "output.textures.size")}.");
         }
     }
 
-    private static (double Pictures, double Textures) ImageBytes(OutputPlan plan) => (
-        plan.HasPng ? PixelBytes * plan.PictureSize.Width * plan.PictureSize.Height : 0,
-        plan.Textures is not null ? TexelBytes * plan.TextureSize.Width * plan.TextureSize.Height : 0);
+    private static (double Pictures, double Textures) ImageBytes(OutputPlan plan)
+    {
+        double filter = plan.KeepsDetail ? FilterBytes : 0;
+        return (plan.HasPng ? (PixelBytes + filter) * plan.PictureSize.Width * plan.PictureSize.Height : 0,
+            plan.Textures is not null ? (TexelBytes + filter) * plan.TextureSize.Width * plan.TextureSize.Height : 0);
+    }
 
-    private static double BytesFor(Scene scene, double voxelSize, double area)
+    private static double BytesFor(Scene scene, double voxelSize, int detail, double area)
     {
         var plan = new OutputPlan(scene);
         var (pictures, textures) = ImageBytes(plan);
         double cells = area / (voxelSize * voxelSize), components = 0;
         foreach (var field in scene.Settings.Fields)
             components += field.Initial.Count;
-        return Simulation.EstimateBytes(area, scene.Settings with { VoxelSize = voxelSize }) + pictures + textures
-            + (plan.HasFrameFiles ? cells * (OutputBytes + OutputBytesPerComponent * components) : 0);
+        double perCell = plan.HasFrameFiles ? OutputBytes + OutputBytesPerComponent * components : 0;
+        if (detail > 1 && (plan.HasDetailedPly || (plan.HasPng && plan.DisplacesByDetail)))
+            perCell += detail * detail * (MeshBytes + MeshBytesPerComponent * components);
+        if (detail > 1 && plan.HasDetailedVdb)
+            perCell += detail * detail * (VolumeBytes + VolumeBytesPerComponent * components);
+        return Simulation.EstimateBytes(area, scene.Settings with { VoxelSize = voxelSize, Detail = detail })
+            + pictures + textures + cells * perCell;
     }
 
     /// <summary>Rounds up to two significant digits.</summary>

@@ -1,12 +1,11 @@
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
-using Crema.Settings;
 
 namespace Crema.Scenes.Runs;
 
 /// <summary>Simulates frames of an earlier run again, each with the settings that it had.</summary>
-internal sealed class Replay(RunHistory history, string runName, Shot shot, Dictionary<string, FieldImage> images)
+internal sealed class Replay(RunHistory history, string runName, Shot shot, Dictionary<string, SceneImage> images)
 {
     private RunRecord? record;
     private Simulation? simulation;

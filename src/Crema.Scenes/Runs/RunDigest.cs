@@ -60,7 +60,8 @@ internal sealed class RunDigest
             Facts =
             [
                 ("Frames", FormattableString.Invariant($"{record.FirstFrame} to {record.Frame} at {record.Fps:G6} fps")),
-                ("Voxel size", FormattableString.Invariant($"{record.VoxelSize:G4}")),
+                ("Voxel size", FormattableString.Invariant($"{record.VoxelSize:G4}")
+                    + (scene.Settings.Detail > 1 ? $", detail {scene.Settings.Detail}" : "")),
                 ("Voxels", FormattableString.Invariant($"up to {record.Statistics["voxels"].Max():N0}")),
                 ("Simulated in", FormattableString.Invariant($"{record.Statistics["seconds"].Sum():F1} s")),
             ],

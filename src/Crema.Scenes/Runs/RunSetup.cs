@@ -2,7 +2,6 @@ using Crema.Scenes.Inputs;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
-using Crema.Settings;
 
 namespace Crema.Scenes.Runs;
 
@@ -16,7 +15,7 @@ internal sealed class RunSetup
     private readonly CancellationToken cancellation;
     private readonly Resumption? resumption;
     private readonly KeptFrames? kept;
-    private readonly Dictionary<string, FieldImage> images;
+    private readonly Dictionary<string, SceneImage> images;
 
     /// <summary>Checks all that can be checked without simulating. It only reads.</summary>
     public RunSetup(Scene scene, Shot shot, ResultFolder folder, RunOptions options, CancellationToken cancellation)

@@ -18,12 +18,15 @@ internal static class SceneSimulation
         : throw scene.Surface.Error("it is empty in the frames that were looked at. Check the cache, or set grid.voxel_size.");
 
     public static Simulation Create(
-        Scene scene, Shot shot, double voxelSize, FrameWriter? writer, Dictionary<string, FieldImage> images)
+        Scene scene, Shot shot, double voxelSize, FrameWriter? writer, Dictionary<string, SceneImage> images)
     {
         var settings = scene.Settings with { VoxelSize = voxelSize, Fps = shot.Fps, Inputs = writer?.Inputs ?? [] };
         if (images.Count > 0)
         {
-            var fields = settings.Fields.Select(field => field with { Image = images.GetValueOrDefault(field.Name) });
+            var fields = settings.Fields.Select(field => field with
+            {
+                Image = images.GetValueOrDefault(field.Name)?.Invoke(FilmDetail.HasDetail(settings, field) ? settings.Detail : 1),
+            });
             settings = settings with { Fields = [.. fields] };
         }
         try

@@ -8,7 +8,7 @@ namespace Crema.Scenes.Storage;
 /// <summary>Reads a result's PLY file back with its fields under their own names.</summary>
 internal static class StoredMesh
 {
-    private const string NotOwn = "Crema did not write this file. Put the run's own file back.";
+    public const string NotOwn = "Crema did not write this file. Put the run's own file back.";
 
     /// <summary>Checks all that the file's header and length show.</summary>
     public static InputFile Open(string path)

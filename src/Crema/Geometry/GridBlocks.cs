@@ -48,6 +48,32 @@ internal sealed class GridBlocks
     }
 
     /// <summary>
+    /// Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.
+    /// <paramref name="cover"/> is the weight of the active ones.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public float Trilinear(Vector3d point, int component, ref (Int3 Origin, GridBlock Block) last, out float cover)
+    {
+        const float InactiveWeight = 1e-6f;
+        var low = new Int3((int)Math.Floor(point.X), (int)Math.Floor(point.Y), (int)Math.Floor(point.Z));
+        var share = (Vector3)(point - new Vector3d(low.X, low.Y, low.Z));
+        float sum = 0;
+        cover = 0;
+        for (int corner = 0; corner < 8; corner++)
+        {
+            var voxel = low + new Int3(corner >> 2, corner >> 1 & 1, corner & 1);
+            if (OriginOf(voxel) is var origin && origin != last.Origin)
+                last = (origin, BlockAt(voxel));
+            int slot = GridBlock.Slot(voxel.X, voxel.Y, voxel.Z);
+            float weight = (voxel.X > low.X ? share.X : 1 - share.X) * (voxel.Y > low.Y ? share.Y : 1 - share.Y)
+                * (voxel.Z > low.Z ? share.Z : 1 - share.Z) * (last.Block.IsActive(slot) ? 1 : InactiveWeight);
+            sum = sum + weight * last.Block.Value(slot, component, Grid.Components);
+            cover = cover + weight;
+        }
+        return sum / cover;
+    }
+
+    /// <summary>
     /// Copies a cube of a scalar grid, z fastest. A background at the iso-value says nothing of where the surface is, and
     /// becomes NaN.
     /// </summary>

@@ -121,38 +121,14 @@ internal static class VolumeMesher
             {
                 int component = i % components;
                 var stagger = grid.IsStaggered && component < 3 ? Vector3.Zero.WithElement(component, 0.5f) : default;
-                values[i] = Trilinear(blocks, toIndex.ApplyToPoint(positions[i / components]) + stagger, component, ref last);
+                var point = toIndex.ApplyToPoint(positions[i / components]) + stagger;
+                values[i] = blocks.Trilinear(point, component, ref last, out _);
             }
         });
         if (SurfaceFlaw.AreFinite(values))
             return new(grid.Name, components, values);
         mesh.Flaws.Add(flaw);
         return new(grid.Name, components, Array.ConvertAll(values, value => float.IsFinite(value) ? value : 0));
-    }
-
-    /// <summary>
-    /// Inactive voxels count only where there are no others: a solver often fills in just those inside its liquid.
-    /// </summary>
-    [MethodImpl(Hot)]
-    private static float Trilinear(GridBlocks blocks, Vector3d point, int component, ref (Int3 Origin, GridBlock Block) last)
-    {
-        const float InactiveWeight = 1e-6f;
-        var low = new Int3((int)Math.Floor(point.X), (int)Math.Floor(point.Y), (int)Math.Floor(point.Z));
-        var share = (Vector3)(point - new Vector3d(low.X, low.Y, low.Z));
-        float sum = 0;
-        float total = 0;
-        for (int corner = 0; corner < 8; corner++)
-        {
-            var voxel = low + new Int3(corner >> 2, corner >> 1 & 1, corner & 1);
-            if (GridBlocks.OriginOf(voxel) is var origin && origin != last.Origin)
-                last = (origin, blocks.BlockAt(voxel));
-            int slot = GridBlock.Slot(voxel.X, voxel.Y, voxel.Z);
-            float weight = (voxel.X > low.X ? share.X : 1 - share.X) * (voxel.Y > low.Y ? share.Y : 1 - share.Y)
-                * (voxel.Z > low.Z ? share.Z : 1 - share.Z) * (last.Block.IsActive(slot) ? 1 : InactiveWeight);
-            sum = sum + weight * last.Block.Value(slot, component, blocks.Grid.Components);
-            total = total + weight;
-        }
-        return sum / total;
     }
 
     /// <summary>The weights of four voxels in a row, a share t of the way from the second to the third.</summary>

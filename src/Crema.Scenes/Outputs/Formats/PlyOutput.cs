@@ -11,10 +11,11 @@ internal sealed class PlyOutput() : OutputFormat("ply")
     public override Capture Open(OutputSetup setup)
     {
         var files = FileSeries.Of(Name, setup.RunName);
-        var userMesh = new OutputPlan(setup.Scene).UserMesh is null ? null : setup.OpenUserMesh();
+        var plan = new OutputPlan(setup.Scene);
+        var userMesh = plan.UserMesh is null ? null : setup.OpenUserMesh();
         return frame =>
         {
-            var mesh = userMesh is null ? frame.Surface : frame.SampledOnto(frame.MeshOf(userMesh));
+            var mesh = (userMesh is null ? frame.Surface(plan.IsDetailed) : frame.SampledOnto(frame.MeshOf(userMesh))).Displaced;
             return drafts => drafts.Write(files.At(frame.Number),
                 stream => PlyWriter.Write(stream, mesh.Value, setup.Look.For(mesh.Value).VertexColors(mesh.Value)));
         };

@@ -19,11 +19,20 @@ internal sealed class PngOutput() : OutputFormat("png")
     {
         var files = FileSeries.Of(Name, setup.RunName);
         var pictures = new Pictures(setup.Scene, setup.Look, setup.Outline, setup.Shot.IsZUp);
+        bool needsDetailedMesh = new OutputPlan(setup.Scene).DisplacesByDetail;
         return frame =>
         {
-            var surface = frame.Surface;
-            // Drawn as it is stored, so that drawing it again from the PLY gives the same bytes.
-            return drafts => pictures.Write(PlyWriter.AsStored(surface.Value), drafts, files.At(frame.Number));
+            var (places, surface) = frame.Surface(needsDetailedMesh);
+            var detail = LiveDetail.Of(frame.Simulation);
+            return drafts =>
+            {
+                // Drawn as it is stored, so that without detail, drawing it again from the PLY gives the same bytes.
+                using (detail)
+                {
+                    pictures.Write(PlyWriter.AsStored(surface.Value), detail is null ? null : new(detail, places), drafts,
+                        files.At(frame.Number));
+                }
+            };
         };
     }
 

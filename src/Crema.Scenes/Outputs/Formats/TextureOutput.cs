@@ -19,9 +19,14 @@ internal sealed class TextureOutput() : OutputFormat(ResultNames.Textures)
         setup.Warnings.AddRange(textures.Names.Warnings);
         return frame =>
         {
-            var texels = frame.Simulation.SampleOnto(
-                textures.TexelsOn(frame.MeshOf(userMesh) with { Attributes = [], Velocities = null }));
-            return drafts => textures.Write(texels, drafts, frame.Number);
+            var mesh = frame.MeshOf(userMesh) with { Attributes = [], Velocities = null };
+            var texels = frame.Simulation.SampleOnto(textures.TexelsOn(mesh));
+            var detail = LiveDetail.Of(frame.Simulation);
+            return drafts =>
+            {
+                using (detail)
+                    textures.Write(texels, detail is null ? null : new(detail, mesh), drafts, frame.Number);
+            };
         };
     }
 }

@@ -11,11 +11,12 @@ internal sealed class VdbOutput() : OutputFormat("vdb")
     public override Capture Open(OutputSetup setup)
     {
         var files = FileSeries.Of(Name, setup.RunName);
-        var precision = new OutputPlan(setup.Scene).Precision;
+        var plan = new OutputPlan(setup.Scene);
+        var precision = plan.Precision;
         WarnOfSharedNames(setup);
         return frame =>
         {
-            var voxels = frame.Simulation.ExtractVoxels();
+            var voxels = plan.IsDetailed ? frame.Simulation.ExtractDetailedVoxels() : frame.Simulation.ExtractVoxels();
             foreach (var grid in precision == VdbPrecision.Half ? VdbWriter.GridsBeyondHalf(voxels) : [])
                 frame.Warnings.Add($"The VDB grid '{grid.Name}' is written as floats in frames where it "
                     + (grid.Largest() > 1 ? "passes 65504, the largest half." : "stays below 6.1e-5, where halves lose digits."));
