@@ -67,8 +67,10 @@ public sealed class Simulation
     /// <summary>About how much memory a simulation needs on a surface of an area, without the surface's own.</summary>
     public static double EstimateBytes(double area, SimulationSettings settings)
     {
-        // The floats of a slot: the band and its weights, the velocity and what the stages borrow; and the pressure's solver.
-        int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + settings.Inputs.Count
+        // The floats of a slot: the band and its weights, the velocity and what the stages borrow; the pressure's solver; and a
+        // fluid's history.
+        int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + (settings.Flow.Model == FlowModel.Fluid ? 4 : 0)
+            + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
             + FilmDetail.FloatsPerSlot(settings);
         return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.4;
@@ -110,15 +112,7 @@ public sealed class Simulation
                 stage.BeginFrame(Film, SubstepAt(0, count));
         }
         for (int index = 0; index < count; index++)
-        {
-            foreach (var stage in stages)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                using (Film.Timer.Measure(stage.Name))
-                    stage.Apply(Film, SubstepAt(index, count));
-            }
-            Film.Detail?.EndSubstep(SubstepAt(index, count));
-        }
+            Advance(SubstepAt(index, count), cancellation);
         Finish(new(Frame + 1, count, SubstepAt(count - 1, count).Duration), before);
     }
 
@@ -170,6 +164,26 @@ public sealed class Simulation
 
     /// <summary>The fields' detail in this frame, which further frames do not change; null if no field has any.</summary>
     internal DetailSnapshot? SnapshotDetail() => Result(() => DetailSnapshot.CopyOf(Film));
+
+    private void Advance(Substep substep, CancellationToken cancellation)
+    {
+        foreach (var stage in stages)
+        {
+            if (stage is not ForceStage forces)
+                continue;
+            using (Film.Timer.Measure(stage.Name))
+                forces.BeginSubstep(Film, substep);
+        }
+        foreach (var stage in stages)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            using (Film.Timer.Measure(stage.Name))
+                stage.Apply(Film, substep);
+        }
+        using (Film.Timer.Measure("transport"))
+            Film.History?.EndSubstep(substep);
+        Film.Detail?.EndSubstep(substep);
+    }
 
     private Substep SubstepAt(int index, int count) => new(
         (Frame + (double)index / count) / Film.Settings.Fps, (Frame + (index + 1.0) / count) / Film.Settings.Fps,

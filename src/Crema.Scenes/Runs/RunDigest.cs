@@ -98,6 +98,8 @@ internal sealed class RunDigest
         }
         Add("Area", "area");
         Add("Mean speed of the film", "mean_speed");
+        if (Array.Exists(table["divergence"], share => share > 0))
+            Add("Share of the velocity that the pressure left wrong", "divergence");
         Add("Share of the area thinner than the band", "thin_share");
         Add("Voxels", "voxels");
         Add("Substeps", "substeps");

@@ -50,6 +50,7 @@ internal sealed class StatisticsTable
         }
         Set(row, "mean_speed", statistics.MeanSpeed);
         Set(row, "thin_share", statistics.ThinShare);
+        Set(row, "divergence", statistics.Divergence);
         rows.Add(row.ToArray());
     }
 

@@ -49,14 +49,16 @@ internal sealed unsafe class Interpolator
 
     /// <summary>
     /// Interpolates, making do with the voxels that there are. Returns the lanes with none near; they and idle lanes get 0.
+    /// With <paramref name="hasVelocity"/>, the first three channels get <see cref="LimitSpeed"/>.
     /// </summary>
     [MethodImpl(Inline)]
-    public int Sample<V>(in SampleSource source, int lanes, Interpolation order) where V : unmanaged, ILanes<V>
+    public int Sample<V>(in SampleSource source, int lanes, Interpolation order, bool hasVelocity = false)
+        where V : unmanaged, ILanes<V>
     {
         int incomplete = order <= Interpolation.Linear
             ? SampleLinear<V>(source, lanes, order == Interpolation.Nearest)
-            : SampleCubic<V>(source, lanes, order == Interpolation.Quadratic);
-        return incomplete == 0 ? 0 : SamplePartial<V>(source, incomplete);
+            : SampleCubic<V>(source, lanes, order == Interpolation.Quadratic, hasVelocity);
+        return incomplete == 0 ? 0 : SamplePartial<V>(source, incomplete, hasVelocity);
     }
 
     /// <summary>Trilinear interpolation. Returns the lanes that lack a corner; they and idle lanes get 0.</summary>
@@ -120,7 +122,8 @@ internal sealed unsafe class Interpolator
     }
 
     [MethodImpl(Hot)]
-    private int SampleCubic<V>(in SampleSource source, int lanes, bool isQuadratic) where V : unmanaged, ILanes<V>
+    private int SampleCubic<V>(in SampleSource source, int lanes, bool isQuadratic, bool hasVelocity)
+        where V : unmanaged, ILanes<V>
     {
         var w = work;
         Locate<V>(below: 1);
@@ -134,13 +137,15 @@ internal sealed unsafe class Interpolator
                 float* start = tile + ((int*)&w->Starts)[lane];
                 SumRows<V>(start, w, lane);
                 if (V.Count == 4)
-                    BoundCorners<Lanes128>(start + StrideX + StrideY + StrideZ, w, lane);
+                    BoundCorners<Lanes128>(start + StrideX + StrideY + StrideZ, w, lane, hasVelocity);
                 else
-                    BoundCorners<Lanes256>(start + StrideX + StrideY + StrideZ, w, lane);
+                    BoundCorners<Lanes256>(start + StrideX + StrideY + StrideZ, w, lane, hasVelocity);
             }
         }
         int whole = SumColumns<V>(lanes);
         Limit<V>(whole);
+        if (hasVelocity)
+            LimitSpeed<V>();
         return lanes & ~whole;
     }
 
@@ -236,7 +241,7 @@ internal sealed unsafe class Interpolator
 
     /// <summary>Over x and y, the least values at one cell's lower and upper z, and then the greatest.</summary>
     [MethodImpl(Inline)]
-    private static void BoundCorners<V>(float* cell, Workspace* w, nint lane) where V : unmanaged, ILanes<V>
+    private static void BoundCorners<V>(float* cell, Workspace* w, nint lane, bool hasVelocity) where V : unmanaged, ILanes<V>
     {
         float* to = (float*)&w->Bounds + lane * Width;
         for (nint i = 0; i < 2 * StrideZ; i += V.Count)
@@ -245,6 +250,10 @@ internal sealed unsafe class Interpolator
             V c = *(V*)(cell + i + StrideX), d = *(V*)(cell + i + StrideX + StrideY);
             *(V*)(to + i) = V.Min(V.Min(a, b), V.Min(c, d));
             *(V*)(to + i + 2 * StrideZ) = V.Max(V.Max(a, b), V.Max(c, d));
+            if (!hasVelocity)
+                continue;
+            Transpose.WithinQuads(ref a, ref b, ref c, ref d);
+            *(V*)((float*)&w->Squares + lane * Width + i) = new Lanes3<V>(a, b, c).Square();
         }
     }
 
@@ -312,6 +321,24 @@ internal sealed unsafe class Interpolator
         }
     }
 
+    /// <summary>
+    /// Shortens vectors to the longest at their cell's corners. Along a tightly rounded edge, the room that
+    /// <see cref="Overshoot"/> leaves would else raise a jet by a little in every step.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private void LimitSpeed<V>() where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            float* squares = (float*)&work->Squares + lane * Width;
+            Voxel<V> low = new(squares), high = new(squares + StrideZ);
+            var most = V.Max(V.Max(V.Max(low.A, low.B), V.Max(low.C, low.D)), V.Max(V.Max(high.A, high.B), V.Max(high.C, high.D)));
+            var vector = Vector().Load<V>(lane);
+            var square = vector.Square();
+            Vector().Store(lane, vector * V.Select(square > most, V.Sqrt(most / square), 1));
+        }
+    }
+
     [MethodImpl(Inline)]
     private static void Clamp<V>(ref V value, V low, V high, V isKept) where V : unmanaged, ILanes<V>
     {
@@ -321,13 +348,13 @@ internal sealed unsafe class Interpolator
 
     /// <summary>Returns the lanes that have no voxel near.</summary>
     [MethodImpl(Hot)]
-    private int SamplePartial<V>(in SampleSource source, int lanes) where V : unmanaged, ILanes<V>
+    private int SamplePartial<V>(in SampleSource source, int lanes, bool hasVelocity) where V : unmanaged, ILanes<V>
     {
         int lost = 0;
         for (; lanes != 0; lanes &= lanes - 1)
         {
             int lane = BitOperations.TrailingZeroCount(lanes);
-            if (!PartialStencil.TryInterpolate(StencilOf<V>(source, lane), Points.Fractions[lane], out var value))
+            if (!PartialStencil.TryInterpolate(StencilOf<V>(source, lane), Points.Fractions[lane], out var value, hasVelocity))
                 lost |= 1 << lane;
             for (int channel = 0; channel < FieldGroup.Capacity; channel++)
                 this[channel][lane] = value[channel];
@@ -364,6 +391,9 @@ internal sealed unsafe class Interpolator
 
         /// <summary>A row for each point.</summary>
         public InlineArray16<CacheLine> Sums, Bounds;
+
+        /// <summary>For each point, a velocity's squares at the eight corners.</summary>
+        public InlineArray16<CacheLine> Squares;
     }
 #pragma warning restore CS0649
 }

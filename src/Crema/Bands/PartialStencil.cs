@@ -14,10 +14,12 @@ internal static unsafe class PartialStencil
     /// <param name="start">The lowest of the 4³ voxels around the cell, in a tile.</param>
     /// <param name="t">The place in the cell.</param>
     /// <param name="value">The four channels.</param>
+    /// <param name="hasVelocity">Whether the first three are a vector that must not get longer than at any corner.</param>
     [MethodImpl(Hot)]
-    public static bool TryInterpolate(float* start, Vector3 t, out Vector4 value)
+    public static bool TryInterpolate(float* start, Vector3 t, out Vector4 value, bool hasVelocity = false)
     {
         Vector4 linear = default, low = new(float.MaxValue), high = -low;
+        float mostSquare = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             int x = corner >> 2, y = corner >> 1 & 1, z = corner & 1;
@@ -25,6 +27,7 @@ internal static unsafe class PartialStencil
             linear += voxel * ((x == 0 ? 1 - t.X : t.X) * (y == 0 ? 1 - t.Y : t.Y) * (z == 0 ? 1 - t.Z : t.Z));
             low = Vector4.MinNative(low, voxel);
             high = Vector4.MaxNative(high, voxel);
+            mostSquare = float.MaxNative(mostSquare, voxel.AsVector3().LengthSquared());
         }
         if (float.IsNaN(linear.X))
             return TryAverage(start, t, out value);
@@ -37,6 +40,8 @@ internal static unsafe class PartialStencil
             sum += line * (((float*)&alongX)[x] * ((float*)&alongY)[y]);
         }
         value = Vector4.MinNative(Vector4.MaxNative(sum, low), high);
+        if (hasVelocity && value.AsVector3().LengthSquared() is var square && square > mostSquare)
+            value = new(value.AsVector3() * MathF.Sqrt(mostSquare / square), value.W);
         return true;
     }
 

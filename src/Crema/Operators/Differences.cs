@@ -79,6 +79,10 @@ internal struct Jacobian<V> where V : unmanaged, ILanes<V>
     [MethodImpl(Inline)]
     public readonly Lanes3<V> Along(Lanes3<V> direction) => new(OfX.Dot(direction), OfY.Dot(direction), OfZ.Dot(direction));
 
+    /// <summary>(∇v)ᵀ c, the gradient of v·c for a constant c.</summary>
+    [MethodImpl(Inline)]
+    public readonly Lanes3<V> Transposed(Lanes3<V> c) => (OfX * c.X).Plus(OfY, c.Y).Plus(OfZ, c.Z);
+
     /// <summary>The divergence within the plane of a normal.</summary>
     [MethodImpl(Inline)] public readonly V Divergence(Lanes3<V> normal) => OfX.X + OfY.Y + OfZ.Z - Along(normal).Dot(normal);
 

@@ -5,6 +5,9 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Operators;
 
+/// <summary>Values that a solution is likely to be near, after scaling by up to some factor.</summary>
+internal readonly record struct Guess(ScalarField Values, double MostScale);
+
 /// <summary>
 /// Solves A x = b, where A x = c x - div(w grad x), by conjugate gradients with one multigrid V-cycle as the preconditioner
 /// (McAdams et al. 2010).
@@ -44,8 +47,9 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// Whether the next step will take up what this one leaves. A correction that is the lesser part of the reference then gets
     /// only a few iterations. More would mostly go into forcing flow through the necks between droplets, in violent jets.
     /// </param>
+    /// <param name="guess">The last step's x, if there is no c.</param>
     public double Solve(ScalarField source, ScalarField? diagonal, ScalarField solution, double tolerance, double energy,
-        bool isRepeated)
+        bool isRepeated, Guess? guess = null)
     {
         var grid = weights.Band.Grid;
         var top = levels[0];
@@ -56,7 +60,8 @@ internal sealed class PoissonSolver(FaceWeights weights)
         top.Estimate = scratch.Scalar(grid);
         top.Solution = scratch.Scalar(grid);
         Prepare();
-        double previousProduct = 0, previousGain = 0, found = 0, left = 0;
+        double previousProduct = 0, previousGain = 0, left = 0;
+        double guessed = guess is null ? 0 : Start(guess.Value, source, solution, image), found = guessed;
         int iterations = 0;
         for (bool isDone = false; !isDone; iterations++)
         {
@@ -71,6 +76,10 @@ internal sealed class PoissonSolver(FaceWeights weights)
                 break;
             }
             double alpha = product / curvature, gain = alpha * product;
+            // Gains that rise again have found two parts that are joined by a few faces, such as sheets that have just touched.
+            // Going on would squeeze all that one part has too much through those, in a jet of many times the film's speed.
+            if (isRepeated && iterations > 1 && gain > previousGain)
+                break;
             double ratio = iterations == 0 ? FirstRatio : Math.Min(gain / previousGain, SlowestRatio);
             found += gain;
             left = Math.Sqrt(gain * ratio / (1 - ratio) / (energy + found));
@@ -78,13 +87,27 @@ internal sealed class PoissonSolver(FaceWeights weights)
             int most = !isRepeated ? MostIterations : isRoutine ? RoutineIterations : 3 * RoutineIterations;
             isDone = left <= tolerance || iterations + 1 >= most;
             HasFailed |= left > tolerance && iterations + 1 == MostIterations;
-            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)alpha, iterations == 0));
+            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)alpha, iterations == 0 && guessed == 0));
             previousProduct = product;
             previousGain = gain;
         }
-        if (iterations == 0)
+        if (iterations == 0 && guessed == 0)
             solution.Values.Clear();
         return left;
+    }
+
+    /// <summary>Steps along a guess as far as that lowers the error, so that a bad one does no harm. Returns the gain.</summary>
+    private double Start(Guess guess, ScalarField source, ScalarField solution, ScalarField image)
+    {
+        var grid = weights.Band.Grid;
+        var products = grid.Reduce(new Weigh(levels[0].Faces, guess.Values, source, image));
+        double curvature = products.Sum, slope = products.SecondSum;
+        if (!(curvature > 0 && slope > 0))
+            return 0;
+        // Nothing holds the constant of each piece, so it must not be raised step after step.
+        double alpha = Math.Min(slope / curvature, guess.MostScale);
+        grid.Run(new Advance(solution, source, guess.Values, image, (float)alpha, isFirst: true));
+        return alpha * (2 * slope - alpha * curvature);
     }
 
     private void Prepare()
@@ -128,6 +151,17 @@ internal sealed class PoissonSolver(FaceWeights weights)
         {
             GaussSeidel.Sweep(level, level.Estimate, level.Solution, isForward);
             level.Estimate.Swap(level.Solution);
+        }
+    }
+
+    /// <summary>Finds A g for a guess g, and sums g·Ag and g·b.</summary>
+    private readonly struct Weigh(VectorField faces, ScalarField guess, ScalarField source, ScalarField image) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
+        {
+            total.Sum = V.Fma(at[guess], at[image] = -new Stencil<V>(faces, at).Apply(guess, at), total.Sum);
+            total.SecondSum = V.Fma(at[guess], at[source], total.SecondSum);
         }
     }
 

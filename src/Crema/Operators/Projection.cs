@@ -23,7 +23,9 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
     /// <param name="pressure">Receives the pressure.</param>
     /// <param name="tolerance">The accuracy, as a share of the velocity.</param>
     /// <param name="isRepeated">Whether this is one of many steps, each of which removes what the last has left.</param>
-    public double Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated)
+    /// <param name="guess">The last step's pressure, if there is one.</param>
+    public double Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated,
+        Guess? guess = null)
     {
         var band = weights.Current().Band;
         var grid = band.Grid;
@@ -31,7 +33,7 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
         var source = scratch.Scalar(grid);
         double energy = grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
         pieces.BalanceEvenly(source);
-        double left = solver.Solve(source, null, pressure, tolerance, energy, isRepeated);
+        double left = solver.Solve(source, null, pressure, tolerance, energy, isRepeated, guess);
         return double.IsFinite(energy) ? left : double.NaN;
     }
 

@@ -33,7 +33,10 @@ internal static class FilmStatistics
         double mass = Math.Max(weights.TotalMass, Tiny), thin = band.Grid.Reduce(new Folds(band.Normal)).Sum;
         return new(time, film.Operators.Area, (long)flow.SecondSum, substeps,
             Math.Min(1, thin / (mass * FaceWeights.AreaPerWeight)),
-            flow.Sum / mass, fields);
+            flow.Sum / mass, fields)
+        {
+            Divergence = film.PressureResidual,
+        };
     }
 
     /// <summary>Also counts the voxels.</summary>

@@ -12,7 +12,14 @@ namespace Crema.Results;
 /// <param name="Fields">One for each component of each field.</param>
 public sealed record FrameStatistics(
     double Time, double Area, long Voxels, int Substeps, double ThinShare, double MeanSpeed,
-        IReadOnlyList<FieldStatistics> Fields);
+        IReadOnlyList<FieldStatistics> Fields)
+{
+    /// <summary>
+    /// The pressure's relative residual: the share of the film's velocity over the surface that a solve left wrong, as the solver
+    /// estimates it, in the frame's worst substep. It is 0 where there is no pressure.
+    /// </summary>
+    public double Divergence { get; init; }
+}
 
 /// <summary>One component of a field in numbers.</summary>
 /// <param name="Name">The field's name, with <c>.x</c> and so on if it has several components.</param>

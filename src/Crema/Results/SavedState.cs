@@ -16,7 +16,7 @@ internal readonly record struct Progress(int Frame, int Substeps, double LastSte
 /// <summary>Writes and reads all that a simulation needs to go on. The band is not stored: the surface gives it again.</summary>
 internal static class SavedState
 {
-    // Version 1 lacks the notices, the pressure's residual and the detail.
+    // Version 1 lacks the notices, the pressure's residual, the flow's history and the detail.
     private const int Version = 2;
 
     private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
@@ -44,6 +44,7 @@ internal static class SavedState
             writer.Write(history.HasDied);
         }
         writer.Write(film.PressureResidual);
+        writer.Write(film.History is { IsKnown: true });
         writer.Write(film.Notices.Given.Count);
         foreach (var (kind, subject) in film.Notices.Given)
         {
@@ -100,6 +101,8 @@ internal static class SavedState
             watch.Histories[ReadName(reader)] = new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadBoolean());
         film.Notices.Clear();
         film.PressureResidual = version < 2 ? 0 : reader.ReadDouble();
+        bool hasHistory = version >= 2 && reader.ReadBoolean();
+        film.History?.Reset(hasHistory ? progress.LastStep : 0);
         for (int count = version < 2 ? 0 : reader.ReadInt32(); count > 0; count--)
             film.Notices.Given.Add((ReadName(reader), ReadName(reader)));
         var grid = ReadGrid(reader);

@@ -29,9 +29,12 @@ internal sealed class CouplingStage : IStage, IPacedStage
 
     public void Apply(Film film, Substep substep)
     {
-        float kept = (float)Math.Exp(-film.Settings.Flow.Friction * substep.Duration);
-        var limited =
-            film.Band.Grid.Reduce(new Couple(film.Band, film.Weights.Mass, film.Velocity, StretchOver(film, substep), kept));
+        double friction = film.Settings.Flow.Friction, kept = Math.Exp(-friction * substep.Duration);
+        // The slip that the surface's own acceleration has added came about during the step, so friction has had less time for it.
+        double spared = Decay.ImpulseTime(friction, substep.Duration) / substep.Duration - kept;
+        VectorField? unchanged = film.History is { IsMeasuring: true } history && !film.Builder.IsStill ? history.Change : null;
+        var limited = film.Band.Grid.Reduce(new Couple(
+            film.Band, film.Weights.Mass, film.Velocity, StretchOver(film, substep), (float)kept, unchanged, (float)spared));
         if (film.IsNotable(limited.Sum) && film.Notices.IsNew("stretch"))
         {
             film.Notices.Add("On parts of the surface, flow.stretch is too strong for this substep, and acts more weakly. "
@@ -76,7 +79,8 @@ internal sealed class CouplingStage : IStage, IPacedStage
     }
 
     /// <summary>It sums the mass on which the stretch is limited.</summary>
-    private readonly struct Couple(Band band, ScalarField mass, VectorField velocity, float stretch, float kept)
+    private readonly struct Couple(
+        Band band, ScalarField mass, VectorField velocity, float stretch, float kept, VectorField? unchanged, float spared)
         : IReductionKernel
     {
         [SkipLocalsInit]
@@ -100,7 +104,8 @@ internal sealed class CouplingStage : IStage, IPacedStage
                 own = own.Plus(first.Plus(shear.Along(first).Tangential(normal), amount * 0.5f), amount);
             }
             var surface = at[band.SurfaceVelocity].Tangential(normal);
-            at[velocity] = surface.Plus(own - surface, kept);
+            var dragged = surface.Plus(own - surface, kept);
+            at[velocity] = unchanged is { } before ? dragged.Plus(at[velocity] - at[before], spared) : dragged;
         }
     }
 }

@@ -29,7 +29,7 @@ internal static class DeparturePoints
     private const float Negligible = 1e-12f;
 
     /// <summary>On the old band: the signed distance and the slip, in voxels, as four channels.</summary>
-    /// <param name="film">The film before it moves.</param>
+    /// <param name="film">The film before it moves. A fluid's velocity gets the correction of <see cref="FluidSlip"/>.</param>
     /// <param name="duration">The step.</param>
     /// <param name="slips">Receives the channels; if it has only one, the film does not slip and that is the distance.</param>
     /// <param name="divergence">If given, receives that of r, per second.</param>
@@ -44,12 +44,30 @@ internal static class DeparturePoints
         using var scratch = band.Scratch.Open();
         var relative = scratch.Vector(band.Grid);
         band.Grid.Run(new Relative(band, film.Velocity, (float)(duration / band.VoxelSize), relative, slips.A));
-        band.Grid.Run(new Slip(relative, band.Normal, new(slips.B, slips.C, slips.D), divergence, (float)(1 / duration)));
+        var to = new VectorField(slips.B, slips.C, slips.D);
+        if (film.History is { IsKnown: true } history)
+            band.Grid.Run(new FluidSlip(film, history, relative, to, divergence, duration));
+        else
+            band.Grid.Run(new Slip(relative, band.Normal, to, divergence, (float)(1 / duration)));
+        if (!film.Builder.IsStill)
+            film.History?.Depart(relative);
     }
 
     /// <summary>On the new band: from each voxel to its film's old place. Marks the lanes that have none as orphans.</summary>
     public static void Trace(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans) =>
         For(band.Grid.RunCount(), new Job(band, slips, points, orphans, band.Grid.RunCount()));
+
+    /// <summary>
+    /// The midpoint rule, with the velocity at the midpoint from its derivative: -r + a/2, where a = (r·∇)r. A path that turns by
+    /// θ = |a|/|r| is an arc, whose chord has the length |r|(1 - θ²/24), while that sum has |r|(1 + θ²/8). Dividing by 1 + θ²/6
+    /// makes them agree, and keeps the end of a long step near a small droplet.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public static Lanes3<V> Chord<V>(Lanes3<V> r, Lanes3<V> a) where V : unmanaged, ILanes<V>
+    {
+        var square = r.Square() + Tiny;
+        return (a * 0.5f - r) * (square / V.Fma(a.Square(), 1 / 6f, square));
+    }
 
     private readonly struct Job(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans, int runs) : IVectorJob
     {
@@ -141,11 +159,7 @@ internal static class DeparturePoints
         }
     }
 
-    /// <summary>
-    /// The midpoint rule, with the velocity at the midpoint from its derivative: -r + a/2, where a = (r·∇)r. A path that turns by
-    /// θ = |a|/|r| is an arc, whose chord has the length |r|(1 - θ²/24), while that sum has |r|(1 + θ²/8). Dividing by 1 + θ²/6
-    /// makes them agree, and keeps the end of a long step near a small droplet.
-    /// </summary>
+    /// <summary>For an r that is given at the step's middle, or taken to be steady.</summary>
     private readonly struct Slip(VectorField relative, VectorField normal, VectorField to, ScalarField? divergence, float perStep)
         : IVoxelKernel
     {
@@ -157,9 +171,7 @@ internal static class DeparturePoints
             ref var jacobian = ref room.Value;
             jacobian.Of(relative, at);
             var r = at[relative];
-            var a = jacobian.Along(r);
-            var square = r.Square() + Tiny;
-            at[to] = (a * 0.5f - r) * (square / V.Fma(a.Square(), 1 / 6f, square));
+            at[to] = Chord(r, jacobian.Along(r));
             if (divergence is not null)
                 at[divergence] = jacobian.Divergence(at[normal]) * perStep;
         }

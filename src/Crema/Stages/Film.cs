@@ -33,6 +33,7 @@ public sealed class Film
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));
         Expansion = spreads && settings.Flow is { Model: FlowModel.Fluid, Pressure: not PressureModel.None } ? new() : null;
+        History = settings.Flow.Model == FlowModel.Fluid ? new(Band, Velocity) : null;
         AllFields = [.. settings.Fields.Select(field => new FilmField(field))];
         foreach (var field in AllFields)
             field.AddTo(Variables);
@@ -72,6 +73,9 @@ public sealed class Film
 
     /// <summary>The rate per second at which sources spread the film, if there are any.</summary>
     internal ScalarField? Expansion { get; }
+
+    /// <summary>What the flow keeps of its last substep, if it is a fluid.</summary>
+    internal FlowHistory? History { get; }
 
     /// <summary>What the settings ask for, whether the flow's model feels them or not.</summary>
     internal Force[] Forces { get; }
@@ -127,6 +131,8 @@ public sealed class Film
     internal IEnumerable<(string Name, ScalarField[] Components)> State()
     {
         yield return ("flow", Velocity.ToArray());
+        if (History is not null)
+            yield return ("history", [.. History.Change.ToArray(), History.Pressure]);
         if (Acceleration is { } acceleration)
             yield return ("acceleration", acceleration.ToArray());
         if (Expansion is not null)

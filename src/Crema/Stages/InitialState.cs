@@ -22,6 +22,7 @@ internal static class InitialState
     public static void Fill(Film film, double time)
     {
         Clear(film);
+        film.History?.Reset();
         foreach (var (field, component) in film.InitialOrder.Steps)
         {
             if (field is null)

@@ -13,8 +13,11 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class PressureStage : IStage
 {
-    // As shares of the film's velocity: what is aimed for, and what a routine step may leave without a word.
+    // As shares of the film's velocity: what is aimed for, and what a frame may leave without a word.
     private const double Tolerance = 3e-3, NotableResidual = 0.1;
+
+    // Of the frame under way.
+    private double leastResidual;
 
     public string Name => "pressure";
 
@@ -37,20 +40,30 @@ internal sealed class PressureStage : IStage
             if (film.Expansion is not null)
                 grid.Run(new Subtract(convergence, film.Expansion, convergence = scratch.Scalar(grid)));
             RelativeFlow.Fill(film, relative);
+            Guess? guess = film.History is { Duration: > 0 } last ? new(last.Pressure, substep.Duration / last.Duration) : null;
             double left =
-                film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0);
+                film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0, guess);
             if (double.IsNaN(left))
                 throw film.BlownUp(SettingsCheck.FlowName);
-            film.PressureResidual = Math.Max(film.PressureResidual, left);
-            if (left > NotableResidual && film.Notices.IsNew("pressure"))
-            {
-                film.Notices.Add($"The pressure left {(int)(100 * left)}% of the film's velocity wrong, for later substeps to "
-                    + "take up. Raise grid.substeps if the film bunches or tears.");
-            }
+            Review(film, substep, left);
             grid.Run(new Correct(film.Weights.Faces, pressure, band.Normal, film.Velocity));
+            film.History?.Keep(pressure);
         }
         if (band.HasEdges)
             grid.Run(new CloseEdges(band, film.Velocity));
+    }
+
+    /// <summary>What one substep leaves, as when two sheets touch, the next takes up. It is a failure if none in a frame does.</summary>
+    private void Review(Film film, Substep substep, double left)
+    {
+        film.PressureResidual = Math.Max(film.PressureResidual, left);
+        leastResidual = substep.Index == 0 ? left : Math.Min(leastResidual, left);
+        if (substep.IsLast && leastResidual > NotableResidual && film.Notices.IsNew("pressure"))
+        {
+            film.Notices.Add($"The pressure left at least {(int)(100 * leastResidual)}% of the film's velocity wrong throughout "
+                + "this frame, so the film may bunch or tear. Necks that are thinner than the band cause that; a smaller voxel "
+                + "size resolves more of them.");
+        }
     }
 
     private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IVoxelKernel

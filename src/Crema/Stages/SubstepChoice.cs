@@ -14,7 +14,7 @@ internal sealed class SubstepChoice(Film film)
     {
         if (film.Settings.Substeps is { } given)
             return given;
-        // A fluid's forces and pressure are of first order in time, and one substep is too coarse even for a slow one.
+        // A fluid's first substeps and its stirring are of first order in time, and one is too coarse even for a slow one.
         var pace = new Pace(film.Settings.Flow.Model == FlowModel.Fluid ? 2 : 1, null);
         foreach (var stage in stages)
         {

@@ -79,6 +79,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         transported.Interpolate(oldGrid, departures, thinning, orphans, film.Settings.Interpolation);
         detail?.Arrive(departures, orphans);
 
+        film.History?.Arrive(film.Builder.IsStill ? null : oldGrid, departures, orphans, substep.Duration);
         UpdateMotion(film, substep);
         dilution.Arrive(substep.Duration);
         FillAndConserve(film, substep, hadArea);

@@ -15,6 +15,7 @@ internal sealed unsafe class TransportedFields(Band band)
     private const float Negligible = 1e-30f;
 
     private readonly List<Item> items = [];
+    private readonly Folds folds = new(band);
     private bool hasVelocity;
 
     public int Count => items.Count;
@@ -45,6 +46,8 @@ internal sealed unsafe class TransportedFields(Band band)
         Interpolation order)
     {
         var grid = band.Grid;
+        if (hasVelocity)
+            folds.Update();
         for (int first = 0; first < items.Count; first += FieldGroup.Capacity)
         {
             using var scratch = band.Scratch.Open();
@@ -76,11 +79,9 @@ internal sealed unsafe class TransportedFields(Band band)
             ref var packet = ref grid.Visit(p);
             int lanes = packet.Active & ~job.Orphans[p];
             interpolator.Points.Set<V>(p, packet, job.Points);
-            int lost = interpolator.Sample<V>(source, lanes, job.Order);
+            int lost = interpolator.Sample<V>(source, lanes, job.Order, firstScalar > 0);
             if (lost != 0)
                 lanes = Retry<V>(job, p, lanes, lost);
-            if (firstScalar > 0)
-                StoreVelocity<V>(ref interpolator.Vector(), p, packet.Active & ~lanes, new(job.To.A, job.To.B, job.To.C));
             for (int channel = firstScalar; channel < own.Length; channel++)
             {
                 ref var item = ref own[channel];
@@ -94,6 +95,11 @@ internal sealed unsafe class TransportedFields(Band band)
                     at[to] = value & at.Mask(lanes) & V.Abs(value) > Negligible;
                 }
             }
+            if (firstScalar == 0)
+                continue;
+            if (job.Order > Interpolation.Linear && folds.IsNear(p))
+                interpolator.Sample<V>(source, lanes, Interpolation.Linear);
+            StoreVelocity<V>(ref interpolator.Vector(), p, packet.Active & ~lanes, new(job.To.A, job.To.B, job.To.C));
         }
     }
 
@@ -125,7 +131,7 @@ internal sealed unsafe class TransportedFields(Band band)
             at[points] = Lanes3<V>.Select(at.Mask(lost), at[band.Departure], at[points]);
         }
         interpolator.Points.Set<V>(p, band.Grid[p], points);
-        lost = interpolator.Sample<V>(job.Source, lanes, job.Order);
+        lost = interpolator.Sample<V>(job.Source, lanes, job.Order, hasVelocity && job.First == 0);
         job.Orphans[p] |= (ushort)lost;
         return lanes & ~lost;
     }

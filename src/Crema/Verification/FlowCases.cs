@@ -4,6 +4,7 @@ using Crema.Settings;
 using Crema.Surfaces;
 using static Crema.Geometry.Vector3d;
 using static Crema.Verification.Trial;
+using static System.FormattableString;
 
 namespace Crema.Verification;
 
@@ -54,11 +55,49 @@ internal static class FlowCases
     }
 
     /// <summary>The stream function -z + xy keeps its shape, and turns at 2/3 of the rotation that -z stands for.</summary>
-    public static double RossbyWave(int resolution)
+    public static double RossbyWave(int resolution) => RossbyWave(Grid(resolution));
+
+    /// <summary>The same for one second, on a grid and in steps of one's own.</summary>
+    public static double RossbyWave(SimulationSettings grid)
     {
         var (sine, cosine) = Math.SinCos(2 * 2.0 / 3);
-        return Run(new SphereSurface(), resolution, new() { Velocity = Parsed("-y - x*z", "x + y*z", "x^2 - y^2") }, 1)
+        var flow = new FlowSettings { Velocity = Parsed("-y - x*z", "x + y*z", "x^2 - y^2") };
+        return new Trial(new SphereSurface(), grid with { Flow = flow }).RunTo(1)
             .FlowError(p => Cross(p, new(p.Y * cosine - p.X * sine, p.X * cosine + p.Y * sine, -1)));
+    }
+
+    /// <summary>The share of its energy that an inviscid film loses in 5 s. A gain counts fivefold, so 1% breaks a bound of 5%.</summary>
+    public static double EnergyOfEddies(int resolution)
+    {
+        var trial = new Trial(new SphereSurface(), Grid(resolution) with { Flow = Eddies(seed: 1) });
+        var (least, most) = trial.EnergyRange(5);
+        return Math.Max(1 - least, 5 * (most - 1));
+    }
+
+    /// <summary>The flow n × ∇ψ, with ψ a sum of plane waves of wave numbers 4 to 7. Its root mean square speed is about 1.</summary>
+    public static FlowSettings Eddies(int seed)
+    {
+        const int Waves = 12;
+        var random = new Random(seed);
+        string[] gradient = ["0", "0", "0"];
+        for (int wave = 0; wave < Waves; wave++)
+        {
+            double height = 2 * random.NextDouble() - 1;
+            var (sine, cosine) = Math.SinCos(2 * Math.PI * random.NextDouble());
+            double[] direction = [cosine * Math.Sqrt(1 - height * height), sine * Math.Sqrt(1 - height * height), height];
+            string along = Invariant($"{direction[0]:F4}*x + {direction[1]:F4}*y + {direction[2]:F4}*z");
+            string slope = Invariant($"cos({4 + 3.0 * wave / (Waves - 1):F4} * ({along}) + {2 * Math.PI * random.NextDouble():F4})");
+            // A cosine's mean square is 1/2, and that of n × direction is 2/3.
+            for (int axis = 0; axis < 3; axis++)
+                gradient[axis] += Invariant($" + {direction[axis] * Math.Sqrt(3.0 / Waves):F4} * {slope}");
+        }
+        return new()
+        {
+            Velocity = Parsed(
+                $"y * ({gradient[2]}) - z * ({gradient[1]})",
+                $"z * ({gradient[0]}) - x * ({gradient[2]})",
+                $"x * ({gradient[1]}) - y * ({gradient[0]})"),
+        };
     }
 
     private static SphereSurface Spinning() => new(_ => 1, _ => default, Spin);

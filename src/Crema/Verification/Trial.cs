@@ -41,6 +41,32 @@ internal sealed class Trial
     /// <summary>The relative L2 error of the film's velocity.</summary>
     public double FlowError(Func<Vector3d, Vector3d> exact) => Error(0, exact, exact);
 
+    /// <summary>Runs to a time. Returns the least and the most kinetic energy of any frame, relative to that of now.</summary>
+    public (double Least, double Most) EnergyRange(double time)
+    {
+        double first = Energy(), least = 1, most = 1;
+        while (Simulation.Time < time - 1e-9)
+        {
+            Simulation.AdvanceFrame();
+            double share = Energy() / first;
+            least = Math.Min(least, share);
+            most = Math.Max(most, share);
+        }
+        return (least, most);
+    }
+
+    /// <summary>The integral of |v|² / 2.</summary>
+    public double Energy()
+    {
+        var film = Simulation.Film;
+        using var scratch = film.Band.Scratch.Open();
+        var energy = scratch.Scalar(film.Band.Grid);
+        var values = energy.Values;
+        for (int slot = 0; slot < values.Length; slot++)
+            values[slot] = film.Velocity.Get(slot).LengthSquared() / 2;
+        return film.Operators.Integrate(energy);
+    }
+
     private double Error(int attribute, Func<Vector3d, Vector3d> exact, Func<Vector3d, Vector3d> reference)
     {
         var mesh = Simulation.ExtractMesh();

@@ -13,6 +13,9 @@ internal abstract class Force
     /// <summary>The user's formulas that it reads, so that the film keeps what they need.</summary>
     public virtual IEnumerable<Formula> Formulas => [];
 
+    /// <summary>Whether it acts half before the transport and half after. That doubles its cost.</summary>
+    public virtual bool IsSplit => false;
+
     public static Force[] AllOf(SimulationSettings settings) => [.. Kinds.Select(from => from(settings)).OfType<Force>()];
 
     /// <summary>Called once, when the film has its variables.</summary>

@@ -13,6 +13,8 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class Gravity(Vector3d gravity, Buoyancy? buoyancy) : Force
 {
+    public override bool IsSplit => true;
+
     public static Force? From(SimulationSettings settings)
     {
         var flow = settings.Flow;
