@@ -332,7 +332,8 @@ internal sealed unsafe class Interpolator
         {
             float* squares = (float*)&work->Squares + lane * Width;
             Voxel<V> low = new(squares), high = new(squares + StrideZ);
-            var most = V.Max(V.Max(V.Max(low.A, low.B), V.Max(low.C, low.D)), V.Max(V.Max(high.A, high.B), V.Max(high.C, high.D)));
+            var most = V.Max(V.Max(low.A, low.B), V.Max(low.C, low.D));
+            most = V.Max(most, V.Max(V.Max(high.A, high.B), V.Max(high.C, high.D)));
             var vector = Vector().Load<V>(lane);
             var square = vector.Square();
             Vector().Store(lane, vector * V.Select(square > most, V.Sqrt(most / square), 1));

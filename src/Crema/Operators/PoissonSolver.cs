@@ -87,7 +87,8 @@ internal sealed class PoissonSolver(FaceWeights weights)
             int most = !isRepeated ? MostIterations : isRoutine ? RoutineIterations : 3 * RoutineIterations;
             isDone = left <= tolerance || iterations + 1 >= most;
             HasFailed |= left > tolerance && iterations + 1 == MostIterations;
-            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)alpha, iterations == 0 && guessed == 0));
+            bool isFirst = iterations == 0 && guessed == 0;
+            grid.Run(new Advance(solution, isDone ? null : source, direction, image, (float)alpha, isFirst));
             previousProduct = product;
             previousGain = gain;
         }

@@ -30,7 +30,7 @@ internal sealed class CouplingStage : IStage, IPacedStage
     public void Apply(Film film, Substep substep)
     {
         double friction = film.Settings.Flow.Friction, kept = Math.Exp(-friction * substep.Duration);
-        // The slip that the surface's own acceleration has added came about during the step, so friction has had less time for it.
+        // The slip that the surface's acceleration adds comes about during the step, so friction has less time for it.
         double spared = Decay.ImpulseTime(friction, substep.Duration) / substep.Duration - kept;
         VectorField? unchanged = film.History is { IsMeasuring: true } history && !film.Builder.IsStill ? history.Change : null;
         var limited = film.Band.Grid.Reduce(new Couple(

@@ -105,7 +105,7 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> => at[part] = at[whole] - at[part];
     }
 
-    /// <summary>The new u_t plus the old r, and the pressure. Linear interpolation will do, as its blur does not build up.</summary>
+    /// <summary>The new u_t plus the old r, and the pressure. Linear interpolation will do: its blur does not build up.</summary>
     private readonly struct Carry(
         Band band, SampleSource relative, VectorField departures, Buffer<ushort> orphans, VectorField velocity, float scale,
         VectorField to, ScalarField pressure, int runs) : IVectorJob

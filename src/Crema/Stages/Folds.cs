@@ -6,7 +6,7 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
-/// <summary>Finds the packets whose cubic stencils may reach across the medial axis: at creases, thin sheets and droplets.</summary>
+/// <summary>Finds the packets whose stencils may reach across the medial axis: at creases, thin sheets and droplets.</summary>
 /// <remarks>
 /// The extended velocity jumps there. A cubic overshoots at a jump, and with the pressure that feeds a flow which grows by some
 /// percent in every step, even on a still cube. Linear interpolation is a weighted mean and cannot, so the velocity takes

@@ -48,7 +48,7 @@ internal sealed class ForceStage : IStage, IPacedStage
         hasBegun = false;
     }
 
-    /// <summary>Friction comes between two equal impulses. What it keeps of the first adds up with the second to a whole.</summary>
+    /// <summary>Friction comes between two equal impulses. What it keeps of the first, and the second, are a whole.</summary>
     private static void ApplyHalf(Film film, Substep substep, Substep half)
     {
         double friction = film.Settings.Flow.Friction;

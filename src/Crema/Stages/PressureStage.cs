@@ -53,7 +53,7 @@ internal sealed class PressureStage : IStage
             grid.Run(new CloseEdges(band, film.Velocity));
     }
 
-    /// <summary>What one substep leaves, as when two sheets touch, the next takes up. It is a failure if none in a frame does.</summary>
+    /// <summary>What one substep leaves, as when two sheets touch, the next takes up. It fails if none in a frame does.</summary>
     private void Review(Film film, Substep substep, double left)
     {
         film.PressureResidual = Math.Max(film.PressureResidual, left);

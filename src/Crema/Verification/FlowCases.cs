@@ -66,7 +66,7 @@ internal static class FlowCases
             .FlowError(p => Cross(p, new(p.Y * cosine - p.X * sine, p.X * cosine + p.Y * sine, -1)));
     }
 
-    /// <summary>The share of its energy that an inviscid film loses in 5 s. A gain counts fivefold, so 1% breaks a bound of 5%.</summary>
+    /// <summary>The share of its energy that an inviscid film loses in 5 s, or five times what it gains.</summary>
     public static double EnergyOfEddies(int resolution)
     {
         var trial = new Trial(new SphereSurface(), Grid(resolution) with { Flow = Eddies(seed: 1) });
@@ -74,7 +74,7 @@ internal static class FlowCases
         return Math.Max(1 - least, 5 * (most - 1));
     }
 
-    /// <summary>The flow n × ∇ψ, with ψ a sum of plane waves of wave numbers 4 to 7. Its root mean square speed is about 1.</summary>
+    /// <summary>The flow n × ∇ψ, with ψ a sum of plane waves of wave numbers 4 to 7. Its speed is about 1.</summary>
     public static FlowSettings Eddies(int seed)
     {
         const int Waves = 12;
@@ -86,7 +86,8 @@ internal static class FlowCases
             var (sine, cosine) = Math.SinCos(2 * Math.PI * random.NextDouble());
             double[] direction = [cosine * Math.Sqrt(1 - height * height), sine * Math.Sqrt(1 - height * height), height];
             string along = Invariant($"{direction[0]:F4}*x + {direction[1]:F4}*y + {direction[2]:F4}*z");
-            string slope = Invariant($"cos({4 + 3.0 * wave / (Waves - 1):F4} * ({along}) + {2 * Math.PI * random.NextDouble():F4})");
+            double number = 4 + 3.0 * wave / (Waves - 1);
+            string slope = Invariant($"cos({number:F4} * ({along}) + {2 * Math.PI * random.NextDouble():F4})");
             // A cosine's mean square is 1/2, and that of n × direction is 2/3.
             for (int axis = 0; axis < 3; axis++)
                 gradient[axis] += Invariant($" + {direction[axis] * Math.Sqrt(3.0 / Waves):F4} * {slope}");
