@@ -67,9 +67,9 @@ public sealed class Simulation
     /// <summary>About how much memory a simulation needs on a surface of an area, without the surface's own.</summary>
     public static double EstimateBytes(double area, SimulationSettings settings)
     {
-        // The floats of a slot: the band and its weights, the velocity and what the stages borrow; the pressure's solver; and a
-        // fluid's history.
-        int floats = 32 + (settings.Flow.Model == FlowModel.Attached ? 0 : 8) + (settings.Flow.Model == FlowModel.Fluid ? 4 : 0)
+        // The floats of a slot: the band and its weights, the velocity and what the stages borrow. A film that slips needs more
+        // for its paths, and a fluid for the pressure's solver and its history.
+        int floats = 32 + settings.Flow.Model switch { FlowModel.Attached => 0, FlowModel.Fluid => 18, _ => 8 }
             + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
             + FilmDetail.FloatsPerSlot(settings);
