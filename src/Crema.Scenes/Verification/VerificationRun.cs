@@ -14,20 +14,31 @@ internal sealed class VerificationRun
     private const string ErrorPlot = "errors.svg";
 
     private readonly List<ExactCase> cases;
+    private readonly List<DetailCase> detailCases;
     private readonly int[] resolutions;
     private readonly List<(ExactCase Case, (int Resolution, double Error)[] Errors)> results = [];
 
     public VerificationRun(string? word, bool isQuick)
     {
         resolutions = isQuick ? [16, 32] : [16, 32, 64];
-        cases = [.. ExactCase.All.Where(one => one.Name.Contains(word ?? "", StringComparison.OrdinalIgnoreCase))];
-        if (cases.Count == 0)
-            throw new InputException(
-                $"No case is named after '{word}'. They are: {string.Join("; ", ExactCase.All.Select(one => one.Name))}.");
+        bool IsChosen(string name) => name.Contains(word ?? "", StringComparison.OrdinalIgnoreCase);
+        cases = [.. ExactCase.All.Where(one => IsChosen(one.Name))];
+        detailCases = [.. DetailCases.All.Where(one => IsChosen(one.Name))];
+        var names = ExactCase.All.Select(one => one.Name).Concat(DetailCases.All.Select(one => one.Name));
+        if (cases.Count + detailCases.Count == 0)
+            throw new InputException($"No case is named after '{word}'. They are: {string.Join("; ", names)}.");
     }
 
     /// <summary>Prints a row as each case ends. Returns whether all kept their bounds and orders.</summary>
     public bool Print(TextWriter output, CancellationToken cancellation)
+    {
+        bool holds = cases.Count == 0 || PrintOrders(output, cancellation);
+        if (cases.Count > 0 && detailCases.Count > 0)
+            output.WriteLine();
+        return (detailCases.Count == 0 || PrintDetail(output, cancellation)) && holds;
+    }
+
+    private bool PrintOrders(TextWriter output, CancellationToken cancellation)
     {
         output.WriteLine("Relative L2 error at voxel size h, with 1.5/h substeps a second. The order is that of the last two.");
         output.WriteLine($"{"case",-27}{string.Concat(resolutions.Select(n => $"h = 1/{n}".PadLeft(11)))}{"order",7}  bound");
@@ -43,6 +54,25 @@ internal sealed class VerificationRun
             string verdict = !holds ? "FAILED" : one.Resolution > resolutions[^1] ? "not checked" : "ok";
             output.WriteLine($"{one.Name,-27}{string.Concat(errors.Select(run => Invariant($"{run.Error * 100,10:F4}%")))}"
                 + (errors[^1].Error < Rounding ? "  exact" : Invariant($"{order,7:F2}"))
+                + Invariant($"  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
+            holdsAll &= holds;
+        }
+        return holdsAll;
+    }
+
+    private bool PrintDetail(TextWriter output, CancellationToken cancellation)
+    {
+        output.WriteLine("Relative L2 error of a fine pattern, on the grid alone and with grid.detail.");
+        output.WriteLine($"{"case",-27}{"h",6}{"grid alone",12}{"detail",8}{"with it",11}  bound");
+        bool holdsAll = true;
+        foreach (var one in detailCases)
+        {
+            int resolution = Math.Min(one.Resolution, resolutions[^1]);
+            double plain = Interruptible.Run(() => one.Error(resolution, 1), cancellation);
+            double error = Interruptible.Run(() => one.Error(resolution, one.Detail), cancellation);
+            bool holds = resolution < one.Resolution || error <= one.Bound;
+            string verdict = !holds ? "FAILED" : resolution < one.Resolution ? "not checked" : "ok";
+            output.WriteLine(Invariant($"{one.Name,-27}{$"1/{resolution}",6}{plain * 100,11:F2}%{one.Detail,8}{error * 100,10:F2}%")
                 + Invariant($"  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
             holdsAll &= holds;
         }

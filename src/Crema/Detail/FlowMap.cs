@@ -18,8 +18,8 @@ namespace Crema.Detail;
 internal sealed unsafe class FlowMap(Band band)
 {
     /// <summary>
-    /// Neighbours whose displacements are further apart than the root of this, in voxels, lie on two sides of a tear. A rigid
-    /// half turn gives 2, and somewhat more inside a curved surface.
+    /// The square of the second difference of the displacement, in voxels, that marks a tear. A first difference would take a
+    /// steep map for a torn one, and cut it into steps.
     /// </summary>
     public const float TearSquare = 2.5f * 2.5f;
 
@@ -109,14 +109,17 @@ internal sealed unsafe class FlowMap(Band band)
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var own = at[map];
-            // A cell that holds a tear has the voxel below it among its corners, so the faces above a voxel are enough.
-            var isTorn = (at.Next<AlongX>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasXPlus)
-                | (at.Next<AlongY>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasYPlus)
-                | (at.Next<AlongZ>(map) - own).Square() > TearSquare & at.Mask(at.Packet.HasZPlus);
+            ref readonly var packet = ref at.Packet;
+            var twice = at[map] * 2;
             // A mask of all ones is a NaN.
-            at[to] |= isTorn;
+            at[to] |= IsBent<V, AlongX>(at, twice) & at.Mask(packet.HasXMinus & packet.HasXPlus)
+                | IsBent<V, AlongY>(at, twice) & at.Mask(packet.HasYMinus & packet.HasYPlus)
+                | IsBent<V, AlongZ>(at, twice) & at.Mask(packet.HasZMinus & packet.HasZPlus);
         }
+
+        [MethodImpl(Inline)]
+        private V IsBent<V, TAxis>(in Voxels<V> at, Lanes3<V> twice) where V : unmanaged, ILanes<V> where TAxis : struct, IAxis =>
+            (at.Next<TAxis>(map) + at.Previous<TAxis>(map) - twice).Square() > TearSquare;
     }
 
     /// <summary>

@@ -49,7 +49,7 @@ internal readonly struct MapDistortion(Band band, ScalarField mass, VectorField 
         var forward = at.Next<TAxis>(map) - own & at.Mask(hasNext);
         var backward = own - at.Previous<TAxis>(map) & at.Mask(hasPrevious);
         V forwardSquare = forward.Square();
-        isTorn |= forwardSquare > FlowMap.TearSquare;
+        isTorn |= (forward - backward).Square() > FlowMap.TearSquare & at.Mask(hasPrevious & hasNext);
         var isForward = at.Mask(hasNext) & (forwardSquare < backward.Square() | ~at.Mask(hasPrevious));
         Lanes3<V> axis = Vector3.Zero.WithElement(TAxis.Index, 1);
         return Lanes3<V>.Select(isForward, forward, backward) + axis.Tangential(at[band.Normal]);

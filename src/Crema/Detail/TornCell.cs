@@ -28,15 +28,13 @@ internal static unsafe class TornCell
     [SkipLocalsInit]
     public static bool TryInterpolate(float* stencil, Vector3 t, out TornValue value)
     {
-        var corners = stackalloc Vector3[8];
         float* weights = stackalloc float[8];
         int left = 0;
         for (int corner = 0; corner < 8; corner++)
         {
             int x = corner >> 2, y = corner >> 1 & 1, z = corner & 1;
-            corners[corner] = At(stencil, 1 + x, 1 + y, 1 + z);
             weights[corner] = (x == 0 ? 1 - t.X : t.X) * (y == 0 ? 1 - t.Y : t.Y) * (z == 0 ? 1 - t.Z : t.Z) + 1e-9f;
-            left |= float.IsNaN(corners[corner].X) ? 0 : 1 << corner;
+            left |= float.IsNaN(*Corner(stencil, corner)) ? 0 : 1 << corner;
         }
         if (left == 0)
             return TryNearest(stencil, t, out value);
@@ -44,7 +42,7 @@ internal static unsafe class TornCell
         Vector4 major = default, minor = default;
         while (left != 0)
         {
-            var side = TakeSide(corners, weights, ref left);
+            var side = TakeSide(stencil, weights, ref left);
             if (side.W > major.W)
                 (major, minor) = (side, major);
             else if (side.W > minor.W)
@@ -56,7 +54,7 @@ internal static unsafe class TornCell
 
     /// <summary>Removes the first of some corners from them, with all that are joined to it.</summary>
     [MethodImpl(Inline)]
-    private static Vector4 TakeSide(Vector3* corners, float* weights, ref int left)
+    private static Vector4 TakeSide(float* stencil, float* weights, ref int left)
     {
         Vector4 sum = default;
         int open = left & -left;
@@ -64,11 +62,11 @@ internal static unsafe class TornCell
         {
             int corner = BitOperations.TrailingZeroCount(open);
             open &= open - 1;
-            sum += new Vector4(corners[corner], 1) * weights[corner];
+            sum += new Vector4(*(Vector3*)Corner(stencil, corner), 1) * weights[corner];
             for (int axis = 1; axis < 8; axis <<= 1)
             {
                 int next = 1 << (corner ^ axis);
-                if ((left & next) != 0 && Vector3.DistanceSquared(corners[corner], corners[corner ^ axis]) < FlowMap.TearSquare)
+                if ((left & next) != 0 && !IsTorn(Corner(stencil, corner & ~axis), axis == 1 ? StrideZ : axis == 2 ? StrideY : StrideX))
                 {
                     open |= next;
                     left &= ~next;
@@ -77,6 +75,20 @@ internal static unsafe class TornCell
         }
         return sum;
     }
+
+    /// <summary>Whether the map jumps along an edge, far more than before and after it. A missing voxel is NaN.</summary>
+    [MethodImpl(Inline)]
+    private static bool IsTorn(float* start, int stride)
+    {
+        Vector3 low = *(Vector3*)start, high = *(Vector3*)(start + stride), jump = high - low;
+        return jump.LengthSquared() > FlowMap.TearSquare
+            && !((jump - (low - *(Vector3*)(start - stride))).LengthSquared() < FlowMap.TearSquare)
+            && !((jump - (*(Vector3*)(start + 2 * stride) - high)).LengthSquared() < FlowMap.TearSquare);
+    }
+
+    [MethodImpl(Inline)]
+    private static float* Corner(float* stencil, int corner) =>
+        stencil + (1 + (corner >> 2)) * StrideX + (1 + (corner >> 1 & 1)) * StrideY + (1 + (corner & 1)) * StrideZ;
 
     [MethodImpl(Hot)]
     private static bool TryNearest(float* stencil, Vector3 t, out TornValue value)

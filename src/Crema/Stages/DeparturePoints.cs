@@ -25,6 +25,10 @@ internal static class DeparturePoints
     private const int Searches = 6;
     private const float SearchStep = 3;
 
+    // Within this many voxels X counts as on the surface. A linear s is off by about κh/6, and to "correct" that along a normal
+    // that has turned by θ would let the film slip by θκh/6 in every step.
+    private const float OnIt = 0.02f;
+
     // A slip below this many voxels is rounding error, and would decay into slow denormal numbers.
     private const float Negligible = 1e-12f;
 
@@ -91,8 +95,11 @@ internal static class DeparturePoints
         }
 
         [MethodImpl(Inline)]
-        private Lanes3<V> OnSurface<V>(Lanes3<V> point, Interpolator read, in Voxels<V> at) where V : unmanaged, ILanes<V> =>
-            point.Plus(at[band.Normal], -read[0].Part<V>(at.Lane));
+        private Lanes3<V> OnSurface<V>(Lanes3<V> point, Interpolator read, in Voxels<V> at) where V : unmanaged, ILanes<V>
+        {
+            V distance = read[0].Part<V>(at.Lane);
+            return point.Plus(at[band.Normal], V.Min(V.Max(distance, -OnIt), OnIt) - distance);
+        }
 
         [MethodImpl(Inline)]
         private Lanes3<V> Slipped<V>(Lanes3<V> point, Interpolator read, in Voxels<V> at) where V : unmanaged, ILanes<V> =>

@@ -5,20 +5,38 @@ using static Crema.Verification.Trial;
 
 namespace Crema.Verification;
 
+/// <summary>A problem whose solution is known, and that needs <see cref="SimulationSettings.Detail"/>.</summary>
+/// <param name="Name">What it is called in tables.</param>
+/// <param name="Bound">The relative L2 error that it has to stay within.</param>
+/// <param name="Resolution">The voxels for each unit of length at which that holds.</param>
+/// <param name="Detail">The detail at which it holds.</param>
+/// <param name="Error">Runs it at a resolution and a detail, and returns its error.</param>
+internal sealed record DetailCase(string Name, double Bound, int Resolution, int Detail, Func<int, int, double> Error);
+
 /// <summary>Exact solutions for patterns that the grid alone would blur, on the unit sphere.</summary>
 internal static class DetailCases
 {
-    /// <summary>The resolution at which a voxel spans 1.5° of the equator, but for rounding.</summary>
-    public const int DeformationResolution = 38;
+    // The resolution at which a voxel spans 1.5° of the equator, but for rounding.
+    private const int DeformationResolution = 38;
 
     private const string Pattern = "sin(12*x) * sin(12*y + 5*z)";
     private const double ShearSeconds = 2;
+
+    public static IReadOnlyList<DetailCase> All { get; } =
+    [
+        new("deformation, 120 steps", 0.02, DeformationResolution, 4, (resolution, detail) => Deformation(resolution, detail, 120)),
+        new("deformation, 600 steps", 0.02, DeformationResolution, 4, (resolution, detail) => Deformation(resolution, detail, 600)),
+        new("shear", 0.035, 32, 4, Shear),
+        new("shear with an exchange", 0.05, 32, 4, ShearWithExchange),
+        new("shear of a density", 0.05, 32, 4, ShearedDensity),
+        new("fine stripes, four turns", 0.02, 64, 2, SpinningStripes),
+    ];
 
     /// <summary>
     /// Nair and Lauritzen 2010, "A class of deformational flow test cases for linear transport problems on the sphere", case 4. It
     /// draws two cosine bells into filaments while it turns them once round the axis, and brings them back after 5 s.
     /// </summary>
-    public static double Deformation(int resolution, int steps)
+    public static double Deformation(int resolution, int detail, int steps)
     {
         // Their u = 2 sin²λ' sin 2θ cos(πt/5) + (2π/5) cos θ and v = 2 sin 2λ' cos θ cos(πt/5), with λ' = λ - 2πt/5, come from the
         // stream function 2 y'² cos(πt/5) - (2π/5) z, where y' = cos θ sin λ'.
@@ -34,7 +52,7 @@ internal static class DetailCases
         var settings = new SimulationSettings
         {
             VoxelSize = Math.PI / 120 * DeformationResolution / resolution,
-            Detail = 4,
+            Detail = detail,
             Substeps = steps / 120,
             Flow = new() { Model = FlowModel.Prescribed, Velocity = Parsed(velocity) },
             Fields = [Field($"0.1 + 0.9 * ({Bell("+")} + {Bell("-")})")],
@@ -42,29 +60,29 @@ internal static class DetailCases
         return new Trial(new SphereSurface(), settings).RunTo(5).FieldError(p => 0.1 + 0.9 * (BellAt(p, 1) + BellAt(p, -1)));
     }
 
-    public static double Shear(int resolution) => Sheared(resolution, Field(Pattern)).FieldError(ShearedPattern);
+    public static double Shear(int resolution, int detail) => Sheared(resolution, detail, Field(Pattern)).FieldError(ShearedPattern);
 
     /// <summary>z stays the same along each path, so the field is z + (f₀ - z) exp(-t/2).</summary>
-    public static double ShearWithExchange(int resolution)
+    public static double ShearWithExchange(int resolution, int detail)
     {
         double kept = Math.Exp(-0.5 * ShearSeconds);
         var field = Field(Pattern) with { Exchanges = [new(Parsed("z"), Parsed("0.5")[0])] };
-        return Sheared(resolution, field).FieldError(p => p.Z + (ShearedPattern(p) - p.Z) * kept, p => ShearedPattern(p) * kept);
+        return Sheared(resolution, detail, field).FieldError(p => p.Z + (ShearedPattern(p) - p.Z) * kept, p => ShearedPattern(p) * kept);
     }
 
     /// <summary>The flow keeps areas. The error is relative to the pattern, without its base.</summary>
-    public static double ShearedDensity(int resolution) =>
-        Sheared(resolution, Field($"2 + {Pattern}") with { Kind = FieldKind.Density }).FieldError(p => 2 + ShearedPattern(p), ShearedPattern);
+    public static double ShearedDensity(int resolution, int detail) =>
+        Sheared(resolution, detail, Field($"2 + {Pattern}") with { Kind = FieldKind.Density }).FieldError(p => 2 + ShearedPattern(p), ShearedPattern);
 
     /// <summary>Stripes of 8 voxels make four turns about a slanted axis in 480 substeps.</summary>
-    public static double SpinningStripes(int resolution)
+    public static double SpinningStripes(int resolution, int detail)
     {
         double number = 2 * Math.PI * resolution / 8;
         var surface = new SphereSurface(_ => 1, _ => default, new Vector3d(1, 2, 3) * (2 * Math.PI / 2.5 / Math.Sqrt(14)));
         var settings = new SimulationSettings
         {
             VoxelSize = 1.0 / resolution,
-            Detail = 2,
+            Detail = detail,
             Substeps = 2,
             Fields = [Field(FormattableString.Invariant($"sin({number} * x)"))],
         };
@@ -72,10 +90,10 @@ internal static class DetailCases
     }
 
     /// <summary>Each circle of latitude turns at 3z radians a second, in 100 steps.</summary>
-    private static Trial Sheared(int resolution, FieldSettings field) => new Trial(new SphereSurface(), new()
+    private static Trial Sheared(int resolution, int detail, FieldSettings field) => new Trial(new SphereSurface(), new()
     {
         VoxelSize = 1.0 / resolution,
-        Detail = 4,
+        Detail = detail,
         Fps = 25,
         Substeps = 2,
         Flow = new() { Model = FlowModel.Prescribed, Velocity = Parsed("-3*z*y", "3*z*x", "0") },

@@ -69,7 +69,7 @@ internal sealed class Trial
 
     private double Error(int attribute, Func<Vector3d, Vector3d> exact, Func<Vector3d, Vector3d> reference)
     {
-        var mesh = Simulation.ExtractMesh();
+        var mesh = Simulation.ExtractDetailedMesh();
         var (_, components, values) = mesh.Attributes[attribute];
         double error = 0, size = 0;
         foreach (var (i, point) in mesh.Positions.Index())

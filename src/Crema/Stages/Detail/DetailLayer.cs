@@ -11,16 +11,22 @@ namespace Crema.Stages;
 /// <summary>Components that share a flow map and an anchor, and so are resampled together.</summary>
 internal sealed class DetailLayer(Film film, DetailedComponent[] components)
 {
-    // The mean penalty of MapDistortion at which a map starts anew: a distortion of 2 on 5% of the area has it, and 3.5 on 0.3%.
-    // A frame's end is the better moment, so within a frame it takes more.
-    private const double MostPenalty = 0.012, MostPenaltyInFrame = 4 * MostPenalty;
+    // The mean penalty of MapDistortion at which a map starts anew: a distortion of 2 everywhere has it, and 3.5 on 6% of the area.
+    // Less blurs the calm parts by resampling them too often, and more lets the splashes fade.
+    private const double MostPenalty = 0.25;
+
+    // A frame's end is the better moment.
+    private const double MostPenaltyInFrame = 4 * MostPenalty;
 
     // In units of mass: a small vortex must count for as much on a lake as in a cup.
     private const double MostMass = 2e5;
 
     // In a substep the cubic takes about 0.03 (δ²f / range)² of the range from an envelope's features. This many of those squares
-    // are half a percent, and count as much as a distortion of 3.
-    private const float MostBlur = 0.17f, BlurPenalty = 2.25f;
+    // are half a percent.
+    private const float MostBlur = 0.17f;
+
+    // A map starts anew when an envelope has lost that much on half a percent of the area.
+    private const double BlurPenalty = MostPenalty / 0.005;
 
     // New film on more than this mass, about ten voxel faces, gets its fine values at the end of its first frame.
     private const double NotableNewMass = 20;
