@@ -9,8 +9,13 @@ namespace Crema.Verification;
 internal sealed class Trial
 {
     public Trial(ISurface surface, SimulationSettings settings)
+        : this(new Simulation(surface, settings))
     {
-        Simulation = new(surface, settings);
+    }
+
+    public Trial(Simulation simulation)
+    {
+        Simulation = simulation;
         Simulation.Start();
     }
 

@@ -27,6 +27,9 @@ internal sealed unsafe class FineExchange
     private readonly double duration;
     private readonly int components, timeSamples;
 
+    // Only a formula that jumps is supersampled. That would blur a smooth one for nothing.
+    private readonly bool jumps;
+
     public FineExchange(Film film, FilmField field, FineVariables known, Func<FilmPaths> pathsOf, double start, double end)
     {
         this.field = field;
@@ -42,6 +45,7 @@ internal sealed unsafe class FineExchange
                 found.Add(new(i, 0, Array.ConvertAll(exchange.Formulas, formula => new FineFormula(formula, known))));
                 timeSamples = Math.Max(timeSamples, film.TimeSampling.Choose(exchange.Formulas, start, duration, 0.01).Count);
                 paths ??= pathsOf();
+                jumps |= Array.Exists(exchange.Formulas, formula => formula.Formula.JumpsInSpace);
             }
             else if (deferred.Sums.Length > 0)
             {
@@ -98,7 +102,7 @@ internal sealed unsafe class FineExchange
         for (int first = 0; first < steps; first += Batch)
         {
             int count = Math.Min(Batch, steps - first);
-            paths?.Place<V>(ref packet, path, first, count, steps, isJittered: true, probes);
+            paths?.Place<V>(ref packet, path, first, count, steps, isJittered: jumps, probes);
             for (int i = 0; i < terms.Length; i++)
             {
                 for (int formula = 0; acts[i] && formula < terms[i].Formulas?.Length; formula++)

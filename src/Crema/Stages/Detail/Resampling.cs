@@ -86,7 +86,8 @@ internal sealed unsafe class Resampling
         var anew = Array.FindAll(components, one => one.StartsAnew);
         bool IsRead(ScalarField attribute) => anew.Any(one => one.Field.InitialFormulas(one.Index).Any(formula => formula.Reads(attribute)));
         // The attributes of particles and volumes are smooth.
-        if (film.Builder.Surface is MeshSurface && Array.Exists(film.Band.Attributes, IsRead) && film.Builder.Peek(time, 0) is MeshShape shape)
+        if (film.Builder.Surface is not (ParticleSurface or VolumeSurface) && Array.Exists(film.Band.Attributes, IsRead)
+            && film.Builder.Peek(time, 0) is MeshShape shape)
         {
             foreach (var (coarse, fine) in film.Band.Attributes.Zip(FineAttributes.Of(shape, film.Band, anchor.FineGrid, anchor.Detail)))
                 known.Attributes[coarse] = fine;
