@@ -72,8 +72,8 @@ internal sealed class VerificationRun
             double error = Interruptible.Run(() => one.Error(resolution, one.Detail), cancellation);
             bool holds = resolution < one.Resolution || error <= one.Bound;
             string verdict = !holds ? "FAILED" : resolution < one.Resolution ? "not checked" : "ok";
-            output.WriteLine(Invariant($"{one.Name,-27}{$"1/{resolution}",6}{plain * 100,11:F2}%{one.Detail,8}{error * 100,10:F2}%")
-                + Invariant($"  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
+            output.WriteLine(Invariant($"{one.Name,-27}{$"1/{resolution}",6}{plain * 100,11:F2}%{one.Detail,8}")
+                + Invariant($"{error * 100,10:F2}%  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
             holdsAll &= holds;
         }
         return holdsAll;

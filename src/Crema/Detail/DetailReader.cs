@@ -7,13 +7,13 @@ namespace Crema.Detail;
 
 /// <summary>
 /// Reads fine values at sixteen points of the present surface: back along the flow map, from the anchor there, and through what
-/// has happened to the film since. Results and resampling both use it, so nothing pops when a map starts anew. Each thread has its
-/// own.
+/// has happened to the film since. Results and resampling both use it, so nothing pops when a map starts anew. Each thread has
+/// its own.
 /// </summary>
 /// <remarks>
-/// Thinning and exchange are affine in a value, so the grid carries their effect on the anchor's least and greatest value, L and H,
-/// and the result is L + (H - L) (F(X) - min F) / (max F - min F). That is G · F(X) + O, in a form that cannot leave its range.
-/// Where the map is beyond use, the result fades to the values that the grid itself carries, which are the detail's mean.
+/// Thinning and exchange are affine in a value, so the grid carries their effect on the anchor's least and greatest value, L and
+/// H, and the result is L + (H - L) (F(X) - min F) / (max F - min F). That is G · F(X) + O, in a form that cannot leave its
+/// range. Where the map is beyond use, the result fades to the values that the grid itself carries, which are the detail's mean.
 /// </remarks>
 internal sealed unsafe class DetailReader
 {
@@ -60,7 +60,8 @@ internal sealed unsafe class DetailReader
     /// <param name="needsRows">Whether the caller will read their coarse rows too.</param>
     /// <param name="packet">If the points are those of a packet of the anchor itself, its number: it is then copied.</param>
     [MethodImpl(Hot)]
-    public int Read<V>(DetailView view, ref SamplePoints points, int lanes, Range components, bool needsRows = false, int packet = 0)
+    public int Read<V>(
+        DetailView view, ref SamplePoints points, int lanes, Range components, bool needsRows = false, int packet = 0)
         where V : unmanaged, ILanes<V>
     {
         int first = components.Start.Value, end = components.End.Value, lost = 0;
@@ -118,7 +119,8 @@ internal sealed unsafe class DetailReader
     }
 
     [MethodImpl(Hot)]
-    private int ReadRows<V>(DetailView view, ref SamplePoints points, int lanes, int first, int end) where V : unmanaged, ILanes<V>
+    private int ReadRows<V>(DetailView view, ref SamplePoints points, int lanes, int first, int end)
+        where V : unmanaged, ILanes<V>
     {
         int lost = view.Coarse.Read<V>(0, ref points, lanes, rows.Lines);
         for (int group = Math.Max(1, view.Components[first].Row >> 2); group << 2 < view.Components[end - 1].End; group++)
@@ -172,7 +174,8 @@ internal sealed unsafe class DetailReader
     }
 
     [MethodImpl(Hot)]
-    private void GatherBeside<V>(DetailView view, ref CacheLine3 displacement, int lanes, int first, int end, ref CacheLine weight)
+    private void GatherBeside<V>(DetailView view, ref CacheLine3 displacement, int lanes, int first, int end,
+        ref CacheLine weight)
         where V : unmanaged, ILanes<V>
     {
         work->Origin.Places = work->Tap;
@@ -181,7 +184,9 @@ internal sealed unsafe class DetailReader
         Gather<V>(view, ref work->Origin.Places, lanes, first, end, ref weight);
     }
 
-    /// <summary>Adds the anchor's values at points of its surface, with a weight. Returns the lanes that it has none for.</summary>
+    /// <summary>
+    /// Adds the anchor's values at points of its surface, with a weight. Returns the lanes that it has none for.
+    /// </summary>
     [MethodImpl(Hot)]
     private int Gather<V>(DetailView view, ref SamplePoints points, int lanes, int first, int end, ref CacheLine weight)
         where V : unmanaged, ILanes<V>

@@ -16,7 +16,9 @@ internal readonly record struct ComponentRows(string Name, int Row, bool HasEnve
 /// <summary>All that a <see cref="DetailReader"/> needs to find fine values on the present surface.</summary>
 internal sealed class DetailView
 {
-    /// <summary>The first coarse rows: how much the map squeezes detail, and the share of film that is newer than the anchor.</summary>
+    /// <summary>
+    /// The first coarse rows: how much the map squeezes detail, and the share of film that is newer than the anchor.
+    /// </summary>
     public const int SqueezeRow = 0, NewRow = 1;
 
     public DetailView(Anchor? anchor, SampleSource? map, RowSet coarse, ComponentRows[] components)

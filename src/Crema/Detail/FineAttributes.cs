@@ -40,7 +40,8 @@ internal static unsafe class FineAttributes
             for (int number = item * BlocksPerItem; number < Math.Min(fine.Blocks.Length, (item + 1) * BlocksPerItem); number++)
             {
                 staging.Clear();
-                uint places = band.Grid.Table.Find(fine.Table[number]) < 0 ? 0 : rasteriser.Rasterise<V>(fine.Table[number], staging);
+                var block = fine.Table[number];
+                uint places = band.Grid.Table.Find(block) < 0 ? 0 : rasteriser.Rasterise<V>(block, staging);
                 for (int staged = 0; places != 0; places &= places - 1, staged++)
                 {
                     int p = fine.Blocks[number].PacketAt(BitOperations.TrailingZeroCount(places));
@@ -48,7 +49,8 @@ internal static unsafe class FineAttributes
                     {
                         ref var row = ref staging.RowsOf(staged)[GeometryRow.Attributes + i];
                         for (int lane = 0; lane < Width; lane += V.Count)
-                            band.Attributes[i].Lines[p].Part<V>(lane) = row.Part<V>(lane) | V.Mask(~staging.Active[staged] >> lane);
+                            band.Attributes[i].Lines[p].Part<V>(lane) =
+                                row.Part<V>(lane) | V.Mask(~staging.Active[staged] >> lane);
                     }
                 }
             }

@@ -6,7 +6,9 @@ using static Crema.Vectors.Simd;
 
 namespace Crema.Detail;
 
-/// <summary>Where and when to read a formula, for each voxel of a fine packet. Offsets are from its point, in coarse voxels.</summary>
+/// <summary>
+/// Where and when to read a formula, for each voxel of a fine packet. Offsets are from its point, in coarse voxels.
+/// </summary>
 internal struct Probe
 {
     /// <summary>For x, y and z.</summary>
@@ -30,7 +32,9 @@ internal sealed record FineVariables(FineSurface Surface, PacketGrid Grid)
     public Dictionary<ScalarField, ScalarField> Attributes { get; } = [];
 }
 
-/// <summary>A formula at the voxels of a fine band. Variables that are not known there are interpolated from the coarse one.</summary>
+/// <summary>
+/// A formula at the voxels of a fine band. Variables that are not known there are interpolated from the coarse one.
+/// </summary>
 internal sealed unsafe class FineFormula
 {
     /// <summary>The most probes in one call.</summary>
@@ -46,21 +50,21 @@ internal sealed unsafe class FineFormula
     {
         this.formula = formula;
         this.known = known;
-        Jumps = formula.Formula.JumpsInSpace;
         formula.Derive();
         List<ScalarField> rows = [];
         inputs = new Input[formula.Variables.Length];
         foreach (var (i, variable) in formula.Variables.ToArray().Index())
         {
             var fine = variable.Values is null ? null : known.Fields.GetValueOrDefault(variable.Values);
-            inputs[i] = new(variable, fine, variable.Values is null ? null : known.Attributes.GetValueOrDefault(variable.Values), rows.Count);
+            var attribute = variable.Values is null ? null : known.Attributes.GetValueOrDefault(variable.Values);
+            inputs[i] = new(variable, fine, attribute, rows.Count);
             if (variable.Values is not null && fine is null)
                 rows.Add(variable.Values);
         }
         coarse = RowSet.Of(known.Surface.Band.Grid, [.. rows]);
     }
 
-    public bool Jumps { get; }
+    public bool DrawsEdges => formula.Formula.DrawsEdges;
 
     /// <summary>Computes a line for each probe. A value may be infinite or NaN.</summary>
     [MethodImpl(Hot)]
@@ -123,8 +127,8 @@ internal sealed unsafe class FineFormula
     }
 
     [MethodImpl(Hot)]
-    private void ReadField<V>(in Input input, ref FinePacket packet, ref Probe probe, CacheLine* interpolated, ref bool isInterpolated,
-        double* row) where V : unmanaged, ILanes<V>
+    private void ReadField<V>(in Input input, ref FinePacket packet, ref Probe probe, CacheLine* interpolated,
+        ref bool isInterpolated, double* row) where V : unmanaged, ILanes<V>
     {
         if (input.Fine is { } fine)
         {
@@ -132,7 +136,9 @@ internal sealed unsafe class FineFormula
             return;
         }
         ref var values = ref interpolated[coarse.Fields.Length];
-        int missing = input.Attribute is null ? packet.Lanes : ReadAttribute<V>(input.Attribute, ref packet, ref probe, ref values);
+        int missing = input.Attribute is null
+            ? packet.Lanes
+            : ReadAttribute<V>(input.Attribute, ref packet, ref probe, ref values);
         if (missing != 0 && !isInterpolated)
         {
             Interpolate<V>(ref packet, ref probe, interpolated);

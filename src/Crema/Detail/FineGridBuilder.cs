@@ -76,8 +76,8 @@ internal sealed unsafe class FineGridBuilder(Band band, int detail)
             {
                 if (proposed[i] == 0)
                     continue;
-                var block = new Int3(
-                    coarse.X * detail + i / detail / detail, coarse.Y * detail + i / detail % detail, coarse.Z * detail + i % detail);
+                var block = new Int3(coarse.X * detail, coarse.Y * detail, coarse.Z * detail)
+                    + new Int3(i / detail / detail, i / detail % detail, i % detail);
                 if (Test<V>(block, proposed[i], job, part.Actives) is not 0 and var places)
                     part.Blocks.Add((block, places));
             }
@@ -135,7 +135,8 @@ internal sealed unsafe class FineGridBuilder(Band band, int detail)
             for (int lane = 0; lane < Width; lane += V.Count)
             {
                 V isNear = Band.IsNear(points.Normal.Load<V>(lane) * (points.Height.Part<V>(lane) * detail));
-                active |= V.Bits(isNear & (V.Mask(~packet.Lanes >> lane) | packet.EdgeDistance.Part<V>(lane) * detail > -Band.FarFromEdge)) << lane;
+                V isWithinEdges = V.Mask(~packet.Lanes >> lane) | packet.EdgeDistance.Part<V>(lane) * detail > -Band.FarFromEdge;
+                active |= V.Bits(isNear & isWithinEdges) << lane;
             }
             if ((active & ~lost) == 0)
                 places &= ~(1u << place);

@@ -39,7 +39,8 @@ internal sealed class FineSurface
         Detail = detail;
         band.Grid.Run(new SignedDistances(band, heights.Fit(band.Grid)));
         Projector = new(band.Grid, band.Normal, heights);
-        edges = band.HasEdges ? new(band.Grid, FieldGroup.Of(band.Offset.X, band.Offset.Y, band.Offset.Z, band.EdgeDistance)) : null;
+        if (band.HasEdges)
+            edges = new(band.Grid, FieldGroup.Of(band.Offset.X, band.Offset.Y, band.Offset.Z, band.EdgeDistance));
     }
 
     public Band Band { get; }

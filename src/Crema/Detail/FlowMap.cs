@@ -79,7 +79,8 @@ internal sealed unsafe class FlowMap(Band band)
     /// <param name="minor">Receives the minor side in the lanes that have one.</param>
     /// <param name="minorShare">Receives its share, or 0.</param>
     [MethodImpl(Hot)]
-    public static int Interpolate<V>(Interpolator read, in SampleSource source, int lanes, ref CacheLine3 minor, ref CacheLine minorShare)
+    public static int Interpolate<V>(Interpolator read, in SampleSource source, int lanes, ref CacheLine3 minor,
+        ref CacheLine minorShare)
         where V : unmanaged, ILanes<V>
     {
         int torn = read.SampleSmooth<V>(source, lanes);

@@ -25,7 +25,8 @@ internal static class Footprint
     public static Vector2[] Outline { get; } = [default, new(1.5f, 0), new(-1.5f, 0), new(0, 1.5f), new(0, -1.5f)];
 
     /// <summary>A rotated grid, which is cheaper and keeps more of a picture.</summary>
-    public static Vector2[] Square { get; } = [new(0.125f, 0.375f), new(-0.125f, -0.375f), new(0.375f, -0.125f), new(-0.375f, 0.125f)];
+    public static Vector2[] Square { get; } =
+        [new(0.125f, 0.375f), new(-0.125f, -0.375f), new(0.375f, -0.125f), new(-0.375f, 0.125f)];
 
     /// <summary>Two unit tangents for each normal (Duff et al. 2017).</summary>
     [MethodImpl(Inline)]

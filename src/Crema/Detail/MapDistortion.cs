@@ -11,8 +11,8 @@ namespace Crema.Detail;
 /// </summary>
 /// <remarks>
 /// The Jacobian is A = I - nnᵀ + ∇D. Then σ₁² + σ₂² is the sum of the squares of its columns, and σ₁²σ₂² that of the squares of
-/// their cross products. Of the two differences along an axis it takes the smaller, as ENO schemes do, so that a tear is not taken
-/// for a squeeze.
+/// their cross products. Of the two differences along an axis it takes the smaller, as ENO schemes do, so that a tear is not
+/// taken for a squeeze.
 /// </remarks>
 internal readonly struct MapDistortion(Band band, ScalarField mass, VectorField map, ScalarField squeeze) : IReductionKernel
 {

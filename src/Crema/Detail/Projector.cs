@@ -15,7 +15,9 @@ internal struct SurfacePoints
     public CacheLine Height;
 }
 
-/// <summary>Moves points onto a band's surface: p - s(p) n(p), with the signed distance s and the normal n interpolated.</summary>
+/// <summary>
+/// Moves points onto a band's surface: p - s(p) n(p), with the signed distance s and the normal n interpolated.
+/// </summary>
 /// <remarks>
 /// Interpolating the closest point itself would move a point that is on the surface sideways, by about κh/8 voxels. Each
 /// resampling would add that again. Beyond an open edge, this projects onto the surface's continuation.

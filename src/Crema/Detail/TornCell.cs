@@ -48,7 +48,8 @@ internal static unsafe class TornCell
             else if (side.W > minor.W)
                 minor = side;
         }
-        value = new(major.AsVector3() / major.W, minor.W > 0 ? minor.AsVector3() / minor.W : default, minor.W / (major.W + minor.W));
+        var other = minor.W > 0 ? minor.AsVector3() / minor.W : default;
+        value = new(major.AsVector3() / major.W, other, minor.W / (major.W + minor.W));
         return true;
     }
 
@@ -66,7 +67,8 @@ internal static unsafe class TornCell
             for (int axis = 1; axis < 8; axis <<= 1)
             {
                 int next = 1 << (corner ^ axis);
-                if ((left & next) != 0 && !IsTorn(Corner(stencil, corner & ~axis), axis == 1 ? StrideZ : axis == 2 ? StrideY : StrideX))
+                int stride = axis == 1 ? StrideZ : axis == 2 ? StrideY : StrideX;
+                if ((left & next) != 0 && !IsTorn(Corner(stencil, corner & ~axis), stride))
                 {
                     open |= next;
                     left &= ~next;

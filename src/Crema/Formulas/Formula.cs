@@ -48,6 +48,9 @@ public sealed class Formula
     /// <summary>Whether it can jump from one place to the next, as a comparison or <c>floor</c> does.</summary>
     internal bool JumpsInSpace => tree.JumpsInSpace();
 
+    /// <summary>Whether it may draw edges that would alias: it jumps, or has a ramp such as <c>smoothstep</c>.</summary>
+    internal bool DrawsEdges => JumpsInSpace || tree.RampsInSpace();
+
     /// <summary>Its value, if <see cref="IsConstant"/>.</summary>
     internal double ConstantValue => tree.Value;
 

@@ -104,6 +104,10 @@ internal sealed class Node
         _ => false,
     };
 
+    /// <summary>Whether it has a ramp between two levels, which may be as narrow as a jump.</summary>
+    public bool RampsInSpace() => Array.Exists(Operands, operand => operand.RampsInSpace())
+        || (Operation is Operation.SmoothStep or Operation.Tanh or Operation.Clamp && Reads(name => name != "t"));
+
     /// <summary>The tree at one time. What that switches off is left out, so it may become a constant.</summary>
     public Node At(double time)
     {

@@ -102,10 +102,10 @@ internal sealed class DetailSnapshot : IDisposable
                 for (int lane = 0; lane < count; lane++)
                     places.Places.Set(lane, (points[first + lane] - owner.origin) * scale);
                 var read = field.Read<V>(ref places, (1 << count) - 1, out int lost);
-                for (int component = 0; component < field.Count; component++)
+                for (int i = 0; i < field.Count; i++)
                 {
                     for (int lane = 0; lane < count; lane++)
-                        values[(first + lane) * field.Count + component] = (lost >> lane & 1) == 0 ? read[component][lane] : float.NaN;
+                        values[(first + lane) * field.Count + i] = (lost >> lane & 1) == 0 ? read[i][lane] : float.NaN;
                 }
             }
         }

@@ -53,7 +53,9 @@ internal sealed unsafe class PointReader
         return lost;
     }
 
-    /// <summary>Moves each point onto the surface along its normal, smoothly enough for points much closer than a voxel.</summary>
+    /// <summary>
+    /// Moves each point onto the surface along its normal, smoothly enough for points much closer than a voxel.
+    /// </summary>
     public void Settle(Projector projector) => For(Runs, new SettleJob(this, projector));
 
     /// <summary>The voxel below a point, and how far the point is beyond it.</summary>
@@ -78,7 +80,8 @@ internal sealed unsafe class PointReader
     }
 
     /// <summary>Reads a field's detail, with the components of a point side by side.</summary>
-    public void Read(DetailSnapshot detail, string field, float[] values) => For(Runs, new DetailJob(this, detail.Find(field), values));
+    public void Read(DetailSnapshot detail, string field, float[] values) =>
+        For(Runs, new DetailJob(this, detail.Find(field), values));
 
     private int FirstOf(int run, int runs) => (int)((long)groups.Length * run / runs);
 

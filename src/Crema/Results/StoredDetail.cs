@@ -13,8 +13,8 @@ namespace Crema.Results;
 internal sealed record StoredLayer(DetailView View, int Age, DetailBalance[] Balances);
 
 /// <summary>
-/// The detail in a saved state: a count of layers, and for each its <see cref="DetailView"/> with the anchor. A simulation with the
-/// same layers takes them over as they are. Any other resamples them.
+/// The detail in a saved state: a count of layers, and for each its <see cref="DetailView"/> with the anchor. A simulation with
+/// the same layers takes them over as they are. Any other resamples them.
 /// </summary>
 internal static class StoredDetail
 {
@@ -69,7 +69,8 @@ internal static class StoredDetail
                 && one.View.Components.Select(component => component.Name).SequenceEqual(names));
             if (same is null)
             {
-                detail.Renew(layer, time, [.. stored.Select(one => one.View).Where(view => names.Any(name => view.IndexOf(name) >= 0))]);
+                detail.Renew(layer, time,
+                    [.. stored.Select(one => one.View).Where(view => names.Any(name => view.IndexOf(name) >= 0))]);
                 continue;
             }
             layer.Restore(same.View, same.Age);

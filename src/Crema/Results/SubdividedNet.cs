@@ -35,7 +35,7 @@ internal sealed class SubdividedNet
         this.corners = corners;
         this.parts = parts;
         if ((long)quads.Length * parts * parts > Array.MaxLength)
-            throw new InputException($"A mesh at detail {parts} has too many triangles. Use less detail, or a larger voxel size.");
+            throw new InputException($"A mesh at detail {parts} has too many triangles. Use less detail, or larger voxels.");
         edgeNumbers = new int[3 * cells.Length];
         NumberEdges();
         int vertices = FirstInside + quads.Length / 6 * (parts - 1) * (parts - 1);
@@ -151,8 +151,8 @@ internal sealed class SubdividedNet
             for (int part = 0; part < parts * parts; part++)
             {
                 int at = part % parts + part / parts * side;
-                ReadOnlySpan<int> pair =
-                    [lattice[at], lattice[at + 1], lattice[at + side + 1], lattice[at], lattice[at + side + 1], lattice[at + side]];
+                int across = lattice[at + side + 1];
+                ReadOnlySpan<int> pair = [lattice[at], lattice[at + 1], across, lattice[at], across, lattice[at + side]];
                 pair.CopyTo(Triangles.AsSpan(6 * (quad * parts * parts + part)));
             }
         }

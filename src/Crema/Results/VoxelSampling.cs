@@ -10,7 +10,8 @@ namespace Crema.Results;
 internal static unsafe class VoxelSampling
 {
     /// <summary>A field's detail, on the simulation's own band.</summary>
-    public static void ReadOnBand(Band band, DetailedField field, ScalarField[] to) => band.Grid.RunPackets(new OnBand(band, field, to));
+    public static void ReadOnBand(Band band, DetailedField field, ScalarField[] to) =>
+        band.Grid.RunPackets(new OnBand(band, field, to));
 
     /// <summary>A field's detail, on a fine band.</summary>
     public static void Read(FineSurface surface, PacketGrid fine, DetailedField field, ScalarField[] to) =>
@@ -24,7 +25,8 @@ internal static unsafe class VoxelSampling
     public static void FindDistances(FineSurface surface, PacketGrid fine, ScalarField to) =>
         fine.RunPackets(new Distances(surface, fine, to.Fit(fine)));
 
-    private static ScalarField[] Fitted(ScalarField[] fields, PacketGrid grid) => Array.ConvertAll(fields, field => field.Fit(grid));
+    private static ScalarField[] Fitted(ScalarField[] fields, PacketGrid grid) =>
+        Array.ConvertAll(fields, field => field.Fit(grid));
 
     private readonly struct OnBand(Band band, DetailedField field, ScalarField[] to) : IPacketKernel
     {

@@ -24,8 +24,10 @@ internal static class DetailCases
 
     public static IReadOnlyList<DetailCase> All { get; } =
     [
-        new("deformation, 120 steps", 0.02, DeformationResolution, 4, (resolution, detail) => Deformation(resolution, detail, 120)),
-        new("deformation, 600 steps", 0.02, DeformationResolution, 4, (resolution, detail) => Deformation(resolution, detail, 600)),
+        new("deformation, 120 steps", 0.02, DeformationResolution, 4,
+            (resolution, detail) => Deformation(resolution, detail, 120)),
+        new("deformation, 600 steps", 0.02, DeformationResolution, 4,
+            (resolution, detail) => Deformation(resolution, detail, 600)),
         new("shear", 0.035, 32, 4, Shear),
         new("shear with an exchange", 0.05, 32, 4, ShearWithExchange),
         new("shear of a density", 0.05, 32, 4, ShearedDensity),
@@ -33,13 +35,13 @@ internal static class DetailCases
     ];
 
     /// <summary>
-    /// Nair and Lauritzen 2010, "A class of deformational flow test cases for linear transport problems on the sphere", case 4. It
-    /// draws two cosine bells into filaments while it turns them once round the axis, and brings them back after 5 s.
+    /// Nair and Lauritzen 2010, "A class of deformational flow test cases for linear transport problems on the sphere", case 4.
+    /// It draws two cosine bells into filaments while it turns them once round the axis, and brings them back after 5 s.
     /// </summary>
     public static double Deformation(int resolution, int detail, int steps)
     {
-        // Their u = 2 sin²λ' sin 2θ cos(πt/5) + (2π/5) cos θ and v = 2 sin 2λ' cos θ cos(πt/5), with λ' = λ - 2πt/5, come from the
-        // stream function 2 y'² cos(πt/5) - (2π/5) z, where y' = cos θ sin λ'.
+        // Their u = 2 sin²λ' sin 2θ cos(πt/5) + (2π/5) cos θ and v = 2 sin 2λ' cos θ cos(πt/5), with λ' = λ - 2πt/5, come from
+        // the stream function 2 y'² cos(πt/5) - (2π/5) z, where y' = cos θ sin λ'.
         const string Turn = "2*pi*t/5", Swirl = $"4 * cos(pi*t/5) * (y*cos({Turn}) - x*sin({Turn}))";
         string[] velocity =
         [
@@ -47,8 +49,11 @@ internal static class DetailCases
             $"{Swirl} * (x*cos({Turn}) + y*sin({Turn}))",
         ];
         static string Bell(string sign) => $"(1 + cos(pi * min(2 * acos(clamp(-sqrt(3)/2 * x {sign} y/2, -1, 1)), 1))) / 2";
-        static double BellAt(Vector3d p, int sign) =>
-            (1 + Math.Cos(Math.PI * Math.Min(2 * Math.Acos(Math.Clamp((-Math.Sqrt(3) / 2 * p.X + sign * p.Y / 2) / p.Length, -1, 1)), 1))) / 2;
+        static double BellAt(Vector3d p, int sign)
+        {
+            double angle = Math.Acos(Math.Clamp((-Math.Sqrt(3) / 2 * p.X + sign * p.Y / 2) / p.Length, -1, 1));
+            return (1 + Math.Cos(Math.PI * Math.Min(2 * angle, 1))) / 2;
+        }
         var settings = new SimulationSettings
         {
             VoxelSize = Math.PI / 120 * DeformationResolution / resolution,
@@ -60,19 +65,22 @@ internal static class DetailCases
         return new Trial(new SphereSurface(), settings).RunTo(5).FieldError(p => 0.1 + 0.9 * (BellAt(p, 1) + BellAt(p, -1)));
     }
 
-    public static double Shear(int resolution, int detail) => Sheared(resolution, detail, Field(Pattern)).FieldError(ShearedPattern);
+    public static double Shear(int resolution, int detail) =>
+        Sheared(resolution, detail, Field(Pattern)).FieldError(ShearedPattern);
 
     /// <summary>z stays the same along each path, so the field is z + (f₀ - z) exp(-t/2).</summary>
     public static double ShearWithExchange(int resolution, int detail)
     {
         double kept = Math.Exp(-0.5 * ShearSeconds);
         var field = Field(Pattern) with { Exchanges = [new(Parsed("z"), Parsed("0.5")[0])] };
-        return Sheared(resolution, detail, field).FieldError(p => p.Z + (ShearedPattern(p) - p.Z) * kept, p => ShearedPattern(p) * kept);
+        return Sheared(resolution, detail, field)
+            .FieldError(p => p.Z + (ShearedPattern(p) - p.Z) * kept, p => ShearedPattern(p) * kept);
     }
 
     /// <summary>The flow keeps areas. The error is relative to the pattern, without its base.</summary>
     public static double ShearedDensity(int resolution, int detail) =>
-        Sheared(resolution, detail, Field($"2 + {Pattern}") with { Kind = FieldKind.Density }).FieldError(p => 2 + ShearedPattern(p), ShearedPattern);
+        Sheared(resolution, detail, Field($"2 + {Pattern}") with { Kind = FieldKind.Density })
+            .FieldError(p => 2 + ShearedPattern(p), ShearedPattern);
 
     /// <summary>Stripes of 8 voxels make four turns about a slanted axis in 480 substeps.</summary>
     public static double SpinningStripes(int resolution, int detail)

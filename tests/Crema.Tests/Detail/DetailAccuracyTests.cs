@@ -69,6 +69,16 @@ public class DetailAccuracyTests
             one => Assert.Equal(one.Beyond < 0 ? 1 - Math.Exp(-1) : 0, one.Value, 0.02));
     }
 
+    [Theory]
+    [InlineData("z > 0.3*x")]
+    [InlineData("smoothstep(-1e-4, 1e-4, z - 0.3*x)")]
+    public void A_slanted_edge_has_no_sawtooth(string initial)
+    {
+        // Read at single points, the edge would lie up to half a fine voxel to either side.
+        var near = Run(Fine, Field(initial), 0).FineValues().Where(one => Math.Abs(one.Value - 0.5) < 0.05);
+        Assert.InRange(near.Max(one => Math.Abs(one.Point.Z - 0.3 * one.Point.X)) * 48, 0, 0.25);
+    }
+
     [Fact]
     public void An_exchange_reads_the_detail_of_another_field()
     {
@@ -134,7 +144,8 @@ public class DetailAccuracyTests
         var middle = trial.FineValues().Where(one => Math.Abs(one.Point.Z) < 0.7 && one.Point.Y > 0).ToList();
         double Angle(Vector3d p) => Math.Atan2(p.Y, p.X);
         Assert.InRange(RelativeError(middle.Where(one => Angle(one.Point) < Turn - 0.3), _ => 3), 0, 0.01);
-        Assert.InRange(RelativeError(middle.Where(one => Angle(one.Point) is > Turn + 0.3 and < 2.8), p => PatternAt(p.Back(1))), 0, Bound);
+        var old = middle.Where(one => Angle(one.Point) is > Turn + 0.3 and < 2.8);
+        Assert.InRange(RelativeError(old, p => PatternAt(p.Back(1))), 0, Bound);
     }
 
     [Fact]
@@ -181,7 +192,8 @@ public class DetailAccuracyTests
         new Trial(new SphereSurface(), settings with { Fields = [field] }).RunTo(seconds);
 
     private static double RelativeError(IEnumerable<(Vector3d Point, float Value)> values, Func<Vector3d, double> exact) =>
-        Math.Sqrt(values.Average(one => Math.Pow(one.Value - exact(one.Point), 2)) / values.Average(one => Math.Pow(exact(one.Point), 2)));
+        Math.Sqrt(values.Average(one => Math.Pow(one.Value - exact(one.Point), 2))
+            / values.Average(one => Math.Pow(exact(one.Point), 2)));
 
     private sealed class Aging : IStage
     {

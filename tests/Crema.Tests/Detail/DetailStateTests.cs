@@ -47,7 +47,8 @@ public class DetailStateTests
         var meshes = Array.ConvertAll([1, 3], detail =>
             new Trial(Everything().Surface, Everything(detail).Settings).RunTo(Seconds).Simulation.ExtractMesh());
         foreach (string name in (string[])["flow", "heat", "ink", "ripple"])
-            Assert.Equal(meshes[0].Attributes.Single(one => one.Name == name).Values, meshes[1].Attributes.Single(one => one.Name == name).Values);
+            Assert.Equal(meshes[0].Attributes.Single(one => one.Name == name).Values,
+                meshes[1].Attributes.Single(one => one.Name == name).Values);
     }
 
     [Theory]
@@ -91,7 +92,8 @@ public class DetailStateTests
         var simulation = new Trial(new SphereSurface(), Fine with { Fields = [Field(Pattern)] }).Simulation;
         var mesh = simulation.ExtractDetailedMesh();
         Assert.Equal(16 * simulation.ExtractMesh().TriangleCount, mesh.TriangleCount);
-        var edges = mesh.Triangles.Chunk(3).SelectMany(one => new[] { (one[0], one[1]), (one[1], one[2]), (one[2], one[0]) }).ToHashSet();
+        var edges = mesh.Triangles.Chunk(3).SelectMany(one => new[] { (one[0], one[1]), (one[1], one[2]), (one[2], one[0]) })
+            .ToHashSet();
         Assert.Equal(mesh.Triangles.Length, edges.Count);
         Assert.True(edges.All(edge => edges.Contains((edge.Item2, edge.Item1))));
         // A chord across a cell's diagonal would lie 3h²/8 inside.

@@ -56,7 +56,8 @@ internal static class FineFilms
         var mesh = trial.Simulation.ExtractDetailedMesh();
         float[] values = mesh.Attributes.Single(attribute => attribute.Name == "f").Values;
         return mesh.Triangles.Chunk(3).Sum(corners => corners.Average(corner => values[corner]) / 2 * Vector3d.Cross(
-            mesh.Positions[corners[1]] - mesh.Positions[corners[0]], mesh.Positions[corners[2]] - mesh.Positions[corners[0]]).Length);
+            mesh.Positions[corners[1]] - mesh.Positions[corners[0]], mesh.Positions[corners[2]] - mesh.Positions[corners[0]])
+                .Length);
     }
 
     /// <summary>The scene that uses every stage, with fields that take each way through the detail.</summary>
@@ -66,7 +67,11 @@ internal static class FineFilms
         FieldSettings[] more =
         [
             new("paint") { Initial = Parsed("sin(20*x) > 0", "y", Pattern), Edge = Parsed("0.5") },
-            new("fed") { Initial = Parsed(Pattern), Exchanges = [new(Parsed("z"), Parsed("2")[0]) { Only = ExchangeDirection.Source }] },
+            new("fed")
+            {
+                Initial = Parsed(Pattern),
+                Exchanges = [new(Parsed("z"), Parsed("2")[0]) { Only = ExchangeDirection.Source }],
+            },
             new("again") { Initial = Parsed("x"), Reset = new(0.1, 0) },
         ];
         return (surface, settings with { Detail = detail, Fields = [.. settings.Fields, .. more] });

@@ -22,8 +22,9 @@ internal enum ExchangeRoute
 
 /// <summary>One exchange of one component, for as long as it has to wait for the next anchor.</summary>
 /// <remarks>
-/// Any number of steps f → f + w (T - f) are one such step. The grid carries its w, and its w T. A source that only raises a value
-/// is summed for the lowest value that there is: a step that would not raise even that is left out. A sink is summed for the highest.
+/// Any number of steps f → f + w (T - f) are one such step. The grid carries its w, and its w T. A source that only raises a
+/// value is summed for the lowest value that there is: a step that would not raise even that is left out. A sink is summed for
+/// the highest.
 /// </remarks>
 internal sealed class DeferredExchange(Band band, ExchangeDirection only)
 {

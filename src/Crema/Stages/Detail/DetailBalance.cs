@@ -13,9 +13,9 @@ internal readonly record struct FineTotals(double Fine, double Magnitude, double
 
 /// <summary>Keeps the total of a density's fine values from one anchor to the next.</summary>
 /// <remarks>
-/// The grid's own total is kept in each substep, so the fine one follows that. The two need not be equal, as the grid reads a fine
-/// pattern at too few points, so it is their difference that stays. A source or an edge may rightly treat the two differently,
-/// by some share of what it has added or taken. Only what is beyond that counts as an error.
+/// The grid's own total is kept in each substep, so the fine one follows that. The two need not be equal, as the grid reads a
+/// fine pattern at too few points, so it is their difference that stays. A source or an edge may rightly treat the two
+/// differently, by some share of what it has added or taken. Only what is beyond that counts as an error.
 /// </remarks>
 /// <param name="Excess">The fine total less the grid's, both over the fine band.</param>
 /// <param name="GridTotal">The grid's total, over its own band.</param>

@@ -11,8 +11,8 @@ namespace Crema.Stages;
 /// <summary>Components that share a flow map and an anchor, and so are resampled together.</summary>
 internal sealed class DetailLayer(Film film, DetailedComponent[] components)
 {
-    // The mean penalty of MapDistortion at which a map starts anew: a distortion of 2 everywhere has it, and 3.5 on 6% of the area.
-    // Less blurs the calm parts by resampling them too often, and more lets the splashes fade.
+    // The mean penalty of MapDistortion at which a map starts anew: a distortion of 2 everywhere has it, and 3.5 on 6% of the
+    // area. Less blurs the calm parts by resampling them too often, and more lets the splashes fade.
     private const double MostPenalty = 0.25;
 
     // A frame's end is the better moment.
@@ -116,7 +116,8 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
             float range = component.Range.With(ValueRange.Of(film.Band.Grid, component.Values)).Widened.Width;
             // If all fine values are one, the upper bound stands for none of them.
             var bounds = component.Envelope();
-            var blur = new Blur(mass, bounds[0], bounds[component.Range == component.Range.Widened ? 1 : 0], MathF.Sqrt(Age / MostBlur) / range);
+            var high = bounds[component.Range == component.Range.Widened ? 1 : 0];
+            var blur = new Blur(mass, bounds[0], high, MathF.Sqrt(Age / MostBlur) / range);
             penalty += BlurPenalty * band.Grid.Reduce(blur).Sum;
         }
         return penalty > (isFrameOver ? MostPenalty : MostPenaltyInFrame) * Math.Min(film.Weights.TotalMass, MostMass);
@@ -171,7 +172,8 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         if (Anchor is not null)
         {
             Anchor.Release();
-            // Results that are still being written may hold one or two. Any more were never released, and are left to the collector.
+            // Results that are still being written may hold one or two. Any more were never released, and are left to the
+            // collector.
             if (spares.Count > 1)
                 spares.RemoveAt(0);
             spares.Add(Anchor);
@@ -220,7 +222,8 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
             return;
         Conservation.Rescale(anchor.FineGrid, anchor.Values[index], share);
         var (low, high) = anchor.Ranges[index];
-        anchor.Ranges[index] = new(MathF.FusedMultiplyAdd(Math.Abs(low), (float)share, low), MathF.FusedMultiplyAdd(Math.Abs(high), (float)share, high));
+        float Rescaled(float value) => MathF.FusedMultiplyAdd(Math.Abs(value), (float)share, value);
+        anchor.Ranges[index] = new(Rescaled(low), Rescaled(high));
     }
 
     /// <summary>Sums the mass on which either of two fields has lost all that it may.</summary>
@@ -228,14 +231,16 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
-            total.Sum += at[mass] & V.Max(Roughness<V>(low, at.Index, at.Packet, at.Lane), Roughness<V>(high, at.Index, at.Packet, at.Lane)) * scale > 1;
+            total.Sum += at[mass] & (Roughness<V>(low, at.Index, at.Packet, at.Lane) * scale > 1
+                | Roughness<V>(high, at.Index, at.Packet, at.Lane) * scale > 1);
 
         /// <summary>At the band's walls a difference is missing, and the others would be first ones.</summary>
         [MethodImpl(Hot)]
         private static V Roughness<V>(ScalarField field, int p, in Packet packet, int lane) where V : unmanaged, ILanes<V>
         {
             var at = new Voxels<V>(p, packet, lane);
-            int inside = packet.HasXMinus & packet.HasXPlus & packet.HasYMinus & packet.HasYPlus & packet.HasZMinus & packet.HasZPlus;
+            int inside =
+                packet.HasXMinus & packet.HasXPlus & packet.HasYMinus & packet.HasYPlus & packet.HasZMinus & packet.HasZPlus;
             return V.Abs(Differences<V>.Laplacian(field, at)) & at.Mask(inside);
         }
     }

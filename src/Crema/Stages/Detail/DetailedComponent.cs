@@ -10,8 +10,8 @@ namespace Crema.Stages;
 /// <summary>What the grid keeps for one component whose values lie on an <see cref="Anchor"/>.</summary>
 /// <remarks>
 /// The grid still carries the component itself. That drives the flow, which is therefore the same at any detail. Beside it goes
-/// its <em>envelope</em>: two copies that began at the anchor as the least and the greatest fine value, and go through each change
-/// that is affine in the value. Any fine value lies between them as it did then.
+/// its <em>envelope</em>: two copies that began at the anchor as the least and the greatest fine value, and go through each
+/// change that is affine in the value. Any fine value lies between them as it did then.
 /// </remarks>
 internal sealed class DetailedComponent(Band band, FilmField owner, int index)
 {
@@ -28,7 +28,8 @@ internal sealed class DetailedComponent(Band band, FilmField owner, int index)
 
     public ScalarField Values => owner.Values[index];
 
-    public DeferredExchange[] Exchanges { get; } = [.. owner.Exchanges.Select(one => new DeferredExchange(band, one.Settings.Only))];
+    public DeferredExchange[] Exchanges { get; } =
+        [.. owner.Exchanges.Select(one => new DeferredExchange(band, one.Settings.Only))];
 
     /// <summary>Of the anchor's values.</summary>
     public ValueRange Range { get; private set; }
@@ -73,7 +74,9 @@ internal sealed class DetailedComponent(Band band, FilmField owner, int index)
     /// <summary>Notes that the envelope has followed all changes so far.</summary>
     public void Remember() => known.CopyFrom(Values);
 
-    /// <summary>Adds to the detail whatever else has changed the grid's values: a user's stage, or a user between frames.</summary>
+    /// <summary>
+    /// Adds to the detail whatever else has changed the grid's values: a user's stage, or a user between frames.
+    /// </summary>
     public void Absorb()
     {
         if (band.Grid.Reduce(new CountChanges(Values, known)).Sum == 0)

@@ -10,8 +10,8 @@ namespace Crema.Stages;
 
 /// <summary>
 /// Chooses for a frame how each exchange of a field reaches its detail. The envelope serves for one that is affine in the value
-/// and that the grid resolves. Any other needs a new anchor at the end of the frame, and takes the field's other exchanges with it
-/// so that they keep their order.
+/// and that the grid resolves. Any other needs a new anchor at the end of the frame, and takes the field's other exchanges with
+/// it so that they keep their order.
 /// </summary>
 internal static class ExchangeRouting
 {
@@ -74,7 +74,8 @@ internal static class ExchangeRouting
     }
 
     private static bool IsSharp(Film film, BoundFormula formula, double time) => formula.Formula.JumpsInSpace
-        || film.AllFields.Any(field => field.Detail.Any(component => formula.Variables.ToArray().Any(read => read.Values == component.Values)))
+        || film.AllFields.Any(field =>
+            field.Detail.Any(component => formula.Variables.ToArray().Any(read => read.Values == component.Values)))
         || (formula.ReadsPosition && IsRough(film, formula, time));
 
     /// <summary>

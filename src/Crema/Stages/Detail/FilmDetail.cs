@@ -28,7 +28,8 @@ internal sealed class FilmDetail
         // A field that only the flow changes need not be resampled each time that a source or a period asks for it.
         bool IsQuiet(FieldSettings own) => own is { Exchanges: [], Reset: null }
             && !fields.Any(other => Reads(own, other.Name) || Reads(other.Settings, own.Name));
-        Layers = [.. fields.GroupBy(field => IsQuiet(field.Settings)).Select(group => new DetailLayer(film, [.. group.SelectMany(field => field.Detail)]))];
+        var groups = fields.GroupBy(field => IsQuiet(field.Settings));
+        Layers = [.. groups.Select(group => new DetailLayer(film, [.. group.SelectMany(field => field.Detail)]))];
         Components = [.. Layers.SelectMany(layer => layer.Components)];
     }
 
@@ -40,11 +41,14 @@ internal sealed class FilmDetail
 
     /// <summary>Null if no field has detail.</summary>
     public static FilmDetail? Of(Film film) =>
-        Array.FindAll(film.AllFields, field => HasDetail(film.Settings, field.Settings)) is { Length: > 0 } fields ? new(film, fields) : null;
+        Array.FindAll(film.AllFields, field => HasDetail(film.Settings, field.Settings)) is { Length: > 0 } fields
+            ? new(film, fields)
+            : null;
 
     /// <summary>
-    /// Whether a field can be kept finer. Diffusion and waves need neighbours, and a reaction acts on each value in its own way; so
-    /// does any formula that reads its own field. A field that is computed anew in each substep has no detail but its formula's.
+    /// Whether a field can be kept finer. Diffusion and waves need neighbours, and a reaction acts on each value in its own way;
+    /// so does any formula that reads its own field. A field that is computed anew in each substep has no detail but its
+    /// formula's.
     /// </summary>
     public static bool HasDetail(SimulationSettings settings, FieldSettings field) => settings.Detail > 1
         && field is { Diffusion: 0, Reaction: null, WaveSpeed: null } && !Reads(field, field.Name)
@@ -59,14 +63,16 @@ internal sealed class FilmDetail
         int sums = fields.Sum(field => 2 * field.Initial.Count * field.Exchanges.Count);
         int attributes = fields.SelectMany(FormulasOf).SelectMany(formula => formula.Variables).Distinct()
             .Count(name => name.StartsWith(VariableTable.InputPrefix, StringComparison.Ordinal));
-        // An anchor's packets take as much as a float for each slot. There is the present anchor, the next, and one being written.
+        // An anchor's packets take as much as a float for each slot. There is the present anchor, the next, and one being
+        // written.
         int fine = 3 * (components + layers) + attributes;
         // The map and an anchor's surface; an envelope and a copy for each component; and all that again in a snapshot.
         return fine * settings.Detail * settings.Detail + 36 * layers + 6 * components + sums;
     }
 
     /// <summary>
-    /// For a stage that keeps the envelopes in step itself, until the result is disposed. What others have changed is taken up first.
+    /// For a stage that keeps the envelopes in step itself, until the result is disposed. What others have changed is taken up
+    /// first.
     /// </summary>
     public static KnownScope KnownChanges(Film film)
     {
@@ -184,13 +190,15 @@ internal sealed class FilmDetail
         foreach (var component in layer.Components)
         {
             // Of several starts in a frame, only the last is ever seen.
-            bool startsAgain = component.Field.Settings.Reset is { Period: 0 } || ResetStage.EndsIn(component.Field, frame with { Start = substep.End });
+            bool startsAgain = component.Field.Settings.Reset is { Period: 0 }
+                || ResetStage.EndsIn(component.Field, frame with { Start = substep.End });
             if (component.StartsAnew && (substep.IsLast || !startsAgain))
                 return true;
         }
         if (substep.IsLast)
             return layer.HasDeferred || layer.IsWornOut(isFrameOver: true);
-        return (substep.Index + 1) % SubstepsBetweenChecks == 0 && substep.Count - substep.Index > 2 && layer.IsWornOut(isFrameOver: false);
+        return (substep.Index + 1) % SubstepsBetweenChecks == 0 && substep.Count - substep.Index > 2
+            && layer.IsWornOut(isFrameOver: false);
     }
 
     public readonly struct KnownScope(FilmDetail? detail) : IDisposable

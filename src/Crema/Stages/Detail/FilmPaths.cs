@@ -20,8 +20,8 @@ internal struct FilmPath
 }
 
 /// <summary>
-/// Where the film was between an anchor and now. A path is the parabola that has the flow map's two ends and the present velocity:
-/// at a share τ of the time back, it is -v τ + (D + v) τ² from its end.
+/// Where the film was between an anchor and now. A path is the parabola that has the flow map's two ends and the present
+/// velocity: at a share τ of the time back, it is -v τ + (D + v) τ² from its end.
 /// </summary>
 internal sealed unsafe class FilmPaths
 {
@@ -56,14 +56,17 @@ internal sealed unsafe class FilmPaths
         path->Length = MathF.Sqrt(Largest(longest));
     }
 
-    /// <summary>Sets probes at the middles of some of a number of equal steps, and if asked, spreads them over the footprint.</summary>
+    /// <summary>
+    /// Sets probes at the middles of some of a number of equal steps, and if asked, spreads them over the footprint.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Place<V>(ref FinePacket packet, FilmPath* path, int first, int count, int steps, bool isJittered, Probe* probes)
         where V : unmanaged, ILanes<V>
     {
         for (int step = first; step < first + count; step++, probes++)
         {
-            Footprint.Place<V>(ref *probes, ref packet, isJittered ? Footprint.Gaussian[step % Footprint.Gaussian.Length] : default, Detail);
+            var jitter = isJittered ? Footprint.Gaussian[step % Footprint.Gaussian.Length] : default;
+            Footprint.Place<V>(ref *probes, ref packet, jitter, Detail);
             probes->Time = start + (step + 0.5) * duration / steps;
             float back = 1 - (step + 0.5f) / steps;
             for (int lane = 0; lane < Width; lane += V.Count)

@@ -27,8 +27,8 @@ internal sealed unsafe class FineExchange
     private readonly double duration;
     private readonly int components, timeSamples;
 
-    // Only a formula that jumps is supersampled. That would blur a smooth one for nothing.
-    private readonly bool jumps;
+    // Only a formula with edges is supersampled. That would blur a smooth one for nothing.
+    private readonly bool drawsEdges;
 
     public FineExchange(Film film, FilmField field, FineVariables known, Func<FilmPaths> pathsOf, double start, double end)
     {
@@ -45,7 +45,7 @@ internal sealed unsafe class FineExchange
                 found.Add(new(i, 0, Array.ConvertAll(exchange.Formulas, formula => new FineFormula(formula, known))));
                 timeSamples = Math.Max(timeSamples, film.TimeSampling.Choose(exchange.Formulas, start, duration, 0.01).Count);
                 paths ??= pathsOf();
-                jumps |= Array.Exists(exchange.Formulas, formula => formula.Formula.JumpsInSpace);
+                drawsEdges |= Array.Exists(exchange.Formulas, formula => formula.Formula.DrawsEdges);
             }
             else if (deferred.Sums.Length > 0)
             {
@@ -79,7 +79,8 @@ internal sealed unsafe class FineExchange
     {
         // For each term, a batch of rates and one of targets for each component.
         int perTerm = (1 + components) * Batch;
-        (memory ??= new()).Reserve(sums.Fields.Length + terms.Length * perTerm + (Batch * sizeof(Probe) + sizeof(FilmPath)) / sizeof(CacheLine) + 2);
+        (memory ??= new()).Reserve(sums.Fields.Length + terms.Length * perTerm
+            + (Batch * sizeof(Probe) + sizeof(FilmPath)) / sizeof(CacheLine) + 2);
         CacheLine* rows = memory.Lines, samples = rows + sums.Fields.Length;
         var path = (FilmPath*)(samples + terms.Length * perTerm);
         var probes = (Probe*)(path + 1);
@@ -102,7 +103,7 @@ internal sealed unsafe class FineExchange
         for (int first = 0; first < steps; first += Batch)
         {
             int count = Math.Min(Batch, steps - first);
-            paths?.Place<V>(ref packet, path, first, count, steps, isJittered: jumps, probes);
+            paths?.Place<V>(ref packet, path, first, count, steps, isJittered: drawsEdges, probes);
             for (int i = 0; i < terms.Length; i++)
             {
                 for (int formula = 0; acts[i] && formula < terms[i].Formulas?.Length; formula++)

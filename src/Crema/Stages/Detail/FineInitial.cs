@@ -36,12 +36,11 @@ internal sealed unsafe class FineInitial(FilmField owner, FineVariables known, d
         var results = (memory ??= new(3 * Most + Most * sizeof(Probe) / sizeof(CacheLine) + 1)).Lines;
         var probes = (Probe*)(results + 3 * Most);
         var formula = formulas[component];
-        int count = Place<V>(ref packet, formula.Jumps ? Footprint.Outline : Centre, ref birthplace, probes);
+        int count = Place<V>(ref packet, formula.DrawsEdges ? Footprint.Outline : Centre, ref birthplace, probes);
         formula.Evaluate<V>(ref packet, probes, count, results);
-        if (AreAlike<V>(results, count, packet.Lanes))
-            count = 1;
-        else
-            formula.Evaluate<V>(ref packet, probes, count = Place<V>(ref packet, Footprint.Gaussian, ref birthplace, probes), results);
+        count = AreAlike<V>(results, count, packet.Lanes) ? 1 : Place<V>(ref packet, Footprint.Gaussian, ref birthplace, probes);
+        if (count > 1)
+            formula.Evaluate<V>(ref packet, probes, count, results);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             V sum = results[0].Part<V>(lane), low = sum, high = sum;

@@ -45,7 +45,8 @@ internal sealed unsafe class Resampling
         this.views = views;
         this.anchor = anchor;
         surface = known.Surface;
-        isInPlace = views is [{ Map: null, Anchor: { } old }] && old.Detail == anchor.Detail && old.FineGrid.HasSameVoxels(anchor.FineGrid);
+        isInPlace = views is [{ Map: null, Anchor: { } old }] && old.Detail == anchor.Detail
+            && old.FineGrid.HasSameVoxels(anchor.FineGrid);
         places = Array.ConvertAll(views, view => Array.ConvertAll(components, component => view.IndexOf(component.Name)));
         foreach (var (i, component) in components.Index())
             known.Fields[component.Values] = anchor.Values[i].Fit(anchor.FineGrid);
@@ -84,12 +85,14 @@ internal sealed unsafe class Resampling
     private (int, FineInitial)[] InitialsOf(Film film, FineVariables known, double time)
     {
         var anew = Array.FindAll(components, one => one.StartsAnew);
-        bool IsRead(ScalarField attribute) => anew.Any(one => one.Field.InitialFormulas(one.Index).Any(formula => formula.Reads(attribute)));
+        bool IsRead(ScalarField attribute) =>
+            anew.Any(one => one.Field.InitialFormulas(one.Index).Any(formula => formula.Reads(attribute)));
         // The attributes of particles and volumes are smooth.
         if (film.Builder.Surface is not (ParticleSurface or VolumeSurface) && Array.Exists(film.Band.Attributes, IsRead)
             && film.Builder.Peek(time, 0) is MeshShape shape)
         {
-            foreach (var (coarse, fine) in film.Band.Attributes.Zip(FineAttributes.Of(shape, film.Band, anchor.FineGrid, anchor.Detail)))
+            var rasterised = FineAttributes.Of(shape, film.Band, anchor.FineGrid, anchor.Detail);
+            foreach (var (coarse, fine) in film.Band.Attributes.Zip(rasterised))
                 known.Attributes[coarse] = fine;
         }
         Dictionary<FilmField, FineInitial> made = [];
@@ -138,13 +141,14 @@ internal sealed unsafe class Resampling
     }
 
     [MethodImpl(Hot)]
-    private void Carry<V>(int number, ref FinePacket packet, State* states, CacheLine* values, CacheLine* gains, CacheLine3* displacement)
+    private void Carry<V>(int number, ref FinePacket packet, State* states, CacheLine* values, CacheLine* gains,
+        CacheLine3* displacement)
         where V : unmanaged, ILanes<V>
     {
         var view = views[number];
         var reader = DetailReader.OfThread;
-        int lost = reader.Read<V>(
-            view, ref packet.Surface.Places, packet.Lanes, ..view.Components.Length, needsRows: true, isInPlace ? packet.Number : 0);
+        int lost = reader.Read<V>(view, ref packet.Surface.Places, packet.Lanes, ..view.Components.Length, needsRows: true,
+            packet: isInPlace ? packet.Number : 0);
         *displacement = reader.Displacement;
         for (int i = 0; i < components.Length; i++)
         {
@@ -183,7 +187,8 @@ internal sealed unsafe class Resampling
             formula.Evaluate<V>(ref packet, components[i].Index, ref *birthplace, ref initial);
             for (int lane = 0; lane < Width; lane += V.Count)
             {
-                V coarse = state->Coarse.Part<V>(lane), fresh = V.Fma(initial.Part<V>(lane), state->Gain.Part<V>(lane), state->Offset.Part<V>(lane));
+                V coarse = state->Coarse.Part<V>(lane);
+                V fresh = V.Fma(initial.Part<V>(lane), state->Gain.Part<V>(lane), state->Offset.Part<V>(lane));
                 fresh = V.Select(V.Abs(fresh) < float.MaxValue, fresh, coarse);
                 V value = values[i].Part<V>(lane), mixed = V.Fma(fresh - coarse, state->NewShare.Part<V>(lane), value);
                 // Rounding must not turn a sign.
@@ -195,7 +200,8 @@ internal sealed unsafe class Resampling
 
     /// <summary>Later formulas of the same packet read the values from there.</summary>
     [MethodImpl(Hot)]
-    private void Store<V>(int component, ref FinePacket packet, CacheLine* values, CacheLine* changes) where V : unmanaged, ILanes<V>
+    private void Store<V>(int component, ref FinePacket packet, CacheLine* values, CacheLine* changes)
+        where V : unmanaged, ILanes<V>
     {
         ref var to = ref anchor.Values[component].Lines[packet.Number];
         for (int lane = 0; lane < Width; lane += V.Count)
