@@ -23,9 +23,22 @@ internal static class Conservation
             film.Notices.Add($"Nearly all of '{field.Name}' vanished in one step, so its total could not be kept.");
         share = Math.Min(share, LargestShare);
         Rescale(film.Band.Grid, field.Values[component], share);
-        foreach (var bound in field.EnvelopeOf(component))
-            Rescale(film.Band.Grid, bound, share);
         field.Correction += share / field.Values.Length;
+    }
+
+    /// <summary>
+    /// Each bound of an envelope is a density too, and keeps its own total. The field's share would not do: much of it makes up for
+    /// the blurring of its pattern, which the detail does not suffer.
+    /// </summary>
+    public static void RestoreEnvelope(Film film, DetailedComponent component)
+    {
+        foreach (var (i, bound) in component.Envelope().Index())
+        {
+            if (film.Weights.Measure(bound) is not { SecondSum: > 0 } now)
+                continue;
+            double missing = component.EnvelopeTotals[i] + Inflow(film.Band, bound) - now.Sum;
+            Rescale(film.Band.Grid, bound, Math.Clamp(missing / now.SecondSum, -1, LargestShare));
+        }
     }
 
     /// <summary>Adds a share of its magnitude to each value.</summary>

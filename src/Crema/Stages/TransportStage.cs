@@ -53,6 +53,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         var slips = model == FlowModel.Attached
             ? FieldGroup.Of(scratch.Scalar(oldGrid))
             : FieldGroup.Of(scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid));
+        detail?.MeasureEnvelopes();
         PrepareAdvection(film, substep, slips);
         ListTransported(film, substep);
         detail?.Depart(transported, substep);
@@ -176,7 +177,11 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
             if (orphanShare > 0 && !isSource)
                 InitialState.Adopt(film, field, i, orphans, substep.End);
             if (field.IsConserved && hadArea && orphanShare < 0.5)
+            {
                 Conservation.Restore(film, field, i, field.Invariants[i].Total + Conservation.Inflow(film.Band, field.Values[i]));
+                if (field.Detail.Length > 0)
+                    Conservation.RestoreEnvelope(film, field.Detail[i]);
+            }
             if (field.Rates.Length > 0)
                 Conservation.RestoreMean(film, field, field.Rates[i], field.Invariants[i].MeanRate);
             if (orphanShare > 0 && isSource)

@@ -113,15 +113,18 @@ public class DetailAccuracyTests
         Assert.InRange(trial.FieldError(p => Math.Pow(cosh - p.Z * sinh, -2) + Ripple(p), Ripple), 0, Bound);
     }
 
-    [Fact]
-    public void A_stirred_density_keeps_its_total_and_stays_non_negative()
+    [Theory]
+    [InlineData("0")]
+    [InlineData("0.5")]
+    public void A_stirred_density_has_its_total_in_each_frame_and_stays_non_negative(string decay)
     {
-        var settings = Fine with { Flow = new() { Noise = 6 }, Fields = [Films.Density("sin(14*x) * sin(14*y) > 0.3")] };
-        var trial = new Trial(Films.Spinning(), settings);
+        var field = Films.Density("sin(14*x) * sin(14*y) > 0.3") with { Exchanges = [new(Parsed("0"), Parsed(decay)[0])] };
+        var trial = new Trial(Films.Spinning(), Fine with { Flow = new() { Noise = 6 }, Fields = [field] });
         double total = trial.FineTotal();
-        for (double time = 0.25; time <= 1.5; time += 0.25)
+        for (int frame = 1; frame <= 24; frame++)
         {
-            Assert.Equal(1, trial.RunTo(time).FineTotal() / total, 0.005);
+            double left = Math.Exp(-field.Exchanges[0].Rate.ConstantValue * frame / 24);
+            Assert.Equal(1, trial.RunTo(frame / 24.0).FineTotal() / (total * left), 0.005);
             Assert.True(trial.FineValues().Min(one => one.Value) >= 0);
         }
     }

@@ -56,6 +56,9 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     /// <summary>The time from which it has waited.</summary>
     public double DeferredSince { get; set; }
 
+    /// <summary>Whether a density is read through a map, which does not keep its total exactly.</summary>
+    public bool MayHaveDrifted => !Map.IsIdentity && Array.Exists(components, component => component.Field.IsConserved);
+
     /// <summary>On the old band: adds what the step has to carry.</summary>
     public void Depart(TransportedFields transported, Substep substep)
     {
@@ -147,23 +150,33 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     /// <param name="earlier">Views of a saved state, which go before what this layer has.</param>
     public void Renew(FineSurface surface, FineGridBuilder builder, double time, params DetailView[] earlier)
     {
-        using var scratch = band.Scratch.Open();
-        var next = spares.Find(spare => spare.IsFree) ?? new(surface.Detail, components.Length);
+        var (next, totals) = Resample(surface, builder, time, earlier);
         spares.Remove(next);
-        next.SetSurface(surface.Projector);
-        if (Map.IsIdentity && Anchor is not null)
-            next.FineGrid.CopyFrom(Anchor.FineGrid);
-        else
-            builder.Build(surface, next.FineGrid);
-        var totals = new Resampling(film, components, [View(), .. earlier], new(surface, next.FineGrid), next,
-            new(HasDeferred ? DeferredSince : time, time, 0, 1), scratch).Run();
         foreach (var (i, component) in components.Index())
         {
-            if (component.Field.IsConserved)
-                Conserve(next, i, totals[i], isFirst: component.StartsAnew || Anchor is null);
+            double share = Settle(component, totals[i]);
+            if (share == 0)
+                continue;
+            Conservation.Rescale(next.FineGrid, next.Values[i], share);
+            float Rescaled(float value) => MathF.FusedMultiplyAdd(Math.Abs(value), (float)share, value);
+            next.Ranges[i] = new(Rescaled(next.Ranges[i].Low), Rescaled(next.Ranges[i].High));
         }
         Anchored(next);
         DeferredSince = time;
+    }
+
+    /// <summary>
+    /// Sums the fine values as <see cref="Renew"/> would find them, and corrects the densities' envelopes. The anchor stays, so
+    /// nothing is blurred.
+    /// </summary>
+    public void RestoreTotals(FineSurface surface, FineGridBuilder builder, double time)
+    {
+        foreach (var (component, totals) in components.Zip(Resample(surface, builder, time, []).Totals))
+        {
+            double share = Settle(component, totals);
+            foreach (var bound in share == 0 ? [] : component.Envelope())
+                Conservation.Rescale(band.Grid, bound, share);
+        }
     }
 
     /// <summary>Goes on from an anchor of the present surface, or from none.</summary>
@@ -175,7 +188,7 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
             // Results that are still being written may hold one or two. Any more were never released, and are left to the
             // collector.
             if (spares.Count > 1)
-                spares.RemoveAt(0);
+                spares.RemoveRange(0, spares.Count - 1);
             spares.Add(Anchor);
         }
         Anchor = anchor?.Hold();
@@ -211,19 +224,36 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         transported.Add(values, range.Low, range.High, isDiluted);
     }
 
-    private void Conserve(Anchor anchor, int index, FineTotals totals, bool isFirst)
+    /// <summary>Fills one of the spare anchors.</summary>
+    private (Anchor Next, FineTotals[] Totals) Resample(
+        FineSurface surface, FineGridBuilder builder, double time, DetailView[] earlier)
     {
-        var component = components[index];
+        using var scratch = band.Scratch.Open();
+        if (spares.Find(spare => spare.IsFree) is not { } next)
+            spares.Add(next = new(surface.Detail, components.Length));
+        next.SetSurface(surface.Projector);
+        if (Map.IsIdentity && Anchor is not null)
+            next.FineGrid.CopyFrom(Anchor.FineGrid);
+        else
+            builder.Build(surface, next.FineGrid);
+        var interval = new Substep(HasDeferred ? DeferredSince : time, time, 0, 1);
+        var known = new FineVariables(surface, next.FineGrid);
+        return (next, new Resampling(film, components, [View(), .. earlier], known, next, interval, scratch).Run());
+    }
+
+    /// <summary>Returns the share of its magnitude that each fine value lacks.</summary>
+    private double Settle(DetailedComponent component, FineTotals totals)
+    {
+        if (!component.Field.IsConserved)
+            return 0;
         double gridTotal = film.Weights.Measure(component.Values).Sum;
-        (double share, component.Balance) = isFirst
-            ? (0, new(totals.Fine - totals.Coarse, gridTotal))
-            : component.Balance.Settle(totals, gridTotal);
-        if (share == 0)
-            return;
-        Conservation.Rescale(anchor.FineGrid, anchor.Values[index], share);
-        var (low, high) = anchor.Ranges[index];
-        float Rescaled(float value) => MathF.FusedMultiplyAdd(Math.Abs(value), (float)share, value);
-        anchor.Ranges[index] = new(Rescaled(low), Rescaled(high));
+        bool isLocal = band.HasInflow || (band.HasEdges && component.Field.Edge is not null)
+            || Array.Exists(component.Exchanges, exchange => exchange.Route != ExchangeRoute.Envelope)
+            || Array.Exists(component.Field.Exchanges, exchange => exchange.Rate.Formula.Variables.Any(name => name != "t"));
+        (double share, component.Balance) = component.StartsAnew || Anchor is null
+            ? (0, new(totals.Fine - gridTotal, gridTotal))
+            : component.Balance.Settle(totals, gridTotal, isLocal);
+        return share;
     }
 
     /// <summary>Sums the mass on which either of two fields has lost all that it may.</summary>

@@ -40,8 +40,11 @@ internal sealed class DetailedComponent(Band band, FilmField owner, int index)
     /// <summary>Whether the next anchor takes the initial value in place of the last anchor's.</summary>
     public bool StartsAnew { get; private set; }
 
-    /// <summary>A density's totals at the anchor.</summary>
+    /// <summary>A density's totals when its fine values were last summed.</summary>
     public DetailBalance Balance { get; set; }
+
+    /// <summary>Of a density's two bounds, before the transport.</summary>
+    public double[] EnvelopeTotals { get; } = new double[2];
 
     public ScalarField[] Envelope()
     {

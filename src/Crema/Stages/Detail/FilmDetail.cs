@@ -112,6 +112,15 @@ internal sealed class FilmDetail
         }
     }
 
+    public void MeasureEnvelopes()
+    {
+        foreach (var component in Components)
+        {
+            for (int i = 0; i < component.EnvelopeTotals.Length && component.Field.IsConserved; i++)
+                component.EnvelopeTotals[i] = film.Weights.Measure(component.Envelope()[i]).Sum;
+        }
+    }
+
     public void Depart(TransportedFields transported, Substep substep)
     {
         foreach (var layer in Layers)
@@ -129,10 +138,14 @@ internal sealed class FilmDetail
         using var timing = film.Timer.Measure("detail");
         foreach (var layer in Layers)
         {
-            if (!IsDue(layer, substep))
+            bool isDue = IsDue(layer, substep);
+            if (!isDue && !(substep.IsLast && layer.MayHaveDrifted))
                 continue;
             Absorb();
-            Renew(layer, substep.End);
+            if (isDue)
+                Renew(layer, substep.End);
+            else
+                Checked(layer).RestoreTotals(Surface(), Builder, substep.End);
         }
     }
 
@@ -146,13 +159,8 @@ internal sealed class FilmDetail
         return Array.ConvertAll(Layers, layer => layer.View());
     }
 
-    public void Renew(DetailLayer layer, double time, params DetailView[] earlier)
-    {
-        // A value that is not finite would spread over the detail before the frame's statistics could name it.
-        foreach (var component in layer.Components)
-            film.Measure(component.Field.Name, component.Values);
-        layer.Renew(Surface(), Builder, time, earlier);
-    }
+    public void Renew(DetailLayer layer, double time, params DetailView[] earlier) =>
+        Checked(layer).Renew(Surface(), Builder, time, earlier);
 
     /// <summary>Leaves only the grid's values.</summary>
     public void Forget()
@@ -184,6 +192,14 @@ internal sealed class FilmDetail
 
     private static bool Reads(FieldSettings reader, string name) =>
         FormulasOf(reader).Any(formula => formula.Variables.Any(variable => VariableTable.IsOf(variable, name)));
+
+    /// <summary>A value that is not finite would spread over the detail before the frame's statistics could name it.</summary>
+    private DetailLayer Checked(DetailLayer layer)
+    {
+        foreach (var component in layer.Components)
+            film.Measure(component.Field.Name, component.Values);
+        return layer;
+    }
 
     private bool IsDue(DetailLayer layer, Substep substep)
     {

@@ -219,7 +219,7 @@ internal sealed unsafe class Resampling
     {
         public CacheLine Coarse, NewShare, Gain, Offset;
         public CacheLine Exchanged;
-        private CacheLine fine, magnitude, coarse, low, high;
+        private CacheLine fine, magnitude, low, high;
 
         public void Start()
         {
@@ -245,7 +245,6 @@ internal sealed unsafe class Resampling
                 V value = values.Part<V>(lane), mass = packet.Mass.Part<V>(lane), isActive = V.Mask(packet.Lanes >> lane);
                 fine.Part<V>(lane) += value * mass;
                 magnitude.Part<V>(lane) += V.Abs(value) * mass;
-                coarse.Part<V>(lane) += Coarse.Part<V>(lane) * mass;
                 low.Part<V>(lane) = V.Select(isActive, V.Min(low.Part<V>(lane), value), low.Part<V>(lane));
                 high.Part<V>(lane) = V.Select(isActive, V.Max(high.Part<V>(lane), value), high.Part<V>(lane));
             }
@@ -256,7 +255,7 @@ internal sealed unsafe class Resampling
             var range = Reduction.Empty;
             for (int lane = 0; lane < Width; lane++)
                 range += new Reduction(0, 0, low[lane], high[lane]);
-            return (new(fine.Sum() * area, magnitude.Sum() * area, coarse.Sum() * area, Exchanged.Sum() * area), range);
+            return (new(fine.Sum() * area, magnitude.Sum() * area, Exchanged.Sum() * area), range);
         }
     }
 
