@@ -23,6 +23,9 @@ public class ReleaseTests
         Assert.Matches("Resuming .* frames 3 to 4", log);
         Assert.DoesNotContain("warning", log);
         Assert.Equal(totals, bench.Column("results", "oil_total")[..2]);
+        string[][] table = Array.ConvertAll(File.ReadAllLines(bench["results/stats.csv"]), line => line.Split(','));
+        Assert.All(table, row => Assert.Equal(table[0].Length, row.Length));
+        Assert.Equal(["divergence", "", "", "0", "0"], table.Select(row => row[^1]));
 
         // The wave is where it should be only if its velocity was restored too.
         const double Time = 3 / 24.0;

@@ -37,6 +37,16 @@ public class RunTests
     }
 
     [Fact]
+    public void The_statistics_show_the_divergence_beside_a_field_of_that_name()
+    {
+        using var bench = new Workbench(Sphere + "[flow]\nvelocity = ['-y - x*z', 'x + y*z', 'x^2 - y^2']\n"
+            + "[fields.divergence]\ninitial = 2");
+        Assert.DoesNotContain("pressure left", bench.Run("out", PlyOnly));
+        Assert.All(bench.Column("out", "divergence")[1..], share => Assert.InRange(share, 1e-6, 0.003));
+        Assert.All(bench.Column("out", "divergence_max"), value => Assert.Equal(2, value, 1e-5));
+    }
+
+    [Fact]
     public void Without_formats_only_the_statistics_are_written_and_later_frames_are_left_unread()
     {
         using var bench = new Workbench();

@@ -26,11 +26,7 @@ internal sealed record ExactCase(string Name, double Bound, Func<int, double> Er
         new("spreading source", 0.01, FlowCases.Spreading),
         new("pressure", 0.01, FlowCases.Projection),
         new("inviscid flow", 0.03, FlowCases.RossbyWave),
-        new("inviscid flow, long steps", 0.003, resolution => FlowCases.RossbyWave(Trial.Grid(resolution) with { Substeps = 1 }))
-        {
-            Resolution = 64,
-            IsSecondOrder = true,
-        },
+        new("inviscid flow, long steps", 0.003, FlowCases.RossbyWaveInLongSteps) { Resolution = 64 },
         new("energy of eddies", 0.05, FlowCases.EnergyOfEddies) { Resolution = 64 },
     ];
 

@@ -57,6 +57,9 @@ internal static class FlowCases
     /// <summary>The stream function -z + xy keeps its shape, and turns at 2/3 of the rotation that -z stands for.</summary>
     public static double RossbyWave(int resolution) => RossbyWave(Grid(resolution));
 
+    /// <summary>The same in half as many steps: 48 at a resolution of 64.</summary>
+    public static double RossbyWaveInLongSteps(int resolution) => RossbyWave(Grid(resolution) with { Substeps = 1 });
+
     /// <summary>The same for one second, on a grid and in steps of one's own.</summary>
     public static double RossbyWave(SimulationSettings grid)
     {
