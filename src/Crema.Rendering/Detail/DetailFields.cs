@@ -13,6 +13,11 @@ internal sealed class DetailFields(IDetailSource source)
     /// <summary>The floats in a record. It is 0 if no field has detail.</summary>
     public int Stride { get; private set; }
 
+    /// <summary>
+    /// Set by a look that draws bands. Those stay sharp if the value is blurred, and show its least ripple as a row of beads.
+    /// </summary>
+    public bool IsSmoothed { get; set; }
+
     /// <summary>Adds a field, and gives its place in a record; -1 if it has no detail.</summary>
     public int Add(string field)
     {
@@ -31,13 +36,13 @@ internal sealed class DetailFields(IDetailSource source)
     {
         if (fields is [var only])
         {
-            source.Sample(points, only.Field, records[..(points.Length * Stride)]);
+            Sample(points, only.Field, records[..(points.Length * Stride)]);
             return;
         }
         Span<float> values = stackalloc float[MostComponents * points.Length];
         foreach (var (field, components, slot) in fields)
         {
-            source.Sample(points, field, values[..(components * points.Length)]);
+            Sample(points, field, values[..(components * points.Length)]);
             for (int i = 0; i < components * points.Length; i++)
                 records[i / components * Stride + slot + i % components] = values[i];
         }
@@ -54,5 +59,13 @@ internal sealed class DetailFields(IDetailSource source)
                 return default;
         }
         return record;
+    }
+
+    private void Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values)
+    {
+        if (IsSmoothed)
+            source.SampleSmoothed(points, field, values);
+        else
+            source.Sample(points, field, values);
     }
 }

@@ -10,6 +10,9 @@ internal interface IDetailSource
 
     /// <summary>The unfiltered components at some hundreds of points, interleaved; NaN too far from the surface.</summary>
     void Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values);
+
+    /// <summary>The same with a little blur, if that hides the source's own grid.</summary>
+    void SampleSmoothed(ReadOnlySpan<Vector3d> points, string field, Span<float> values) => Sample(points, field, values);
 }
 
 /// <summary>Where a mesh's detail is to be found.</summary>

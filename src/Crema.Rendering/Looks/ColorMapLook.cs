@@ -32,7 +32,16 @@ public sealed record ColorMapLook(string Field) : Look
         // A field that is constant but for rounding must not show its rounding as a pattern.
         if (Math.Abs(max - min) <= 1e-5 * Math.Abs(min))
             (min, max) = min == 0 ? (0, 1) : (min - Math.Abs(min) / 2, min + Math.Abs(min) / 2);
+        detail?.IsSmoothed = HasBands(Map);
         return new MapPaint(field, new(Field, Map, min, max), HasLegend);
+    }
+
+    /// <summary>Whether the map's lightness travels further than from black to white and back.</summary>
+    private static bool HasBands(ColorMap map)
+    {
+        const int Steps = 256;
+        float Lightness(int step) => Vector3.Sum(map.At((double)step / Steps)) / 3;
+        return Enumerable.Range(0, Steps).Sum(step => Math.Abs(Lightness(step + 1) - Lightness(step))) > 2;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -22,6 +22,7 @@ public sealed record ThinFilmLook(string Field) : Look
             throw new InputException("A refractive index must be from 1 to 10. Oil has about 1.47, water 1.33 and air 1.");
         if (!(NanometersPerUnit > 0 && double.IsFinite(NanometersPerUnit)))
             throw new InputException($"The film's thickness for each unit of '{Field}' must be above 0. Try 500 nanometres.");
+        detail?.IsSmoothed = true;
         return new FilmPaint(VertexField.Find(mesh, Field, detail), (float)NanometersPerUnit, InterferenceTable.For(Film));
     }
 

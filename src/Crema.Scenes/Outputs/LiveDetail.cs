@@ -14,5 +14,8 @@ internal sealed class LiveDetail(DetailSnapshot snapshot) : IDetailSource, IDisp
 
     public void Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values) => snapshot.Sample(points, field, values);
 
+    public void SampleSmoothed(ReadOnlySpan<Vector3d> points, string field, Span<float> values) =>
+        snapshot.Sample(points, field, values, isSmoothed: true);
+
     public void Dispose() => snapshot.Dispose();
 }

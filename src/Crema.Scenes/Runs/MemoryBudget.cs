@@ -19,7 +19,7 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     private const double OutputBytes = 500, OutputBytesPerComponent = 40;
 
     // The same for a mesh and for a volume at the detail's resolution, for each of its cells.
-    private const double MeshBytes = 250, MeshBytesPerComponent = 10, VolumeBytes = 250, VolumeBytesPerComponent = 30;
+    private const double MeshBytes = 250, MeshBytesPerComponent = 10, VolumeBytes = 450, VolumeBytesPerComponent = 30;
 
     // What filters the detail, for each pixel or texel.
     private const double FilterBytes = 17;

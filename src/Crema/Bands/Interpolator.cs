@@ -95,11 +95,13 @@ internal sealed unsafe class Interpolator
     /// lanes that lack a voxel; their results, and those of idle lanes, mean nothing.
     /// </summary>
     [MethodImpl(Hot)]
-    public int SampleSmooth<V>(in SampleSource source, int lanes) where V : unmanaged, ILanes<V>
+    public int SampleSmooth<V>(in SampleSource source, int lanes, bool isSpline = false) where V : unmanaged, ILanes<V>
     {
         var w = work;
         Locate<V>(below: 1);
         Weigh<V>(isQuadratic: false);
+        if (isSpline)
+            TurnIntoSpline<V>();
         for (int pending = lanes; pending != 0;)
         {
             float* tile = NextTile<V>(source, pending, out int group);
@@ -110,6 +112,30 @@ internal sealed unsafe class Interpolator
             }
         }
         return lanes & ~SumColumns<V>(lanes);
+    }
+
+    /// <summary>
+    /// As <see cref="Sample"/>, under the cubic B-spline. That blurs by half a voxel, but lets far less of the grid show along a
+    /// thin thread (Mitchell and Netravali 1988). Its weights are positive, so it needs no limiter.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public int SampleSpline<V>(in SampleSource source, int lanes) where V : unmanaged, ILanes<V>
+    {
+        int incomplete = SampleSmooth<V>(source, lanes, isSpline: true), lost = 0;
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            for (int channel = 0; channel < FieldGroup.Capacity; channel++)
+                this[channel].Part<V>(lane) &= V.Mask(lanes >> lane);
+        }
+        for (; incomplete != 0; incomplete &= incomplete - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(incomplete);
+            if (!PartialStencil.TrySpline(StencilOf<V>(source, lane), Points.Fractions[lane], out var value))
+                lost |= 1 << lane;
+            for (int channel = 0; channel < FieldGroup.Capacity; channel++)
+                this[channel][lane] = value[channel];
+        }
+        return lost;
     }
 
     /// <summary>The lowest of the 4³ voxels around one lane's point, in a tile. It is valid until the next call.</summary>
@@ -202,6 +228,24 @@ internal sealed unsafe class Interpolator
                 weights[1].Part<V>(lane) = rest - first - first + last;
                 weights[2].Part<V>(lane) = t - last - last + first;
                 weights[3].Part<V>(lane) = last;
+            }
+        }
+    }
+
+    /// <summary>The B-spline's weights are Lagrange's, plus a sixth of the second difference, interpolated linearly.</summary>
+    [MethodImpl(Hot)]
+    private void TurnIntoSpline<V>() where V : unmanaged, ILanes<V>
+    {
+        CacheLine* fractions = (CacheLine*)&work->Points.Fractions, weights = (CacheLine*)&work->AlongX;
+        for (int axis = 0; axis < 3; axis++, weights += 4)
+        {
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                V last = fractions[axis].Part<V>(lane) * (1 / 6f), first = 1 / 6f - last;
+                weights[0].Part<V>(lane) += first;
+                weights[1].Part<V>(lane) += last - first - first;
+                weights[2].Part<V>(lane) += first - last - last;
+                weights[3].Part<V>(lane) += last;
             }
         }
     }

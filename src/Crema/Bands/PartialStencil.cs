@@ -45,6 +45,25 @@ internal static unsafe class PartialStencil
         return true;
     }
 
+    /// <summary>The mean of the voxels that there are, under the cubic B-spline; false if there are none.</summary>
+    [MethodImpl(Hot)]
+    public static bool TrySpline(float* start, Vector3 t, out Vector4 value)
+    {
+        Vector4 alongX = Spline(t.X), alongY = Spline(t.Y), alongZ = Spline(t.Z), sum = default;
+        float total = 0;
+        for (int i = 0; i < 64; i++)
+        {
+            var voxel = At(start, i >> 4, i >> 2 & 3, i & 3);
+            if (float.IsNaN(voxel.X))
+                continue;
+            float weight = ((float*)&alongX)[i >> 4] * ((float*)&alongY)[i >> 2 & 3] * ((float*)&alongZ)[i & 3];
+            sum += voxel * weight;
+            total += weight;
+        }
+        value = total > Tiny ? sum / total : default;
+        return total > Tiny;
+    }
+
     [MethodImpl(Hot)]
     private static bool TryAverage(float* start, Vector3 t, out Vector4 value)
     {
@@ -69,6 +88,13 @@ internal static unsafe class PartialStencil
     private static Vector4 At(float* start, int x, int y, int z) => *(Vector4*)(start + x * StrideX + y * StrideY + z * StrideZ);
 
     [MethodImpl(Inline)] private static Vector4 Or(Vector4 voxel, Vector4 missing) => float.IsNaN(voxel.X) ? missing : voxel;
+
+    [MethodImpl(Inline)]
+    private static Vector4 Spline(float t)
+    {
+        float s = 1 - t;
+        return new Vector4(s * s * s, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t * t * t) / 6;
+    }
 
     [MethodImpl(Inline)]
     private static Vector4 Lagrange(float t) =>

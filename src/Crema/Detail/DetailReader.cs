@@ -195,7 +195,7 @@ internal sealed unsafe class DetailReader
         int lost = 0;
         work->Refined.SetRefined<V>(ref points, view.Anchor!.Detail);
         for (int group = first >> 2; group << 2 < end; group++)
-            lost = fine.Read<V>(group, ref work->Refined, lanes, tapped.Lines);
+            lost = fine.Read<V>(group, ref work->Refined, lanes, tapped.Lines, view.IsSmoothed);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             V share = weight.Part<V>(lane) & V.Mask((lanes & ~lost) >> lane);

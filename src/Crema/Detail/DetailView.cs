@@ -46,12 +46,17 @@ internal sealed class DetailView
 
     public RowSet Coarse { get; }
 
+    /// <summary>Whether the fine values are read under a B-spline.</summary>
+    public bool IsSmoothed { get; private init; }
+
     public ComponentRows[] Components { get; }
 
     /// <summary>Whether there is a <see cref="NewRow"/>.</summary>
     public bool HasNewFilm => Components[0].Row > NewRow;
 
     public int IndexOf(string name) => Array.FindIndex(Components, component => component.Name == name);
+
+    public DetailView Smoothed() => new(Anchor, Map, Coarse, Components) { IsSmoothed = true };
 
     /// <summary>A view that further steps do not change, on a copy of the band's grid. It shares the anchor.</summary>
     public DetailView CopyOn(PacketGrid copy) => new(Anchor, Map?.CopyOn(copy), Coarse.CopyOn(copy), Components);

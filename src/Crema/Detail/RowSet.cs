@@ -29,13 +29,14 @@ internal sealed unsafe class RowSet(PacketGrid grid, ScalarField[] fields, Value
         return lost;
     }
 
-    /// <summary>The same for one group.</summary>
+    /// <summary>The same for one group, and if asked by <see cref="Interpolator.SampleSpline"/>.</summary>
     [MethodImpl(Hot)]
-    public int Read<V>(int group, ref SamplePoints points, int lanes, CacheLine* rows) where V : unmanaged, ILanes<V>
+    public int Read<V>(int group, ref SamplePoints points, int lanes, CacheLine* rows, bool isSpline = false)
+        where V : unmanaged, ILanes<V>
     {
         ref var source = ref groups[group];
         var read = InterpolatorPool.At(source, points);
-        int lost = read.Sample<V>(source, lanes, Interpolation.Cubic);
+        int lost = isSpline ? read.SampleSpline<V>(source, lanes) : read.Sample<V>(source, lanes, Interpolation.Cubic);
         for (int channel = 0, row = group * FieldGroup.Capacity; channel < source.Fields.Count; channel++, row++)
         {
             var (low, high) = ranges[row];

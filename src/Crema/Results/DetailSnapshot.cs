@@ -29,6 +29,7 @@ internal sealed unsafe record DetailedField(Projector Surface, DetailView View, 
 internal sealed class DetailSnapshot : IDisposable
 {
     private readonly Dictionary<string, DetailedField> fields = [];
+    private readonly Dictionary<string, DetailedField> smoothed = [];
     private readonly Vector3d origin;
     private readonly double voxelSize;
     private Anchor[] anchors;
@@ -41,8 +42,13 @@ internal sealed class DetailSnapshot : IDisposable
         anchors = Array.ConvertAll(views, view => view.Anchor!.Hold());
         foreach (var (layer, view) in film.Detail!.Layers.Zip(views))
         {
+            var smooth = view.Smoothed();
             foreach (var (first, component) in layer.Components.Index().Where(one => one.Item.Index == 0))
-                fields[component.Field.Name] = new(surface, view, first, component.Field.Values.Length);
+            {
+                string name = component.Field.Name;
+                fields[name] = new(surface, view, first, component.Field.Values.Length);
+                smoothed[name] = fields[name] with { View = smooth };
+            }
         }
     }
 
@@ -72,10 +78,10 @@ internal sealed class DetailSnapshot : IDisposable
     /// The values at points near the surface, with the components of a point side by side; NaN where a point is off the band. It
     /// is fastest when points that are near each other follow each other.
     /// </summary>
-    public void Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values)
+    public void Sample(ReadOnlySpan<Vector3d> points, string field, Span<float> values, bool isSmoothed = false)
     {
         ObjectDisposedException.ThrowIf(anchors.Length == 0, this);
-        Run(new Job(this, fields[field], points, values));
+        Run(new Job(this, (isSmoothed ? smoothed : fields)[field], points, values));
     }
 
     /// <summary>Lets the simulation use the fine values' memory again.</summary>

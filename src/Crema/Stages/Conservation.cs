@@ -27,8 +27,8 @@ internal static class Conservation
     }
 
     /// <summary>
-    /// Each bound of an envelope is a density too, and keeps its own total. The field's share would not do: much of it makes up for
-    /// the blurring of its pattern, which the detail does not suffer.
+    /// Each bound of an envelope is a density too, and keeps its own total. The field's share would not do: much of it makes up
+    /// for the blurring of its pattern, which the detail does not suffer.
     /// </summary>
     public static void RestoreEnvelope(Film film, DetailedComponent component)
     {

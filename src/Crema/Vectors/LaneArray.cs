@@ -30,12 +30,14 @@ internal sealed unsafe class LaneArray
     {
         if (capacity <= Capacity)
             return;
-        Capacity = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 65536);
+        int lines = (int)Math.Min(capacity + capacity / 4L, Array.MaxLength / Width - 65536);
         // Arrays that a loop reads side by side start at different places in a page, or they would share cache sets.
-        int stagger = Capacity > 1024 ? Interlocked.Increment(ref allocations) * 5 & 63 : 0;
+        int stagger = lines > 1024 ? Interlocked.Increment(ref allocations) * 5 & 63 : 0;
         // The padding before the first huge page is never touched.
-        int boundary = HugePages.AreOffered && Capacity >= HugePages.Bytes / LineBytes ? HugePages.Bytes : LineBytes;
-        storage = GC.AllocateUninitializedArray<float>((Capacity + stagger + 2) * Width + boundary / sizeof(float), pinned: true);
+        int boundary = HugePages.AreOffered && lines >= HugePages.Bytes / LineBytes ? HugePages.Bytes : LineBytes;
+        storage = GC.AllocateUninitializedArray<float>((lines + stagger + 2) * Width + boundary / sizeof(float), pinned: true);
+        // Only now: if memory has run out, other work may still come here before the error stops it.
+        Capacity = lines;
         nint start = (nint)Unsafe.AsPointer(ref storage[0]) + boundary - 1 & -boundary;
         Lines = (CacheLine*)start + stagger + 1;
         HugePages.Advise(start, (nint)Capacity * LineBytes);

@@ -87,6 +87,20 @@ public class DetailStateTests
     }
 
     [Fact]
+    public void Smoothed_values_are_those_under_a_cubic_b_spline()
+    {
+        // The spline has a variance of a third of a fine voxel², and so damps a wave by exp(-k²/6).
+        var trial = new Trial(new KeyframedSurface(Surfaces.Specimens.Sheet(2, 2, (u, v) => new(2 * u - 1, 2 * v - 1, 0))),
+            Fine with { Fields = [Field("sin(36*x)")] });
+        Geometry.Vector3d[] points = [.. Enumerable.Range(0, 200).Select(i => new Geometry.Vector3d(i / 200.0 - 0.5, 0.1, 0))];
+        using var snapshot = trial.Simulation.SnapshotDetail()!;
+        float[] values = new float[points.Length];
+        snapshot.Sample(points, "f", values, isSmoothed: true);
+        double kept = Math.Exp(-Math.Pow(36 / 48.0, 2) / 6);
+        Assert.All(points.Zip(values), one => Assert.Equal(kept * Math.Sin(36 * one.First.X), one.Second, 0.002));
+    }
+
+    [Fact]
     public void The_detailed_mesh_is_closed_and_on_the_surface()
     {
         var simulation = new Trial(new SphereSurface(), Fine with { Fields = [Field(Pattern)] }).Simulation;

@@ -12,9 +12,10 @@ internal readonly record struct FineTotals(double Fine, double Magnitude, double
 
 /// <summary>Keeps the total of a density's fine values from one sum to the next.</summary>
 /// <remarks>
-/// The grid's own total is kept in each substep, so the fine one follows that. The two need not be equal, as the grid reads a fine
-/// pattern at too few points, so it is their difference that stays. A local sink or an outflow may rightly treat them differently:
-/// it can catch the grid's blurred pattern and miss the sharp one. Then only what is beyond its turnover counts as an error.
+/// The grid's own total is kept in each substep, so the fine one follows that. The two need not be equal, as the grid reads a
+/// fine pattern at too few points, so it is their difference that stays. A local sink or an outflow may rightly treat them
+/// differently: it can catch the grid's blurred pattern and miss the sharp one. Then only what is beyond its turnover counts as
+/// an error.
 /// </remarks>
 /// <param name="Excess">The fine total less the grid's.</param>
 /// <param name="GridTotal">The grid's total.</param>
