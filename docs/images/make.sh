@@ -30,18 +30,18 @@ still() {
 }
 
 oil_pour() {
-  simulate fine examples/oil-pour.toml --set grid.voxel_size=0.003 --set 'output.formats=[ply,png]'
-  simulate coarse examples/oil-pour.toml --set grid.voxel_size=0.012
+  local large='render.size=[1920,1200]'
+  simulate fine examples/oil-pour.toml --set "$large" --set grid.detail=6
+  simulate plain examples/oil-pour.toml --set "$large" --set grid.detail=1 --set 'output.formats=[ply,png]'
   # The loop opens on its last frame, which is all that a still viewer shows, and fades from there into the first.
   # Frames are coded whole, since libwebp_anim leaves stale blocks in dark water.
   ffmpeg -v error -y -loop 1 -t 1.2 -framerate 20 -i "$(frame fine 60)" -framerate 20 -i "$work/fine/png/fine.%04d.png" \
     -filter_complex "[0]fps=20[last];[1]tpad=start_mode=clone:start=5,fps=20[all];
      [last][all]xfade=duration=0.3:offset=0.65,scale=720:-2:flags=lanczos" \
     -c:v libwebp -quality 88 -loop 0 "$images/oil-pour.webp"
-  "${crema[@]}" render "$work/fine" --frames 57 --set render.field=input.phase
-  cp "$(frame fine 57)" "$work/raw.png"
-  "${crema[@]}" render "$work/fine" --frames 57
-  save oil-pour-resolutions "$work/raw.png" "$(frame coarse 57)" "$(frame fine 57)" -shave 70x0 +repage -resize 56%
+  save detail "$(frame plain 57)" "$(frame fine 57)" -crop 640x420+800+560 +repage -bordercolor white -border 3
+  "${crema[@]}" render "$work/plain" --frames 57 --set render.field=input.phase
+  save oil-pour-input "$(frame plain 57)" "$(frame fine 57)" -shave 105x0 +repage -resize 42%
 }
 
 names=("$@")

@@ -41,6 +41,25 @@ public class ReleaseTests
     }
 
     [Fact]
+    public void A_state_of_version_2_is_resumed_with_its_flow_and_detail()
+    {
+        using var bench = Sample("state-2");
+        Assert.Matches("Resuming .* frames 3 to 4", bench.Run("results", "--resume"));
+
+        // The waves are 2.5 voxels long, so only the detail can hold them. There, an interpolation loses about 1%.
+        const double Time = 3 / 24.0;
+        var mesh = (Mesh)Animation.Open(bench["results/ply/shot.0004.ply"]).Read(0);
+        float[] Values(string name) => mesh.Attributes.Single(attribute => attribute.Name == name).Values;
+        var inside = mesh.Positions.Index().Where(one => one.Item is { X: > 0.3 and < 0.7, Y: > 0.3 and < 0.7 }).ToList();
+        Assert.NotEmpty(inside);
+        foreach (var (vertex, point) in inside)
+        {
+            Assert.Equal(Math.Sin(20 * (point.X - 0.6 * Time)), Values("stripes")[vertex], 0.1);
+            Assert.Equal((2 + Math.Sin(20 * point.Y)) * Math.Exp(-2 * Time), Values("oil")[vertex], 0.1);
+        }
+    }
+
+    [Fact]
     public void A_resumed_run_of_an_earlier_release_keeps_its_camera()
     {
         using var bench = Sample("0.1-media");

@@ -35,7 +35,7 @@ internal sealed class ResetStage : IStage, IPacedStage
     /// the field on the way must not last.
     /// </summary>
     public static bool EndsIn(FilmField field, Substep substep) =>
-        field.Settings.Reset is (> 0 and var period, var offset)
+        field.Settings.Reset is ( > 0 and var period, var offset)
         && Cycle(substep.End - offset, period) > Cycle(substep.Start - offset, period);
 
     public void Apply(Film film, Substep substep)

@@ -2,9 +2,9 @@ using Crema.Formulas;
 using Crema.Geometry;
 using Crema.Settings;
 using Crema.Surfaces;
+using static System.FormattableString;
 using static Crema.Geometry.Vector3d;
 using static Crema.Verification.Trial;
-using static System.FormattableString;
 
 namespace Crema.Verification;
 
