@@ -111,16 +111,21 @@ internal sealed unsafe class FlowMap(Band band)
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
             ref readonly var packet = ref at.Packet;
-            var twice = at[map] * 2;
+            // The square of the second difference along each axis.
+            Lanes3<V> squares = default;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                var component = map.Component(axis);
+                V twice = at[component] * 2;
+                var bend = at.Above(component) + at.Below(component) - new Lanes3<V>(twice, twice, twice);
+                squares = new(V.Fma(bend.X, bend.X, squares.X), V.Fma(bend.Y, bend.Y, squares.Y),
+                    V.Fma(bend.Z, bend.Z, squares.Z));
+            }
             // A mask of all ones is a NaN.
-            at[to] |= IsBent<V, AlongX>(at, twice) & at.Mask(packet.HasXMinus & packet.HasXPlus)
-                | IsBent<V, AlongY>(at, twice) & at.Mask(packet.HasYMinus & packet.HasYPlus)
-                | IsBent<V, AlongZ>(at, twice) & at.Mask(packet.HasZMinus & packet.HasZPlus);
+            at[to] |= squares.X > TearSquare & at.Mask(packet.HasXMinus & packet.HasXPlus)
+                | squares.Y > TearSquare & at.Mask(packet.HasYMinus & packet.HasYPlus)
+                | squares.Z > TearSquare & at.Mask(packet.HasZMinus & packet.HasZPlus);
         }
-
-        [MethodImpl(Inline)]
-        private V IsBent<V, TAxis>(in Voxels<V> at, Lanes3<V> twice) where V : unmanaged, ILanes<V> where TAxis : struct, IAxis =>
-            (at.Next<TAxis>(map) + at.Previous<TAxis>(map) - twice).Square() > TearSquare;
     }
 
     /// <summary>

@@ -155,8 +155,14 @@ internal sealed unsafe class MultigridLevel
             Unsafe.SkipInit(out Aligned<CacheLine> room);
             for (int lane = 0; lane < Width; lane += V.Count)
                 room.Value.Part<V>(lane) = function.At(new Voxels<V>(p, packet, lane));
+            Store(p, ref room.Value);
+        }
+
+        [MethodImpl(Hot)]
+        private void Store(int p, ref CacheLine values)
+        {
             // The sums over x and y at each z. Those at z = 0 and 1 are one cube, and both cubes go out in one store of 8 bytes.
-            var alongZ = room.Value.SumOfQuads();
+            var alongZ = values.SumOfQuads();
             var cubes = Vector128.Shuffle(alongZ, Vector128.Create(0, 2, 0, 2))
                 + Vector128.Shuffle(alongZ, Vector128.Create(1, 3, 1, 3));
             *(double*)(to.Floats + fine.parents[p]) = cubes.AsDouble().ToScalar();

@@ -48,14 +48,25 @@ internal sealed class Folds(Band band)
             for (int lane = 0; lane < Width; lane += V.Count)
             {
                 var at = new Voxels<V>(p, packet, lane);
-                var own = at[band.Normal];
-                var isTurned = own.Dot(at.Next<AlongX>(band.Normal)) < LeastCosine & at.Mask(packet.HasXPlus)
-                    | own.Dot(at.Next<AlongY>(band.Normal)) < LeastCosine & at.Mask(packet.HasYPlus)
-                    | own.Dot(at.Next<AlongZ>(band.Normal)) < LeastCosine & at.Mask(packet.HasZPlus);
-                found |= V.Bits(isTurned & at[band.Offset].Square() < Depth * Depth);
+                // The normal's dot product with the next one along each axis. As a loop, it is short enough for the JIT.
+                Lanes3<V> cosines = default;
+                for (int axis = 0; axis < 3; axis++)
+                {
+                    var component = band.Normal.Component(axis);
+                    cosines = cosines.Plus(at.Above(component), at[component]);
+                }
+                int turned =
+                    at.Bits(cosines.X < LeastCosine) & packet.HasXPlus | at.Bits(cosines.Y < LeastCosine) & packet.HasYPlus
+                    | at.Bits(cosines.Z < LeastCosine) & packet.HasZPlus;
+                if (turned != 0)
+                    found |= turned & NearLanes<V>(p, packet, lane);
             }
             to[p] = found != 0;
         }
+
+        [MethodImpl(Hot)]
+        private int NearLanes<V>(int p, in Packet packet, int lane) where V : unmanaged, ILanes<V> =>
+            V.Bits(new Voxels<V>(p, packet, lane)[band.Offset].Square() < Depth * Depth) << lane;
     }
 
     private readonly struct Widen(Buffer<bool> from, Buffer<bool> to) : IPacketKernel

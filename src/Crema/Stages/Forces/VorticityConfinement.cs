@@ -64,9 +64,16 @@ internal sealed class VorticityConfinement(double strength) : Force
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
-            var around = new Differences<V>(at, 1).Gradient(magnitude, at).Cross(at[normal]);
+            var around = Rise<V>(at.Index, at.Packet, at.Lane).Cross(at[normal]);
             var length = V.Sqrt(around.Square()) + V.Fma(at[magnitude], Flat, Tiny);
             at[velocity] = at[velocity].Plus(around, at[curl] * amount / length);
+        }
+
+        [MethodImpl(Hot)]
+        private Lanes3<V> Rise<V>(int p, in Packet packet, int lane) where V : unmanaged, ILanes<V>
+        {
+            var at = new Voxels<V>(p, packet, lane);
+            return new Differences<V>(at, 1).Gradient(magnitude, at);
         }
     }
 }
