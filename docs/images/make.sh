@@ -31,7 +31,7 @@ still() {
 
 oil_pour() {
   local large='render.size=[1920,1200]'
-  simulate fine examples/oil-pour.toml --set "$large" --set grid.detail=6
+  simulate fine examples/oil-pour.toml --set "$large" --set grid.detail=6 --set 'output.inputs=[]'
   simulate plain examples/oil-pour.toml --set "$large" --set grid.detail=1 --set 'output.formats=[ply,png]'
   # The loop opens on its last frame, which is all that a still viewer shows, and fades from there into the first.
   # Frames are coded whole, since libwebp_anim leaves stale blocks in dark water.

@@ -36,12 +36,12 @@ public sealed record ColorMapLook(string Field) : Look
         return new MapPaint(field, new(Field, Map, min, max), HasLegend);
     }
 
-    /// <summary>Whether the map's lightness travels further than from black to white and back.</summary>
+    /// <summary>Whether the map's lightness travels well beyond one ramp from black to white.</summary>
     private static bool HasBands(ColorMap map)
     {
         const int Steps = 256;
         float Lightness(int step) => Vector3.Sum(map.At((double)step / Steps)) / 3;
-        return Enumerable.Range(0, Steps).Sum(step => Math.Abs(Lightness(step + 1) - Lightness(step))) > 2;
+        return Enumerable.Range(0, Steps).Sum(step => Math.Abs(Lightness(step + 1) - Lightness(step))) > 1.25f;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
