@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
+REPEATS = 3
 
 WIDTHS = """
 surface.frames = [1, 12]
@@ -77,11 +78,11 @@ def report(title: str, pairs: list[tuple[Cost, Cost]]) -> None:
 
 
 def widths(old: Build, new: Build, scene: Path) -> None:
-    report("native width", [(old.run(scene), new.run(scene)) for _ in range(2)])
+    report("native width", [(old.run(scene), new.run(scene)) for _ in range(REPEATS)])
     for switch in ["DOTNET_EnableAVX512", "DOTNET_EnableAVX2"]:
         off = {switch: "0"}
-        report(f"{switch}=0", [(old.run(scene, **off), new.run(scene, **off)) for _ in range(2)])
-    report("16 threads over the default", [(new.run(scene), new.run(scene, "--threads", "16")) for _ in range(2)])
+        report(f"{switch}=0", [(old.run(scene, **off), new.run(scene, **off)) for _ in range(REPEATS)])
+    report("16 threads over the default", [(new.run(scene), new.run(scene, "--threads", "16")) for _ in range(REPEATS)])
 
 
 def detail(old: Build, new: Build, scene: Path) -> None:
@@ -92,7 +93,7 @@ def detail(old: Build, new: Build, scene: Path) -> None:
 
 def example(old: Build, new: Build) -> None:
     scene = "examples/oil-pour.toml"
-    report(scene, [(old.run(old.source / scene), new.run(new.source / scene)) for _ in range(2)])
+    report(scene, [(old.run(old.source / scene), new.run(new.source / scene)) for _ in range(REPEATS)])
     print(f"  written: {new.megabytes_written():.0f} MB, {old.megabytes_written():.0f} MB")
 
 

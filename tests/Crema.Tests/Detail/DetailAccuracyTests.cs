@@ -173,6 +173,31 @@ public class DetailAccuracyTests
         Assert.InRange(RelativeError(values.Where(one => Math.Abs(one.Point.X) > 0.9), p => 5 * Math.Sin(20 * p.Y)), 0, Bound);
     }
 
+    [Theory]
+    [InlineData("particles")]
+    [InlineData("volume")]
+    [InlineData("mesh")]
+    public void Detail_travels_with_each_kind_of_surface_far_from_the_origin(string kind)
+    {
+        Vector3d start = new(3000, 0, 0), velocity = new(0.9, -0.5, 0.3);
+        Vector3d Center(int frame) => start + velocity * (frame / 24.0);
+        var lattice = Specimens.Lattice(8, p => p.Length < 7.5);
+        var toWorld = AffineTransform.Scaling(0.125) with { Translation = start };
+        GeometryFrame Frame(int frame) => kind switch
+        {
+            "particles" => new ParticleSet([.. lattice.Select(p => p / 8 + Center(frame))]),
+            "volume" => new Volume(Specimens.Grid("surface", toWorld, 24, [0.4f],
+                p => [(float)Math.Clamp((p - Center(frame)).Length - 1, -0.4, 0.4)])),
+            _ => Icosphere.Of(3).Moved(p => p + Center(frame)),
+        };
+        var frames = new MadeFrames(13, Frame);
+        ISurface surface = kind == "particles" ? new ParticleSurface([frames], 24)
+            : kind == "volume" ? new VolumeSurface(frames, 24)
+            : new MeshSurface(frames, 24);
+        var trial = new Trial(surface, Fine with { Fields = [Field(Pattern)] }).RunTo(0.5);
+        Assert.InRange(trial.FieldError(p => PatternAt(p - velocity / 2)), 0, Bound);
+    }
+
     [Fact]
     public void Texture_coordinates_keep_their_seam()
     {
