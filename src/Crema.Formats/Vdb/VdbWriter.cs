@@ -20,12 +20,14 @@ public static class VdbWriter
     public static void Write(Stream stream, VoxelSnapshot snapshot) => Write(stream, snapshot, VdbPrecision.Full);
 
     /// <summary>Writes the same grids with a choice of precision.</summary>
-    public static void Write(Stream stream, VoxelSnapshot snapshot, VdbPrecision precision)
+    public static void Write(Stream stream, VoxelSnapshot snapshot, VdbPrecision precision) =>
+        Write(stream, snapshot, precision, grids: null);
+
+    /// <summary>The same for a caller that may have its <see cref="Grids"/> already.</summary>
+    internal static void Write(Stream stream, VoxelSnapshot snapshot, VdbPrecision precision, List<OutputGrid>? grids)
     {
         var tree = new SnapshotTree(snapshot);
-        var grids = Grids(snapshot, precision);
-        if (precision == VdbPrecision.Half)
-            grids = grids.ConvertAll(grid => grid with { IsHalf = grid.FitsHalf() });
+        grids ??= Grids(snapshot, precision);
         var pending = new MemoryStream();
         using var writer = new BinaryWriter(pending);
         WriteFileHeader(writer, snapshot, precision, grids.Count);
@@ -55,11 +57,8 @@ public static class VdbWriter
         }
     }
 
-    /// <summary>The grids that keep 32 bits under <see cref="VdbPrecision.Half"/>.</summary>
-    internal static List<OutputGrid> GridsBeyondHalf(VoxelSnapshot snapshot) =>
-        Grids(snapshot, VdbPrecision.Half).FindAll(grid => !grid.FitsHalf());
-
-    private static List<OutputGrid> Grids(VoxelSnapshot snapshot, VdbPrecision precision)
+    /// <summary>The file's grids. For halves it reads all values, to find the grids that must keep 32 bits.</summary>
+    internal static List<OutputGrid> Grids(VoxelSnapshot snapshot, VdbPrecision precision)
     {
         // OpenVDB's tools expect a background of whole voxels, at least three, that no active value exceeds.
         var surface = new OutputGrid("surface", new("surface", 1, snapshot.Distance), 0, 1);
@@ -74,7 +73,7 @@ public static class VdbWriter
                 grids.Add(new(values.Name + PointValues.ComponentName("", component, values.Components).Replace('.', '_'),
                     values, component, 1));
         }
-        return grids;
+        return precision == VdbPrecision.Half ? grids.ConvertAll(grid => grid with { IsHalf = grid.FitsHalf() }) : grids;
     }
 
     private static void WriteFileHeader(BinaryWriter writer, VoxelSnapshot snapshot, VdbPrecision precision, int gridCount)

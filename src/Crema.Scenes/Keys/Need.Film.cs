@@ -58,7 +58,7 @@ internal sealed partial record Need
 
     // To find the surface's acceleration, its velocity is carried like a field.
     private static bool ReadsAcceleration(SceneUse use) =>
-        use.Scene.Settings.AllFormulas().Exists(formula => formula.Variables.Any(name => name is "ax" or "ay" or "az"));
+        use.Scene.Settings.AllFormulas().Exists(formula => formula.ReadsAcceleration);
 
     // The up axis turns the camera and projected pictures, and other programs read it to stand the frames upright.
     private static bool GravityDecidesUp(SceneUse use) =>

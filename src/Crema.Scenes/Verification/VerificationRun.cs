@@ -51,14 +51,16 @@ internal sealed class VerificationRun
             double order = ExactCase.Order(errors[^2], errors[^1]);
             bool holds = errors.All(run => run.Resolution < one.Resolution || run.Error <= one.Bound)
                 && (!one.IsSecondOrder || order >= ExactCase.LeastOrder);
-            string verdict = !holds ? "FAILED" : one.Resolution > resolutions[^1] ? "not checked" : "ok";
             output.WriteLine($"{one.Name,-27}{string.Concat(errors.Select(run => Invariant($"{run.Error * 100,10:F4}%")))}"
                 + (errors[^1].Error < Rounding ? "  exact" : Invariant($"{order,7:F2}"))
-                + Invariant($"  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
+                + Verdict(one.Bound, one.Resolution, holds));
             holdsAll &= holds;
         }
         return holdsAll;
     }
+
+    private string Verdict(double bound, int resolution, bool holds) => Invariant($"  {bound * 100,3:G2}% at 1/{resolution}  ")
+        + (!holds ? "FAILED" : resolution > resolutions[^1] ? "not checked" : "ok");
 
     private bool PrintDetail(TextWriter output, CancellationToken cancellation)
     {
@@ -71,9 +73,8 @@ internal sealed class VerificationRun
             double plain = Interruptible.Run(() => one.Error(resolution, 1), cancellation);
             double error = Interruptible.Run(() => one.Error(resolution, one.Detail), cancellation);
             bool holds = resolution < one.Resolution || error <= one.Bound;
-            string verdict = !holds ? "FAILED" : resolution < one.Resolution ? "not checked" : "ok";
             output.WriteLine(Invariant($"{one.Name,-27}{$"1/{resolution}",6}{plain * 100,11:F2}%{one.Detail,8}")
-                + Invariant($"{error * 100,10:F2}%  {one.Bound * 100,3:G2}% at 1/{one.Resolution}  {verdict}"));
+                + Invariant($"{error * 100,10:F2}%") + Verdict(one.Bound, one.Resolution, holds));
             holdsAll &= holds;
         }
         return holdsAll;

@@ -121,21 +121,13 @@ internal sealed unsafe class Interpolator
     [MethodImpl(Hot)]
     public int SampleSpline<V>(in SampleSource source, int lanes) where V : unmanaged, ILanes<V>
     {
-        int incomplete = SampleSmooth<V>(source, lanes, isSpline: true), lost = 0;
+        int incomplete = SampleSmooth<V>(source, lanes, isSpline: true);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             for (int channel = 0; channel < FieldGroup.Capacity; channel++)
                 this[channel].Part<V>(lane) &= V.Mask(lanes >> lane);
         }
-        for (; incomplete != 0; incomplete &= incomplete - 1)
-        {
-            int lane = BitOperations.TrailingZeroCount(incomplete);
-            if (!PartialStencil.TrySpline(StencilOf<V>(source, lane), Points.Fractions[lane], out var value))
-                lost |= 1 << lane;
-            for (int channel = 0; channel < FieldGroup.Capacity; channel++)
-                this[channel][lane] = value[channel];
-        }
-        return lost;
+        return SamplePartial<V>(source, incomplete, hasVelocity: false, isSpline: true);
     }
 
     /// <summary>The lowest of the 4³ voxels around one lane's point, in a tile. It is valid until the next call.</summary>
@@ -393,13 +385,18 @@ internal sealed unsafe class Interpolator
 
     /// <summary>Returns the lanes that have no voxel near.</summary>
     [MethodImpl(Hot)]
-    private int SamplePartial<V>(in SampleSource source, int lanes, bool hasVelocity) where V : unmanaged, ILanes<V>
+    private int SamplePartial<V>(in SampleSource source, int lanes, bool hasVelocity, bool isSpline = false)
+        where V : unmanaged, ILanes<V>
     {
         int lost = 0;
         for (; lanes != 0; lanes &= lanes - 1)
         {
             int lane = BitOperations.TrailingZeroCount(lanes);
-            if (!PartialStencil.TryInterpolate(StencilOf<V>(source, lane), Points.Fractions[lane], out var value, hasVelocity))
+            float* stencil = StencilOf<V>(source, lane);
+            bool isFound = isSpline
+                ? PartialStencil.TrySpline(stencil, Points.Fractions[lane], out var value)
+                : PartialStencil.TryInterpolate(stencil, Points.Fractions[lane], out value, hasVelocity);
+            if (!isFound)
                 lost |= 1 << lane;
             for (int channel = 0; channel < FieldGroup.Capacity; channel++)
                 this[channel][lane] = value[channel];

@@ -22,9 +22,6 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     /// <summary>Whether it reads the time, or anything that the film changes.</summary>
     public bool CanChange => Array.Exists(variables, variable => variable.IsState || variable.Kind == VariableKind.Time);
 
-    /// <summary>Whether it reads anything but the time.</summary>
-    public bool VariesInSpace => Array.Exists(variables, variable => variable.Kind != VariableKind.Time);
-
     public bool ReadsPosition => Array.Exists(variables, variable => variable.Kind == VariableKind.Position);
 
     /// <summary>Whether it reads a field, or a derivative of it.</summary>

@@ -45,6 +45,12 @@ public sealed class Formula
         }
     }
 
+    /// <summary>Whether it reads anything but the time.</summary>
+    internal bool VariesInSpace => tree.VariesInSpace;
+
+    /// <summary>Whether it reads a component of the surface's acceleration.</summary>
+    internal bool ReadsAcceleration => Variables.Any(name => name is "ax" or "ay" or "az");
+
     /// <summary>Whether it can jump from one place to the next, as a comparison or <c>floor</c> does.</summary>
     internal bool JumpsInSpace => tree.JumpsInSpace();
 

@@ -57,7 +57,7 @@ internal sealed class Node
     {
         if (!Reads(name => name == "t"))
             return;
-        if (!Reads(name => name != "t"))
+        if (!VariesInSpace)
         {
             if (Operation != Operation.Variable)
                 signals.Add(this);
@@ -94,19 +94,22 @@ internal sealed class Node
         }
     }
 
+    /// <summary>Whether it reads anything but the time.</summary>
+    public bool VariesInSpace => Reads(name => name != "t");
+
     /// <summary>Whether it can jump from one place to the next.</summary>
     public bool JumpsInSpace() => Array.Exists(Operands, operand => operand.JumpsInSpace()) || Operation switch
     {
-        Operation.If => Operands[0].Reads(name => name != "t"),
+        Operation.If => Operands[0].VariesInSpace,
         Operation.Less or Operation.LessOrEqual or Operation.Equal or Operation.NotEqual or Operation.And or Operation.Or
             or Operation.Not or Operation.Sign or Operation.Floor or Operation.Ceil or Operation.Round or Operation.Fract
-            or Operation.Modulo => Reads(name => name != "t"),
+            or Operation.Modulo => VariesInSpace,
         _ => false,
     };
 
     /// <summary>Whether it has a ramp between two levels, which may be as narrow as a jump.</summary>
     public bool RampsInSpace() => Array.Exists(Operands, operand => operand.RampsInSpace())
-        || (Operation is Operation.SmoothStep or Operation.Tanh or Operation.Clamp && Reads(name => name != "t"));
+        || (Operation is Operation.SmoothStep or Operation.Tanh or Operation.Clamp && VariesInSpace);
 
     /// <summary>The tree at one time. What that switches off is left out, so it may become a constant.</summary>
     public Node At(double time)

@@ -38,7 +38,6 @@ internal sealed class DetailSnapshot : IDisposable
     {
         origin = film.Band.Origin;
         voxelSize = film.Band.VoxelSize;
-        TexelSize = voxelSize / film.Settings.Detail;
         anchors = Array.ConvertAll(views, view => view.Anchor!.Hold());
         foreach (var (layer, view) in film.Detail!.Layers.Zip(views))
         {
@@ -51,9 +50,6 @@ internal sealed class DetailSnapshot : IDisposable
             }
         }
     }
-
-    /// <summary>The spacing of the fine values, in world units.</summary>
-    public double TexelSize { get; }
 
     /// <summary>One that is valid only until the film changes; null if no field has detail.</summary>
     public static DetailSnapshot? Live(Film film) =>

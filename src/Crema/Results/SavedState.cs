@@ -59,8 +59,7 @@ internal static class SavedState
             writer.Write(name);
             writer.Write((byte)components.Length);
             writer.Write(Array.Find(film.AllFields, field => field.StateName == name)?.Correction ?? 0);
-            foreach (var component in components)
-                WriteValues(writer, band.Grid, component);
+            WriteFields(writer, band.Grid, components);
         }
         StoredDetail.Write(writer, film);
     }
@@ -112,7 +111,7 @@ internal static class SavedState
             string name = ReadName(reader);
             int components = reader.ReadByte();
             double correction = reader.ReadDouble();
-            stored[name] = (correction, [.. Enumerable.Range(0, components).Select(_ => ReadValues(reader, grid))]);
+            stored[name] = (correction, ReadFields(reader, grid, components));
         }
         var detail = version < 2 ? [] : StoredDetail.Read(reader, grid);
 

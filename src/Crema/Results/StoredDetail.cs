@@ -39,11 +39,12 @@ internal static class StoredDetail
                 writer.Write(component.Balance.Excess);
                 writer.Write(component.Balance.GridTotal);
             }
-            Write(writer, film.Band.Grid, [.. view.Coarse.Fields, .. view.Map is null ? [] : layer.Map.Displacement.ToArray()]);
+            WriteFields(writer, film.Band.Grid,
+                [.. view.Coarse.Fields, .. view.Map is null ? [] : layer.Map.Displacement.ToArray()]);
             WriteGrid(writer, anchor.CoarseGrid);
-            Write(writer, anchor.CoarseGrid, anchor.Surface);
+            WriteFields(writer, anchor.CoarseGrid, anchor.Surface);
             WriteGrid(writer, anchor.FineGrid);
-            Write(writer, anchor.FineGrid, anchor.Values);
+            WriteFields(writer, anchor.FineGrid, anchor.Values);
         }
     }
 
@@ -79,15 +80,6 @@ internal static class StoredDetail
         }
     }
 
-    private static void Write(BinaryWriter writer, PacketGrid grid, ScalarField[] fields)
-    {
-        foreach (var field in fields)
-            WriteValues(writer, grid, field);
-    }
-
-    private static ScalarField[] Read(BinaryReader reader, PacketGrid grid, int count) =>
-        [.. Enumerable.Range(0, count).Select(_ => ReadValues(reader, grid))];
-
     private static StoredLayer ReadLayer(BinaryReader reader, PacketGrid grid)
     {
         int detail = reader.ReadInt32();
@@ -109,23 +101,23 @@ internal static class StoredDetail
         {
             throw new InvalidDataException("its detail is impossible");
         }
-        var coarse = RowSet.Of(grid, Read(reader, grid, rows));
+        var coarse = RowSet.Of(grid, ReadFields(reader, grid, rows));
         SampleSource? map = null;
-        if (hasMap && Read(reader, grid, 3) is var displacement)
+        if (hasMap && ReadFields(reader, grid, 3) is var displacement)
         {
             var marks = new ScalarField();
             marks.Fill(grid, 0);
             map = FlowMap.SourceOf(grid, new(displacement[0], displacement[1], displacement[2]), marks);
         }
         var coarseGrid = ReadGrid(reader);
-        var surface = Read(reader, coarseGrid, 4);
+        var surface = ReadFields(reader, coarseGrid, 4);
         var fineGrid = ReadGrid(reader, detail);
         var anchor = new Anchor(detail, components.Count)
         {
             CoarseGrid = coarseGrid,
             Surface = surface,
             FineGrid = fineGrid,
-            Values = Read(reader, fineGrid, components.Count),
+            Values = ReadFields(reader, fineGrid, components.Count),
             Ranges = [.. ranges],
         };
         return new(new(anchor, map, coarse, [.. components]), age, [.. balances]);

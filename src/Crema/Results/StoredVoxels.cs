@@ -55,8 +55,17 @@ internal static class StoredVoxels
         return grid;
     }
 
+    public static void WriteFields(BinaryWriter writer, PacketGrid grid, ScalarField[] fields)
+    {
+        foreach (var field in fields)
+            WriteValues(writer, grid, field);
+    }
+
+    public static ScalarField[] ReadFields(BinaryReader reader, PacketGrid grid, int count) =>
+        [.. Enumerable.Range(0, count).Select(_ => ReadValues(reader, grid))];
+
     [MethodImpl(Hot)]
-    public static void WriteValues(BinaryWriter writer, PacketGrid grid, ScalarField field)
+    private static void WriteValues(BinaryWriter writer, PacketGrid grid, ScalarField field)
     {
         Span<float> buffer = new float[BufferFloats + Width], values = field.Values;
         for (int p = 1, count = 0; p < grid.Count; p++)
@@ -71,7 +80,7 @@ internal static class StoredVoxels
     }
 
     [MethodImpl(Hot)]
-    public static ScalarField ReadValues(BinaryReader reader, PacketGrid grid)
+    private static ScalarField ReadValues(BinaryReader reader, PacketGrid grid)
     {
         var field = new ScalarField().Fit(grid);
         Span<float> buffer = stackalloc float[Width], values = field.Values;

@@ -64,4 +64,11 @@ public sealed record FieldSettings(string Name)
 
     /// <summary>Its sources and sinks, applied in order.</summary>
     public IReadOnlyList<ExchangeSettings> Exchanges { get; init; } = [];
+
+    /// <summary>The formulas of its initial value, its picture and its exchanges.</summary>
+    internal IEnumerable<Formula> SourceFormulas() =>
+    [
+        .. Initial, .. Exchanges.SelectMany(exchange => exchange.Toward.Append(exchange.Rate)),
+        .. Image?.Mappings.SelectMany(mapping => new[] { mapping.U, mapping.V, mapping.Weight }) ?? [],
+    ];
 }

@@ -50,13 +50,7 @@ public sealed record SimulationSettings
     {
         List<Formula?> all = [Region, Flow.Expansion, .. Flow.Velocity ?? []];
         foreach (var field in Fields)
-        {
-            all.AddRange([.. field.Initial, .. field.Reaction ?? [], .. field.Edge ?? []]);
-            foreach (var mapping in field.Image?.Mappings ?? [])
-                all.AddRange([mapping.U, mapping.V, mapping.Weight]);
-            foreach (var exchange in field.Exchanges)
-                all.AddRange([exchange.Rate, .. exchange.Toward]);
-        }
+            all.AddRange([.. field.SourceFormulas(), .. field.Reaction ?? [], .. field.Edge ?? []]);
         return [.. all.OfType<Formula>()];
     }
 }

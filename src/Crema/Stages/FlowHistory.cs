@@ -19,7 +19,7 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
     private bool hasPressure;
 
     /// <summary>The last substep's length in seconds, or 0 if it tells nothing of the next.</summary>
-    public double Duration { get; set; }
+    public double Duration { get; private set; }
 
     /// <summary>
     /// By how much r = v - u_t changed along the film's path, apart from forces that act on both sides of the transport. While

@@ -76,7 +76,8 @@ public class VdbWriterTests
             vdb.write(sys.argv[2] + ".copy", halves)
             assert os.path.getsize(sys.argv[2]) < 1.15 * os.path.getsize(sys.argv[2] + ".copy")
             """, folder["float.vdb"], folder["half.vdb"]);
-        Assert.Equal(["huge", "tiny"], VdbWriter.GridsBeyondHalf(snapshot).Select(grid => grid.Name));
+        Assert.Equal(["huge", "tiny"],
+            VdbWriter.Grids(snapshot, VdbPrecision.Half).Where(grid => !grid.IsHalf).Select(grid => grid.Name));
     }
 
     [Fact]

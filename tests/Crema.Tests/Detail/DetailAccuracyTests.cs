@@ -1,6 +1,5 @@
 using Crema.Geometry;
 using Crema.Settings;
-using Crema.Stages;
 using Crema.Surfaces;
 using Crema.Tests.Solver;
 using Crema.Tests.Surfaces;
@@ -222,15 +221,4 @@ public class DetailAccuracyTests
     private static double RelativeError(IEnumerable<(Vector3d Point, float Value)> values, Func<Vector3d, double> exact) =>
         Math.Sqrt(values.Average(one => Math.Pow(one.Value - exact(one.Point), 2))
             / values.Average(one => Math.Pow(exact(one.Point), 2)));
-
-    private sealed class Aging : IStage
-    {
-        public string Name => "aging";
-
-        public void Apply(Film film, Substep substep)
-        {
-            foreach (ref float value in film["f"].Components[0].Values)
-                value += (float)substep.Duration;
-        }
-    }
 }

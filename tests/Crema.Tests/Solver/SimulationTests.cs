@@ -112,18 +112,6 @@ public class SimulationTests
     public void A_region_cannot_read_a_field() => Assert.Contains("only on the surface", Assert.Throws<InputException>(
         () => new Simulation(new SphereSurface(), Grid(4) with { Region = Parsed("f > 0")[0], Fields = [Field("x")] })).Message);
 
-    private sealed class Aging : IStage
-    {
-        public string Name => "aging";
-
-        public void Apply(Film film, Substep substep)
-        {
-            ScalarField age = film["f"].Components[0];
-            foreach (ref float value in age.Values)
-                value += (float)substep.Duration;
-        }
-    }
-
     private sealed class AllocationMeter : IStage
     {
         public long[] Totals { get; } = new long[6];

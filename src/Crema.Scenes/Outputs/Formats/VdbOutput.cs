@@ -17,10 +17,11 @@ internal sealed class VdbOutput() : OutputFormat("vdb")
         return frame =>
         {
             var voxels = plan.IsDetailed ? frame.Simulation.ExtractDetailedVoxels() : frame.Simulation.ExtractVoxels();
-            foreach (var grid in precision == VdbPrecision.Half ? VdbWriter.GridsBeyondHalf(voxels) : [])
+            var grids = precision == VdbPrecision.Half ? VdbWriter.Grids(voxels, precision) : null;
+            foreach (var grid in grids?.FindAll(grid => !grid.IsHalf) ?? [])
                 frame.Warnings.Add($"The VDB grid '{grid.Name}' is written as floats in frames where it "
                     + (grid.Largest() > 1 ? "passes 65504, the largest half." : "stays below 6.1e-5, where halves lose digits."));
-            return drafts => drafts.Write(files.At(frame.Number), stream => VdbWriter.Write(stream, voxels, precision));
+            return drafts => drafts.Write(files.At(frame.Number), stream => VdbWriter.Write(stream, voxels, precision, grids));
         };
     }
 

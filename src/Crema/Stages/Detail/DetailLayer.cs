@@ -43,12 +43,12 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     public Anchor? Anchor { get; private set; }
 
     /// <summary>The substeps since the anchor.</summary>
-    public int Age { get; set; }
+    public int Age { get; private set; }
 
     /// <summary>The share of film that has appeared since then, if <see cref="HasNewFilm"/>.</summary>
     public ScalarField NewShare { get; } = new();
 
-    public bool HasNewFilm { get; set; }
+    public bool HasNewFilm { get; private set; }
 
     /// <summary>Whether an exchange of this frame waits for the next anchor.</summary>
     public bool HasDeferred { get; set; }
@@ -249,7 +249,7 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         double gridTotal = film.Weights.Measure(component.Values).Sum;
         bool isLocal = band.HasInflow || (band.HasEdges && component.Field.Edge is not null)
             || Array.Exists(component.Exchanges, exchange => exchange.Route != ExchangeRoute.Envelope)
-            || Array.Exists(component.Field.Exchanges, exchange => exchange.Rate.Formula.Variables.Any(name => name != "t"));
+            || Array.Exists(component.Field.Exchanges, exchange => exchange.Rate.Formula.VariesInSpace);
         (double share, component.Balance) = component.StartsAnew || Anchor is null
             ? (0, new(totals.Fine - gridTotal, gridTotal))
             : component.Balance.Settle(totals, gridTotal, isLocal);

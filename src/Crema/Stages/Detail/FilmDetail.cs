@@ -53,7 +53,7 @@ internal sealed class FilmDetail
     public static bool HasDetail(SimulationSettings settings, FieldSettings field) => settings.Detail > 1
         && field is { Diffusion: 0, Reaction: null, WaveSpeed: null } && !Reads(field, field.Name)
         && (field.Reset is not { Period: 0 }
-            || (field.Exchanges.Count == 0 && FormulasOf(field).Any(formula => formula.Variables.Any(name => name != "t"))));
+            || (field.Exchanges.Count == 0 && field.SourceFormulas().Any(formula => formula.VariesInSpace)));
 
     /// <summary>The floats that the detail adds for each slot of the grid.</summary>
     public static int FloatsPerSlot(SimulationSettings settings)
@@ -61,7 +61,7 @@ internal sealed class FilmDetail
         var fields = settings.Fields.Where(field => HasDetail(settings, field)).ToList();
         int components = fields.Sum(field => field.Initial.Count), layers = Math.Min(fields.Count, 2);
         int sums = fields.Sum(field => 2 * field.Initial.Count * field.Exchanges.Count);
-        int attributes = fields.SelectMany(FormulasOf).SelectMany(formula => formula.Variables).Distinct()
+        int attributes = fields.SelectMany(field => field.SourceFormulas()).SelectMany(formula => formula.Variables).Distinct()
             .Count(name => name.StartsWith(VariableTable.InputPrefix, StringComparison.Ordinal));
         // An anchor's packets take as much as a float for each slot. There is the present anchor, the next, and one being
         // written.
@@ -184,14 +184,8 @@ internal sealed class FilmDetail
             component.Absorb();
     }
 
-    private static IEnumerable<Formula> FormulasOf(FieldSettings field) =>
-    [
-        .. field.Initial, .. field.Exchanges.SelectMany(exchange => exchange.Toward.Append(exchange.Rate)),
-        .. field.Image?.Mappings.SelectMany(mapping => new[] { mapping.U, mapping.V, mapping.Weight }) ?? [],
-    ];
-
     private static bool Reads(FieldSettings reader, string name) =>
-        FormulasOf(reader).Any(formula => formula.Variables.Any(variable => VariableTable.IsOf(variable, name)));
+        reader.SourceFormulas().Any(formula => formula.Variables.Any(variable => VariableTable.IsOf(variable, name)));
 
     /// <summary>A value that is not finite would spread over the detail before the frame's statistics could name it.</summary>
     private DetailLayer Checked(DetailLayer layer)

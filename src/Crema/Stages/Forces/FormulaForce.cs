@@ -16,8 +16,7 @@ internal sealed class FormulaForce(IReadOnlyList<Formula> formulas) : Force
     public override IEnumerable<Formula> Formulas => formulas;
 
     /// <summary>The surface's acceleration is a mean over the substep, which is known only after the transport.</summary>
-    public override bool IsSplit { get; } =
-        !formulas.Any(formula => formula.Variables.Any(name => name is "ax" or "ay" or "az"));
+    public override bool IsSplit { get; } = !formulas.Any(formula => formula.ReadsAcceleration);
 
     public ReadOnlySpan<BoundFormula> Components => components;
 
