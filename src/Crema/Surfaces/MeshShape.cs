@@ -34,6 +34,18 @@ internal sealed class MeshShape : SurfaceShape
     /// <summary>The attributes of the query: attribute a of vertex v is at a · vertex count + v.</summary>
     public Buffer<float> Attributes { get; } = new();
 
+    /// <summary>
+    /// For each vertex, a number that its copies at hard edges and seams share, and no other vertex has. It is empty if there are
+    /// no copies.
+    /// </summary>
+    public Buffer<int> Welds { get; } = new();
+
+    /// <summary>
+    /// For each vertex, whether it is a material point that is followed from frame to frame, as those of cloth are and those of a
+    /// liquid are not. It is the same all over a connected piece, and empty if none is.
+    /// </summary>
+    public Buffer<bool> IsTracked { get; } = new();
+
     /// <summary>What was left out of the frame that it comes from.</summary>
     public IReadOnlyList<SurfaceFlaw> Flaws { get; set; } = [];
 

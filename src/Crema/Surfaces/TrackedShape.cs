@@ -46,6 +46,12 @@ internal sealed class TrackedShape
         Shape.SetTriangles(seams?.Triangles ?? topology.Triangles, topology.BoundaryCorners);
         Shape.AppendCopies(seams?.Originals);
         int count = Shape.Positions.Length;
+        Shape.IsTracked.Resize(count).Fill(true);
+        var welds = Shape.Welds.Resize(count);
+        topology.Sources.CopyTo(welds);
+        for (int copy = topology.Sources.Length; copy < count; copy++)
+            welds[copy] = welds[seams!.Originals[copy - topology.Sources.Length]];
+
         Shape.Attributes.Resize(attributes.Count * count).Clear();
         for (int i = 0; i < attributes.Count; i++)
         {
