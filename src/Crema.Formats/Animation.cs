@@ -20,9 +20,10 @@ public sealed class Animation : IFrameSource
         (Pattern, this.options, firstFilled) = (pattern, options, new(FindFirstFilled));
         if (!File.Exists(pattern) && FramePattern.Parse(pattern) is { } numbered)
         {
-            (FirstFrame, var paths) = numbered.Find(frames);
+            (FirstFrame, var paths, double? namedRate, Warning) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            (Format, Fps, SideFiles) = SequenceCheck.Run(pattern, paths, options);
+            (Format, double? storedRate, SideFiles) = SequenceCheck.Run(pattern, paths, options);
+            Fps = namedRate ?? storedRate;
             return;
         }
 
@@ -31,6 +32,7 @@ public sealed class Animation : IFrameSource
         onlyFile = format.Open(file, options);
         (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
         SideFiles = [onlyFile.SideFiles];
+        Warning = onlyFile.Warning;
         var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
         var (first, last) = frames ?? (lowest, highest);
         if (!IsStill && (first < lowest || last > highest))
@@ -59,8 +61,11 @@ public sealed class Animation : IFrameSource
     /// <summary>Whether it is one file with one frame. Then <see cref="Count"/> is 1 for any range of frames.</summary>
     public bool IsStill { get; }
 
-    /// <summary>The frames a second, where the file says.</summary>
+    /// <summary>The frames a second, where the file or the names of the folders say.</summary>
     public double? Fps { get; }
+
+    /// <summary>A doubt about the frames' times that a user has to be told of; null if there is none.</summary>
+    public string? Warning { get; }
 
     /// <summary>What the frames hold. The first use reads up to the first frame that is not empty.</summary>
     public GeometryKind Kind => firstFilled.Value.Kind;
@@ -73,7 +78,8 @@ public sealed class Animation : IFrameSource
 
     /// <summary>Finds the files and checks their headers, so that a gap or a bad frame shows before any work is done.</summary>
     /// <param name="pattern">
-    /// A path, in whose file name <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c> may match a frame number.
+    /// A path, in whose file name <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c> may match a frame number. In a folder's name
+    /// they match a frame number or a time in seconds.
     /// </param>
     /// <param name="options">What to take from the files.</param>
     /// <param name="frames">The numbers of the first and the last frame; null takes all that are found.</param>

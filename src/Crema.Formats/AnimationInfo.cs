@@ -13,6 +13,8 @@ public sealed class AnimationInfo
 {
     private const int VoxelsAlongLongestSide = 200;
 
+    private readonly string[] velocityGrids;
+
     /// <summary>Reads the first frame and, for the suggestions, the first that is not empty and the last.</summary>
     public AnimationInfo(Animation animation)
     {
@@ -24,6 +26,7 @@ public sealed class AnimationInfo
         var filled = animation.FirstFilledIndex == 0 ? first : animation.ReadAsNamed(animation.FirstFilledIndex);
         var last = animation.Count == 1 ? first : animation.ReadAsNamed(animation.Count - 1);
         Attributes = [.. NamesIn(filled).Distinct()];
+        velocityGrids = [.. (filled as Volume)?.VelocityGrids.Select(grid => grid.Name) ?? []];
         if (Kind == GeometryKind.Particles)
         {
             // An emitter's first few particles say little, and a liquid that has splashed is looser than at rest.
@@ -89,6 +92,7 @@ public sealed class AnimationInfo
             WriteGrids(json);
             WriteNumber(json, "particle_radius", ParticleRadius);
             WriteNumber(json, "suggested_voxel_size", SuggestedVoxelSize);
+            json.WriteString("warning", Animation.Warning);
             json.WriteEndObject();
         }
         return Encoding.UTF8.GetString(stream.ToArray());
@@ -112,8 +116,10 @@ public sealed class AnimationInfo
             ("Bounds", Bounds.IsEmpty ? "none: the first frame is empty" : $"{Show(Bounds.Min)} to {Show(Bounds.Max)}"),
             ("Attributes", Attributes.Count == 0 ? "none" : string.Join(", ", Attributes.Select(WithAlias))),
             .. Grids.Select(grid => ("Grid", (string?)Invariant($"{grid.Name}: {grid.ActiveVoxels:N0} active voxels"))),
+            ("Velocity grid", velocityGrids.Length > 0 ? string.Join(", ", velocityGrids) : null),
             ("Particle radius", ParticleRadius is { } radius ? Invariant($"{radius:G3} (estimated)") : null),
             ("Voxel size", SuggestedVoxelSize is { } size ? Invariant($"{size} (suggested)") : null),
+            ("Warning", Animation.Warning),
         ];
         return string.Join('\n', rows.Where(row => row.Value is not null).Select(row => $"{row.Label,-17}{row.Value}"));
     }
@@ -127,7 +133,9 @@ public sealed class AnimationInfo
                 [.. If(mesh.Velocities, "velocity"), .. If(mesh.Normals, "normal"), .. If(mesh.CornerUVs, "uv"),
                     .. mesh.Attributes.Select(a => a.Name)],
             ParticleSet set => [.. If(set.Velocities, "velocity"), .. If(set.Ids, "id"), .. set.Attributes.Select(a => a.Name)],
-            _ => [.. If(((Volume)frame).Velocity, "velocity"), .. ((Volume)frame).Attributes.Select(grid => grid.Name)],
+            Volume volume =>
+                [.. volume.VelocityGrids.Take(1).Select(_ => "velocity"), .. volume.Attributes.Select(grid => grid.Name)],
+            _ => [],
         };
     }
 
@@ -153,6 +161,9 @@ public sealed class AnimationInfo
             json.WriteNumber("active_voxels", grid.ActiveVoxels);
             json.WriteEndObject();
         }
+        json.WriteEndArray();
+        json.WriteStartArray("velocity_grids");
+        Array.ForEach(velocityGrids, json.WriteStringValue);
         json.WriteEndArray();
     }
 }

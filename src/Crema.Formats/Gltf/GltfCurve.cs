@@ -15,6 +15,9 @@ internal sealed class GltfCurve
 
     public PropertyPath Property { get; }
 
+    /// <summary>Whether each key's value holds until the next key.</summary>
+    public bool IsStep => mode == AnimationInterpolationMode.STEP;
+
     /// <summary>The times of the keys, in seconds.</summary>
     public List<double> Times { get; } = [];
 
@@ -28,11 +31,16 @@ internal sealed class GltfCurve
         _ => null,
     };
 
+    public float[] ValueAt(int key) => keys[key].Value;
+
+    /// <summary>The last key up to a time, or -1. One that single precision has put just after it counts as reached.</summary>
+    public int KeyAt(double time) =>
+        Times.BinarySearch(time + 1e-6 * Math.Abs(time)) is var found && found >= 0 ? found : ~found - 1;
+
     public float[] Evaluate(double time)
     {
-        // A key that single precision has put just after its frame counts as reached.
-        int found = Times.BinarySearch(time + 1e-6 * Math.Abs(time)), key = found >= 0 ? found : ~found - 1;
-        if (key < 0 || key == keys.Count - 1 || mode == AnimationInterpolationMode.STEP)
+        int key = KeyAt(time);
+        if (key < 0 || key == keys.Count - 1 || IsStep)
             return keys[Math.Max(key, 0)].Value;
         float span = (float)(Times[key + 1] - Times[key]), t = span > 0 ? Math.Clamp((float)(time - Times[key]) / span, 0, 1) : 0;
         float[] a = keys[key].Value, b = keys[key + 1].Value, result = new float[a.Length];

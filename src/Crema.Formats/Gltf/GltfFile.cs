@@ -12,6 +12,7 @@ internal sealed class GltfFile : IGeometryFile
     private readonly InputFile file;
     private readonly GltfHierarchy hierarchy;
     private readonly List<GltfCurve> curves;
+    private readonly GltfFlipbook flipbook;
     private readonly List<Item> items = [];
     private readonly Timeline? timeline;
 
@@ -36,7 +37,12 @@ internal sealed class GltfFile : IGeometryFile
         if (items.Exists(item => item.Primitive.HasFaces))
             items.RemoveAll(item => !item.Primitive.HasFaces);
         curves = GltfClips.Choose(file, model.LogicalAnimations, options.Clip);
-        timeline = GltfClips.FindTimes(file, curves, options.Fps);
+        flipbook = new(curves);
+        timeline = GltfClips.FindTimes(file, curves, options.Fps, flipbook.PageRate);
+
+        // What is always there comes first, so that its vertices keep their numbers as pages turn.
+        bool[] isSwitched = hierarchy.Below(flipbook.Nodes.ToHashSet().Contains);
+        items = [.. items.OrderBy(item => isSwitched[item.Node])];
     }
 
     public int Count => timeline?.Count ?? 1;
@@ -46,6 +52,13 @@ internal sealed class GltfFile : IGeometryFile
     public int FirstFrame => timeline?.FirstFrame ?? 1;
 
     public IReadOnlyList<string> SideFiles { get; private init; } = [];
+
+    public string? Warning => flipbook.PageRate is { } rate && Fps is { } fps
+        && rate / fps is var pages && Math.Abs(pages - Math.Round(pages)) > 2e-3 * pages
+        ? FormattableString.Invariant($"{file.Path}: it shows {rate:G6} meshes a second one after another, so at {fps:G6} fps ")
+            + $"some are {(pages > 1 ? "skipped" : "held")} and the motion jerks. "
+            + FormattableString.Invariant($"Set fps to {rate:G9}.")
+        : null;
 
     public static bool Matches(InputFile file) => GltfDocument.IsBinary(file)
         || (file.Head[..Math.Min(64, file.Head.Length)].Contains((byte)'{')
@@ -72,10 +85,18 @@ internal sealed class GltfFile : IGeometryFile
 
     public GeometryFrame Read(int index)
     {
-        var nodes = hierarchy.Pose(curves, timeline?.TimeOf(index) ?? 0);
-        var parts = items.ConvertAll(item => item.Primitive.Pose(
-            file, nodes[item.Node].Weights, item.Instance.Then(nodes[item.Node].ToWorld),
-            item.Joints?.Select(joint => joint.InverseBind.Then(nodes[joint.Node].ToWorld)).ToArray()));
+        var nodes = hierarchy.Pose(curves, curve => flipbook.Evaluate(curve, timeline!.Value.TimeOf(index), timeline.Value.Fps));
+        List<ScenePart> parts = [];
+        foreach (var (node, instance, primitive, joints) in items)
+        {
+            // A skin follows its joints alone, so only they can hide it.
+            bool[]? hiddenJoints = primitive.HasWeights && joints is { Length: > 0 }
+                ? Array.ConvertAll(joints, joint => nodes[joint.Node].IsHidden) : null;
+            if (hiddenJoints is null && nodes[node].IsHidden)
+                continue;
+            parts.Add(primitive.Pose(file, nodes[node].Weights, instance.Then(nodes[node].ToWorld),
+                joints?.Select(joint => joint.InverseBind.Then(nodes[joint.Node].ToWorld)).ToArray(), hiddenJoints));
+        }
         return parts is [{ Faces: null }, ..] ? SceneParts.ToParticles(file, parts) : SceneParts.ToMesh(file, parts);
     }
 

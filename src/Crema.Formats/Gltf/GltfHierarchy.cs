@@ -39,13 +39,20 @@ internal sealed class GltfHierarchy
         return passes;
     }
 
-    /// <summary>Each node's transform to the world and its morph weights, at a time in seconds.</summary>
-    public (AffineTransform ToWorld, float[] Weights)[] Pose(IEnumerable<GltfCurve> curves, double time)
+    /// <summary>Each node's transform to the world, its morph weights, and whether it or an ancestor is hidden.</summary>
+    /// <param name="curves">What is animated.</param>
+    /// <param name="evaluate">Gives a curve's value, and whether that hides its node.</param>
+    public (AffineTransform ToWorld, float[] Weights, bool IsHidden)[] Pose(
+        IEnumerable<GltfCurve> curves, Func<GltfCurve, (float[] Value, bool IsHidden)> evaluate)
     {
         NodePose[] poses = [.. rest];
+        bool[] isHidden = Array.ConvertAll(rest, pose => HasNoArea(pose.Scale));
         foreach (var curve in curves)
         {
-            var (pose, value) = (poses[curve.Node], curve.Evaluate(time));
+            var pose = poses[curve.Node];
+            var (value, hides) = evaluate(curve);
+            if (curve.Property == PropertyPath.scale)
+                isHidden[curve.Node] = hides;
             poses[curve.Node] = curve.Property switch
             {
                 PropertyPath.translation => pose with { Translation = new(value), Matrix = null },
@@ -54,16 +61,20 @@ internal sealed class GltfHierarchy
                 _ => pose with { Weights = value },
             };
         }
-        var world = new (AffineTransform ToWorld, float[] Weights)[poses.Length];
+        isHidden = Below(node => isHidden[node]);
+        var world = new (AffineTransform ToWorld, float[] Weights, bool IsHidden)[poses.Length];
         foreach (int node in parentsFirst)
         {
             var (matrix, scale, rotation, translation, weights) = poses[node];
             var local = Matrices.FromRows(matrix ?? Matrix4x4.CreateScale(scale)
                 * Matrix4x4.CreateFromQuaternion(AsRotation(rotation)) * Matrix4x4.CreateTranslation(translation));
-            world[node] = (parents[node] < 0 ? local : local.Then(world[parents[node]].ToWorld), weights);
+            world[node] = (parents[node] < 0 ? local : local.Then(world[parents[node]].ToWorld), weights, isHidden[node]);
         }
         return world;
     }
+
+    /// <summary>Whether a scale leaves at most a line of anything.</summary>
+    public static bool HasNoArea(Vector3 scale) => Vector3.Count(scale, 0) > 1;
 
     /// <summary>Players use a quaternion that is of unit length but for rounding as it is, and so does this.</summary>
     private static Quaternion AsRotation(Quaternion stored) =>

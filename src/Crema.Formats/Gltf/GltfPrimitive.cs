@@ -40,6 +40,8 @@ internal sealed class GltfPrimitive
 
     public bool HasFaces => faces is not null;
 
+    public bool HasWeights => influences.Count > 0;
+
     /// <summary>About what a posed copy takes.</summary>
     public long Bytes => 256 + 64L * Count + 16L * (faces?.Corners.Length ?? 0);
 
@@ -56,8 +58,12 @@ internal sealed class GltfPrimitive
             : throw new InvalidDataException("an accessor has the wrong number of elements");
     }
 
-    /// <summary>Morphs, and then places each vertex by its joints if there are any, or else by its node.</summary>
-    public ScenePart Pose(InputFile file, float[] morphWeights, AffineTransform node, AffineTransform[]? joints)
+    /// <summary>
+    /// Morphs, and then places each vertex by its joints if there are any, or else by its node. What follows only hidden joints
+    /// is left out.
+    /// </summary>
+    public ScenePart Pose(
+        InputFile file, float[] morphWeights, AffineTransform node, AffineTransform[]? joints, bool[]? hiddenJoints)
     {
         var posed = Array.ConvertAll(positions, p => (Vector3d)p);
         foreach (var (offsets, weight) in morphTargets.Zip(morphWeights))
@@ -68,11 +74,32 @@ internal sealed class GltfPrimitive
         bool isSkinned = joints is { Length: > 0 } && influences.Count > 0;
         for (int i = 0; i < posed.Length; i++)
             posed[i] = isSkinned ? Skin(file, i, posed[i], joints!) : node.ApplyToPoint(posed[i]);
-        bool isMirrored = (isSkinned ? joints![0] : node).Determinant < 0;
-        return new(posed, faces is not null && isMirrored ? SceneParts.TurnOver(faces) : faces, attributes);
+        bool isMirrored = (isSkinned ? joints![Math.Max(0, hiddenJoints.IndexOf(false))] : node).Determinant < 0;
+        var part = new ScenePart(posed, faces is not null && isMirrored ? SceneParts.TurnOver(faces) : faces, attributes);
+        return hiddenJoints.Contains(true)
+            ? Only(part, [.. Enumerable.Range(0, Count).Select(vertex => IsShown(vertex, hiddenJoints!))])
+            : part;
+    }
+
+    /// <summary>The vertices that are shown, and the triangles that have one of them.</summary>
+    private static ScenePart Only(ScenePart part, bool[] isShown)
+    {
+        int[] all = part.Faces?.Corners ?? [];
+        int[] corners = [.. Enumerable.Range(0, all.Length).Where(corner => corner - corner % 3 is var first
+            && (isShown[all[first]] || isShown[all[first + 1]] || isShown[all[first + 2]]))];
+        int[] kept = [.. Enumerable.Range(0, isShown.Length).Where(vertex => isShown[vertex])
+            .Union(corners.Select(corner => all[corner])).Order()];
+        var faces = part.Faces is null ? null : new Polygons([.. Enumerable.Repeat(3, corners.Length / 3)],
+            Array.ConvertAll(corners, corner => Array.BinarySearch(kept, all[corner])),
+            part.Faces.CornerUVs is { } uvs ? Array.ConvertAll(corners, corner => uvs[corner]) : null);
+        return new(
+            Array.ConvertAll(kept, vertex => part.Positions[vertex]), faces, [.. part.Attributes.Select(own => own.At(kept))]);
     }
 
     private static float[] Flatten<T>(T[] vectors) where T : struct => MemoryMarshal.Cast<T, float>(vectors).ToArray();
+
+    private bool IsShown(int vertex, bool[] hiddenJoints) => influences.Exists(set =>
+        Enumerable.Range(0, 4).Any(k => set.Weights[vertex][k] != 0 && !hiddenJoints[(int)set.Joints[vertex][k]]));
 
     private Vector3d Skin(InputFile file, int vertex, Vector3d position, AffineTransform[] transforms)
     {

@@ -14,6 +14,9 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>The paths of other files on which its frames depend, such as a glTF's buffers.</summary>
     IReadOnlyList<string> SideFiles => [];
 
+    /// <summary>What a user has to be told of the way in which it is read.</summary>
+    string? Warning => null;
+
     /// <summary>All grids of a volume file, also those that no frame uses.</summary>
     IReadOnlyList<GridInfo> ListGrids() => [];
 }

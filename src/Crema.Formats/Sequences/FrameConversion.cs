@@ -49,8 +49,22 @@ internal sealed class FrameConversion(ReadOptions options)
             Surface = Place(GridValues.Map(volume.Surface, values => Array.ConvertAll(values, value => value * factor))),
             IsoValue = volume.IsoValue * factor,
             Velocity = volume.Velocity is { } velocity ? Place(GridValues.MapVectors(velocity, Turn(VelocityFactor))) : null,
+            VelocityComponents = volume.VelocityComponents.Count == 0 ? [] : Convert(volume.VelocityComponents),
             Attributes = [.. volume.Attributes.Select(Place)],
         };
+    }
+
+    /// <summary>A change of axes only exchanges the components of a vector and their signs.</summary>
+    private SparseGrid[] Convert(IReadOnlyList<SparseGrid> components)
+    {
+        var converted = new SparseGrid[3];
+        foreach (var (image, grid) in new[] { turn.XAxis, turn.YAxis, turn.ZAxis }.Zip(components))
+        {
+            int axis = image.X != 0 ? 0 : image.Y != 0 ? 1 : 2;
+            var factor = (float)(image[axis] * VelocityFactor);
+            converted[axis] = Place(GridValues.Map(grid, values => Array.ConvertAll(values, value => value * factor)));
+        }
+        return converted;
     }
 
     private SparseGrid Place(SparseGrid grid) =>

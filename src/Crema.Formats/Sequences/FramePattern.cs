@@ -1,34 +1,49 @@
-using System.Globalization;
-using System.Text;
-
 namespace Crema.Formats.Sequences;
 
-/// <summary>A path with a frame number in its file name: <c>#</c>, <c>####</c>, <c>%04d</c> or <c>$F4</c>.</summary>
-internal sealed record FramePattern(string Text, string Folder, string Prefix, string Suffix)
+/// <summary>The files of some frames in order, with the rate that their names give and a doubt about it, if any.</summary>
+internal sealed record FoundFrames(int FirstFrame, string[] Paths, double? Fps = null, string? Warning = null);
+
+/// <summary>A path with a <see cref="NumberedName"/> in it.</summary>
+/// <param name="text">The whole path.</param>
+/// <param name="folder">What comes before the first numbered name.</param>
+internal abstract class FramePattern(string text, string folder)
 {
-    /// <summary>The pattern in a path, or null if its file name has no place for a number.</summary>
+    protected string Text => text;
+
+    protected string Folder => folder;
+
+    /// <summary>The pattern in a path, or null if it has no place for a number.</summary>
     public static FramePattern? Parse(string path)
     {
-        var name = Path.GetFileName(path);
-        for (var start = name.Length - 1; start >= 0; start--)
+        // A folder that is there is no pattern, whatever its name.
+        FolderPattern? outermost = null;
+        List<string> below = [Path.GetFileName(path)];
+        for (string? place = Path.GetDirectoryName(path); place is not (null or "") && !Directory.Exists(place);
+            place = Path.GetDirectoryName(place))
         {
-            // The last marker counts, since a # may also be part of a name.
-            if (MarkerLength(name, start) is > 0 and var length)
-                return new(path, Path.GetDirectoryName(path) ?? "", name[..start], name[(start + length)..]);
+            if (NumberedName.Parse(Path.GetFileName(place)) is { } numbered)
+                outermost = new(path, Path.GetDirectoryName(place) ?? "", numbered, [.. below]);
+            below.Insert(0, Path.GetFileName(place));
         }
-        return null;
+        if (outermost is null && NumberedName.Parse(Path.GetFileName(path)) is { } name)
+            return new FilePattern(path, Path.GetDirectoryName(path) ?? "", name);
+        return outermost;
     }
 
     /// <summary>The files of a range of frames, or of all that are found, in order. A gap is an error.</summary>
-    public (int FirstFrame, string[] Paths) Find((int First, int Last)? frames)
-    {
-        var found = Match(StringComparison.Ordinal, out var twins);
-        if (found.Count == 0)
-            throw new InputException($"{Text}: no file matches this pattern. {DescribeFolder()}");
+    public abstract FoundFrames Find((int First, int Last)? frames);
 
-        int lowest = int.MaxValue, highest = int.MinValue;
-        foreach (var number in found.Keys)
-            (lowest, highest) = (Math.Min(lowest, number), Math.Max(highest, number));
+    /// <summary>Every file that matches, whatever gaps there are. None if the folder is missing.</summary>
+    public IEnumerable<string> AllPaths() =>
+        Directory.Exists(Folder.Length == 0 ? "." : Folder) ? AllNames().Select(name => Path.Combine(Folder, name)) : [];
+
+    /// <summary>The same, as paths from <see cref="Folder"/>.</summary>
+    protected abstract IEnumerable<string> AllNames();
+
+    /// <summary>Takes a range from the names of each frame, which are paths from <see cref="Folder"/>.</summary>
+    protected FoundFrames Take(ILookup<int, string> found, (int First, int Last)? frames)
+    {
+        int lowest = found.Min(names => names.Key), highest = found.Max(names => names.Key);
         var (first, last) = frames ?? (lowest, highest);
         if (first < lowest || last > highest)
         {
@@ -39,92 +54,31 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
         var paths = new List<string>();
         for (var frame = first; frame <= last; frame++)
         {
-            if (!found.TryGetValue(frame, out var name))
-                throw Gap(found, frame);
-            if (twins.TryGetValue(frame, out var twin))
-                throw new InputException($"{Text}: both {name} and {twin} are frame {frame}. Move one of them away.");
-            paths.Add(Path.Combine(Folder, name));
+            paths.Add(found[frame].ToList() switch
+            {
+                [] => throw Gap(found, frame),
+                [var name] => Path.Combine(Folder, name),
+                [var name, .., var twin] =>
+                    throw new InputException($"{Text}: both {name} and {twin} are frame {frame}. Move one of them away."),
+            });
         }
-        return (first, paths.ToArray());
+        return new(first, [.. paths]);
     }
 
-    /// <summary>Every file that matches, whatever gaps there are. None if the folder is missing.</summary>
-    public IEnumerable<string> AllPaths() => !Directory.Exists(Folder.Length == 0 ? "." : Folder) ? []
-        : Match(StringComparison.Ordinal, out var twins).Values.Concat(twins.Values).Select(name => Path.Combine(Folder, name));
-
-    private static int MarkerLength(string name, int start)
-    {
-        var rest = name.AsSpan(start);
-        if (rest[0] is '#' or '@')
-            return start > 0 && name[start - 1] == rest[0] ? 0 : rest.Length - rest.TrimStart(rest[0]).Length;
-        if (rest.StartsWith("${F") && rest[(3 + Digits(rest[3..]))..] is ['}', ..])
-            return 4 + Digits(rest[3..]);
-        if (rest.StartsWith("$F"))
-            return 2 + Digits(rest[2..]);
-        return rest[0] == '%' && rest[(1 + Digits(rest[1..]))..] is ['d', ..] ? 2 + Digits(rest[1..]) : 0;
-    }
-
-    private static int Digits(ReadOnlySpan<char> text)
-    {
-        var count = 0;
-        while (count < text.Length && char.IsAsciiDigit(text[count]))
-            count++;
-        return count;
-    }
-
-    private Dictionary<int, string> Match(StringComparison comparison, out Dictionary<int, string> twins)
-    {
-        var found = new Dictionary<int, string>();
-        twins = [];
-        foreach (var name in Names())
-        {
-            if (NumberOf(name, comparison) is { } number && !found.TryAdd(number, name))
-                twins[number] = name;
-        }
-        return found.Count == 0 && comparison == StringComparison.Ordinal
-            ? Match(StringComparison.OrdinalIgnoreCase, out twins)
-            : found;
-    }
-
-    private int? NumberOf(string name, StringComparison comparison)
-    {
-        string prefix = Composed(Prefix), suffix = Composed(Suffix);
-        name = Composed(name);
-        if (name.Length <= prefix.Length + suffix.Length || !name.StartsWith(prefix, comparison)
-            || !name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase))
-            return null;
-
-        // A minus sign makes a pre-roll frame only after a separator: "shot-1" does not belong to "shot#".
-        var number = name.AsSpan(prefix.Length, name.Length - prefix.Length - suffix.Length);
-        var digits = number is ['-', _, ..] && prefix is "" or [.., '.' or '_'] ? number[1..] : number;
-        return Digits(digits) == digits.Length && int.TryParse(number, CultureInfo.InvariantCulture, out var frame)
-            && frame < int.MaxValue ? frame : null;
-    }
-
-    // macOS stores an accent apart from its letter, while editors join the two.
-    private static string Composed(string name)
+    /// <summary>The names of the files or the folders in a folder, in order.</summary>
+    protected string[] List(string place, bool areFolders)
     {
         try
         {
-            return Ascii.IsValid(name) ? name : name.Normalize();
-        }
-        catch (ArgumentException)
-        {
-            return name;
-        }
-    }
-
-    private string[] Names()
-    {
-        try
-        {
-            var names = Array.ConvertAll(Directory.GetFiles(Folder.Length == 0 ? "." : Folder), path => Path.GetFileName(path));
+            string listed = place.Length == 0 ? "." : place;
+            var names = Array.ConvertAll(
+                areFolders ? Directory.GetDirectories(listed) : Directory.GetFiles(listed), path => Path.GetFileName(path));
             Array.Sort(names, StringComparer.Ordinal);
             return names;
         }
         catch (DirectoryNotFoundException error)
         {
-            throw new InputException($"{Text}: there is no folder {Folder}. Check the path.", error);
+            throw new InputException($"{Text}: there is no folder {place}. Check the path.", error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -132,28 +86,22 @@ internal sealed record FramePattern(string Text, string Folder, string Prefix, s
         }
     }
 
-    private string DescribeFolder()
+    /// <summary>The first few of some names, as a message lists them.</summary>
+    protected static string Some(IEnumerable<string> names)
     {
-        var patterns = Names().Select(Suggest).Distinct().ToList();
-        return patterns.Count == 0
-            ? "The folder is empty; check the path."
-            : $"The folder has {string.Join(", ", patterns.Take(6))}{(patterns.Count > 6 ? " and more" : "")}.";
+        var distinct = names.Distinct().ToList();
+        return string.Join(", ", distinct.Take(6)) + (distinct.Count > 6 ? " and more" : "");
     }
 
-    private static string Suggest(string name)
+    private InputException Gap(ILookup<int, string> found, int frame)
     {
-        var end = name.AsSpan().LastIndexOfAnyInRange('0', '9') + 1;
-        return end == 0 ? name : $"{name.AsSpan(0, end).TrimEnd("0123456789")}####{name[end..]}";
-    }
-
-    private InputException Gap(Dictionary<int, string> found, int frame)
-    {
-        int before = found.Keys.Where(number => number < frame).Max(), after = found.Keys.Where(number => number > frame).Min();
+        var numbers = found.Select(names => names.Key).ToList();
+        int before = numbers.Where(number => number < frame).Max(), after = numbers.Where(number => number > frame).Min();
         var step = (long)after - before;
         var missing = step == 2 ? $"frame {frame} is missing" : $"frames {before + 1} to {after - 1} are missing";
-        var remedy = found.Count > 2 && found.Keys.All(number => ((long)number - before) % step == 0)
+        var remedy = found.Count > 2 && numbers.All(number => ((long)number - before) % step == 0)
             ? $"The files are numbered in steps of {step}; renumber them in steps of 1, and set fps to their rate."
             : "Export what is missing, or choose frames on one side of the gap.";
-        return new($"{Text}: {missing}, between {found[before]} and {found[after]}. {remedy}");
+        return new($"{Text}: {missing}, between {found[before].First()} and {found[after].First()}. {remedy}");
     }
 }

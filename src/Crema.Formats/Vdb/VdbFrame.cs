@@ -38,6 +38,7 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
         { Class: VdbFormat.LevelSetClass } => grid.Name.StartsWith("phi_", StringComparison.Ordinal)
             || grid.Name.StartsWith("colli", StringComparison.OrdinalIgnoreCase) ? 6 : 1,
         _ when HasName(grid, ["density"]) => 3,
+        _ when SplitVelocity.IsComponent(grid.Name) => 8,
         { Class: VdbFormat.FogClass } => 4,
         _ => grid.Tree.Type!.IsReal ? 5 : 7,
     };
@@ -61,16 +62,17 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
         bool isFog = surface.Class == VdbFormat.FogClass
             || (surface.Class != VdbFormat.LevelSetClass && voxels.Background[0] <= 0 && min >= 0);
         var linear = grids.FindAll(grid => grid.Components > 0 && grid.IndexToWorld is not null);
-        var velocity = options.VelocityGrid is { } name
-            ? Named(name, "a vector grid", grid => grid.Components == 3)
-            : linear.Find(grid => grid.Components == 3 && HasName(grid, VelocityNames));
+        var (velocity, components) = FindVelocity(linear, surface);
         var others = linear.Where(grid => grid.Name != "" && grid.Name != surface.Name && grid.Name != velocity?.Name);
 
         // Instances cost the file next to nothing, so the limit applies to the sum.
         long bytes = 0;
+        Dictionary<VdbGrid, SparseGrid> known = [];
         SparseGrid Load(VdbGrid grid)
         {
-            var loaded = grid.ReadVoxels();
+            if (known.TryGetValue(grid, out var loaded))
+                return loaded;
+            known[grid] = loaded = grid.ReadVoxels();
             file.CheckLoadSize(bytes += (long)loaded.Leaves.Count * VdbFormat.LeafSlots * grid.Components * sizeof(float));
             return loaded;
         }
@@ -80,18 +82,34 @@ internal sealed class VdbFrame(InputFile file, List<VdbGrid> grids, ReadOptions 
             IsFog = isFog,
             IsoValue = (float)(options.IsoValue ?? (!isFog ? 0 : max > 0 ? Math.Min(0.5, max / 2) : 0.5)),
             Velocity = velocity is null ? null : Load(velocity),
+            VelocityComponents = components is null ? [] : SplitVelocity.Read(components, Load),
             Attributes = [.. others.DistinctBy(grid => grid.Name).Select(Load)],
         };
     }
 
+    /// <summary>A vector grid if there is one, or else three scalar grids.</summary>
+    private (VdbGrid? Vector, VdbGrid[]? Components) FindVelocity(List<VdbGrid> linear, VdbGrid surface)
+    {
+        string? name = options.VelocityGrid;
+        var vector =
+            linear.Find(grid => grid.Components == 3 && (name is null ? HasName(grid, VelocityNames) : grid.Name == name));
+        var scalars = linear.FindAll(grid => grid.Components == 1 && grid != surface);
+        var components = vector is null ? SplitVelocity.Find(scalars, name) : null;
+        if (name is null || components is not null)
+            return (vector, components);
+        var split = scalars.Where(grid => SplitVelocity.Find(scalars, grid.Name)?[0] == grid);
+        return (Named(name, "a vector grid, or three scalar grids for x, y and z,", grid => grid.Components == 3, split), null);
+    }
+
     /// <summary>As in OpenVDB, <c>NAME[1]</c> is the second grid of that name.</summary>
-    private VdbGrid Named(string name, string kind, Func<VdbGrid, bool> fits)
+    private VdbGrid Named(string name, string kind, Func<VdbGrid, bool> fits, IEnumerable<VdbGrid>? alsoOffered = null)
     {
         var fitting = grids.Where(fits).ToList();
         var numbered = fitting.GroupBy(grid => grid.Name)
             .SelectMany(same => same.Where((grid, i) => $"{grid.Name}[{i}]" == name));
+        var offered = fitting.Concat(alsoOffered ?? []).Take(20);
         return fitting.Find(grid => grid.Name == name) ?? numbered.FirstOrDefault()
             ?? throw file.Error($"\"{name}\" is not {kind} in it. "
-                + (fitting.Count > 0 ? $"Choose from {Names(fitting)}." : "It has none; leave the name out."));
+                + (offered.Any() ? $"Choose from {Names(offered)}." : "It has none; leave the name out."));
     }
 }

@@ -30,8 +30,8 @@ internal sealed class ShotTraits(Shot shot)
     {
         Mesh mesh => mesh.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero),
         ParticleSet particles => particles.Velocities.AsSpan().ContainsAnyExcept(Vector3.Zero),
-        Volume { Velocity: { } grid } => grid.Leaves.Select(leaf => leaf.Values).Concat(grid.Tiles.Select(tile => tile.Value))
-            .Append(grid.Background).Any(values => values.AsSpan().ContainsAnyExcept(0)),
+        Volume volume => volume.VelocityGrids.Any(grid => grid.Leaves.Select(leaf => leaf.Values).Append(grid.Background)
+            .Concat(grid.Tiles.Select(tile => tile.Value)).Any(values => values.AsSpan().ContainsAnyExcept(0))),
         _ => false,
     }));
 

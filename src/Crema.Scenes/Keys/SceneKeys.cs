@@ -66,7 +66,9 @@ internal static partial class SceneKeys
         new("object", Name, "all", "The object to take from a file that has several.") { Needs = [Need.NamedObjects] },
         new("clip", Name, "the first", "The glTF animation to play.") { Needs = [Need.Gltf] },
         new("grid", Name, "found by class and name", "The VDB grid that holds the surface.") { Needs = [Need.Vdb] },
-        new("velocity_grid", Name, "found by name", "The VDB grid that holds the velocity.") { Needs = [Need.Vdb, Need.Motion] },
+        new("velocity_grid", Name, "found by name",
+            "The VDB grid that holds the velocity, or `vel` for the three grids `vel.x`, `vel.y` and `vel.z`.")
+        { Needs = [Need.Vdb, Need.Motion] },
         new("iso_value", Number, "by the grid's class", "The value of `grid` at the surface.") { Needs = [Need.Volume] },
         new("transform", new ListRule(TransformKey(), 0, 100_000, "a list of tables") { AllowsSingle = true }, "none",
             "Keyframes that move a still mesh.")

@@ -23,7 +23,10 @@ internal sealed class SceneWarnings
     /// <param name="shot">Its surface.</param>
     /// <param name="look">Its look; null if no frame files are written.</param>
     public static List<string> OfRun(Scene scene, Shot shot, SceneLook? look) =>
-        new SceneWarnings(new(scene, Work.All, shot, look)).warnings;
+    [
+        .. new SceneWarnings(new(scene, Work.All, shot, look)).warnings,
+        .. shot.Caches.Select(cache => cache.Whole.Warning).OfType<string>(),
+    ];
 
     /// <summary>For <c>crema render</c> and <c>crema bake</c>.</summary>
     public static List<string> OfStored(Scene scene, SceneLook look, bool isBaking)

@@ -13,6 +13,14 @@ public sealed record Volume(SparseGrid Surface) : GeometryFrame
     /// <summary>The velocity along the world's axes in units a second, if known.</summary>
     public SparseGrid? Velocity { get; init; }
 
+    /// <summary>
+    /// In place of <see cref="Velocity"/>: its x, y and z as three scalar grids, each with a transform of its own. Else empty.
+    /// </summary>
+    public IReadOnlyList<SparseGrid> VelocityComponents { get; init; } = [];
+
     /// <summary>Further grids, which reach formulas by their names.</summary>
     public IReadOnlyList<SparseGrid> Attributes { get; init; } = [];
+
+    /// <summary>The grids that hold the velocity, in whichever form.</summary>
+    internal IReadOnlyList<SparseGrid> VelocityGrids => Velocity is null ? VelocityComponents : [Velocity];
 }

@@ -25,15 +25,16 @@ internal static class VolumeMesher
         if (volume.Surface.Components != 1 || volume.Velocity is { Components: not 3 })
             throw new InputException(
                 $"The surface's grid '{volume.Surface.Name}' must hold scalars, and a velocity grid vectors.");
+        if (volume.VelocityComponents is not ([] or [{ Components: 1 }, { Components: 1 }, { Components: 1 }]))
+            throw new InputException("The components of a volume's velocity must be three grids of scalars.");
         var contour = Contour.Of(grid, volume.IsoValue, volume.IsFog).WithoutSmall(options.MinPieceSize, toWorld);
         var gradients = new Vector3[contour.Points.Length];
         Workers.For(contour.Blocks.Length, 0, (block, _) => Refine(grid, volume.IsoValue, contour, block, gradients));
         var mesh = new FrameMesh(contour.InWorld(toWorld), contour.Triangles);
         if (volume.Surface.Leaves.Any(leaf => SurfaceFlaw.HasNaN(leaf.Values)))
             mesh.Flaws.Add(SurfaceFlaw.Voxels);
-        if (volume.Velocity is { } velocity && Sample(velocity, mesh, SurfaceFlaw.Velocities).Values is var flow
-            && flow.ContainsAnyExcept(0))
-            mesh.Velocities = [.. MemoryMarshal.Cast<float, Vector3>(flow)];
+        if (VelocitiesOn(mesh, volume) is var velocities && velocities.AsSpan().ContainsAnyExcept(Vector3.Zero))
+            mesh.Velocities = velocities;
         mesh.Attributes = AttributeComponent.Of(
             volume.Attributes.Select(attribute => Sample(attribute, mesh, SurfaceFlaw.InAttribute(attribute.Name))));
         double smoothing = options.Smoothing ?? (volume.IsFog ? FogSmoothing : 0);
@@ -42,6 +43,14 @@ internal static class VolumeMesher
             TakeNormals(mesh, gradients, toWorld.Inverse(), volume.IsFog ? -1 : 1);
         return mesh;
     }
+
+    private static Vector3[] VelocitiesOn(FrameMesh mesh, Volume volume) =>
+        volume.VelocityGrids.Select(grid => Sample(grid, mesh, SurfaceFlaw.Velocities).Values).ToList() switch
+        {
+            [var vectors] => [.. MemoryMarshal.Cast<float, Vector3>(vectors)],
+            [var x, var y, var z] => [.. x.Select((_, vertex) => new Vector3(x[vertex], y[vertex], z[vertex]))],
+            _ => [],
+        };
 
     /// <summary>
     /// Where the gradient strays over 26° from the mesh's own normal, as in a sheet one voxel thick, that one stays.
