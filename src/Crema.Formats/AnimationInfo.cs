@@ -14,17 +14,29 @@ public sealed class AnimationInfo
     private const int VoxelsAlongLongestSide = 200;
 
     private readonly string[] velocityGrids;
+    private readonly int parked;
 
     /// <summary>Reads the first frame and, for the suggestions, the first that is not empty and the last.</summary>
     public AnimationInfo(Animation animation)
     {
         Animation = animation;
         var first = animation.ReadAsNamed(0);
-        (Points, Triangles, Bounds) = (first.Points().Length, (first as Mesh)?.TriangleCount ?? 0, first.Bounds());
+        (Points, Triangles) = (first.Points().Length, (first as Mesh)?.TriangleCount ?? 0);
+        var inUse = first is ParticleSet stored ? ParticleFrame.Of(stored) : null;
+        (first, parked) = (inUse?.Live ?? first, inUse?.ParkedCount ?? 0);
+        Bounds = first.Bounds();
         Grids = animation.ListGrids();
 
-        var filled = animation.FirstFilledIndex == 0 ? first : animation.ReadAsNamed(animation.FirstFilledIndex);
-        var last = animation.Count == 1 ? first : animation.ReadAsNamed(animation.Count - 1);
+        GeometryFrame Read(int index) => (index == 0 ? null : animation.ReadAsNamed(index)) switch
+        {
+            ParticleSet particles => ParticleFrame.Of(particles, inUse?.Spots).Live,
+            var other => other ?? first,
+        };
+        var filled = Read(animation.FirstFilledIndex);
+        // A pool of particles may all be parked before they are emitted.
+        for (int index = 1; index < animation.Count && parked > 0 && filled.IsEmpty(); index++)
+            filled = Read(index);
+        var last = Read(animation.Count - 1);
         Attributes = [.. NamesIn(filled).Distinct()];
         velocityGrids = [.. (filled as Volume)?.VelocityGrids.Select(grid => grid.Name) ?? []];
         if (Kind == GeometryKind.Particles)
@@ -49,7 +61,7 @@ public sealed class AnimationInfo
     /// <summary>The triangles, after polygons are cut up.</summary>
     public int Triangles { get; }
 
-    /// <summary>The box around the points, or around the centres of the surface grid's active voxels.</summary>
+    /// <summary>The box around the points in use, or around the centres of the surface grid's active voxels.</summary>
     public Box Bounds { get; }
 
     /// <summary>
@@ -82,6 +94,7 @@ public sealed class AnimationInfo
             json.WriteNumber("last_frame", Animation.LastFrame);
             WriteNumber(json, "fps", Animation.Fps);
             json.WriteNumber("points", Points);
+            json.WriteNumber("parked_points", parked);
             json.WriteNumber("triangles", Triangles);
             json.WritePropertyName("bounds");
             json.WriteRawValue(Bounds.IsEmpty ? "null" : $"[{ToJson(Bounds.Min)}, {ToJson(Bounds.Max)}]");
@@ -112,6 +125,7 @@ public sealed class AnimationInfo
             ("Frame rate",
                 Animation.Fps is { } fps ? Invariant($"{fps:G6} a second") : Animation.IsStill ? null : "not in the file"),
             ("Points", Kind == GeometryKind.Volume ? null : Invariant($"{Points:N0}")),
+            ("Parked", parked > 0 ? Invariant($"{parked:N0} of them, which are left out") : null),
             ("Triangles", Kind == GeometryKind.Mesh ? Invariant($"{Triangles:N0}") : null),
             ("Bounds", Bounds.IsEmpty ? "none: the first frame is empty" : $"{Show(Bounds.Min)} to {Show(Bounds.Max)}"),
             ("Attributes", Attributes.Count == 0 ? "none" : string.Join(", ", Attributes.Select(WithAlias))),

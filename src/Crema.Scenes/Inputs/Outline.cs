@@ -79,11 +79,11 @@ internal sealed record Outline(Box Bounds, Vector3d[] Points)
             return [new(OnSphere(shot.Surface.BoundsAt(shot.TimeOf(Math.Max(frame, shot.Frames.First)))), [])];
         return
         [
-            .. shot.Caches.Select(cache => cache.TryRead(frame) switch
+            .. shot.Caches.Select((cache, phase) => cache.TryRead(frame) switch
             {
                 Mesh mesh => mesh,
                 ParticleSet particles when shot.Surface is ParticleSurface liquid =>
-                    new Mesh(WithoutStrays(liquid.WithoutLost(particles.Positions)), []),
+                    new Mesh(WithoutStrays(liquid.InUse(phase, particles.Positions)), []),
                 Volume volume when VolumeMesher.MeshOf(volume, new()) is var net => new Mesh(net.Positions, net.Triangles),
                 _ => new Mesh([], []),
             }),

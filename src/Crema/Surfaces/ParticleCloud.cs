@@ -23,8 +23,8 @@ internal sealed class ParticleCloud
     /// <param name="attributes">The names of the attributes' components.</param>
     /// <param name="radius">The particles' radius.</param>
     /// <param name="fps">Frames a second.</param>
-    public ParticleCloud(
-        ParticleSet[] phases, Func<int, int, ParticleSet?> neighbour, IReadOnlyList<string> attributes, double radius, float fps)
+    public ParticleCloud(ParticleFrame[] phases, Func<int, int, ParticleFrame?> neighbour, IReadOnlyList<string> attributes,
+        double radius, float fps)
     {
         this.radius = radius;
         this.fps = fps;
@@ -34,15 +34,21 @@ internal sealed class ParticleCloud
         Attributes = [.. attributes.Select(name => new PointValues(name, 1, new float[Positions.Length]))];
         for (int phase = 0, first = 0; phase < phases.Length; first += phases[phase++].Positions.Length)
         {
-            var particles = phases[phase];
-            var components = AttributeComponent.Of(phases[phase].Attributes);
+            var particles = phases[phase].Live;
+            var components = AttributeComponent.Of(particles.Attributes);
+            if (phases[phase].ParkedCount > 0)
+                Flaws.Add(SurfaceFlaw.ParkedParticles(phases[phase].ParkedCount, phases[phase].Spots));
             Flaws.AddRange(SurfaceFlaw.InAttributes(particles.Attributes));
             if (!SurfaceFlaw.AreFinite(MemoryMarshal.Cast<Vector3, float>(particles.Velocities)))
                 Flaws.Add(SurfaceFlaw.Velocities);
             // Some exporters write zeros for velocities that they do not have. A liquid that starts at rest moves a frame later.
-            if (!IsMoving(particles) && !IsMoving(neighbour(phase, 1)))
-                particles = particles with { Velocities = null };
-            AddMotion(particles, neighbour(phase, -1), particles.Velocities is null ? neighbour(phase, 1) : null, first);
+            var velocities = IsMoving(phases[phase]) || IsMoving(neighbour(phase, 1)) ? particles.Velocities : null;
+            ParticleSteps? Steps(int direction) => ParticleSteps.Of(
+                later => later == 0 ? phases[phase] : neighbour(phase, later), direction, velocities is not null, radius, fps);
+            var earlier = Steps(-1);
+            if (earlier is { HasJumps: true })
+                Flaws.Add(SurfaceFlaw.ParticleJumps);
+            AddMotion(particles.Positions.Length, velocities, earlier, velocities is null ? Steps(1) : null, first);
             foreach (var (name, _, values) in Attributes)
             {
                 // A lone file may number its own phases.
@@ -72,22 +78,20 @@ internal sealed class ParticleCloud
     /// </summary>
     public bool HasDisplacements => 2 * matchedCount > movingCount;
 
-    private static bool IsMoving(ParticleSet? particles) => (particles?.Velocities).AsSpan().ContainsAnyExcept(Vector3.Zero);
+    private static bool IsMoving(ParticleFrame? frame) => (frame?.Live.Velocities).AsSpan().ContainsAnyExcept(Vector3.Zero);
 
     [MethodImpl(Hot)]
-    private void AddMotion(ParticleSet particles, ParticleSet? before, ParticleSet? after, int first)
+    private void AddMotion(int count, Vector3[]? velocities, ParticleSteps? earlier, ParticleSteps? later, int first)
     {
-        var (earlier, later) = (Match(particles, before), Match(particles, after));
-        for (int particle = 0; particle < particles.Positions.Length; particle++)
+        for (int particle = 0; particle < count; particle++)
         {
-            var position = particles.Positions[particle];
-            Vector3? since = earlier?[particle] is >= 0 and int past ? (Vector3)(position - before!.Positions[past]) : null;
-            Vector3? until = later?[particle] is >= 0 and int next ? (Vector3)(after!.Positions[next] - position) : null;
-            var velocity = particles.Velocities?[particle] ?? fps * ((since + until) / 2 ?? since ?? until);
+            var since = earlier?.At(particle);
+            var until = later?.At(particle);
+            var velocity = velocities?[particle] ?? fps * ((since + until) / 2 ?? since ?? until);
             if (velocity is not { } known || !float.IsFinite(known.LengthSquared()))
                 continue;
             // An emitter may hand the id of a dead particle to a new one, far away.
-            if (since is { } moved && before!.Velocities?[earlier![particle]] is { } old
+            if (since is { } moved && earlier!.OtherVelocity(particle) is { } old
                 && moved.Length() > 8 * radius + 2 * (known.Length() + old.Length()) / fps)
                 since = null;
             Velocities[first + particle] = new(known, 1);
@@ -95,19 +99,5 @@ internal sealed class ParticleCloud
             movingCount = movingCount + 1;
             matchedCount = matchedCount + (since is null ? 0 : 1);
         }
-    }
-
-    /// <summary>
-    /// For each particle, itself in another frame or -1. Where there is nothing else to go by, the order may serve.
-    /// </summary>
-    private int[]? Match(ParticleSet particles, ParticleSet? other)
-    {
-        int[]? matches = null;
-        if (particles.Ids is { } ids && other?.Ids is { } otherIds)
-            matches = IdTable.Match(ids, otherIds);
-        else if (particles.Velocities is null && particles.Positions.Length == other?.Positions.Length)
-            matches = [.. Enumerable.Range(0, particles.Positions.Length)];
-        return matches is not null && ParticleSpacing.AreCoherent(particles.Positions, other!.Positions, matches, radius)
-            ? matches : null;
     }
 }

@@ -18,16 +18,25 @@ internal static class ParticleSpacing
         (particle, nearest) => nearest.Average(neighbour => (positions[neighbour] - positions[particle]).Length));
 
     /// <summary>
-    /// Whether neighbours were also near each other in another frame, as they are not if the matches mean nothing.
+    /// Whether neighbours were also near each other in another frame, as they are not if the matches mean nothing. They may have
+    /// been so across the wall of a periodic box.
     /// </summary>
     public static bool AreCoherent(Vector3d[] positions, Vector3d[] otherPositions, int[] matches, double radius)
     {
-        var change = Median(positions, 31, (particle, nearest) => matches[particle] < 0 ? null : nearest
-            .Where(neighbour => matches[neighbour] >= 0)
-            .Max(neighbour => (double?)Math.Abs((positions[neighbour] - positions[particle]).Length
-                - (otherPositions[matches[neighbour]] - otherPositions[matches[particle]]).Length)));
-        return !(change > 4 * radius);
+        // In a box of under 8 spacings, any two particles are near in that sense.
+        return AreCoherentBy(way => way.Length) || (Box.Around(positions).Union(Box.Around(otherPositions)) is var box
+            && box.LongestSide > 16 * radius && AreCoherentBy(way => Wrapped(way, box.Size + new Vector3d(1, 1, 1) * radius)));
+
+        bool AreCoherentBy(Func<Vector3d, double> distance) =>
+            !(Median(positions, 31, (particle, nearest) => matches[particle] < 0 ? null : nearest
+                .Where(neighbour => matches[neighbour] >= 0)
+                .Max(neighbour => (double?)Math.Abs(distance(positions[neighbour] - positions[particle])
+                    - distance(otherPositions[matches[neighbour]] - otherPositions[matches[particle]])))) > 4 * radius);
     }
+
+    /// <summary>The length of the shortest way in a periodic box.</summary>
+    private static double Wrapped(Vector3d way, Vector3d period) => new Vector3d(
+        Math.IEEERemainder(way.X, period.X), Math.IEEERemainder(way.Y, period.Y), Math.IEEERemainder(way.Z, period.Z)).Length;
 
     private static double? Median(Vector3d[] positions, int samples, Func<int, int[], double?> measure)
     {

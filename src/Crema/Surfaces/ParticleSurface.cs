@@ -5,6 +5,7 @@ namespace Crema.Surfaces;
 /// <summary>
 /// The smooth surface of a particle liquid of one or more phases. The material follows the particles by their ids, else their
 /// velocities, else a motion that is estimated. The attribute <c>phase</c> is the local mean of the phases' places in the list.
+/// Particles that are parked on one spot are left out.
 /// </summary>
 public sealed class ParticleSurface : ISurface
 {
@@ -14,7 +15,11 @@ public sealed class ParticleSurface : ISurface
     private readonly int count;
     private readonly double fps;
     private readonly SurfaceOptions options;
-    private readonly FrameCache<ParticleSet>[] phases;
+    private readonly IReadOnlyList<IFrameSource> sources;
+    private readonly FrameCache<ParticleFrame>[] phases;
+
+    // For each phase, where its first frame has particles parked.
+    private readonly Vector3d[]?[] parkingSpots;
     private readonly FrameCache<Box> bounds;
     private readonly FrameMeshSequence remeshed;
     private readonly Vector3d gridOrigin;
@@ -30,11 +35,14 @@ public sealed class ParticleSurface : ISurface
                 "The phases have different numbers of frames. Give a range of frames that all of them have.");
         remeshed = new(count, fps, FrameMeshAt);
         bounds = new(2, BoundsOf);
-        this.phases =
-            [.. phases.Select(phase => new FrameCache<ParticleSet>(3, frame => Checked(phase.Read<ParticleSet>(frame))))];
+        sources = [.. phases];
+        parkingSpots = new Vector3d[phases.Count][];
+        this.phases = [.. phases.Select((_, phase) => new FrameCache<ParticleFrame>(3, frame => Read(phase, frame)))];
+        for (int phase = 0; phase < phases.Count; phase++)
+            parkingSpots[phase] = this.phases[phase][0].Spots;
         var samples = Array.ConvertAll(this.phases, Sample);
         var fullest = samples.MaxBy(sample => sample.Positions.Length)!;
-        Radius = this.options.ParticleRadius ?? EstimateRadius(fullest)
+        Radius = this.options.ParticleRadius ?? ParticleSpacing.Estimate(fullest.Positions) / 2
             ?? throw new InputException("No frame has two particles whose spacing would give their radius. Set particle_radius.");
         // The grid goes with the particles, so that a shot gives the same surface wherever it is placed.
         gridOrigin = FirstAmongOthers(fullest.Positions);
@@ -51,8 +59,9 @@ public sealed class ParticleSurface : ISurface
     /// <inheritdoc/>
     public bool IsStill => count == 1;
 
-    /// <summary>Half the spacing of some particles, or null if there are no two at different places.</summary>
-    public static double? EstimateRadius(ParticleSet particles) => ParticleSpacing.Estimate(particles.Positions) / 2;
+    /// <summary>Half the spacing of some particles, but for parked ones; null if there are no two at different places.</summary>
+    public static double? EstimateRadius(ParticleSet particles) =>
+        ParticleSpacing.Estimate(ParticleFrame.Of(new(particles.Positions)).Positions) / 2;
 
     /// <inheritdoc/>
     public Box BoundsAt(double time) => bounds.BoundsAt(time, fps, count);
@@ -60,8 +69,12 @@ public sealed class ParticleSurface : ISurface
     /// <inheritdoc/>
     public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
 
+    /// <summary>The particles of any frame of a phase that are neither parked nor lost.</summary>
+    internal Vector3d[] InUse(int phase, Vector3d[] positions) =>
+        WithoutLost(ParticleFrame.Of(new(positions), parkingSpots[phase]).Positions);
+
     /// <summary>The particles that have a position, and have not escaped from their simulation.</summary>
-    internal Vector3d[] WithoutLost(Vector3d[] positions)
+    private Vector3d[] WithoutLost(Vector3d[] positions)
     {
         bool IsHeld(Vector3d position) => ParticleMesher.Reaches(gridOrigin, position, Radius);
         return Box.Around(positions) is var all && IsHeld(all.Min) && IsHeld(all.Max)
@@ -78,13 +91,20 @@ public sealed class ParticleSurface : ISurface
         return particles;
     }
 
+    private ParticleFrame Read(int phase, int frame) =>
+        ParticleFrame.Of(Checked(sources[phase].Read<ParticleSet>(frame)), parkingSpots[phase]);
+
+    /// <summary>A frame two away is seldom needed, and would push a nearer one out of the cache.</summary>
+    private ParticleFrame? Neighbour(int phase, int frame, int later) => frame + later < 0 || frame + later >= count ? null
+        : Math.Abs(later) > 1 ? Read(phase, frame + later) : phases[phase][frame + later];
+
     /// <summary>A phase's first frame with enough particles, or else its fullest.</summary>
-    private ParticleSet Sample(FrameCache<ParticleSet> phase)
+    private ParticleSet Sample(FrameCache<ParticleFrame> phase)
     {
         var fullest = phase[0];
         for (int frame = 1; frame < count && fullest.Positions.Length < EnoughToMeasure; frame++)
             fullest = phase[frame].Positions.Length > fullest.Positions.Length ? phase[frame] : fullest;
-        return fullest;
+        return fullest.Live;
     }
 
     /// <summary>The first particle from which a grid reaches most of the others, as one that has escaped does not.</summary>
@@ -112,8 +132,7 @@ public sealed class ParticleSurface : ISurface
     private FrameMesh FrameMeshAt(int frame)
     {
         var cloud = new ParticleCloud(Array.ConvertAll(phases, phase => phase[frame]),
-            (phase, later) => frame + later >= 0 && frame + later < count ? phases[phase][frame + later] : null,
-            Attributes, Radius, (float)fps);
+            (phase, later) => Neighbour(phase, frame, later), Attributes, Radius, (float)fps);
         var mesher = new ParticleMesher(cloud, Radius, gridOrigin);
         var mesh = mesher.MakeMesh(options);
         if (mesh.Velocities is { } velocities)

@@ -25,6 +25,15 @@ internal sealed record SurfaceFlaw(string Kind, string Message, string? Attribut
         "Much of the surface changes its area more than 7 times from one frame to the next, and densities follow only that "
         + "far. Export it at a higher frame rate.");
 
+    public static SurfaceFlaw ParticleJumps { get; } = new("particle jumps",
+        "Some particles jump across the liquid from one frame to the next, as they do when they wrap round a periodic box. "
+        + "The jump is not taken for motion, and the film does not make it with them.");
+
+    public static SurfaceFlaw ParkedParticles(int count, Vector3d[] spots) => new("parked particles",
+        FormattableString.Invariant($"{count:N0} particle(s) are parked at ({spots[0].X:G6}, {spots[0].Y:G6}, {spots[0].Z:G6})")
+        + (spots.Length > 1 ? FormattableString.Invariant($" and {spots.Length - 1} other spot(s)") : "")
+        + ", as unused ones are. They are left out for as long as they lie there.");
+
     public static SurfaceFlaw LostParticles(int count) => new("particles",
         FormattableString.Invariant($"{count:N0} particle(s) are left out, since their positions are not numbers or lie over a ")
         + "billion radii from the rest. Delete them before the export.");
