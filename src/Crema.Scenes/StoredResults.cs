@@ -124,16 +124,19 @@ public sealed class StoredResults
         var key = new OutputPlan(scene).UserMesh;
         bool isStored = key is not null && new OutputPlan(SceneOf(Folder)) is { HasPly: true } run
             && key.Text == run.UserMesh?.Text;
-        var userMesh = isStored ? null : UserMesh.Open(scene, new(scene, manifest.Frames), key);
-        return new("Baking", textures.Names.All.ConvertAll(texture => texture.Files), (frame, read, drafts) =>
+        var shot = isStored ? null : new Shot(scene, manifest.Frames);
+        var userMesh = shot is null ? null : UserMesh.Open(scene, shot, key);
+        var tiles =
+            shot is null ? new(manifest.Frames, frame => stored.Read(frame).Mesh.CornerUVs) : TextureTiles.Of(scene, shot);
+        List<FileSeries> series = [.. textures.Names.All.SelectMany(texture => tiles.Usual.Select(texture.Files.In))];
+        return new("Baking", series, (frame, read, drafts) =>
         {
             var mesh = userMesh is null ? read.Mesh : userMesh.At(frame) with { Attributes = [] };
-            var texels = textures.TexelsOn(mesh);
             var sampler = userMesh is null ? null : new MeshSampler(read.Mesh);
             var detail = read.Detail is null ? null : new TexelDetail(read.Detail.Source ?? sampler!, mesh);
-            textures.Write(sampler?.SampleOnto(texels) ?? texels, detail, drafts, frame);
+            textures.Write(textures.Sample(mesh, tiles, texels => sampler?.SampleOnto(texels) ?? texels), detail, drafts, frame);
         })
-        { Warnings = [.. textures.Names.Warnings, .. stored.LossOf(textures.Fields)] };
+        { Warnings = [.. textures.Names.Warnings, .. tiles.Warnings, .. stored.LossOf(textures.Fields)] };
     }
 
     /// <summary>Lists the files to write, and makes sure that their names are free and their meshes can be read.</summary>
@@ -173,7 +176,9 @@ public sealed class StoredResults
             bool isDue = work.Series.Exists(files => work.Due.Contains(files.At(frame)));
             if (isDue)
             {
-                var drafts = new Drafts(folder, cancellation) { Filter = work.Due.Contains };
+                // A frame may have tiles that the shot's others lack.
+                bool IsWanted(string file) => work.Due.Contains(file) || !work.Series.Exists(files => files.At(frame) == file);
+                var drafts = new Drafts(folder, cancellation) { Filter = IsWanted };
                 Interruptible.Run(() => work.Write(frame, stored.Read(frame), drafts), cancellation);
                 folder.Commit(drafts, outdated);
                 outdated = null;

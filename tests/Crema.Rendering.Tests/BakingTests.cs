@@ -59,6 +59,38 @@ public class BakingTests
         Assert.All(baker.Bake(texels, "f").Values, value => Assert.Equal(3, value, 1e-5));
     }
 
+    [Theory]
+    [InlineData(0, 0, 2, 2, 4, 1001, 1002, 1011, 1012)] // Edges exactly on the borders.
+    [InlineData(-0.004f, 0, 2.008f, 1.004f, 2, 1001, 1002)] // A hair over them.
+    [InlineData(0, 0, 1.004f, 1, 251, 1001)] // A whole row of slivers past the border.
+    [InlineData(9, 3, 1, 1, 1, 1040)]
+    [InlineData(0, 0, 2, 1, 3)] // Triangles span the border.
+    [InlineData(-1, 0, 2, 1, 2)]
+    [InlineData(9, 0, 2, 1, 2)]
+    public void Tiles_are_told_from_UVs_that_repeat(float u, float v, float width, float height, int cells, params int[] tiles)
+    {
+        var mesh = Shapes.Grid(cells, 2, (x, y) => new(x, y, 0));
+        Assert.Equal(tiles, TextureBaker.TilesOf(
+            mesh with { CornerUVs = [.. mesh.CornerUVs!.Select(uv => new Vector2(u, v) + uv * new Vector2(width, height))] }));
+    }
+
+    [Fact]
+    public void A_tile_is_padded_from_its_own_islands_and_does_not_wrap()
+    {
+        // The grid's left half fills tile 1001. Its right half is an island from the left border of 1002 to its middle.
+        var mesh = Shapes.Grid(2, 1, (x, y) => new(x, y, 0)).With("f", p => p.X);
+        mesh = mesh with { CornerUVs = [.. mesh.CornerUVs!.Select(uv => uv with { X = Math.Min(2 * uv.X, 1.5f) })] };
+        float[] Row(int tile)
+        {
+            var baker = new TextureBaker(8, 1) { Tile = tile };
+            return baker.Bake(baker.TexelsOn(mesh), "f").Values;
+        }
+        static bool AreNear(float a, float b) => Math.Abs(a - b) < 1e-6;
+        Assert.Equal(Enumerable.Range(0, 8).Select(x => (x + 0.5f) / 16), Row(1001), AreNear);
+        Assert.Equal(Enumerable.Range(0, 8).Select(x => Math.Min(1, 0.5f + (x + 0.5f) / 8)), Row(1002), AreNear);
+        Assert.Equal(new float[8], Row(1003));
+    }
+
     [Fact]
     public void New_UVs_get_a_new_layout()
     {

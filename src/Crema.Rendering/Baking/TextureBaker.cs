@@ -26,6 +26,18 @@ public sealed class TextureBaker
         (this.width, this.height) = (width, height);
     }
 
+    /// <summary>The UDIM tile to bake, from 1001 to 1999. Null wraps all UVs into the unit square.</summary>
+    public int? Tile
+    {
+        get;
+        init => field = value is null or (>= UdimTiles.First and <= UdimTiles.Last) ? value
+            : throw new InputException($"There is no UDIM tile {value}. They run from {UdimTiles.First} to {UdimTiles.Last}.");
+    }
+
+    /// <summary>The UDIM tiles that a mesh's UVs fill, in order. Each takes a baker with that <see cref="Tile"/>.</summary>
+    /// <returns>None if the UVs repeat a texture: they are negative, pass u = 10, or have triangles that span tiles.</returns>
+    public static IReadOnlyList<int> TilesOf(Mesh mesh) => UdimTiles.Of(mesh.CornerUVs ?? []) ?? [];
+
     /// <summary>The points of a mesh that the texels stand for, as a mesh without triangles.</summary>
     /// <remarks>The layout is kept for as long as the UVs stay the same, so use one baker for a whole animation.</remarks>
     /// <exception cref="InputException">The mesh has triangles but no UVs.</exception>
@@ -35,7 +47,7 @@ public sealed class TextureBaker
             ?? throw new InputException("The mesh has no UVs to bake textures into. Unwrap it, and export it with its UVs.");
         if (layout is null || !cornerUVs.AsSpan().SequenceEqual(uvs))
         {
-            layout = new(cornerUVs, width, height);
+            layout = new(cornerUVs, width, height, Tile);
             uvs = cornerUVs;
             filter = null;
         }

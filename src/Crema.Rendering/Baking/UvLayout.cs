@@ -11,9 +11,14 @@ internal sealed class UvLayout
 
     private readonly int width, height;
 
-    public UvLayout(Vector2[] cornerUVs, int width, int height)
+    // The lowest corner of the UDIM tile. Without one, coordinates outside the unit square wrap around, as they do when the
+    // texture is read.
+    private readonly Vector2? tile;
+
+    public UvLayout(Vector2[] cornerUVs, int width, int height, int? tile = null)
     {
         (this.width, this.height) = (width, height);
+        this.tile = tile is { } number ? UdimTiles.CornerOf(number) : null;
         var nearest = new Candidate[width * height];
         nearest.AsSpan().Fill(new(Reach, default));
         for (int first = 0; first + 2 < cornerUVs.Length; first += 3)
@@ -44,14 +49,18 @@ internal sealed class UvLayout
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Cover(Vector2[] uvs, int first, Candidate[] nearest)
     {
-        // Coordinates outside the unit square wrap around, as they do when the texture is read.
-        var tile = Vector2.Round((uvs[first] + uvs[first + 1] + uvs[first + 2]) / 3, MidpointRounding.ToNegativeInfinity);
-        Vector2 a = ToTexels(uvs[first] - tile), b = ToTexels(uvs[first + 1] - tile), c = ToTexels(uvs[first + 2] - tile);
+        var square = UdimTiles.SquareOf(uvs, first);
+        var origin = tile ?? square;
+        Vector2 a = ToTexels(uvs[first] - origin), b = ToTexels(uvs[first + 1] - origin), c = ToTexels(uvs[first + 2] - origin);
         if (!float.IsFinite(Vector2.Sum(a + b + c)))
             return;
         var size = new Vector2(width, height);
-        var from = Vector2.Max(Vector2.Min(a, Vector2.Min(b, c)) - new Vector2(Reach), -size);
-        var to = Vector2.Min(Vector2.Max(a, Vector2.Max(b, c)) + new Vector2(Reach), 2 * size - Vector2.One);
+        var beyond = tile is null ? size : Vector2.Zero;
+        var from = Vector2.Clamp(Vector2.Min(a, Vector2.Min(b, c)) - new Vector2(Reach), -beyond, size + beyond);
+        var to = Vector2.Min(Vector2.Max(a, Vector2.Max(b, c)) + new Vector2(Reach), size + beyond - Vector2.One);
+
+        // A triangle of another tile takes only the texels that it overhangs.
+        bool isOwn = origin == square;
         for (int y = (int)MathF.Ceiling(from.Y); y <= to.Y; y++)
         {
             for (int x = (int)MathF.Ceiling(from.X); x <= to.X; x++)
@@ -61,7 +70,7 @@ internal sealed class UvLayout
                     continue;
                 var center = new Vector2(x, y);
                 var (weights, distance) = MeshPoint.ClosestToOrigin(new(a - center, 0), new(b - center, 0), new(c - center, 0));
-                if (distance < best.Distance)
+                if (distance < best.Distance && (isOwn || distance == 0))
                     best = new(distance, new(first, weights));
             }
         }

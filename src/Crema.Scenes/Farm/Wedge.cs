@@ -149,7 +149,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         bool goesOn = options.Resume && Takeover.OrderIn(run.Record) != OrderFor(variation);
         int done = goesOn && Checkpoint.In(run.Path).Find(one => run.Record.StateOf(one.File) == FileState.Own) is
             (not null, var last) && last >= frames.First ? Math.Min(last, frames.Last) - frames.First + 1 : 0;
-        Takeover.ClaimFiles(run, variation.ApplyTo(Scene), frames, frames.First + done, cancellation);
+        Takeover.ClaimFiles(run, variation.ApplyTo(Scene), shot: null, frames, frames.First + done, cancellation);
         return done;
     }
 

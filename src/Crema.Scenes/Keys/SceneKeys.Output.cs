@@ -32,7 +32,7 @@ internal static partial class SceneKeys
                 new ListRule(new ChoiceRule("png", "exr"), 1, 2, "a list of \"png\" and \"exr\"") { AllowsSingle = true },
                 "\"png\"", "An EXR has the values as floats. A PNG has them in 8 bits: a colour as it is, and a scalar as grey.")
             { Needs = [Need.BakedField] },
-            new("size", Size(), "1024", "The width and the height in pixels."),
+            new("size", Size(), "1024", "The width and the height in pixels, of each UDIM tile if there are several."),
             new("range", Range(), "[0, 1]", "The values of a scalar that are black and white in a PNG.")
             { Needs = [Need.BakedGrey] },
             new("look", Flag, "false", "Also bakes the unlit colours of the `[render]` look, as a PNG of the field `look`.")),

@@ -1,4 +1,5 @@
 using Crema.Formats;
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
 using Crema.Stages;
@@ -50,8 +51,9 @@ internal sealed class OutputPlan(Scene scene)
     public bool HasDetail(string name) => scene.Settings.Fields.Any(
         own => (own.Name == name || own.Name == ResultAttributes.Whole(name)) && FilmDetail.HasDetail(scene.Settings, own));
 
-    /// <summary>The files that each frame has.</summary>
-    public List<FileSeries> SeriesOf(string runName) => [.. Formats.SelectMany(format => format.SeriesOf(scene, runName))];
+    /// <summary>The files that each frame has. Without the shot, a texture's UDIM tiles are named as one picture.</summary>
+    public List<FileSeries> SeriesOf(string runName, Shot? shot = null) =>
+        [.. Formats.SelectMany(format => shot is null ? format.SeriesOf(scene, runName) : format.SeriesOf(scene, runName, shot))];
 
     /// <summary>The files that hold all frames at once.</summary>
     public List<string> SequenceFilesOf(string runName, FrameRange frames) =>

@@ -63,17 +63,24 @@ internal sealed class SceneLook
     /// <summary>
     /// The look for one frame, with a colour map's range filled in. It depends on no frame but this and the first.
     /// </summary>
-    public Look For(Mesh mesh)
+    /// <param name="parts">The frame's mesh, or the texels of each of its tiles, which share one range.</param>
+    public Look For(params Mesh[] parts)
     {
-        if (look is not ColorMapLook { Min: null } map || mesh.Positions.Length == 0)
+        long total = parts.Sum(part => (long)part.Positions.Length);
+        if (look is not ColorMapLook { Min: null } map || total == 0)
             return look;
-        var (field, values) = (VertexField.Find(mesh, Shown), new float[Math.Min(mesh.Positions.Length, MostSamples)]);
-        for (int i = 0; i < values.Length; i++)
-            values[i] = field.ScalarAt(SurfacePoint.At((int)((long)i * mesh.Positions.Length / values.Length)));
-        Array.Sort(values);
+        List<float> values = [];
+        foreach (var mesh in parts.Where(part => part.Positions.Length > 0))
+        {
+            var field = VertexField.Find(mesh, Shown);
+            long count = Math.Clamp((long)MostSamples * mesh.Positions.Length / total, 1, mesh.Positions.Length);
+            for (long i = 0; i < count; i++)
+                values.Add(field.ScalarAt(SurfacePoint.At((int)(i * mesh.Positions.Length / count))));
+        }
+        values.Sort();
 
         // A few spikes would wash all else out, so the last hundredth at each end is left out of the range.
-        double min = values[values.Length / 100], max = values[^(1 + values.Length / 100)];
+        double min = values[values.Count / 100], max = values[^(1 + values.Count / 100)];
         // A field that is only carried keeps the range that it started with, so that its colours stay put as it mixes.
         if (isOnlyCarried && FirstRange is [var firstMin, var firstMax] && firstMin < firstMax)
             (min, max) = (Math.Min(min, firstMin), Math.Max(max, firstMax));

@@ -6,10 +6,16 @@ using Crema.Scenes.Toml;
 
 namespace Crema.Scenes.Outputs;
 
+/// <summary>The baker of one picture, and its texels' points with the fields.</summary>
+internal sealed record TileTexels(TextureBaker Baker, Mesh Texels);
+
 /// <summary>Bakes what a scene's <c>[output.textures]</c> table asks for.</summary>
 internal sealed class Textures
 {
-    private readonly TextureBaker baker;
+    private readonly (int Width, int Height) size;
+
+    // By tile, and 0 for a single picture.
+    private readonly Dictionary<int, TextureBaker> bakers = [];
     private readonly SceneValue meshKey;
     private readonly Dictionary<string, Look> colors = [];
     private readonly SceneLook look;
@@ -20,7 +26,7 @@ internal sealed class Textures
         var plan = new OutputPlan(scene);
         var table = plan.Textures;
         meshKey = plan.UserMesh ?? table ?? scene.Surface;
-        baker = new(plan.TextureSize.Width, plan.TextureSize.Height);
+        size = plan.TextureSize;
         var range = table?["range"]?.Items;
         foreach (string field in table?["fields"]?.Items.Select(name => attributes.Use(name)) ?? attributes.FieldNames)
         {
@@ -38,12 +44,28 @@ internal sealed class Textures
     /// <summary>The attributes that are baked, those of the look included.</summary>
     public IEnumerable<string> Fields => Names.All.SelectMany(texture => texture.Field is { } name ? [name] : look.Chosen.Fields);
 
-    /// <summary>The points of a mesh at which the fields are needed. The textures must be written before the next call.</summary>
-    public Mesh TexelsOn(Mesh mesh) => meshKey.Locate(() => baker.TexelsOn(mesh));
+    /// <summary>Takes the fields at the texels of each tile. The textures must be written before the next call.</summary>
+    /// <param name="mesh">The mesh with the UVs.</param>
+    /// <param name="tiles">The shot's tiles.</param>
+    /// <param name="withFields">Adds the fields to some points.</param>
+    public TileTexels[] Sample(Mesh mesh, TextureTiles tiles, Func<Mesh, Mesh> withFields) =>
+        Array.ConvertAll(tiles.Of(mesh), tile =>
+        {
+            bakers.TryAdd(tile ?? 0, new(size.Width, size.Height) { Tile = tile });
+            var baker = bakers[tile ?? 0];
+            return new TileTexels(baker, withFields(meshKey.Locate(() => baker.TexelsOn(mesh))));
+        });
 
-    public void Write(Mesh texels, TexelDetail? detail, Drafts drafts, int frame)
+    public void Write(TileTexels[] tiles, TexelDetail? detail, Drafts drafts, int frame)
     {
-        foreach (var textures in Names.All.GroupBy(texture => texture.Field, texture => texture.Files))
+        var fitted = new Lazy<Look>(() => look.For(Array.ConvertAll(tiles, tile => tile.Texels)));
+        foreach (var (baker, texels) in tiles)
+            Write(baker, texels, fitted, detail, drafts, frame);
+    }
+
+    private void Write(TextureBaker baker, Mesh texels, Lazy<Look> fitted, TexelDetail? detail, Drafts drafts, int frame)
+    {
+        foreach (var textures in Names.All.GroupBy(texture => texture.Field, texture => texture.Files.In(baker.Tile)))
         {
             string? field = textures.Key;
             var values = new Lazy<Mesh>(() => baker.Averaged(texels, field!, detail));
@@ -54,7 +76,7 @@ internal sealed class Textures
                     if (files.Ending == "png")
                     {
                         PngWriter.Write(stream, field is null
-                            ? baker.Bake(texels, look.For(texels), detail)
+                            ? baker.Bake(texels, fitted.Value, detail)
                             : baker.Bake(values.Value, colors[field]));
                         return;
                     }

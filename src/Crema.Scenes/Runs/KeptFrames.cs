@@ -26,6 +26,7 @@ internal sealed class KeptFrames
         this.runName = runName;
         List<FileSeries> series = [];
         Scene? scene = null;
+        var tiles = Source.Names.ToLookup(ResultNames.WithoutTile);
         for (int frame = from.History.Latest.Record.FirstFrame; frame <= from.Frame; frame++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -34,9 +35,10 @@ internal sealed class KeptFrames
                 scene = from.History.SceneAt(frame);
                 series = new OutputPlan(scene ?? from.History.SceneOf(from.History.Latest)).SeriesOf(EarlierName);
             }
-            var absent = series.ConvertAll(files => files.At(frame)).FindAll(file => !Inspect(file));
+            List<string> named = [.. series.SelectMany(files => tiles[files.At(frame)].DefaultIfEmpty(files.At(frame)))];
+            var absent = named.FindAll(file => !Inspect(file));
             // Without its scene, it is not known which formats a frame had.
-            if (absent.Count == 0 || (scene is null && (absent.Count < series.Count || HasAnyFile(frame))))
+            if (absent.Count == 0 || (scene is null && (absent.Count < named.Count || HasAnyFile(frame))))
                 continue;
             from.History.RequiredSceneAt(frame);
             MissingFrames.Add(frame);
@@ -91,10 +93,14 @@ internal sealed class KeptFrames
         for (int i = 0; i < MissingFrames.Count; i++)
             steps += MissingFrames[i] - replay.StartFor(MissingFrames[i], i > 0 ? MissingFrames[i - 1] : int.MinValue);
         observer?.Started($"Making {MissingFrames.Count} missing frame(s) again, as they were", steps);
+        // A texture is asked for by its name without a tile. If that itself is missing, all of its tiles are.
+        var lackingTiles = missing.Select(ResultNames.WithoutTile).ToHashSet();
+        bool IsWanted(string file) =>
+            missing.Contains(file) || lackingTiles.Contains(file) || missing.Contains(ResultNames.WithoutTile(file) ?? file);
         foreach (int frame in MissingFrames)
         {
             replay.Reach(frame, forFiles: true, observer, cancellation);
-            var drafts = new Drafts(folder, cancellation) { Filter = missing.Contains };
+            var drafts = new Drafts(folder, cancellation) { Filter = IsWanted };
             Interruptible.Run(() => replay.Write(drafts), cancellation);
             store(drafts);
         }

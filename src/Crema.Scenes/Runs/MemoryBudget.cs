@@ -68,9 +68,9 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     }
 
     /// <summary>Refuses pictures or textures that would leave no room for anything else.</summary>
-    private static void CheckImages(Scene scene)
+    private void CheckImages(Scene scene)
     {
-        var (pictures, textures) = ImageBytes(new(scene));
+        var (pictures, textures) = ImageBytes(scene);
         if (pictures + textures > 0.9 * Usable)
         {
             throw scene.Root.Error(
@@ -80,17 +80,19 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
         }
     }
 
-    private static (double Pictures, double Textures) ImageBytes(OutputPlan plan)
-    {
-        double filter = plan.KeepsDetail ? FilterBytes : 0;
-        return (plan.HasPng ? (PixelBytes + filter) * plan.PictureSize.Width * plan.PictureSize.Height : 0,
-            plan.Textures is not null ? (TexelBytes + filter) * plan.TextureSize.Width * plan.TextureSize.Height : 0);
-    }
-
-    private static double BytesFor(Scene scene, double voxelSize, int detail, double area)
+    private (double Pictures, double Textures) ImageBytes(Scene scene)
     {
         var plan = new OutputPlan(scene);
-        var (pictures, textures) = ImageBytes(plan);
+        int tiles = plan.Textures is null ? 0 : TextureTiles.Of(scene, shot).Usual.Length;
+        double filter = plan.KeepsDetail ? FilterBytes : 0;
+        return (plan.HasPng ? (PixelBytes + filter) * plan.PictureSize.Width * plan.PictureSize.Height : 0,
+            (TexelBytes + filter) * tiles * plan.TextureSize.Width * plan.TextureSize.Height);
+    }
+
+    private double BytesFor(Scene scene, double voxelSize, int detail, double area)
+    {
+        var plan = new OutputPlan(scene);
+        var (pictures, textures) = ImageBytes(scene);
         double cells = area / (voxelSize * voxelSize), components = 0;
         foreach (var field in scene.Settings.Fields)
             components += field.Initial.Count;

@@ -140,7 +140,7 @@ internal sealed class RunSetup
 
     private void PlanTakeover()
     {
-        Takeover.ClaimFiles(folder, scene, shot.Frames, FirstNewFrame, cancellation);
+        Takeover.ClaimFiles(folder, scene, shot, shot.Frames, FirstNewFrame, cancellation);
         foreach (string file in kept?.MissingFiles ?? Enumerable.Empty<string>())
             folder.Claim(file);
         foreach (var (source, target) in IsCopy ? kept!.Copies() : [])

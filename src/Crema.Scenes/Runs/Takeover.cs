@@ -1,3 +1,4 @@
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
 
@@ -44,11 +45,12 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
         folder.Append([FolderRecord.NoteLine(OrderKey, order)], isDurable: true);
 
     /// <summary>Refuses what is in the way of the files that a run will write from a frame on.</summary>
-    public static void ClaimFiles(ResultFolder folder, Scene scene, FrameRange frames, int from, CancellationToken cancellation)
+    public static void ClaimFiles(
+        ResultFolder folder, Scene scene, Shot? shot, FrameRange frames, int from, CancellationToken cancellation)
     {
         var plan = new OutputPlan(scene);
         Array.ForEach(ResultNames.Summaries, folder.Claim);
-        foreach (var series in plan.SeriesOf(scene.Name))
+        foreach (var series in plan.SeriesOf(scene.Name, shot))
         {
             int last = Directory.Exists(folder[series.Folder]) ? frames.Last : Math.Min(from, frames.Last);
             for (int frame = from; frame <= last; frame++)
@@ -118,7 +120,8 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
             if (!ResultNames.IsOfRun(file) || !isOld(file))
                 continue;
             RemovesFrames |= FrameOf(file) is not null;
-            if (folder.MayRemove(file))
+            // The record says which tiles a frame has, so it must also forget one that the user has removed.
+            if (folder.MayRemove(file) || ResultNames.WithoutTile(file) is not null)
                 outgoing.Add(file);
         }
         // What stands for other files goes before them: the summaries, and then the checkpoints from the latest.

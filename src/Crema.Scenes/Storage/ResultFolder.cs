@@ -77,12 +77,13 @@ internal sealed class ResultFolder : IDisposable
     /// <summary>Whether a file is there, is Crema's, and is read by no scene.</summary>
     public bool MayRemove(string file) => StateAtStake(file) == FileState.Own && !IsInput(file);
 
-    /// <summary>Removes a file if <see cref="MayRemove"/> allows it.</summary>
+    /// <summary>Removes a file if <see cref="MayRemove"/> allows it, and forgets it if it is gone.</summary>
     public void Remove(string file)
     {
-        if (!MayRemove(file))
+        if (MayRemove(file))
+            Retry.Briefly(() => File.Delete(this[file]));
+        else if (StateAtStake(file) != FileState.Missing)
             return;
-        Retry.Briefly(() => File.Delete(this[file]));
         Record.Forget(file);
     }
 

@@ -12,6 +12,9 @@ internal sealed record FileSeries(string Folder, string Stem, string Ending)
     public static FileSeries Of(string format, string name) => new(format, name, format);
 
     public string At(int frame) => $"{Folder}/{Stem}.{ResultNames.Padded(frame)}.{Ending}";
+
+    /// <summary>The files of one UDIM tile of a texture, or these for none.</summary>
+    public FileSeries In(int? tile) => tile is null ? this : this with { Stem = FormattableString.Invariant($"{Stem}.{tile}") };
 }
 
 /// <summary>The names of results. Each is a path from the result folder, with forward slashes.</summary>
@@ -41,6 +44,11 @@ internal static class ResultNames
     /// <summary>The frame of a file of a <see cref="FileSeries"/>; null for any other file.</summary>
     public static int? FrameOf(string file) => file.Contains('/') && file.Split('.') is [_, .., var number, _]
         && int.TryParse(number, CultureInfo.InvariantCulture, out int frame) ? frame : null;
+
+    /// <summary>The name that a UDIM tile's file would have without the tile's number; null for any other file.</summary>
+    public static string? WithoutTile(string file) => file.StartsWith(Textures + "/", StringComparison.Ordinal)
+        && file.Split('.') is [_, _, .., ['1', _, _, _] tile, _, _] parts && tile.All(char.IsAsciiDigit)
+        ? string.Join('.', [.. parts[..^3], .. parts[^2..]]) : null;
 
     /// <summary>Whether a file belongs to a run, and not to a wedge or a farm's job in the same folder.</summary>
     public static bool IsOfRun(string file) => file is not (WedgePage or ContactSheet)

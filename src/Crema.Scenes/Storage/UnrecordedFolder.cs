@@ -88,7 +88,7 @@ internal static partial class UnrecordedFolder
             .Select(match => new FileSeries(ResultNames.Textures, match.Groups["stem"].Value, match.Groups["ending"].Value))
             .Distinct()
             .Where(series => series.Stem.StartsWith(name + ".", StringComparison.Ordinal)
-                && IsKnown(series.Stem[(name.Length + 1)..]));
+                && series.Stem[(name.Length + 1)..] is var word && (IsKnown(word) || IsKnown(TileNumber().Replace(word, ""))));
     }
 
     private static List<StageTime> TimesIn(string report) =>
@@ -124,6 +124,9 @@ internal static partial class UnrecordedFolder
 
     [GeneratedRegex(@"^(?<stem>.+)\.-?\d+\.(?<ending>png|exr)$")]
     private static partial Regex TextureName();
+
+    [GeneratedRegex(@"\.1\d{3}$")]
+    private static partial Regex TileNumber();
 
     [GeneratedRegex(@"<tr><th scope=""row"">([^<\t\n]*)</th><td>([0-9]{1,9}\.[0-9]+) s</td>")]
     private static partial Regex StageRow();

@@ -1,3 +1,4 @@
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Outputs;
@@ -41,6 +42,9 @@ internal abstract class OutputFormat(string name)
 
     /// <summary>The files that each frame has. Unless a format says otherwise: <c>FORMAT/NAME.0001.FORMAT</c>.</summary>
     public virtual IEnumerable<FileSeries> SeriesOf(Scene scene, string runName) => [FileSeries.Of(name, runName)];
+
+    /// <summary>The same with the names that only the input shows, as those of UDIM tiles.</summary>
+    public virtual IEnumerable<FileSeries> SeriesOf(Scene scene, string runName, Shot shot) => SeriesOf(scene, runName);
 
     /// <summary>The files that hold all frames at once, such as a movie. They lie in the result folder itself.</summary>
     public virtual IEnumerable<string> SequenceFilesOf(Scene scene, string runName, FrameRange frames) => [];

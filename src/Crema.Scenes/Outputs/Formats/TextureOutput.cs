@@ -1,3 +1,4 @@
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Outputs;
@@ -12,20 +13,25 @@ internal sealed class TextureOutput() : OutputFormat(ResultNames.Textures)
     public override IEnumerable<FileSeries> SeriesOf(Scene scene, string runName) =>
         new TextureNames(scene, scene.Settings.Fields.Select(field => field.Name), runName).All.Select(texture => texture.Files);
 
+    public override IEnumerable<FileSeries> SeriesOf(Scene scene, string runName, Shot shot) =>
+        SeriesOf(scene, runName).SelectMany(files => TextureTiles.Of(scene, shot).Usual.Select(files.In));
+
     public override Capture Open(OutputSetup setup)
     {
         var textures = new Textures(setup.Scene, setup.Attributes, setup.Look, setup.RunName);
         var userMesh = setup.OpenUserMesh();
         setup.Warnings.AddRange(textures.Names.Warnings);
+        var tiles = TextureTiles.Of(setup.Scene, setup.Shot);
+        setup.Warnings.AddRange(tiles.Warnings);
         return frame =>
         {
             var mesh = frame.MeshOf(userMesh) with { Attributes = [], Velocities = null };
-            var texels = frame.Simulation.SampleOnto(textures.TexelsOn(mesh));
+            var sampled = textures.Sample(mesh, tiles, frame.Simulation.SampleOnto);
             var detail = LiveDetail.Of(frame.Simulation);
             return drafts =>
             {
                 using (detail)
-                    textures.Write(texels, detail is null ? null : new(detail, mesh), drafts, frame.Number);
+                    textures.Write(sampled, detail is null ? null : new(detail, mesh), drafts, frame.Number);
             };
         };
     }
