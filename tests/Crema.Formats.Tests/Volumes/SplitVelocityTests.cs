@@ -44,6 +44,19 @@ public class SplitVelocityTests
     }
 
     [Fact]
+    public void A_component_that_is_inactive_where_it_passes_through_zero_is_read_there()
+    {
+        // Each component is z, on a cube of eight leaves, and the plane z = 0 lies on their borders.
+        Int3[] origins = [.. Enumerable.Range(0, 8).Select(i => new Int3(-8 * (i & 1), -4 * (i & 2), -2 * (i & 4)))];
+        ulong[] active = [.. origins.SelectMany(leaf => Enumerable.Repeat(leaf.Z == 0 ? 0xFEFE_FEFE_FEFE_FEFE : ~0UL, 8))];
+        float[] z =
+            [.. origins.SelectMany(leaf => Enumerable.Range(0, 512).Select(slot => leaf.Z + slot % 8f)).Where(v => v != 0)];
+        var cube = new VoxelSnapshot(1, default, origins, active, z, [new("vx", 1, z), new("vy", 1, z), new("vz", 1, z)]);
+        var lookup = Read(cube with { IsClosed = false }, null).VelocityComponents[0].Lookup();
+        Assert.Equal((0, true), (lookup(new(3, -2, 0)).Value[0], lookup(new(3, -2, 0)).IsActive));
+    }
+
+    [Fact]
     public void The_grids_are_listed_and_two_of_three_are_no_velocity()
     {
         using var folder = new TemporaryFolder();

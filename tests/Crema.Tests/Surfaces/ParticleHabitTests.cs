@@ -88,7 +88,7 @@ public class ParticleHabitTests
     private static IEnumerable<SurfaceFlaw> FlawsOf(ParticleSurface surface, double time) =>
         ((MeshShape)surface.ShapeAt(new(time, 0, 0.1, []))).Flaws;
 
-    private static ParticleCloud CloudAt(IFrameSource source, int frame)
+    private static ParticleCloud CloudAt(MadeFrames source, int frame)
     {
         ParticleFrame? Later(int later) =>
             frame + later >= 0 && frame + later < source.Count ? ParticleFrame.Of((ParticleSet)source.Read(frame + later)) : null;
