@@ -13,6 +13,8 @@ public sealed class AnimationInfo
 {
     private const int VoxelsAlongLongestSide = 200;
 
+    private readonly Lazy<MotionSample?> motion;
+
     private readonly string[] velocityGrids;
     private readonly int parked;
 
@@ -20,6 +22,7 @@ public sealed class AnimationInfo
     public AnimationInfo(Animation animation)
     {
         Animation = animation;
+        motion = new(() => MotionSample.Of(animation));
         var first = animation.ReadAsNamed(0);
         (Points, Triangles) = (first.Points().Length, (first as Mesh)?.TriangleCount ?? 0);
         var inUse = first is ParticleSet stored ? ParticleFrame.Of(stored) : null;
@@ -78,6 +81,11 @@ public sealed class AnimationInfo
     /// <summary>A voxel size that gives about 200 voxels along the longest side; null if there is no geometry.</summary>
     public double? SuggestedVoxelSize { get; }
 
+    /// <summary>
+    /// How a run would follow the motion, in words; null for a still. It reads a few more frames when first asked.
+    /// </summary>
+    public string? Motion => motion.Value is { } sample ? MotionWords.Ways(sample.Shares) : null;
+
     private string KindName => Kind.ToString().ToLowerInvariant();
 
     /// <summary>A JSON object. What is not known is null.</summary>
@@ -105,6 +113,7 @@ public sealed class AnimationInfo
             WriteGrids(json);
             WriteNumber(json, "particle_radius", ParticleRadius);
             WriteNumber(json, "suggested_voxel_size", SuggestedVoxelSize);
+            WriteMotion(json);
             json.WriteString("warning", Animation.Warning);
             json.WriteEndObject();
         }
@@ -133,6 +142,8 @@ public sealed class AnimationInfo
             ("Velocity grid", velocityGrids.Length > 0 ? string.Join(", ", velocityGrids) : null),
             ("Particle radius", ParticleRadius is { } radius ? Invariant($"{radius:G3} (estimated)") : null),
             ("Voxel size", SuggestedVoxelSize is { } size ? Invariant($"{size} (suggested)") : null),
+            ("Motion", Motion),
+            ("Warning", motion.Value?.VelocityWarning),
             ("Warning", Animation.Warning),
         ];
         return string.Join('\n', rows.Where(row => row.Value is not null).Select(row => $"{row.Label,-17}{row.Value}"));
@@ -163,6 +174,23 @@ public sealed class AnimationInfo
             json.WriteNumber(name, number);
         else
             json.WriteNull(name);
+    }
+
+    private void WriteMotion(Utf8JsonWriter json)
+    {
+        if (motion.Value is not { Shares: var shares } sample)
+        {
+            json.WriteNull("motion");
+            return;
+        }
+        json.WriteStartObject("motion");
+        json.WriteNumber("vertices", shares.Vertices);
+        json.WriteNumber("ids", shares.Ids);
+        json.WriteNumber("velocities", shares.Velocities);
+        json.WriteNumber("shape", shares.Shape);
+        json.WriteNumber("new", shares.New);
+        json.WriteString("warning", sample.VelocityWarning);
+        json.WriteEndObject();
     }
 
     private void WriteGrids(Utf8JsonWriter json)

@@ -125,7 +125,8 @@ public sealed class SceneRun
             observer?.Started(FormattableString.Invariant(
                 $"{(Record.Statistics.Count > 0 ? "Resuming" : "Simulating")} {scene.Name} at voxel size {Record.VoxelSize:G4}")
                 + (scene.Settings.Detail > 1 ? $" and detail {scene.Settings.Detail}" : "")
-                + $" into {folder.Path}, {left.InWords}", left.Count);
+                + $" into {folder.Path}, {left.InWords}"
+                + (shot.DescribeMotion(left.First) is { } motion ? $"\n{motion}" : ""), left.Count);
         }
         // Whoever stops a run before its first frame may have changed their mind about replacing the old ones.
         for (bool stopsAtOnce = setup.ReplacesFrames; !IsComplete; stopsAtOnce = false)
@@ -158,7 +159,7 @@ public sealed class SceneRun
         collector.CollectIfDue();
         var files = new Drafts(folder, abandonment);
         var jobs = setup.Writer?.Capture(setup.Simulation, Record.Frame + 1, Record.Statistics, files) ?? [];
-        Record.Add(setup.Simulation, time.TotalSeconds);
+        Record.Add(setup.Simulation, shot, time.TotalSeconds);
         foreach (string warning in setup.Writer?.FrameWarnings ?? [])
             Record.WarnOnce(warning);
         bool isLast = IsComplete || isStopping;

@@ -45,10 +45,10 @@ public class ResumeTests
     {
         using var bench = new Workbench(frames: 1);
         bench.Run("out");
-        byte[] later = [.. "CREMACKP"u8, 2, 0, 0, 0];
+        byte[] later = [.. "CREMACKP"u8, Checkpoint.Version + 1, 0, 0, 0];
         File.WriteAllBytes(bench["out/checkpoints/0001.checkpoint"],
             [.. later, .. BitConverter.GetBytes(Checksum.Of(new MemoryStream(later), 12))]);
-        Assert.Contains("version 2", bench.Refusal("out", "--resume"));
+        Assert.Contains($"version {Checkpoint.Version + 1}", bench.Refusal("out", "--resume"));
     }
 
     [Fact]

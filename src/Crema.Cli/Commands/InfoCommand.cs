@@ -38,8 +38,11 @@ internal sealed class InfoCommand : Command
                 SurfaceGrid = parsed.GetValue(grid),
             };
             string path = parsed.GetRequiredValue(pattern);
-            var info = Interruptible.Run(() => new AnimationInfo(Animation.Open(path, options)), cancellation);
-            terminal.Output.WriteLine(parsed.GetValue(json) ? info.ToJson() : info.ToString());
+            terminal.Output.WriteLine(Interruptible.Run(() =>
+            {
+                var info = new AnimationInfo(Animation.Open(path, options));
+                return parsed.GetValue(json) ? info.ToJson() : info.ToString();
+            }, cancellation));
         });
     }
 }

@@ -1,4 +1,5 @@
 using Crema.Geometry;
+using Crema.Surfaces.Matching;
 
 namespace Crema.Scenes.Inputs;
 
@@ -40,9 +41,14 @@ internal sealed class FrameSource(int count, Func<int, GeometryFrame> read) : IF
             if (values is not null && name != "phase")
                 attributes.Add(new(name, components, values));
         }
+        // A part without ids or velocities must not cost the others theirs. Zeros and negative ids stand for none.
+        if (!attributes.Exists(attribute => attribute.Name == "id") && filled.Any(part => VertexIds.In(part) is not null))
+            attributes.Add(
+                new("id", 1, [.. filled.SelectMany(part => VertexIds.In(part) ?? Array.ConvertAll(part.Positions, _ => -1f))]));
         return new(All(part => part.Positions)!, [.. triangles])
         {
-            Velocities = All(part => part.Velocities),
+            Velocities = filled.Any(part => part.Velocities is not null)
+                ? All(part => part.Velocities ?? new Vector3[part.Positions.Length]) : null,
             CornerUVs = All(part => part.CornerUVs),
             Attributes = attributes,
         };

@@ -1,5 +1,6 @@
 using Crema.Geometry;
 using Crema.Surfaces;
+using Crema.Surfaces.Matching;
 
 namespace Crema.Scenes.Inputs;
 
@@ -18,9 +19,10 @@ internal sealed class ShotTraits(Shot shot)
         cache.TryRead(shot.Frames.First) is Mesh first && !cache.Whole.IsStill
         && Sample().Any(frame => cache.TryRead(frame) is Mesh mesh && !HaveSameTriangles(first, mesh)));
 
-    /// <summary>Whether a mesh has the same triangles in two frames that follow each other.</summary>
+    /// <summary>Whether a mesh keeps its triangles, or a piece its vertices, from some frame to the next.</summary>
     public bool KeepsTriangles => keepsTriangles ??= Sample().Any(frame => shot.Caches.All(cache =>
-        cache.TryRead(frame) is Mesh before && cache.TryRead(frame + 1) is Mesh after && HaveSameTriangles(before, after)));
+        cache.TryRead(frame) is Mesh before && cache.TryRead(frame + 1) is Mesh after && HaveSameTriangles(before, after)))
+        || Sample().Where((_, index) => index % 8 == 0).Any(frame => shot.Caches.Any(cache => HasTrackedPiece(cache, frame)));
 
     /// <summary>False if the files are known to have no velocities. A scale of 0 hides them.</summary>
     public bool MayHaveVelocities => shot.VelocityScale == 0 || HasVelocities;
@@ -41,6 +43,10 @@ internal sealed class ShotTraits(Shot shot)
 
     private static bool HaveSameTriangles(Mesh a, Mesh b) =>
         a.Positions.Length == b.Positions.Length && a.Triangles.AsSpan().SequenceEqual(b.Triangles);
+
+    private bool HasTrackedPiece(Cache cache, int frame) =>
+        cache.TryRead(frame) is Mesh before && cache.TryRead(frame + 1) is Mesh after
+        && new LinkedFrames(new FrameSource(2, index => index == 0 ? before : after), shot.Fps, new())[1].HasAny;
 
     private bool HasOpenFrame(Cache cache)
     {

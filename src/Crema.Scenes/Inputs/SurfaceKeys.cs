@@ -52,6 +52,7 @@ internal static class SurfaceKeys
             ParticleRadius = surface["particle_radius"]?.Number,
             Smoothing = surface["smoothing"]?.Number,
             MinPieceSize = surface["min_piece_size"]?.Number ?? 0,
+            VelocityScale = surface["velocity_scale"]?.Number,
         };
         return surface["crease_angle"] is { } angle ? options with { CreaseAngle = angle.Number } : options;
     }

@@ -49,7 +49,7 @@ internal sealed class Replay(RunHistory history, string runName, Shot shot, Dict
             record.Warnings.AddRange(history.Latest.Record.Warnings.FindAll(
                 warning => RunHistory.ChangedFrame(warning) == next && !record.Warnings.Contains(warning)));
             simulation!.Reach(next, scene!, shot, cancellation);
-            record.Add(simulation!, 0);
+            record.Add(simulation!, shot, 0);
             observer?.FrameDone(next, "");
         }
     }

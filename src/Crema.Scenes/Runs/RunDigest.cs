@@ -64,6 +64,7 @@ internal sealed class RunDigest
                     + (scene.Settings.Detail > 1 ? $", detail {scene.Settings.Detail}" : "")),
                 ("Voxels", FormattableString.Invariant($"up to {record.Statistics["voxels"].Max():N0}")),
                 ("Simulated in", FormattableString.Invariant($"{record.Statistics["seconds"].Sum():F1} s")),
+                .. record.Motion.Facts(record.FirstFrame),
             ],
             Plots = Plots(record.Statistics),
             StageTimes = stages,

@@ -14,7 +14,8 @@ namespace Crema.Scenes.Storage;
 /// <param name="StateOffset">Where the simulation's state starts.</param>
 internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, long StateOffset)
 {
-    public const int Version = 1;
+    /// <summary>Version 1 lacks the record's <see cref="MotionLog"/>.</summary>
+    public const int Version = 2;
 
     /// <summary>Stands for the frame of the checkpoint from before the first.</summary>
     public const int BeforeFirstFrame = int.MinValue;
@@ -88,11 +89,12 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
             stream.Position = 0;
             if (!reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature))
                 return null;
-            if (reader.ReadInt32() is not Version and var version)
+            int version = reader.ReadInt32();
+            if (version is not (1 or Version))
                 throw new InputException(
                     $"{path}: this checkpoint is of version {version}, and this Crema reads version {Version}. Update it.");
             bool isKept = reader.ReadBoolean();
-            return new Checkpoint(path, RunRecord.Load(reader), isKept, stream.Position);
+            return new Checkpoint(path, RunRecord.Load(reader, version), isKept, stream.Position);
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException or FormatException
             or IOException { HResult: ManagedIOError })

@@ -22,6 +22,8 @@ internal sealed class RunRecord
 
     public StatisticsTable Statistics { get; private init; } = new();
 
+    public MotionLog Motion { get; private set; } = new();
+
     public List<string> Warnings { get; } = [];
 
     /// <summary>Those about the scene's keys. They are not saved: each start finds them anew.</summary>
@@ -36,7 +38,7 @@ internal sealed class RunRecord
     public int Frame => FirstFrame + Statistics.Count - 1;
 
     /// <summary>Counts the frame that a simulation has just reached as done.</summary>
-    public void Add(Simulation simulation, double seconds)
+    public void Add(Simulation simulation, Shot shot, double seconds)
     {
         Statistics.Add(Frame + 1, simulation.Statistics, seconds);
         foreach (var warning in simulation.Warnings)
@@ -44,6 +46,8 @@ internal sealed class RunRecord
             if (warning.Frame == simulation.Frame)
                 Warnings.Add(FormattableString.Invariant($"Frame {Frame}: {warning.Message}"));
         }
+        if (shot.MotionAt(Frame) is { } shares)
+            Motion.Add(Frame, shares, wantsGuess: shot.VelocityScale == 0).ForEach(WarnOnce);
     }
 
     /// <summary>Adds a warning about the latest frame, unless an earlier frame has had it.</summary>
@@ -62,7 +66,7 @@ internal sealed class RunRecord
         return Load(new(stream));
     }
 
-    public static RunRecord Load(BinaryReader reader)
+    public static RunRecord Load(BinaryReader reader, int version = Checkpoint.Version)
     {
         var record = new RunRecord
         {
@@ -76,6 +80,7 @@ internal sealed class RunRecord
         };
         record.Warnings.AddRange(ReadList(reader.ReadString));
         record.Inputs.AddRange(ReadList(() => ReadList(() => new FileStamp(reader.ReadInt64(), reader.ReadUInt32()))));
+        record.Motion = version > 1 ? MotionLog.Load(reader) : new();
         return record;
 
         Vector3d ReadPoint() => new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
@@ -114,5 +119,6 @@ internal sealed class RunRecord
                 writer.Write(checksum);
             }
         }
+        Motion.Save(writer);
     }
 }

@@ -45,17 +45,7 @@ internal sealed class MeshTopology
             Keep(_ => true);
         }
         SourceCorners = corners;
-        Triangles = MeshCreases.FindSides(positions, triangles, edges.Twins, creaseDegrees, out int vertexCount);
-        Fans = new(Triangles, vertexCount);
-        Sources = new int[vertexCount];
-        var boundary = new List<int>();
-        for (int corner = 0; corner < corners.Length; corner++)
-        {
-            Sources[Triangles[corner]] = triangles[corner];
-            if (edges.Twins[corner] == MeshEdges.Boundary)
-                boundary.Add(corner);
-        }
-        BoundaryCorners = [.. boundary];
+        (Triangles, Fans, Sources, BoundaryCorners) = Split(positions, triangles, edges.Twins, creaseDegrees);
 
         void DropRedundant()
         {
@@ -69,6 +59,36 @@ internal sealed class MeshTopology
             triangles = Array.ConvertAll(corners, corner => Welded(sourceTriangles[corner]));
             edges = new(triangles, positions.Length);
         }
+    }
+
+    /// <summary>Some pieces of a frame, for the way to it from the frame before.</summary>
+    /// <param name="whole">The frame's pieces.</param>
+    /// <param name="mesh">The frame.</param>
+    /// <param name="isKept">For each piece, whether it is taken.</param>
+    /// <param name="earlier">The vertices at the start. Those that are apart there are not welded.</param>
+    /// <param name="rest">The pose in which hard edges are found. There are none at a vertex that is NaN.</param>
+    /// <param name="creaseDegrees">Triangles that meet at a greater angle do not share their normals.</param>
+    public MeshTopology(MeshParts whole, Mesh mesh, bool[] isKept, Vector3d[] earlier, Vector3d[] rest, double creaseDegrees)
+    {
+        var all = whole.Topology;
+        (sourceTriangles, sourceVertexCount) = (mesh.Triangles, mesh.Positions.Length);
+        (MeanEdge, tolerance) = (all.MeanEdge, all.tolerance);
+        SourceCorners = isKept.Contains(false)
+            ? [.. all.SourceCorners.Where((_, corner) => isKept[whole.Labels[all.Triangles[corner]]])] : all.SourceCorners;
+        if (all.welds is not null)
+        {
+            welds = MeshWelding.Part(all.welds, earlier, 10 * tolerance);
+            rest = [.. rest];
+            // A seam that was sewn later has no angle at rest.
+            for (int vertex = 0; vertex < rest.Length; vertex++)
+            {
+                if ((rest[vertex] - rest[welds[vertex]]).Length > 10 * tolerance)
+                    rest[welds[vertex]] = new(double.NaN, double.NaN, double.NaN);
+            }
+        }
+        var triangles = Array.ConvertAll(SourceCorners, corner => Welded(sourceTriangles[corner]));
+        (Triangles, Fans, Sources, BoundaryCorners) =
+            Split(rest, triangles, new MeshEdges(triangles, sourceVertexCount).Twins, creaseDegrees);
     }
 
     public int[] Triangles { get; }
@@ -110,5 +130,21 @@ internal sealed class MeshTopology
                 return false;
         }
         return true;
+    }
+
+    [MethodImpl(Hot)]
+    private static (int[] Triangles, Groups Fans, int[] Sources, int[] BoundaryCorners) Split(
+        Vector3d[] positions, int[] triangles, int[] twins, double creaseDegrees)
+    {
+        var sides = MeshCreases.FindSides(positions, triangles, twins, creaseDegrees, out int vertexCount);
+        var sources = new int[vertexCount];
+        var boundary = new List<int>();
+        for (int corner = 0; corner < sides.Length; corner++)
+        {
+            sources[sides[corner]] = triangles[corner];
+            if (twins[corner] == MeshEdges.Boundary)
+                boundary.Add(corner);
+        }
+        return (sides, new(sides, vertexCount), sources, [.. boundary]);
     }
 }

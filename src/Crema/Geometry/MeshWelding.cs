@@ -58,5 +58,21 @@ internal static class MeshWelding
         }
     }
 
+    /// <summary>The welds, with each group divided into those of its vertices that are together in another frame too.</summary>
+    public static int[] Part(int[] welds, Vector3d[] positions, double tolerance)
+    {
+        var parted = new int[welds.Length];
+        // The first vertices of the groups into which one has divided, as a linked list. Only vertex 0 cannot follow another.
+        var next = new int[welds.Length];
+        for (int vertex = 0; vertex < welds.Length; vertex++)
+        {
+            int first = welds[vertex];
+            while (first != vertex && (positions[first] - positions[vertex]).Length > tolerance)
+                first = next[first] = next[first] > 0 ? next[first] : vertex;
+            parted[vertex] = first;
+        }
+        return parted;
+    }
+
     private static long Round(double value) => (long)Math.Round(Math.Clamp(value, -1e15, 1e15));
 }

@@ -23,7 +23,7 @@ internal readonly record struct SurfaceForecast(double Speed, double Gain, doubl
         Squares speeds = default, gains = default, growths = default;
         for (int i = 0; i < mesh.Positions.Length; i += 1 + mesh.Positions.Length / MostVertices)
         {
-            var mean = mesh.Displacements[i] / (float)duration;
+            var mean = (mesh.Displacements[i] - (mesh.Jumps.Length > 0 ? mesh.Jumps[i] : default)) / (float)duration;
             var gain = 2 * (mesh.Velocities[i] - mean);
             speeds.Add(mean.LengthSquared());
             gains.Add((gain - mesh.Normals[i] * Vector3.Dot(gain, mesh.Normals[i])).LengthSquared());

@@ -22,6 +22,9 @@ internal sealed class BackTrace
     /// </summary>
     private const float ReachEdges = 24;
 
+    /// <summary>The centre of a smaller piece moves with its meshing.</summary>
+    private const int LeastVertices = 100;
+
     private const int BlurPasses = 4;
     private const int EstimateRounds = 3;
 
@@ -33,7 +36,8 @@ internal sealed class BackTrace
     /// <param name="mesh">The mesh whose vertices are traced.</param>
     /// <param name="other">The mesh that they are traced to. Neither is empty.</param>
     /// <param name="seconds">The time from the other mesh to this one.</param>
-    public BackTrace(FrameMesh mesh, FrameMesh other, float seconds)
+    /// <param name="jumps">How far each piece jumps, if any does.</param>
+    public BackTrace(FrameMesh mesh, FrameMesh other, float seconds, Vector3[]? jumps = null)
     {
         this.mesh = mesh;
         this.other = other;
@@ -42,16 +46,24 @@ internal sealed class BackTrace
         Feet = new FootPoint[mesh.Count];
         Offsets = new Vector3[mesh.Count];
         Array.Fill(Feet, FootPoint.None);
-        if (mesh.Displacements is not null)
-            Motion = mesh.Displacements;
-        else if (mesh.Velocities is not null)
-            Motion = AlongVelocities(mesh.Velocities, seconds);
-        else
-            Motion = FromShapes();
+        Evidence = new MotionEvidence[mesh.Pieces.Count];
+        Array.Fill(Evidence, mesh.Displacements is not null ? MotionEvidence.Ids
+            : mesh.Velocities is not null ? MotionEvidence.Velocities : MotionEvidence.Shape);
+        Motion = mesh.Displacements
+            ?? (mesh.Velocities is { } velocities ? AlongVelocities(velocities, seconds, jumps) : FromShapes());
+        if (mesh is { Displacements: null, Velocities: not null } && FindPiecesWithoutVelocities())
+        {
+            var estimate = FromShapes();
+            for (int vertex = 0; vertex < mesh.Count; vertex++)
+                Motion[vertex] = Evidence[mesh.Pieces.Labels[vertex]] == MotionEvidence.Shape ? estimate[vertex] : Motion[vertex];
+        }
         Project(Motion);
         // Most of the gap is closed smoothly, which keeps neighbours together where their closest points would part.
         Project(Corrected(Motion, BlurPasses));
     }
+
+    /// <summary>What the motion of each piece is taken from.</summary>
+    public MotionEvidence[] Evidence { get; }
 
     /// <summary>The smooth displacement of the material, which leads back to near the other mesh.</summary>
     public Vector3[] Motion { get; }
@@ -63,18 +75,36 @@ internal sealed class BackTrace
 
     /// <summary>The trapezoid rule, with the earlier velocity read where the later one leads.</summary>
     [MethodImpl(Hot)]
-    private Vector3[] AlongVelocities(Vector3[] velocities, float seconds)
+    private Vector3[] AlongVelocities(Vector3[] velocities, float seconds, Vector3[]? jumps)
     {
         var motion = Array.ConvertAll(velocities, velocity => velocity * seconds);
+        for (int vertex = 0; jumps is not null && vertex < mesh.Count; vertex++)
+            motion[vertex] += jumps[mesh.Pieces.Labels[vertex]];
         if (other.Velocities is null)
             return motion;
         Project(motion);
         for (int vertex = 0; vertex < mesh.Count; vertex++)
         {
-            if (Feet[vertex].IsFound)
-                Offsets[vertex] = (motion[vertex] + seconds * Feet[vertex].Blend(other.Velocities)) / 2;
+            if (!Feet[vertex].IsFound)
+                continue;
+            Offsets[vertex] = (motion[vertex] + seconds * Feet[vertex].Blend(other.Velocities)) / 2;
+            if (jumps is not null)
+                Offsets[vertex] += jumps[mesh.Pieces.Labels[vertex]] / 2;
         }
         return Corrected(motion, 2);
+    }
+
+    /// <summary>Leaves a piece to its shape if its velocities are all zero, and yet its centre has moved.</summary>
+    private bool FindPiecesWithoutVelocities()
+    {
+        foreach (var (index, piece) in mesh.Extents.All.Index())
+        {
+            if (!piece.HasVelocities && piece.VertexCount >= LeastVertices
+                && other.Extents.NearestLike(piece.Extent, 2) is >= 0 and int like && !other.Extents.All[like].HasVelocities
+                && (other.Extents.All[like].Extent.Center - piece.Extent.Center).Length > edge / 20)
+                Evidence[index] = MotionEvidence.Shape;
+        }
+        return Evidence.Contains(MotionEvidence.Shape);
     }
 
     private Vector3[] FromShapes()

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Geometry;
+using Crema.Surfaces.Matching;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Surfaces;
@@ -13,8 +14,9 @@ internal sealed class FrameMesh
     private readonly Lazy<PointTree> tree;
     private readonly Lazy<(int[], int)> pieces;
     private readonly Lazy<Vector4[]> vectorAreas;
+    private readonly Lazy<FramePieces> extents;
 
-    public FrameMesh(Vector3d[] positions, int[] triangles, Groups? fans = null)
+    public FrameMesh(Vector3d[] positions, int[] triangles, Groups? fans = null, (int[], int)? knownPieces = null)
     {
         Positions = positions;
         Triangles = triangles;
@@ -23,7 +25,8 @@ internal sealed class FrameMesh
         MeanEdge = (float)MeshTopology.MeanEdgeOf(positions, triangles);
         vectorAreas = new(() => VectorAreasBefore(Normals, 0));
         tree = new(() => new(Positions));
-        pieces = new(() => (MeshPieces.Label(triangles, Count, out int count), count));
+        pieces = new(() => knownPieces ?? (MeshPieces.Label(triangles, Count, out int count), count));
+        extents = new(() => new(this));
     }
 
     public Vector3d[] Positions { get; }
@@ -44,6 +47,8 @@ internal sealed class FrameMesh
     /// <summary>The connected piece of each vertex, and the number of pieces.</summary>
     public (int[] Labels, int Count) Pieces => pieces.Value;
 
+    public FramePieces Extents => extents.Value;
+
     public int Count => Positions.Length;
 
     public Vector3[] Normals { get; set; } = [];
@@ -60,12 +65,16 @@ internal sealed class FrameMesh
 
     public List<SurfaceFlaw> Flaws { get; } = [];
 
-    /// <summary>A mesh from a file. Also gives the vertex that stands for each of the file's, or -1.</summary>
-    public static FrameMesh Of(Mesh mesh, SurfaceOptions options, out int[] vertexOfSource)
+    /// <summary>A mesh from a file, with the vertices of its topology.</summary>
+    public static FrameMesh Of(PosedParts frame, SurfaceOptions options)
     {
-        var topology = new MeshTopology(mesh, creaseDegrees: 180, options.MinPieceSize);
+        var (mesh, parts, topology) = (frame.Mesh, frame.Parts, frame.Parts.Topology);
         var positions = Array.ConvertAll(topology.Sources, source => mesh.Positions[source]);
-        var result = new FrameMesh(positions, topology.Triangles, topology.Fans) { BoundaryCorners = topology.BoundaryCorners };
+        var result =
+            new FrameMesh(positions, topology.Triangles, topology.Fans, parts.HasCopies ? null : (parts.Labels, parts.Count))
+        {
+            BoundaryCorners = topology.BoundaryCorners,
+        };
         // Some exporters write zeros for velocities that they do not have.
         if (mesh.Velocities is { } velocities && velocities.AsSpan().ContainsAnyExcept(Vector3.Zero))
         {
@@ -74,14 +83,8 @@ internal sealed class FrameMesh
                 result.Flaws.Add(SurfaceFlaw.Velocities);
         }
         var corners = new int[result.Count];
-        var places = new int[mesh.Positions.Length];
-        Array.Fill(places, -1);
         for (int vertex = 0; vertex < result.Count; vertex++)
-        {
             corners[vertex] = topology.SourceCorners[result.Fans[vertex][0]];
-            places[topology.Sources[vertex]] = vertex;
-        }
-        vertexOfSource = [.. Enumerable.Range(0, places.Length).Select(source => places[topology.Welded(source)])];
         var attributes = new MeshAttributes(mesh);
         result.Attributes = AttributeComponent.Of(attributes.Names.Select(name =>
         {
@@ -92,6 +95,42 @@ internal sealed class FrameMesh
         result.Flaws.AddRange(attributes.Flaws);
         result.Smooth(options.Smoothing ?? 0);
         return result;
+    }
+
+    /// <summary>Some whole pieces of a mesh from a file, by their vertices, which keep their order.</summary>
+    [MethodImpl(Hot)]
+    public FrameMesh Part(bool[] isKept)
+    {
+        if (!isKept.Contains(false))
+            return this;
+        List<int> kept = [], triangles = [];
+        var places = new int[Count];
+        for (int vertex = 0; vertex < Count; vertex++)
+        {
+            places[vertex] = kept.Count;
+            if (isKept[vertex])
+                kept.Add(vertex);
+        }
+        var corners = new int[Triangles.Length];
+        for (int corner = 0; corner < corners.Length; corner++)
+        {
+            corners[corner] = isKept[Triangles[corner]] ? triangles.Count : -1;
+            if (corners[corner] >= 0)
+                triangles.Add(places[Triangles[corner]]);
+        }
+        var part = new FrameMesh(Take(Positions), [.. triangles])
+        {
+            BoundaryCorners = [.. BoundaryCorners.Select(corner => corners[corner]).Where(corner => corner >= 0)],
+            Normals = Take(Normals),
+            Velocities = Velocities is not null && Take(Velocities) is var own && own.AsSpan().ContainsAnyExcept(Vector3.Zero)
+                ? own : null,
+            Attributes =
+                AttributeComponent.Of(Attributes.Select(each => new PointValues(each.Name, 1, Take(each.Attribute!.Values)))),
+        };
+        part.Flaws.AddRange(Flaws);
+        return part;
+
+        T[] Take<T>(T[] values) => [.. kept.Select(vertex => values[vertex])];
     }
 
     [MethodImpl(Inline)]

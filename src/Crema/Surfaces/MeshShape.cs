@@ -28,6 +28,11 @@ internal sealed class MeshShape : SurfaceShape
     /// <summary>How far the material at each vertex has moved during the step that ends now.</summary>
     public Buffer<Vector3> Displacements { get; } = new();
 
+    /// <summary>
+    /// The part of each displacement that is a jump, and no motion of the material. It is empty in a step in which nothing jumps.
+    /// </summary>
+    public Buffer<Vector3> Jumps { get; } = new();
+
     /// <summary>The surface divergence of u per second, as a mean over the step where that is known.</summary>
     public Buffer<float> Growth { get; } = new();
 
@@ -95,7 +100,48 @@ internal sealed class MeshShape : SurfaceShape
             Growth[copy] = Growth[vertex];
             Velocities[copy] = Velocities[vertex];
             Displacements[copy] = Displacements[vertex];
+            if (Jumps.Length > 0)
+                Jumps.Add(Jumps[vertex]);
             copy++;
+        }
+    }
+
+    /// <summary>Adds a shape that is not tracked and has no copies, to one that has welds.</summary>
+    [MethodImpl(Hot)]
+    public void Append(MeshShape other, int attributeCount)
+    {
+        int own = Positions.Length, added = other.Positions.Length, count = own + added;
+        Extend(Positions, other.Positions);
+        Extend(Normals, other.Normals);
+        Extend(Velocities, other.Velocities);
+        Extend(Displacements, other.Displacements);
+        Extend(Growth, other.Growth);
+        Extend(Jumps, other.Jumps);
+        Extend(IsTracked, other.IsTracked);
+        foreach (int vertex in other.Triangles.Span)
+            Triangles.Add(own + vertex);
+        foreach (int vertex in other.BoundaryEdges.Span)
+            BoundaryEdges.Add(own + vertex);
+        int weld = -1;
+        foreach (int taken in Welds.Span)
+            weld = Math.Max(weld, taken);
+        while (Welds.Length < count)
+            Welds.Add(++weld);
+        var values = Attributes.Resize(attributeCount * count);
+        for (int i = attributeCount - 1; i >= 0; i--)
+        {
+            values.Slice(i * own, own).CopyTo(values[(i * count)..]);
+            other.Attributes.Span.Slice(i * added, added).CopyTo(values[(i * count + own)..]);
+        }
+        Flaws = Flaws.Count == 0 ? other.Flaws : [.. Flaws, .. other.Flaws];
+
+        // An empty list stands for zeros.
+        void Extend<T>(Buffer<T> list, Buffer<T> more)
+        {
+            if (list.Length is var length && length + more.Length == 0)
+                return;
+            list.Resize(count)[length..].Clear();
+            more.Span.CopyTo(list.Span[own..]);
         }
     }
 }

@@ -1,23 +1,28 @@
 using Crema.Geometry;
+using Crema.Surfaces.Matching;
 
 namespace Crema.Surfaces;
 
 /// <summary>
-/// A sequence of meshes. Between frames that have the same triangles, each vertex is a material point on a smooth path. Between
-/// others the material follows the meshes' velocities, or a motion that is estimated from their shapes.
+/// A sequence of meshes, each piece of which is followed by the best evidence that it has. Where its vertices can be found again
+/// in the frame before, by their numbers, their <c>id</c> attribute or their triangles, each is a material point on a smooth
+/// path. Otherwise the material follows the mesh's velocities, or a motion that is estimated from its shape.
 /// </summary>
-public sealed class MeshSurface : ISurface
+public sealed class MeshSurface : ISurface, IFollowedSurface
 {
+    /// <summary>A new piece is within this many edges of none that it could have come from.</summary>
+    private const double NewPieceEdges = 4;
+
     private readonly int count;
     private readonly double fps;
     private readonly SurfaceOptions options;
-    private readonly FrameCache<Mesh> meshes;
+    private readonly LinkedFrames frames;
     private readonly FrameCache<Box> bounds;
-    private readonly FrameCache<TrackedMesh> tracked;
-    private readonly FrameCache<VertexPaths?> paths;
-    private readonly Lazy<TrackedMesh> first;
+    private readonly FrameCache<bool[]?> newPieces;
+    private readonly FrameCache<Interval> intervals;
     private readonly FrameMeshSequence remeshed;
     private readonly TrackedShape builder = new();
+    private readonly MeshShape mixed = new();
 
     /// <summary>Creates the surface from frames that are each a <see cref="Mesh"/>.</summary>
     public MeshSurface(IFrameSource source, double fps, SurfaceOptions? options = null)
@@ -25,12 +30,12 @@ public sealed class MeshSurface : ISurface
         count = source.Count;
         this.fps = fps;
         this.options = SurfaceOptions.Checked(options);
-        meshes = new(5, frame => TrackedMesh.Checked(source.Read<Mesh>(frame)));
+        frames = new(source, fps, this.options);
+        var meshes = frames.Meshes;
         bounds = new(2, frame => Box.Around(meshes[frame].Positions));
-        first = new(() => TrackedMesh.Of(meshes[0], this.options));
-        tracked = new(2, Track);
-        paths = new(2, PathsTo);
-        remeshed = new(count, fps, frame => FrameMesh.Of(meshes[frame], this.options, out _));
+        newPieces = new(4, NewPiecesAt);
+        intervals = new(2, IntervalTo);
+        remeshed = new(count, fps, this.options, frame => FrameMesh.Of(frames.Own(frame), this.options), Untracked);
         var sample = Enumerable.Range(0, count).Select(frame => meshes[frame]).FirstOrDefault(mesh => mesh.TriangleCount > 0);
         Attributes = sample is null ? [] : new MeshAttributes(sample).Names;
     }
@@ -50,45 +55,111 @@ public sealed class MeshSurface : ISurface
     public Mesh MeshAt(double time)
     {
         int frame = (int)Math.Clamp(Math.Round(time * fps), 0, count - 1);
-        var mesh = meshes[frame];
-        if (paths[Math.Max(frame, 1)] is { } known)
-            return mesh with { Velocities = known.Velocities(Math.Min(frame, 1)) };
-        if (remeshed.FrameMeshAt(frame).Velocities is not null)
+        var mesh = frames.Meshes[frame];
+        bool isOpening = frame == 0 && OpensAsFirst;
+        var (tracked, morph) = intervals[isOpening ? 1 : frame];
+        var velocities = tracked?.Paths.Velocities(isOpening ? 0 : 1) ?? new Vector3[mesh.Positions.Length];
+        if (morph is null)
+            return mesh with { Velocities = velocities };
+        if (tracked is null && morph.Shares.Shape == 0 && morph.HasOwnVelocities)
             return mesh;
-        FrameMesh.Of(mesh, options with { Smoothing = 0 }, out var vertices);
-        var estimated = remeshed.VelocitiesAt(frame);
-        return mesh with { Velocities = Array.ConvertAll(vertices, vertex => vertex < 0 ? default : estimated[vertex]) };
+        // The morph has the vertices of the untracked pieces, in the order of the frame's topology.
+        var parts = frames.Own(frame).Parts;
+        int place = 0;
+        foreach (int point in parts.Topology.Sources.Where(point => !IsTracked(point)))
+            velocities[point] = morph.Velocities[place++];
+        for (int vertex = 0; vertex < velocities.Length; vertex++)
+            velocities[vertex] = velocities[IsTracked(vertex) ? vertex : parts.Topology.Welded(vertex)];
+        return mesh with { Velocities = velocities };
+
+        bool IsTracked(int vertex) => tracked?.Parts.PieceOf[vertex] is >= 0 and int piece && tracked.Holds[piece];
     }
 
     /// <inheritdoc/>
     public SurfaceShape ShapeAt(in SurfaceQuery query)
     {
         var step = FrameStep.Locate(query.Time, query.TimeStep, fps, count);
-        step = step.Frame == 0 ? new(1, 0, 0, step.Seconds) : step;
-        if (paths[step.Frame] is not { } known)
-            return remeshed.ShapeAt(query);
+        step = step.Frame == 0 && OpensAsFirst ? new(1, 0, 0, step.Seconds) : step;
+        var (tracked, morph) = intervals[step.Frame];
         if (step.Frame + 1 < count)
-            paths.Prefetch(step.Frame + 1);
-        return known.Fill(builder, step, query.Attributes);
+            intervals.Prefetch(step.Frame + 1, static interval => interval.Tracked?.Prepare());
+        var shape = tracked?.Fill(builder, step, query.Attributes);
+        if (morph is not null)
+        {
+            morph.Fill(mixed, step, query.Attributes);
+            shape?.Append(mixed, query.Attributes.Count);
+            shape ??= mixed;
+        }
+        return shape!;
     }
 
-    private TrackedMesh Track(int frame) =>
-        first.Value.Topology.Fits(meshes[frame]) ? first.Value.Reuse(meshes[frame]) : TrackedMesh.Of(meshes[frame], options);
+    MotionShares IFollowedSurface.MotionAt(int frame) =>
+        ((intervals[frame].Tracked?.Shares() ?? default) + (intervals[frame].Morph?.Shares ?? default)).Normalised();
 
-    /// <summary>The paths from the frame before, or null if the topology changes.</summary>
-    private VertexPaths? PathsTo(int frame)
+    SurfaceFlaw? IFollowedSurface.VelocityFlawAt(int frame) => frames[frame].HasAll ? null : remeshed.VelocityFlawAt(frame);
+
+    /// <summary>Whether the first instant is just the start of the first interval.</summary>
+    private bool OpensAsFirst => IsStill || frames.IsAsFirst(1);
+
+    private Interval IntervalTo(int frame)
     {
         if (IsStill)
-            return new(first.Value, first.Value, null, null, fps);
-        var (start, end) = (meshes[frame - 1], meshes[frame]);
-        if (start.Positions.Length != end.Positions.Length || !start.Triangles.AsSpan().SequenceEqual(end.Triangles))
-            return null;
-        // Where a seam opens or closes between the frames, only the topology that has it open fits both.
-        var owner = tracked[frame - 1].Topology.Fits(end) ? tracked[frame - 1] : tracked[frame];
-        return owner.Topology.Fits(start)
-            ? new(owner.Reuse(start), owner.Reuse(end), Fitting(frame - 2), Fitting(frame + 1), fps) : null;
-
-        Vector3d[]? Fitting(int other) =>
-            other >= 0 && other < count && owner.Topology.Fits(meshes[other]) ? meshes[other].Positions : null;
+            return new(new(frames, fps), null);
+        var isNew = newPieces[frame];
+        var tracked = isNew is not null || (frame > 0 && frames[frame].HasAny)
+            ? new TrackedInterval(frames, frame, isNew, options, fps) : null;
+        return new(tracked, tracked is null || tracked.Holds.Contains(false) ? remeshed.MorphTo(frame) : null);
     }
+
+    /// <summary>What is left to the morph that ends at a frame: of that frame's mesh, or of the one before.</summary>
+    private FrameMesh Untracked(int frame, bool isEarlier, FrameMesh mesh)
+    {
+        var link = frames[Math.Max(frame, 1)];
+        var isNew = isEarlier ? null : newPieces[frame];
+        if (!link.HasAny && isNew is null)
+            return mesh;
+        var parts = (isEarlier || frame == 0 ? link.From : link.To).Parts;
+        return mesh.Part(Array.ConvertAll(frames.Own(isEarlier ? frame - 1 : frame).Parts.Topology.Sources, point =>
+            parts.PieceOf[point] is not (>= 0 and int piece) || (isEarlier ? IsLeft(link, piece)
+                : isNew?[piece] != true && (frame == 0 || link.Evidence[piece] == MotionEvidence.None))));
+    }
+
+    /// <summary>Whether enough of an earlier piece is unmatched that another may have come from it.</summary>
+    private static bool IsLeft(MeshLink link, int piece) => link.LastingShare(piece) < 0.9;
+
+    /// <summary>The pieces that have nothing to come from, and are matched to the next frame; null if there are none.</summary>
+    private bool[]? NewPiecesAt(int frame)
+    {
+        if (frame + 1 >= count || (frame > 0 && frames[frame].HasAll))
+            return null;
+        var link = frames[Math.Max(frame, 1)];
+        var own = frame > 0 ? link.To : link.From;
+        var isNew = new bool[own.Parts.Count];
+        for (int piece = 0; piece < isNew.Length; piece++)
+        {
+            isNew[piece] = (frame == 0 || (link.Evidence[piece] == MotionEvidence.None && HasNoOrigin(frame, link, piece)))
+                && frames[frame + 1] is { HasAny: true } next
+                && next.From.Parts.PieceOf[own.Parts.Point(own.Parts.Sample(piece, 0))] is >= 0 and int same
+                && next.LastingShare(same) > 0.5;
+        }
+        return isNew.Contains(true) ? isNew : null;
+    }
+
+    /// <summary>Whether no unmatched piece of the frame before has about a piece's area, or is near it.</summary>
+    private bool HasNoOrigin(int frame, MeshLink link, int piece)
+    {
+        var (from, to) = (link.From, link.To);
+        if (Enumerable.Range(0, from.Parts.Count).All(other => !IsLeft(link, other)))
+            return true;
+        var own = to.Extents[piece];
+        bool IsLike(int other) => IsLeft(link, other) && from.Extents[other].IsLike(own, 2);
+        if (ChangedPieces.Nearest(from, own.Center, 1, IsLike).Count > 0)
+            return false;
+        var earlier = Untracked(frame, isEarlier: true, remeshed.FrameMeshAt(frame - 1));
+        return !Enumerable.Range(0, to.Parts.SampleCount(piece)).Any(i => earlier
+            .ClosestPoint(to.At(to.Parts.Sample(piece, i)), default, FootPoint.None, NewPieceEdges * earlier.MeanEdge).IsFound);
+    }
+
+    /// <summary>The way to a frame: its tracked pieces and its others.</summary>
+    private sealed record Interval(TrackedInterval? Tracked, Morph? Morph);
 }

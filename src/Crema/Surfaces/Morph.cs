@@ -17,28 +17,34 @@ internal sealed class Morph
     private readonly FootPoint[]? feet;
     private readonly Path[] paths;
     private readonly float fps;
-    private readonly List<SurfaceFlaw> flaws;
+    private readonly Vector3[]? jumps;
 
-    /// <summary>The way to a mesh from the one before.</summary>
-    public Morph(FrameMesh earlier, FrameMesh mesh, float fps)
+    /// <summary>The way to a mesh from the one before. Its pieces may each make a jump at the start.</summary>
+    public Morph(FrameMesh earlier, FrameMesh mesh, float fps, Vector3[]? jumps)
     {
-        var trace = new BackTrace(mesh, earlier, 1 / fps);
+        var trace = new BackTrace(mesh, earlier, 1 / fps, jumps);
+        var labels = mesh.Pieces.Labels;
+        this.jumps = jumps;
         this.earlier = earlier;
         this.mesh = mesh;
         this.fps = fps;
         feet = trace.Feet;
         paths = new Path[mesh.Count];
-        Velocities = mesh.Velocities ?? Array.ConvertAll(trace.Motion, motion => motion * fps);
+        Velocities = mesh.Velocities is { } given && !trace.Evidence.Contains(MotionEvidence.Shape) ? given
+            : Estimated(trace);
+        Shares = SharesOf(trace);
         var growth = AreaGrowth.Between(earlier, mesh, trace);
-        flaws = AreaGrowth.IsMuchCapped(mesh, growth) ? [.. mesh.Flaws, SurfaceFlaw.Growth] : mesh.Flaws;
+        Flaws = AreaGrowth.IsMuchCapped(mesh, growth) ? [.. mesh.Flaws, SurfaceFlaw.Growth] : [.. mesh.Flaws];
         Chunks.For(mesh.Count, [MethodImpl(Hot)] (first, end) =>
         {
             for (int vertex = first; vertex < end; vertex++)
             {
                 var foot = feet[vertex];
-                var offset = trace.Offsets[vertex];
+                var offset = trace.Offsets[vertex] - JumpAt(vertex);
                 var normal = foot.IsFound ? foot.Blend(earlier.Normals) : mesh.Normals[vertex];
-                var velocity = foot.IsFound && earlier.Velocities is { } known ? foot.Blend(known) : Velocities[vertex];
+                var velocity = foot.IsFound && earlier.Velocities is { } known
+                    && (mesh.Velocities is null || trace.Evidence[labels[vertex]] != MotionEvidence.Shape)
+                    ? foot.Blend(known) : Velocities[vertex];
                 // The parabola with the mean acceleration, but no more curved than a path that ends at rest.
                 var bend = (velocity - Velocities[vertex]) / (2 * fps);
                 bend *= bend.Length() > offset.Length() ? offset.Length() / bend.Length() : 1;
@@ -53,7 +59,8 @@ internal sealed class Morph
         this.mesh = mesh;
         this.fps = fps;
         Velocities = velocities;
-        flaws = mesh.Flaws;
+        Flaws = [.. mesh.Flaws];
+        Shares = MotionShares.Of(MotionEvidence.None, mesh.Extents.All.Sum(piece => piece.Extent.Area));
         paths = new Path[mesh.Count];
         var growth = AreaGrowth.Rate(mesh, velocities, fps);
         for (int vertex = 0; vertex < paths.Length; vertex++)
@@ -63,16 +70,61 @@ internal sealed class Morph
     /// <summary>The velocity of each vertex at the later frame, as given or as estimated.</summary>
     public Vector3[] Velocities { get; }
 
+    public bool HasOwnVelocities => Velocities == mesh.Velocities;
+
+    /// <summary>In units of area.</summary>
+    public MotionShares Shares { get; }
+
+    /// <summary>Its maker may add to them.</summary>
+    public List<SurfaceFlaw> Flaws { get; }
+
     public void Fill(MeshShape shape, FrameStep step, IReadOnlyList<string> attributes)
     {
-        shape.Flaws = flaws;
+        shape.Flaws = Flaws;
         shape.ResizeVertices(mesh.Count);
         shape.SetTriangles(mesh.Triangles, mesh.BoundaryCorners);
         Chunks.For(mesh.Count, (Morph: this, shape, step), static (first, end, job) =>
             job.Morph.Move(first, end, job.shape, job.step));
+        var made = shape.Jumps.Resize(jumps is not null && step is { Start: <= 0, End: > 0 } ? mesh.Count : 0);
+        for (int vertex = 0; vertex < made.Length; vertex++)
+            shape.Displacements[vertex] += made[vertex] = JumpAt(vertex);
         shape.Attributes.Resize(attributes.Count * mesh.Count);
         for (int i = 0; i < attributes.Count; i++)
             Blend(attributes[i], step.End, shape.Attributes.Span.Slice(i * mesh.Count, mesh.Count));
+    }
+
+    [MethodImpl(Inline)]
+    private Vector3 JumpAt(int vertex) => jumps?[mesh.Pieces.Labels[vertex]] ?? default;
+
+    /// <summary>The velocities of the traced motion, for the pieces that have none of their own.</summary>
+    [MethodImpl(Hot)]
+    private Vector3[] Estimated(BackTrace trace)
+    {
+        var labels = mesh.Pieces.Labels;
+        var velocities = new Vector3[mesh.Count];
+        for (int vertex = 0; vertex < velocities.Length; vertex++)
+        {
+            velocities[vertex] = mesh.Velocities is { } given && trace.Evidence[labels[vertex]] != MotionEvidence.Shape
+                ? given[vertex] : (trace.Motion[vertex] - JumpAt(vertex)) * fps;
+        }
+        return velocities;
+    }
+
+    [MethodImpl(Hot)]
+    private MotionShares SharesOf(BackTrace trace)
+    {
+        var labels = mesh.Pieces.Labels;
+        var hasPast = new bool[mesh.Pieces.Count];
+        for (int vertex = 0; vertex < labels.Length; vertex++)
+            hasPast[labels[vertex]] |= trace.Feet[vertex].IsFound;
+        MotionShares sum = default;
+        for (int piece = 0; piece < hasPast.Length; piece++)
+        {
+            double area = mesh.Extents.All[piece].Extent.Area;
+            sum += hasPast[piece] ? MotionShares.Of(trace.Evidence[piece], area, jumps is not null && jumps[piece] != default)
+                : MotionShares.Of(MotionEvidence.None, area);
+        }
+        return sum;
     }
 
     [MethodImpl(Hot)]

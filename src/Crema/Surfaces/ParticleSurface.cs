@@ -7,7 +7,7 @@ namespace Crema.Surfaces;
 /// velocities, else a motion that is estimated. The attribute <c>phase</c> is the local mean of the phases' places in the list.
 /// Particles that are parked on one spot are left out.
 /// </summary>
-public sealed class ParticleSurface : ISurface
+public sealed class ParticleSurface : ISurface, IFollowedSurface
 {
     /// <summary>Fewer particles, as at the first breath of an emitter, say little about the spacing.</summary>
     private const int EnoughToMeasure = 100;
@@ -33,7 +33,7 @@ public sealed class ParticleSurface : ISurface
         if (phases.Any(phase => phase.Count != count))
             throw new InputException(
                 "The phases have different numbers of frames. Give a range of frames that all of them have.");
-        remeshed = new(count, fps, FrameMeshAt);
+        remeshed = new(count, fps, this.options, FrameMeshAt);
         bounds = new(2, BoundsOf);
         sources = [.. phases];
         parkingSpots = new Vector3d[phases.Count][];
@@ -68,6 +68,10 @@ public sealed class ParticleSurface : ISurface
 
     /// <inheritdoc/>
     public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
+
+    MotionShares IFollowedSurface.MotionAt(int frame) => remeshed.MotionAt(frame);
+
+    SurfaceFlaw? IFollowedSurface.VelocityFlawAt(int frame) => remeshed.VelocityFlawAt(frame);
 
     /// <summary>The particles of any frame of a phase that are neither parked nor lost.</summary>
     internal Vector3d[] InUse(int phase, Vector3d[] positions) =>

@@ -20,6 +20,9 @@ public sealed record SurfaceOptions
     /// </summary>
     public double CreaseAngle { get; init; } = 40;
 
+    /// <summary>What a scene has multiplied the file's velocities by, if it says. Only messages depend on it.</summary>
+    internal double? VelocityScale { get; init; }
+
     /// <summary>The options, or the defaults, once they are known to be in range.</summary>
     internal static SurfaceOptions Checked(SurfaceOptions? options)
     {

@@ -28,6 +28,7 @@ internal sealed class TrackedShape
     {
         topology = meshTopology;
         Shape.ResizeVertices(topology.Sources.Length);
+        Shape.Jumps.Clear();
     }
 
     /// <summary>Completes the shape.</summary>

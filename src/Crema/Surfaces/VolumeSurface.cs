@@ -6,7 +6,7 @@ namespace Crema.Surfaces;
 /// A sequence of level sets or fog volumes. The material follows their velocity grids, or a motion that is estimated from their
 /// shapes.
 /// </summary>
-public sealed class VolumeSurface : ISurface
+public sealed class VolumeSurface : ISurface, IFollowedSurface
 {
     private readonly int count;
     private readonly double fps;
@@ -19,7 +19,7 @@ public sealed class VolumeSurface : ISurface
         count = source.Count;
         this.fps = fps;
         var settings = SurfaceOptions.Checked(options);
-        remeshed = new(count, fps, frame => VolumeMesher.MeshOf(source.Read<Volume>(frame), settings));
+        remeshed = new(count, fps, settings, frame => VolumeMesher.MeshOf(source.Read<Volume>(frame), settings));
         bounds = new(2, frame => Box.Around(remeshed.FrameMeshAt(frame).Positions));
         var sample = Enumerable.Range(0, count).Select(remeshed.FrameMeshAt).FirstOrDefault(mesh => mesh.Count > 0);
         Attributes = [.. (sample?.Attributes ?? []).Select(component => component.Name)];
@@ -36,4 +36,8 @@ public sealed class VolumeSurface : ISurface
 
     /// <inheritdoc/>
     public SurfaceShape ShapeAt(in SurfaceQuery query) => remeshed.ShapeAt(query);
+
+    MotionShares IFollowedSurface.MotionAt(int frame) => remeshed.MotionAt(frame);
+
+    SurfaceFlaw? IFollowedSurface.VelocityFlawAt(int frame) => remeshed.VelocityFlawAt(frame);
 }
