@@ -39,7 +39,7 @@ internal sealed class MeshParts
             sets.Join(vertex, first = first < 0 ? vertex : first);
         }
         var labels = Labels = sets.Labels(out int count);
-        (PointCounts, FaceCounts, IsOpen) = (new int[count], new int[count], new bool[count]);
+        (PointCounts, FaceCounts, RimCounts) = (new int[count], new int[count], new int[count]);
         for (int source = 0; source < sourceCount; source++)
         {
             if (pieceOf[source] >= 0)
@@ -50,7 +50,8 @@ internal sealed class MeshParts
         for (int corner = 0; corner < triangles.Length; corner += 3)
             FaceCounts[labels[triangles[corner]]]++;
         foreach (int corner in topology.BoundaryCorners)
-            IsOpen[labels[triangles[corner]]] = true;
+            RimCounts[labels[triangles[corner]]]++;
+        IsOpen = Array.ConvertAll(RimCounts, edges => edges > 0);
         faces = new(GroupFaces);
         around = new(() => new(Array.ConvertAll(triangles, vertex => sources[vertex]), sourceCount));
         twins = new(() => new MeshEdges(Array.ConvertAll(triangles, vertex => sources[vertex]), sourceCount).Twins);
@@ -73,6 +74,9 @@ internal sealed class MeshParts
     public int[] PointCounts { get; }
 
     public int[] FaceCounts { get; }
+
+    /// <summary>The open edges of each piece.</summary>
+    public int[] RimCounts { get; }
 
     public bool[] IsOpen { get; }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Geometry;
@@ -13,6 +14,7 @@ internal sealed class MeshTopology
     private readonly int[]? welds;
     private readonly int sourceVertexCount;
     private readonly double tolerance;
+    private readonly (int[] Triangles, Vector3d[] Pose)? splitFrom;
 
     /// <param name="mesh">The mesh as it was read.</param>
     /// <param name="creaseDegrees">Triangles that meet at a greater angle do not share their normals.</param>
@@ -68,7 +70,10 @@ internal sealed class MeshTopology
     /// <param name="earlier">The vertices at the start. Those that are apart there are not welded.</param>
     /// <param name="rest">The pose in which hard edges are found. There are none at a vertex that is NaN.</param>
     /// <param name="creaseDegrees">Triangles that meet at a greater angle do not share their normals.</param>
-    public MeshTopology(MeshParts whole, Mesh mesh, bool[] isKept, Vector3d[] earlier, Vector3d[] rest, double creaseDegrees)
+    /// <param name="recent">Another of the same sequence. It only saves work, if it was made from the same.</param>
+    public MeshTopology(
+        MeshParts whole, Mesh mesh, bool[] isKept, Vector3d[] earlier, Vector3d[] rest, double creaseDegrees,
+        MeshTopology? recent)
     {
         var all = whole.Topology;
         (sourceTriangles, sourceVertexCount) = (mesh.Triangles, mesh.Positions.Length);
@@ -87,8 +92,12 @@ internal sealed class MeshTopology
             }
         }
         var triangles = Array.ConvertAll(SourceCorners, corner => Welded(sourceTriangles[corner]));
-        (Triangles, Fans, Sources, BoundaryCorners) =
-            Split(rest, triangles, new MeshEdges(triangles, sourceVertexCount).Twins, creaseDegrees);
+        splitFrom = (triangles, rest);
+        (Triangles, Fans, Sources, BoundaryCorners) = recent?.splitFrom is var (oldTriangles, oldRest)
+            && oldTriangles.AsSpan().SequenceEqual(triangles)
+            && MemoryMarshal.Cast<Vector3d, long>(oldRest).SequenceEqual(MemoryMarshal.Cast<Vector3d, long>(rest))
+            ? (recent.Triangles, recent.Fans, recent.Sources, recent.BoundaryCorners)
+            : Split(rest, triangles, new MeshEdges(triangles, sourceVertexCount).Twins, creaseDegrees);
     }
 
     public int[] Triangles { get; }

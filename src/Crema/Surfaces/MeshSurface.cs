@@ -107,7 +107,7 @@ public sealed class MeshSurface : ISurface, IFollowedSurface
             return new(new(frames, fps), null);
         var isNew = newPieces[frame];
         var tracked = isNew is not null || (frame > 0 && frames[frame].HasAny)
-            ? new TrackedInterval(frames, frame, isNew, options, fps) : null;
+            ? new TrackedInterval(frames, frame, isNew, fps) : null;
         return new(tracked, tracked is null || tracked.Holds.Contains(false) ? remeshed.MorphTo(frame) : null);
     }
 

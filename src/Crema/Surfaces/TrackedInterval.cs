@@ -29,9 +29,8 @@ internal sealed class TrackedInterval
     /// <param name="frames">The sequence.</param>
     /// <param name="index">The frame at the end of the interval, or 0 for the first instant.</param>
     /// <param name="isNew">For each piece, whether it begins here and is matched to the next frame; null if none is.</param>
-    /// <param name="options">Which edges are hard.</param>
     /// <param name="fps">Frames a second.</param>
-    public TrackedInterval(LinkedFrames frames, int index, bool[]? isNew, SurfaceOptions options, double fps)
+    public TrackedInterval(LinkedFrames frames, int index, bool[]? isNew, double fps)
     {
         this.isNew = isNew;
         link = index > 0 ? frames[index] : null;
@@ -56,7 +55,7 @@ internal sealed class TrackedInterval
         }
         ends = new(() =>
         {
-            var topology = new MeshTopology(frame.Parts, frame.Mesh, Holds, start, frames.RestAt(index), options.CreaseAngle);
+            var topology = frames.TopologyOf(index, frame, Holds, start);
             var to = new TrackedMesh(frame.Mesh, topology, new(() => new(topology, frame.Mesh)));
             return (to.Reuse(link?.EarlierMesh(start) ?? frame.Mesh), to);
         });

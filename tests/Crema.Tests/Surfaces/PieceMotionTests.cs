@@ -216,6 +216,21 @@ public class PieceMotionTests
     }
 
     [Fact]
+    public void A_cloth_that_is_cut_anew_may_turn_as_it_jumps()
+    {
+        static Mesh At(int frame) => Cloth(frame).Moved(p => frame < 3 ? p : p.TurnedAboutZ(2) + Far);
+        AssertMovesLike(Surface(At), Surface(frame => At(frame).Recut(frame)), _ => true);
+    }
+
+    [Fact]
+    public void A_shuffled_globe_that_turns_by_over_a_column_is_matched_by_its_strain()
+    {
+        static Mesh At(int frame) =>
+            Globe(12).Moved(p => new Vector3d(1.5 * p.X + 0.3 * p.Z * p.Z, p.Y, p.Z).TurnedAboutZ(0.3 * frame));
+        AssertMovesLike(Surface(At), Surface(frame => At(frame).Renumbered(frame).WithFacesShuffled(frame)), _ => true);
+    }
+
+    [Fact]
     public void A_small_ball_does_not_jump_at_the_top_of_its_throw()
     {
         var surface = Surface(frame => Cube.Moved(p => p * 0.01 - new Vector3d(0, (frame - 2.5) * (frame - 2.5), 0)));

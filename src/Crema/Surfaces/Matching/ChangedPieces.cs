@@ -19,14 +19,14 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
 
     private const double MostStrain = 0.08;
 
-    /// <summary>The share of broken edges that an open piece may have, as where it snaps back from a tear.</summary>
-    private const double MostBroken = 0.02;
+    /// <summary>The share of edges that may be broken, as at a running animal's joints or where cloth snaps back.</summary>
+    private const double MostBroken = 0.1;
 
     /// <summary>Growth is given up after it has reached this many times the piece's triangles.</summary>
     private const int Patience = 6;
 
     private MatchGrowth? growth;
-    private int[]? seen;
+    private int[]? seen, trial;
     private int visit;
     private (int Vertices, int Faces) lastShift;
 
@@ -50,23 +50,23 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
             return false;
         var shifts = Shifts(piece, candidates);
         List<(int Later, int Earlier)> seeds = [];
-        (Shift Shift, double Broken) nearMiss = (default, double.PositiveInfinity);
+        (Shift Shift, double Strain) nearMiss = (default, double.PositiveInfinity);
         foreach (var shift in shifts)
         {
             if (!Probe(piece, shift, isPaired, seeds))
                 continue;
             // Numbers that slip by one partway through a grid break only a row of edges, so a flawless match comes first.
-            double broken = Apply(piece, shift, isPaired) ? BrokenShare(piece) : double.PositiveInfinity;
-            if (broken == 0)
+            var quality = Apply(piece, shift, isPaired) ? Plausible(piece) : null;
+            if (quality is { Suspect: 0 })
             {
                 lastShift = shift.IsOfFaces ? (lastShift.Vertices, shift.By) : (shift.By, lastShift.Faces);
                 return IsMaterial(piece);
             }
-            nearMiss = broken < nearMiss.Broken ? (shift, broken) : nearMiss;
+            nearMiss = quality?.Strain < nearMiss.Strain ? (shift, quality.Value.Strain) : nearMiss;
             MeshMatcher.Forget(to.Parts, piece, past);
         }
-        return (Grow(piece, candidates, seeds) || (nearMiss.Broken <= MostBroken && Apply(piece, nearMiss.Shift, isPaired)))
-            && IsMaterial(piece);
+        return (Grow(piece, candidates, seeds, nearMiss.Strain)
+            || (double.IsFinite(nearMiss.Strain) && Apply(piece, nearMiss.Shift, isPaired))) && IsMaterial(piece);
     }
 
     /// <summary>A closed piece has kept its counts, or has healed. An open one may be a fragment of any larger piece.</summary>
@@ -138,11 +138,22 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
             if (i == 0 && from.Parts.PieceOf[start] >= 0)
                 seeds.Add((to.Parts.Point(corner), from.Parts.Topology.Welded(start)));
 
-            bool Keeps(int end) => Shifted(end, shift, isPaired) is >= 0 and int other && to.At(end) - to.At(corner) is var edge
-                && (from.Mesh.Positions[other] - from.Mesh.Positions[start] - edge).Length <= 0.8 * edge.Length;
+            bool Keeps(int end)
+            {
+                if (Shifted(end, shift, isPaired) is not (>= 0 and int other))
+                    return false;
+                Vector3d edge = to.At(end) - to.At(corner), was = from.Mesh.Positions[other] - from.Mesh.Positions[start];
+                return (was - edge).Length <= 0.8 * edge.Length
+                    || (Math.Abs(was.Length - edge.Length) <= 0.1 * edge.Length && MayBeTurned(piece, start));
+            }
         }
         return 4 * kept >= 3 * count;
     }
+
+    /// <summary>Whether an open piece is far from that of an earlier vertex, as after a jump, which may also turn it.</summary>
+    private bool MayBeTurned(int piece, int earlier) =>
+        to.Parts.IsOpen[piece] && from.Parts.PieceOf[earlier] is >= 0 and int other
+        && (from.Extents[other].Center - to.Extents[piece].Center).Length > 3 * from.Extents[other].Radius;
 
     /// <summary>False if a vertex gets no past, or two that are not at one point.</summary>
     [MethodImpl(Hot)]
@@ -163,7 +174,8 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
         return true;
     }
 
-    private bool Grow(int piece, List<int> candidates, List<(int Later, int Earlier)> seeds)
+    /// <summary>Grows a match that has less than some strain.</summary>
+    private bool Grow(int piece, List<int> candidates, List<(int Later, int Earlier)> seeds, double strain)
     {
         var (faces, own) = (to.Parts.FaceCounts[piece], to.Extents[piece]);
         candidates.RemoveAll(other => from.Parts.FaceCounts[other] < faces || from.Parts.FaceCounts[other] > 50L * faces
@@ -181,7 +193,9 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
                 {
                     if (growth.Work > limit || !growth.TryGrow(piece, seed, byTriangles, past))
                         continue;
-                    if (BrokenShare(piece) <= (byTriangles ? MostBroken : 0))
+                    if (byTriangles)
+                        SettleSymmetry(piece, growth);
+                    if (Plausible(piece) is { } quality && quality.Strain < strain && (byTriangles || quality.Broken == 0))
                         return true;
                     MeshMatcher.Forget(to.Parts, piece, past);
                 }
@@ -190,18 +204,57 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
         return false;
     }
 
-    /// <summary>The share of a match's edges that are broken, or infinity if it is ruled out.</summary>
-    private double BrokenShare(int piece)
+    /// <summary>
+    /// The triangles of a globe or a skirt also match when they are turned by a column. This steps to the match of least strain,
+    /// along the rim if there is one.
+    /// </summary>
+    private void SettleSymmetry(int piece, MatchGrowth growth)
+    {
+        var (earlier, later) = (from.Parts, to.Parts);
+        int pivot = later.Sample(piece, later.SampleCount(piece) / 2);
+        foreach (int face in later.IsOpen[piece] ? later.Faces[piece] : [])
+        {
+            if (later.Twins.AsSpan(3 * face, 3).IndexOf(MeshEdges.Boundary) is >= 0 and int side)
+                pivot = 3 * face + side;
+        }
+        double least = MatchQuality.Of(from, to, piece, past).Strain;
+        // Below this the match is rigid to the file's digits, and any other is no better.
+        for (int best = past[later.Source(pivot)], last = -1; best != last && least > 1e-4;)
+        {
+            HashSet<int> neighbours = [];
+            foreach (int corner in earlier.Around[last = best])
+            {
+                if (!later.IsOpen[piece] || earlier.Twins[corner] == MeshEdges.Boundary)
+                    neighbours.Add(earlier.Point(MeshEdges.Next(corner)));
+                if (earlier.Twins[MeshEdges.Previous(corner)] == MeshEdges.Boundary)
+                    neighbours.Add(earlier.Point(MeshEdges.Previous(corner)));
+            }
+            trial ??= new int[past.Length];
+            foreach (int neighbour in neighbours.Take(8))
+            {
+                if (growth.TryGrow(piece, (later.Point(pivot), neighbour), true, trial)
+                    && MatchQuality.Of(from, to, piece, trial).Strain is var strain && strain < 0.99 * least)
+                {
+                    (best, least) = (neighbour, strain);
+                    growth.TryGrow(piece, (later.Point(pivot), neighbour), true, past);
+                }
+            }
+        }
+    }
+
+    /// <summary>The quality of a match, or null if it is ruled out.</summary>
+    private MatchQuality? Plausible(int piece)
     {
         var quality = MatchQuality.Of(from, to, piece, past);
         bool isDrop = !to.Parts.IsOpen[piece] && to.Parts.PointCounts[piece] < 100;
-        return quality.Strain < (isDrop ? 0.01 : MostStrain) && quality.Turn < MostTurn && quality.KeepsSize(1.5)
-            && (quality.Broken == 0 || to.Parts.IsOpen[piece]) && !IsResampled(piece) ? quality.Broken : double.PositiveInfinity;
+        return quality.Strain < (isDrop ? 0.01 : MostStrain) && quality.KeepsSize(1.5)
+            && (quality.Turn < MostTurn || MayBeTurned(piece, past[to.Parts.Source(to.Parts.Sample(piece, 0))]))
+            && quality is { Broken: <= MostBroken, Foreign: 0 } && !IsResampled(piece) ? quality : null;
     }
 
     /// <summary>
     /// A grid that has lost a row and been stretched over the same shape has the faces of a torn one. But a tear takes its area
-    /// with it, and leaves a rim.
+    /// with it, and most often lengthens the rim.
     /// </summary>
     [MethodImpl(Hot)]
     private bool IsResampled(int piece)
@@ -223,7 +276,8 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
         double lost = 1 - (double)points / earlier.PointCounts[other];
         if (lost <= 0 || !later.IsOpen[piece])
             return lost > 0;
-        return lost > 0.01 && Math.Abs(to.Extents[piece].Area / from.Extents[other].Area - 1) < lost / 8;
+        return lost > 0.01 && later.RimCounts[piece] < earlier.RimCounts[other]
+            && Math.Abs(to.Extents[piece].Area / from.Extents[other].Area - 1) < lost / 8;
     }
 
     private bool IsMaterial(int piece)

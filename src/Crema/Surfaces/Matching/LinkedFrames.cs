@@ -15,14 +15,22 @@ internal sealed class LinkedFrames
     private readonly FrameCache<PosedParts> own;
     private readonly FrameCache<bool> fitsFirst;
     private readonly FrameCache<MeshLink> links;
+
+    /// <summary>
+    /// Each of a frame's vertices as it was in the first frame of its piece, where hard edges are found so that they stay. It is
+    /// NaN for a vertex that joined its piece later.
+    /// </summary>
     private readonly FrameCache<Vector3d[]> rests;
     private readonly Lazy<TrackedMesh> first;
     private readonly Lazy<MeshParts> firstParts;
+    private readonly double creaseDegrees;
+    private MeshTopology? recent;
 
     public LinkedFrames(IFrameSource source, double fps, SurfaceOptions options)
     {
         count = source.Count;
         this.fps = fps;
+        creaseDegrees = options.CreaseAngle;
         Meshes = new(5, frame => TrackedMesh.Checked(source.Read<Mesh>(frame)));
         var opening = new Lazy<Mesh>(() => Meshes[0]);
         first = new(() => TrackedMesh.Of(opening.Value, options));
@@ -50,11 +58,9 @@ internal sealed class LinkedFrames
     /// <summary>Whether the link to a frame keeps the first frame's topology and numbers.</summary>
     public bool IsAsFirst(int frame) => links[frame].Past is null && fitsFirst[frame - 1] && fitsFirst[frame];
 
-    /// <summary>
-    /// Each of a frame's vertices as it was in the first frame of its piece, where hard edges are found so that they stay. It is
-    /// NaN for a vertex that joined its piece later.
-    /// </summary>
-    public Vector3d[] RestAt(int frame) => rests[frame];
+    /// <summary>That of some pieces of a frame, for the way to it from some places, with hard edges.</summary>
+    public MeshTopology TopologyOf(int frame, PosedParts pieces, bool[] isKept, Vector3d[] start) =>
+        recent = new(pieces.Parts, pieces.Mesh, isKept, start, rests[frame], creaseDegrees, recent);
 
     /// <summary>Where the vertices of a frame are in the next, or null if that is known of none.</summary>
     public Vector3d[]? After(int frame) =>
@@ -119,6 +125,8 @@ internal sealed class LinkedFrames
     [MethodImpl(Hot)]
     private Vector3d[] FindRest(int frame)
     {
+        if (frame > 0 && !IsAsFirst(frame) && links[frame].Past is null && rests.Made(frame - 1) is { } same)
+            return same;
         var rest = new Vector3d[Meshes[frame].Positions.Length];
         List<(int Vertex, int Then)> followed = [.. Enumerable.Range(0, rest.Length).Select(vertex => (vertex, vertex))];
         for (int at = frame; followed.Count > 0; at--)
