@@ -130,8 +130,9 @@ public class PieceMotionTests
     {
         var surface = Surface(frame => kind switch
         {
-            "turned ball" => Globe(9).Moved(p => new Vector3d(p.Z, p.X, p.Y).TurnedAboutZ(1.3 * frame)).WithFacesShuffled(frame)
-                .Moved(p => p with { X = p.X + 0.1 * frame }),
+            "turned ball" =>
+                Globe(9).Moved(p => new Vector3d(p.Z, p.X, p.Y).TurnedAboutZ(frame < 3 ? 1.3 * frame : 1.3 * frame - 1))
+                .WithFacesShuffled(frame).Moved(p => p with { X = p.X + 0.1 * frame }),
             "ball with a row fewer" => Globe(20 - frame),
             "sheet with a row fewer" => Sheet(Cells, 30 - frame, (u, v) => new(u, v, 0)),
             "jittered sheet" => new Random(frame) is var random ? Sheet(Cells, Cells, (u, v) =>

@@ -8,7 +8,7 @@ namespace Crema.Surfaces.Matching;
 /// Matches a piece whose faces were reordered, cut anew or torn: by its vertices' numbers, by the order of its corners, or by
 /// <see cref="MatchGrowth"/>. Every vertex must have a past, which a piece that was meshed anew does not have.
 /// </summary>
-internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, double fps)
+internal sealed class ChangedPieces(PosedParts from, PosedParts to, PiecePairing pairing, int[] past, double fps)
 {
     private const int NearestTried = 3;
 
@@ -60,13 +60,13 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
             if (quality is { Suspect: 0 })
             {
                 lastShift = shift.IsOfFaces ? (lastShift.Vertices, shift.By) : (shift.By, lastShift.Faces);
-                return IsMaterial(piece);
+                return Confirm(piece, !IsTurnedByChance(piece, shift));
             }
             nearMiss = quality?.Strain < nearMiss.Strain ? (shift, quality.Value.Strain) : nearMiss;
             MeshMatcher.Forget(to.Parts, piece, past);
         }
         return (Grow(piece, candidates, seeds, nearMiss.Strain)
-            || (double.IsFinite(nearMiss.Strain) && Apply(piece, nearMiss.Shift, isPaired))) && IsMaterial(piece);
+            || (double.IsFinite(nearMiss.Strain) && Apply(piece, nearMiss.Shift, isPaired))) && Confirm(piece, true);
     }
 
     /// <summary>A closed piece has kept its counts, or has healed. An open one may be a fragment of any larger piece.</summary>
@@ -280,9 +280,16 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, int[] past, 
             && Math.Abs(to.Extents[piece].Area / from.Extents[other].Area - 1) < lost / 8;
     }
 
-    private bool IsMaterial(int piece)
+    /// <summary>A ball whose mesh is turned at random in each frame is now and then turned by little.</summary>
+    private bool IsTurnedByChance(int piece, Shift shift) => !shift.IsOfFaces && !to.Parts.IsOpen[piece]
+        && Enumerable.Range(0, to.Parts.SampleCount(piece)).All(i => to.Extents[piece] is var ball
+            && Math.Abs((to.At(to.Parts.Sample(piece, i)) - ball.Center).Length / ball.Radius - 1) < 0.05)
+        && pairing.BreaksStride(piece, past);
+
+    /// <summary>Keeps a match if it is likely and shows no sign of a grid, and else takes it back.</summary>
+    private bool Confirm(int piece, bool isLikely)
     {
-        if (!GridSigns.SlidesOnGridLines(from, to, piece, past)
+        if (isLikely && !GridSigns.SlidesOnGridLines(from, to, piece, past)
             && (to.Parts.IsOpen[piece] || !GridSigns.StaysInCells(from, to, piece, past))
             && !GridSigns.IsFlowedThrough(from, to, piece, past, fps, isDoubtful: false))
             return true;

@@ -127,7 +127,7 @@ internal sealed class MeshMatcher
                 left.RemoveAll(ids.IsNew);
         }
         MatchAlike(left, (_, _) => 0, MotionEvidence.Vertices, null);
-        var changed = new ChangedPieces(from, to, past, fps);
+        var changed = new ChangedPieces(from, to, pairing, past, fps);
         foreach (int piece in left)
         {
             if (changed.TryMatch(piece, isPaired))

@@ -66,6 +66,25 @@ internal sealed class PiecePairing(PosedParts from, PosedParts to, Lazy<PosedPar
             ? (frame.Extents[nearest].Center - inLine).Length : double.PositiveInfinity;
     }
 
+    /// <summary>
+    /// Whether a later piece's step is at odds with the third frame's, where that frame can be taken to number it alike.
+    /// </summary>
+    public bool BreaksStride(int later, int[] past)
+    {
+        var beside = isThirdEarlier ? from : to;
+        if (third.Value?.Mesh.Positions is not { } places || places.Length != beside.Mesh.Positions.Length)
+            return false;
+        double steps = 0, changes = 0;
+        for (int i = 0; i < to.Parts.SampleCount(later); i++)
+        {
+            int vertex = to.Parts.Source(to.Parts.Sample(later, i));
+            Vector3d start = from.Mesh.Positions[past[vertex]], end = to.Mesh.Positions[vertex];
+            steps += (end - start).Length;
+            changes += (end - start - (isThirdEarlier ? start - places[past[vertex]] : places[vertex] - end)).Length;
+        }
+        return changes > steps + to.Extents[later].Radius / 2;
+    }
+
     /// <summary>Offers each free later piece the nearest free earlier ones, and those at about its place in the order.</summary>
     private List<(double Cost, int Own, int Other)> Offers(List<int> earlier, List<int> later, int[] ranks, bool[] isTaken)
     {
