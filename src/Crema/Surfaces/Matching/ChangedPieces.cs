@@ -60,7 +60,7 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, PiecePairing
             if (quality is { Suspect: 0 })
             {
                 lastShift = shift.IsOfFaces ? (lastShift.Vertices, shift.By) : (shift.By, lastShift.Faces);
-                return Confirm(piece, !IsTurnedByChance(piece, shift));
+                return Confirm(piece, shift.IsOfFaces || !IsBall(piece) || !pairing.BreaksStride(piece, past));
             }
             nearMiss = quality?.Strain < nearMiss.Strain ? (shift, quality.Value.Strain) : nearMiss;
             MeshMatcher.Forget(to.Parts, piece, past);
@@ -195,7 +195,8 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, PiecePairing
                         continue;
                     if (byTriangles)
                         SettleSymmetry(piece, growth);
-                    if (Plausible(piece) is { } quality && quality.Strain < strain && (byTriangles || quality.Broken == 0))
+                    if (Plausible(piece) is { } quality && quality.Strain < strain && (byTriangles || quality.Broken == 0)
+                        && (quality.Turn < MostTurn / 4 || !IsBall(piece)))
                         return true;
                     MeshMatcher.Forget(to.Parts, piece, past);
                 }
@@ -280,11 +281,10 @@ internal sealed class ChangedPieces(PosedParts from, PosedParts to, PiecePairing
             && Math.Abs(to.Extents[piece].Area / from.Extents[other].Area - 1) < lost / 8;
     }
 
-    /// <summary>A ball whose mesh is turned at random in each frame is now and then turned by little.</summary>
-    private bool IsTurnedByChance(int piece, Shift shift) => !shift.IsOfFaces && !to.Parts.IsOpen[piece]
+    /// <summary>The mesh of a ball may be turned at random in each frame, and now and then by little.</summary>
+    private bool IsBall(int piece) => !to.Parts.IsOpen[piece]
         && Enumerable.Range(0, to.Parts.SampleCount(piece)).All(i => to.Extents[piece] is var ball
-            && Math.Abs((to.At(to.Parts.Sample(piece, i)) - ball.Center).Length / ball.Radius - 1) < 0.05)
-        && pairing.BreaksStride(piece, past);
+            && Math.Abs((to.At(to.Parts.Sample(piece, i)) - ball.Center).Length / ball.Radius - 1) < 0.05);
 
     /// <summary>Keeps a match if it is likely and shows no sign of a grid, and else takes it back.</summary>
     private bool Confirm(int piece, bool isLikely)
