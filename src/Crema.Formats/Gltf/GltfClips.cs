@@ -37,11 +37,12 @@ internal static class GltfClips
     }
 
     /// <summary>Whole frames from the first key to the last; null if nothing is animated.</summary>
-    public static Timeline? FindTimes(InputFile file, List<GltfCurve> curves, double? fps, double? pageRate)
+    public static Timeline? FindTimes(InputFile file, List<GltfCurve> curves, double? fps)
     {
         if (curves.Count == 0)
             return null;
-        double rate = fps ?? BakedRate(curves.MaxBy(curve => curve.Times.Count)!.Times) ?? pageRate ?? Timeline.DefaultFps;
+        // Not the rate of a flipbook's pages: scenes and stored runs count such a file's frames at the default rate.
+        double rate = fps ?? BakedRate(curves.MaxBy(curve => curve.Times.Count)!.Times) ?? Timeline.DefaultFps;
         double start = curves.Min(curve => curve.Times[0]), end = curves.Max(curve => curve.Times[^1]);
         return Timeline.Between(file, Math.Round(start * rate) / rate, Math.Round(end * rate) / rate, rate);
     }

@@ -38,7 +38,7 @@ internal sealed class GltfFile : IGeometryFile
             items.RemoveAll(item => !item.Primitive.HasFaces);
         curves = GltfClips.Choose(file, model.LogicalAnimations, options.Clip);
         flipbook = new(curves);
-        timeline = GltfClips.FindTimes(file, curves, options.Fps, flipbook.PageRate);
+        timeline = GltfClips.FindTimes(file, curves, options.Fps);
 
         // What is always there comes first, so that its vertices keep their numbers as pages turn.
         bool[] isSwitched = hierarchy.Below(flipbook.Nodes.ToHashSet().Contains);

@@ -54,11 +54,35 @@ public class GltfFlipbookTests
             Scale(children[^1], keys, all.DistinctBy(key => Math.Round(key.Time, 5)).Where(key => key.Time is >= 0 and < 0.41f));
         }
         Add(new() { ["children"] = children, ["scale"] = new[] { 0.001, 0.001, 0.001 } });
-        var file = Open(null);
-        Assert.Equal((10, Pages), (file.Fps, file.Count));
+        var file = Open(10);
+        Assert.Equal((null, Pages), (file.Warning, file.Count));
         for (int page = 0; page < Pages; page++)
             Assert.Equal([-7, page, page + 10],
                 ((Mesh)file.Read(page)).Positions.Chunk(3).Select(t => Math.Round(t[0].X * 1000)));
+    }
+
+    // The frames are those that Crema 0.1 finds: its scenes name them, and its runs go on with them.
+    [Theory]
+    [InlineData(12, 0, 0, 9)]
+    [InlineData(24, 0, 0, 5)]
+    [InlineData(30, 0, 0, 4)]
+    [InlineData(30, 1, 24, 4)]
+    public void Pages_without_baked_keys_play_at_24_fps_and_a_warning_names_their_rate(int rate, int start, int first, int count)
+    {
+        for (int page = 0; page < Pages; page++)
+            Scale(Triangle(page), "STEP", new[] { 0, page, page + 1 }.Distinct().Where(key => key < Pages)
+                .Select(key => (start + (float)key / rate, key == page ? Vector3.One : default)));
+        var file = Open(null);
+        Assert.Equal((24, first, count), (file.Fps, file.FirstFrame, file.Count));
+        for (int frame = 0; frame < count; frame++)
+            Assert.Equal([frame * rate / 24], ((Mesh)file.Read(frame)).Positions.Chunk(3).Select(triangle => triangle[0].X));
+        if (rate == 24)
+            Assert.Null(file.Warning);
+        else
+            Assert.EndsWith($"Set fps to {rate}.", file.Warning);
+
+        var mended = Open(rate);
+        Assert.Equal((null, start * rate, Pages), (mended.Warning, mended.FirstFrame, mended.Count));
     }
 
     [Theory]
