@@ -3,6 +3,7 @@ using Crema.Formulas;
 using Crema.Scenes.Keys;
 using Crema.Scenes.Toml;
 using Crema.Settings;
+using Crema.Surfaces;
 
 namespace Crema.Scenes;
 
@@ -36,6 +37,7 @@ internal static class SettingsReader
             Substeps = grid?["substeps"]?.Integer,
             Interpolation = grid?["interpolation"]?.Choice<Interpolation>() ?? Interpolation.Cubic,
             Region = scene["surface"]!["region"]?.Formula,
+            Contact = scene["surface"]!["contact"]?.Choice<SurfaceContact>(),
             Flow = scene["flow"] is { } flow ? ReadFlow(flow, fields) : new() { Model = FlowModel.Attached },
             Fields = fields,
         };

@@ -134,7 +134,9 @@ public sealed class StoredResults
             var mesh = userMesh is null ? read.Mesh : userMesh.At(frame) with { Attributes = [] };
             var sampler = userMesh is null ? null : new MeshSampler(read.Mesh);
             var detail = read.Detail is null ? null : new TexelDetail(read.Detail.Source ?? sampler!, mesh);
-            textures.Write(textures.Sample(mesh, tiles, texels => sampler?.SampleOnto(texels) ?? texels), detail, drafts, frame);
+            var sampled = textures.Sample(mesh, tiles,
+                (texels, baker) => sampler?.SampleOnto(texels, point => baker.FacingOf(mesh, point)) ?? texels);
+            textures.Write(sampled, detail, drafts, frame);
         })
         { Warnings = [.. textures.Names.Warnings, .. tiles.Warnings, .. stored.LossOf(textures.Fields)] };
     }

@@ -86,9 +86,13 @@ public sealed class Simulation
         watch.Histories.Clear();
         Film.Notices.Clear();
         Film.InitialOrder.Warnings.ForEach(Film.Notices.Add);
+        Film.Builder.Sheets.Reset();
         Film.BuildBand(0, 0);
         using (Film.Timer.Measure("start"))
+        {
             InitialState.Fill(Film, 0);
+            Film.Pins?.Start();
+        }
         Film.Detail?.Start();
         Finish(default, null);
     }
@@ -120,10 +124,10 @@ public sealed class Simulation
     /// The surface as the grid sees it, with normals, the surface's velocities, and as attributes <c>flow</c>, each field,
     /// and <see cref="SimulationSettings.Inputs"/>.
     /// </summary>
-    public Mesh ExtractMesh() => Result(meshes.Extract);
+    public Mesh ExtractMesh() => Result(() => meshes.Extract(1, Statistics.ThinShare > 0));
 
     /// <summary>The same with <see cref="SimulationSettings.Detail"/> times as many vertices along each direction.</summary>
-    public Mesh ExtractDetailedMesh() => Result(meshes.ExtractDetailed);
+    public Mesh ExtractDetailedMesh() => Result(() => meshes.Extract(Film.Settings.Detail, Statistics.ThinShare > 0));
 
     /// <summary>
     /// A mesh of your own with the attributes of <see cref="ExtractMesh"/>, taken from the nearest point of the surface.
@@ -145,6 +149,7 @@ public sealed class Simulation
     {
         _ = Statistics;
         using var threads = Workers.Use(Film.Settings.Threads);
+        Film.Pins?.Review();
         SavedState.Write(stream, Film, progress, watch);
     }
 
@@ -162,6 +167,10 @@ public sealed class Simulation
         statistics = FilmStatistics.Of(Film, Time, progress.Substeps);
     }
 
+    /// <summary>As <see cref="SampleOnto(Mesh)"/>, for points that are given as a first corner and weights on a mesh.</summary>
+    internal Mesh SampleOnto(Mesh points, Mesh mesh, Func<int, (int, Vector3)> pointOf) =>
+        Result(() => meshes.SampleOnto(points, mesh, pointOf));
+
     /// <summary>The fields' detail in this frame, which further frames do not change; null if no field has any.</summary>
     internal DetailSnapshot? SnapshotDetail() => Result(() => DetailSnapshot.CopyOf(Film));
 
@@ -177,8 +186,12 @@ public sealed class Simulation
         foreach (var stage in stages)
         {
             cancellation.ThrowIfCancellationRequested();
-            using (Film.Timer.Measure(stage.Name))
-                stage.Apply(Film, substep);
+            using var timing = Film.Timer.Measure(stage.Name);
+            stage.Apply(Film, substep);
+            // The standard stages keep the fields' ghosts up themselves.
+            bool isStandard = stage.GetType().Assembly == typeof(Simulation).Assembly;
+            if (!isStandard || stage is CouplingStage or ForceStage or PressureStage)
+                Film.ShareWithGhosts(isFlowOnly: isStandard);
         }
         using (Film.Timer.Measure("transport"))
             Film.History?.EndSubstep(substep);
@@ -225,6 +238,7 @@ public sealed class Simulation
         _ = Statistics;
         using var threads = Workers.Use(Film.Settings.Threads);
         using var timing = Film.Timer.Measure("results");
+        Film.Pins?.Review();
         return extract();
     }
 }

@@ -61,6 +61,7 @@ public class KeyNeedTests
         ("surface.smoothing=3", "particles, still-volume, liquid", "mesh, still, sphere"),
         ("surface.min_piece_size=1.5", "sheet", "sphere"),
         ("surface.crease_angle=1", "mesh, still", "liquid, particles, volume"),
+        ("surface.contact=merge", "mesh", "sphere"),
         ("surface.scale=1.2", "mesh, sphere output.mesh=sheet.obj", "sphere"),
         ("surface.file_up=z", "mesh surface.up=y", "sphere surface.up=y"),
         ("surface.velocity_scale=2", "particles, volume, liquid", "mesh, bare-particles, still-volume, resting-volume, sphere"),

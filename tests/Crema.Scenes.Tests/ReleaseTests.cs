@@ -59,6 +59,25 @@ public class ReleaseTests
         }
     }
 
+    [Theory]
+    [InlineData("0.1-fold", true)]
+    [InlineData("state-3", false)]
+    public void A_run_on_a_folded_strip_is_resumed_with_its_layers_apart(string release, bool wasMerged)
+    {
+        using var bench = Sample(release);
+        string log = bench.Run("results", "--resume");
+        Assert.Matches("Resuming .* frames 3 to 4", log);
+        Assert.Equal(wasMerged, log.Contains("Run from the start"));
+        double[] totals = bench.Column("results", "oil_total");
+        Assert.All(totals, total => Assert.Equal(1, total / totals[0], 0.001));
+
+        // Rows 0 to 5 of the strip's 14 lie a voxel under rows 8 to 13. The release has left some of the upper film on them.
+        float[] side = StoredMesh.Read(bench["results/ply/shot.0004.ply"], [("side", 1)]).Attributes[0].Values;
+        double full = Math.Exp(-2 * 3 / 24.0);
+        Assert.All(side[(3 * 8)..], value => Assert.Equal(full, value, 0.01));
+        Assert.All(side[..(3 * 6)], value => Assert.InRange(value, 0, wasMerged ? 0.95 * full : 0.01));
+    }
+
     [Fact]
     public void A_resumed_run_of_an_earlier_release_keeps_its_camera()
     {

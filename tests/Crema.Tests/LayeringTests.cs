@@ -7,8 +7,8 @@ public partial class LayeringTests
 {
     private static readonly string[] Order =
     [
-        "Threading", "Vectors", "Geometry", "Bands", "Surfaces", "Operators", "Formulas", "Rasterising", "Settings", "Detail",
-        "Stages", "Results", "Verification",
+        "Threading", "Vectors", "Geometry", "Bands", "Surfaces", "Sheets", "Operators", "Formulas", "Rasterising", "Settings",
+        "Detail", "Stages", "Results", "Verification",
     ];
 
     private static readonly string Solver = Path.Combine(TestEnvironment.Repository, "src", "Crema");

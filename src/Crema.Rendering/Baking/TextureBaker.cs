@@ -75,6 +75,19 @@ public sealed class TextureBaker
     /// <param name="look">How their attributes become colour. <see cref="ColorLook"/> maps 0 to 1 straight to the bytes.</param>
     public Image Bake(Mesh texels, Look look) => Bake(texels, look, detail: null);
 
+    /// <summary>Where on its mesh one of the latest <see cref="TexelsOn"/> lies.</summary>
+    internal (int FirstCorner, Vector3 Weights) PlaceOf(int point) =>
+        (layout!.Places[point].FirstCorner, layout.Places[point].Weights);
+
+    /// <summary>The unit normal of its triangle there; NaN if that has no area.</summary>
+    internal Vector3 FacingOf(Mesh mesh, int point)
+    {
+        var corners = mesh.Triangles.AsSpan(layout!.Places[point].FirstCorner, 3);
+        var origin = mesh.Positions[corners[0]];
+        var cross = Vector3d.Cross(mesh.Positions[corners[1]] - origin, mesh.Positions[corners[2]] - origin);
+        return (Vector3)(cross / cross.Length);
+    }
+
     /// <summary>The points with one attribute: a field's mean over each texel, or as it was if it has no detail.</summary>
     internal Mesh Averaged(Mesh texels, string field, TexelDetail? detail) =>
         detail is not null && Filter().ValuesOf(texels, detail, field) is { } means

@@ -42,6 +42,9 @@ internal static partial class SceneKeys
             "The first and the last frame. A shape or a still file needs it."),
         new("region", Formula, "everywhere", "A condition for where to simulate. Its border is an edge of the surface.")
         { IsFor = Work.Simulating },
+        new("contact", new ChoiceRule("separate", "merge"), "separate for meshes that keep their vertices, else merge",
+            "Whether parts that touch keep their own film, or share one.")
+        { IsFor = Work.Simulating, Needs = [Need.File] },
         new("radius", Formula, "1", "The sphere's radius, which may depend on `t`.") { Needs = [Need.SphereForRadius] },
         new("center", VectorFormula, "[0, 0, 0]", "The sphere's centre, which may depend on `t`.") { Needs = [Need.Sphere] },
         new("angular_velocity", Vector, "[0, 0, 0]", "The sphere's spin, in radians a second.") { Needs = [Need.Sphere] },

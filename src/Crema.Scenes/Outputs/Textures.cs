@@ -48,12 +48,12 @@ internal sealed class Textures
     /// <param name="mesh">The mesh with the UVs.</param>
     /// <param name="tiles">The shot's tiles.</param>
     /// <param name="withFields">Adds the fields to some points.</param>
-    public TileTexels[] Sample(Mesh mesh, TextureTiles tiles, Func<Mesh, Mesh> withFields) =>
+    public TileTexels[] Sample(Mesh mesh, TextureTiles tiles, Func<Mesh, TextureBaker, Mesh> withFields) =>
         Array.ConvertAll(tiles.Of(mesh), tile =>
         {
             bakers.TryAdd(tile ?? 0, new(size.Width, size.Height) { Tile = tile });
             var baker = bakers[tile ?? 0];
-            return new TileTexels(baker, withFields(meshKey.Locate(() => baker.TexelsOn(mesh))));
+            return new TileTexels(baker, withFields(meshKey.Locate(() => baker.TexelsOn(mesh)), baker));
         });
 
     public void Write(TileTexels[] tiles, TexelDetail? detail, Drafts drafts, int frame)

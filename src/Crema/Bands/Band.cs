@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Crema.Geometry;
 using Crema.Vectors;
@@ -24,11 +25,7 @@ public sealed class Band
         VoxelSize = voxelSize;
         AttributeNames = attributeNames;
         Attributes = [.. attributeNames.Select(_ => new ScalarField())];
-        Geometry =
-        [
-            Offset.X, Offset.Y, Offset.Z, Normal.X, Normal.Y, Normal.Z, SurfaceVelocity.X, SurfaceVelocity.Y, SurfaceVelocity.Z,
-            Departure.X, Departure.Y, Departure.Z, Growth, .. Attributes,
-        ];
+        ListGeometry();
     }
 
     /// <summary>The side of a voxel, in world units.</summary>
@@ -65,7 +62,24 @@ public sealed class Band
     internal ScalarField[] Attributes { get; }
 
     /// <summary>All that a shape fills in, in the order of <see cref="GeometryRow"/>.</summary>
-    internal ScalarField[] Geometry { get; }
+    internal ScalarField[] Geometry { get; private set; }
+
+    /// <summary>Where the material at each closest point lies in a rest pose, in voxels from the origin.</summary>
+    internal VectorField RestPlace { get; } = VectorField.Empty();
+
+    /// <summary>The area of that material in the rest pose, over its present one.</summary>
+    internal ScalarField RestArea { get; } = new();
+
+    /// <summary>The bits of a <see cref="FootCode"/> for each voxel.</summary>
+    internal ScalarField Feet { get; } = new();
+
+    /// <summary>Which of those three the band has.</summary>
+    internal ExtraRows Extras { get; private set; }
+
+    /// <summary>Whether the surface lies in more than one of the <see cref="Charts"/>.</summary>
+    internal bool HasCharts { get; set; }
+
+    internal Ghosts Ghosts { get; } = new();
 
     /// <summary>Whether <see cref="EdgeDistance"/> is set.</summary>
     internal bool HasEdges { get; set; }
@@ -89,7 +103,7 @@ public sealed class Band
     /// <summary>The point of the surface that a slot stands for, in world space.</summary>
     public Vector3d ClosestPoint(int slot)
     {
-        var voxel = Grid[slot / Width].Origin + Packet.OffsetOfLane(slot % Width);
+        var voxel = Charts.InWorld(Grid[slot / Width].Origin) + Packet.OffsetOfLane(slot % Width);
         return Origin + (new Vector3d(voxel.X, voxel.Y, voxel.Z) + Offset.Get(slot)) * VoxelSize;
     }
 
@@ -106,13 +120,48 @@ public sealed class Band
     }
 
     /// <summary>Starts a new grid. The old one stays valid until the next call.</summary>
-    internal void Renew()
+    internal void Renew(ExtraRows extras = default)
     {
         (Grid, spare) = (spare, Grid);
+        if (extras != Extras)
+        {
+            Extras = extras;
+            ListGeometry();
+        }
+        Ghosts.Clear();
+        HasCharts = false;
         HasEdges = false;
         HasInflow = false;
         Version++;
     }
+
+    [MemberNotNull(nameof(Geometry))]
+    private void ListGeometry() => Geometry =
+    [
+        .. Offset.ToArray(), .. Normal.ToArray(), .. SurfaceVelocity.ToArray(), .. Departure.ToArray(), Growth, .. Attributes,
+        .. Extras.HasRestPlace ? RestPlace.ToArray() : [],
+        .. Extras.HasRestArea ? new[] { RestArea } : [],
+        .. Extras.HasFeet ? new[] { Feet } : [],
+    ];
+}
+
+/// <summary>The rows that follow the attributes in <see cref="Band.Geometry"/>, where a scene needs them.</summary>
+internal readonly record struct ExtraRows(bool HasRestPlace, bool HasRestArea, bool HasFeet);
+
+/// <summary>The triangle that a voxel's closest point is on, and whether that point is on a seam between charts.</summary>
+internal readonly record struct FootCode(int Bits)
+{
+    /// <summary>The corner of a point that is on no seam.</summary>
+    public const int Inside = 3;
+
+    public FootCode(int triangle, int corner) : this(triangle << 2 | corner)
+    {
+    }
+
+    public int Triangle => Bits >> 2;
+
+    /// <summary>On a seam, the triangle's nearest corner.</summary>
+    public int Corner => Bits & 3;
 }
 
 /// <summary>The order of <see cref="Band.Geometry"/>.</summary>

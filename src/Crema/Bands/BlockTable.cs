@@ -69,13 +69,39 @@ internal sealed class BlockTable
     {
         if (sortKeys.Length < Count)
             sortKeys = new long[blocks.Length];
+        int farBits = 0;
         for (int i = 0; i < Count; i++)
-            sortKeys[i] = Spread(blocks[i].X) << 2 | Spread(blocks[i].Y) << 1 | Spread(blocks[i].Z);
-        sortKeys.AsSpan(0, Count).Sort();
-        for (int i = 0; i < Count; i++)
-            blocks[i] = new(Gather(sortKeys[i] >> 2), Gather(sortKeys[i] >> 1), Gather(sortKeys[i]));
+            farBits |= Beyond(blocks[i]);
+        // The curve has 21 bits for each axis, and the charts beyond the first take their turns on it.
+        if (farBits != 0)
+        {
+            for (int i = 0; i < Count; i++)
+                sortKeys[i] = Beyond(blocks[i]);
+            sortKeys.AsSpan(0, Count).Sort(blocks.AsSpan(0, Count));
+        }
+        for (int first = 0, end; first < Count; first = end)
+        {
+            for (end = farBits == 0 ? Count : first; end < Count && Beyond(blocks[end]) == Beyond(blocks[first]);)
+                end++;
+            SortAlongCurve(blocks.AsSpan(first..end));
+        }
         Array.Clear(slots);
         Renumber();
+    }
+
+    /// <summary>The bits of x and y above those of the curve.</summary>
+    [MethodImpl(Inline)] private static int Beyond(Int3 block) => block.X + Bias >> 21 | block.Y + Bias >> 21 << 16;
+
+    [MethodImpl(Hot)]
+    private void SortAlongCurve(Span<Int3> some)
+    {
+        var far = new Int3((Beyond(some[0]) & 0xFFFF) << 21, Beyond(some[0]) >> 16 << 21, 0);
+        var keys = sortKeys.AsSpan(0, some.Length);
+        for (int i = 0; i < some.Length; i++)
+            keys[i] = Spread(some[i].X - far.X) << 2 | Spread(some[i].Y - far.Y) << 1 | Spread(some[i].Z);
+        keys.Sort();
+        for (int i = 0; i < some.Length; i++)
+            some[i] = far + new Int3(Gather(keys[i] >> 2), Gather(keys[i] >> 1), Gather(keys[i]));
     }
 
     [MethodImpl(Hot)]
@@ -89,9 +115,11 @@ internal sealed class BlockTable
     [MethodImpl(Inline)]
     private ref int SlotOf(Int3 block)
     {
-        long cube = ((long)(block.X >> 1) << 42) + ((long)(block.Y >> 1) << 21) + (block.Z >> 1);
+        // Fibonacci hashing, with the multipliers of the R₃ sequence (Roberts 2018).
+        ulong cube = (ulong)(block.X >> 1) * 0xD1B54A32D192ED03 + (ulong)(block.Y >> 1) * 0xABC98388FB8FAC03
+            + (ulong)(block.Z >> 1) * 0x8CB92BA72F3D8DD7;
         int mask = slots.Length - 1, corner = (block.X & 1) << 2 | (block.Y & 1) << 1 | block.Z & 1;
-        for (int index = (int)((ulong)cube * 0x9E3779B97F4A7C15 >> 36) ^ corner; ; index += 9)
+        for (int index = (int)(cube >> BitOperations.LeadingZeroCount((ulong)mask)) ^ corner; ; index += 9)
         {
             ref int slot = ref slots[index & mask];
             if (slot == 0)

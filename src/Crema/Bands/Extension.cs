@@ -7,8 +7,11 @@ namespace Crema.Bands;
 /// <summary>The closest point extension: each voxel takes the value at its closest point (Ruuth and Merriman 2008).</summary>
 internal static unsafe class Extension
 {
-    public static void Extend(this Band band, FieldGroup from, FieldGroup to, Interpolation order) =>
+    public static void Extend(this Band band, FieldGroup from, FieldGroup to, Interpolation order)
+    {
         For(band.Grid.RunCount(), new Job(band, new(band.Grid, from), to, order, band.Grid.RunCount()));
+        band.Ghosts.Share(to);
+    }
 
     private readonly struct Job(Band band, SampleSource source, FieldGroup to, Interpolation order, int runs) : IVectorJob
     {
@@ -21,7 +24,7 @@ internal static unsafe class Extension
             {
                 ref var packet = ref grid.Visit(p);
                 interpolator.Points.Set<V>(p, packet, band.Offset);
-                interpolator.Sample<V>(source, packet.Active, order);
+                interpolator.Sample<V>(source, packet.Active & ~band.Ghosts.LanesOf(p), order);
                 for (int channel = 0; channel < to.Count; channel++)
                     to[channel].Lines[p] = interpolator[channel];
             }

@@ -26,7 +26,8 @@ internal sealed unsafe class Interpolator
     private const float Overshoot = 0.5f;
 
     [ThreadStatic] private static Interpolator? current;
-    private readonly TileCache tiles = new();
+    // Charts lie on top of each other, and would evict each other's tiles from one cache. Most scenes need only the first.
+    private InlineArray4<TileCache?> caches;
     private readonly LaneArray memory = new(sizeof(Workspace) / sizeof(CacheLine));
     private readonly Workspace* work;
 
@@ -135,7 +136,7 @@ internal sealed unsafe class Interpolator
     public float* StencilOf<V>(in SampleSource source, int lane) where V : unmanaged, ILanes<V>
     {
         var first = Points.Cell(lane) + new Int3(-1, -1, -1);
-        return tiles.Get<V>(source, new(first.X >> 3, first.Y >> 3, first.Z >> 3))
+        return CacheFor(first.X).Get<V>(source, new(first.X >> 3, first.Y >> 3, first.Z >> 3))
             + (first.X & 7) * StrideX + (first.Y & 7) * StrideY + (first.Z & 7) * StrideZ;
     }
 
@@ -196,7 +197,15 @@ internal sealed unsafe class Interpolator
             same |= V.Bits(V.EqualInt32(tile.X ^ V.Int32(x) | tile.Y ^ V.Int32(y) | tile.Z ^ V.Int32(z), 0)) << lane;
         }
         group = pending & same;
-        return tiles.Get<V>(source, new(x >> 3, y >> 3, z >> 3));
+        return CacheFor(x).Get<V>(source, new(x >> 3, y >> 3, z >> 3));
+    }
+
+    /// <summary>On a fine grid a chart's offset is multiplied, by up to 8, so two pairs of its bits are mixed.</summary>
+    [MethodImpl(Inline)]
+    private TileCache CacheFor(int x)
+    {
+        int chart = Charts.Of(new(x, 0, 0));
+        return caches[(chart ^ chart >> 2) & 3] ??= new();
     }
 
     /// <summary>

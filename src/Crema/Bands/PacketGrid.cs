@@ -52,6 +52,23 @@ internal sealed class PacketGrid
 
     [MethodImpl(Inline)] public Block BlockAt(Int3 block) => Table.Find(block) is >= 0 and var number ? Blocks[number] : default;
 
+    /// <summary>The slot one voxel higher or lower along an axis. It is in the empty packet if there is none.</summary>
+    [MethodImpl(Inline)]
+    public int Beside(int slot, int axis, bool isUp)
+    {
+        ref var at = ref packets[slot / Width];
+        int lane = slot % Width;
+        if (isUp)
+        {
+            return axis == 0 ? (lane < 8 ? slot + 8 : at.XPlus * Width + lane - 8)
+                : axis == 1 ? ((lane & 4) == 0 ? slot + 4 : at.YPlus * Width + lane - 4)
+                : ((lane & 3) != 3 ? slot + 1 : at.ZPlus * Width + lane - 3);
+        }
+        return axis == 0 ? (lane >= 8 ? slot - 8 : at.XMinus * Width + lane + 8)
+            : axis == 1 ? ((lane & 4) != 0 ? slot - 4 : at.YMinus * Width + lane + 4)
+            : ((lane & 3) != 0 ? slot - 1 : at.ZMinus * Width + lane + 3);
+    }
+
     /// <summary>Makes room for packets; those that were there may be lost.</summary>
     public void Reserve(int count)
     {

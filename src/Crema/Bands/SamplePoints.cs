@@ -18,11 +18,16 @@ internal struct SamplePoints
     [MethodImpl(Inline)]
     public readonly Int3 Cell(int lane) => new(Integer(Cells.X, lane), Integer(Cells.Y, lane), Integer(Cells.Z, lane));
 
-    /// <summary>One lane's place, in voxels.</summary>
+    /// <summary>The voxel that is nearest to one lane's place.</summary>
+    [MethodImpl(Inline)]
+    public readonly Int3 Nearest(int lane) => Cell(lane)
+        + new Int3(Fractions.X[lane] > 0.5f ? 1 : 0, Fractions.Y[lane] > 0.5f ? 1 : 0, Fractions.Z[lane] > 0.5f ? 1 : 0);
+
+    /// <summary>One lane's place in voxels, whichever chart it is in.</summary>
     [MethodImpl(Inline)]
     public readonly Vector3d Place(int lane)
     {
-        var cell = Cell(lane);
+        var cell = Charts.InWorld(Cell(lane));
         return new Vector3d(cell.X, cell.Y, cell.Z) + Fractions[lane];
     }
 
@@ -56,12 +61,46 @@ internal struct SamplePoints
         Split(at.Lane, new(V.Int32(origin.X), V.Int32(origin.Y), V.Int32(origin.Z)), at.Offsets + offsets);
     }
 
+    /// <summary>
+    /// A place for each voxel of a packet, from a field of places in voxels. Returns the lanes that are not NaN.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public unsafe int SetFromOrigin<V>(int p, in VectorField places) where V : unmanaged, ILanes<V>
+    {
+        int known = 0;
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            Lanes3<V> place =
+                new(places.X.Lines[p].Part<V>(lane), places.Y.Lines[p].Part<V>(lane), places.Z.Lines[p].Part<V>(lane));
+            V isKnown = ~V.IsNaN(place.X);
+            Split(lane, default, place & isKnown);
+            known |= V.Bits(isKnown) << lane;
+        }
+        return known;
+    }
+
     /// <summary>Adds offsets in voxels.</summary>
     [MethodImpl(Hot)]
     public void Move<V>(ref CacheLine3 offsets) where V : unmanaged, ILanes<V>
     {
         for (int lane = 0; lane < Width; lane += V.Count)
             Split(lane, Cells.Load<V>(lane), Fractions.Load<V>(lane) + offsets.Load<V>(lane));
+    }
+
+    /// <summary>Takes each place into the chart of a number.</summary>
+    [MethodImpl(Hot)]
+    public void MoveToCharts<V>(ref CacheLine charts) where V : unmanaged, ILanes<V>
+    {
+        for (int lane = 0; lane < Width; lane += V.Count)
+            Cells.Store(lane, Charts.Move(Cells.Load<V>(lane), charts.Part<V>(lane)));
+    }
+
+    [MethodImpl(Inline)]
+    public void MoveToChart(int lane, int chart)
+    {
+        var cell = Charts.Move(Cell(lane), chart);
+        Integer(Cells.X, lane) = cell.X;
+        Integer(Cells.Y, lane) = cell.Y;
     }
 
     /// <summary>Other places, with a multiple of offsets in voxels added.</summary>

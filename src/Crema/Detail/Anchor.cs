@@ -19,6 +19,9 @@ internal sealed class Anchor(int detail, int components)
     /// <summary>On that band, the three components of the normal and the signed distance.</summary>
     public ScalarField[] Surface { get; init; } = ScalarField.Many(4);
 
+    /// <summary>On that band, the <see cref="Ghosts.Owners"/> if it had ghosts.</summary>
+    public ScalarField? Owners { get; set; }
+
     public PacketGrid FineGrid { get; init; } = new();
 
     /// <summary>On the fine band.</summary>
@@ -38,10 +41,12 @@ internal sealed class Anchor(int detail, int components)
     public void Release() => Interlocked.Decrement(ref holders);
 
     /// <summary>Copies the present surface.</summary>
-    public void SetSurface(Projector surface)
+    public void SetSurface(FineSurface surface)
     {
-        CoarseGrid.CopyFrom(surface.Source.Grid);
+        CoarseGrid.CopyFrom(surface.Band.Grid);
         for (int i = 0; i < Surface.Length; i++)
-            Surface[i].CopyFrom(surface.Source.Fields[i]);
+            Surface[i].CopyFrom(surface.Projector.Source.Fields[i]);
+        Owners = surface.Band.Ghosts.Any ? Owners ?? new() : null;
+        Owners?.CopyFrom(surface.Band.Ghosts.Owners);
     }
 }

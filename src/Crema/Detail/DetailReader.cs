@@ -65,12 +65,7 @@ internal sealed unsafe class DetailReader
         where V : unmanaged, ILanes<V>
     {
         int first = components.Start.Value, end = components.End.Value, lost = 0;
-        rows.Reserve(view.Coarse.Fields.Length);
-        values.Reserve(view.Components.Length);
-        tapped.Reserve(view.Components.Length);
-        new Span<CacheLine>(values.Lines + first, end - first).Clear();
-        work->Found = default;
-        work->Displacement = default;
+        Begin(view, first, end);
         if (view.Map is { } map)
         {
             lost = ReadRows<V>(view, ref points, lanes, first, end);
@@ -90,6 +85,24 @@ internal sealed unsafe class DetailReader
         return lost;
     }
 
+    /// <summary>The same for points whose places on the anchor are known exactly, so that the map is not needed.</summary>
+    [MethodImpl(Hot)]
+    public int ReadAt<V>(DetailView view, ref SamplePoints points, ref SamplePoints origins, int lanes, Range components)
+        where V : unmanaged, ILanes<V>
+    {
+        int first = components.Start.Value, end = components.End.Value;
+        Begin(view, first, end);
+        int lost = ReadRows<V>(view, ref points, lanes, first, end);
+        Row(DetailView.SqueezeRow) = default;
+        Fill<V>(ref work->Weight, 1);
+        work->Origin.Places = origins;
+        lanes &= ~view.AnchorSurface!.Project<V>(ref work->Origin, lanes);
+        Gather<V>(view, ref work->Origin.Places, lanes, first, end, ref work->Weight);
+        for (int i = first; i < end; i++)
+            Combine<V>(view, i);
+        return lost;
+    }
+
     /// <summary>G and O of a component, by the rows of the last reading.</summary>
     [MethodImpl(Inline)]
     public (V Gain, V Offset) Evolution<V>(DetailView view, int component, int lane) where V : unmanaged, ILanes<V>
@@ -100,6 +113,17 @@ internal sealed unsafe class DetailReader
         var range = view.Anchor!.Ranges[component].Widened;
         V low = Row(own.Row + 1).Part<V>(lane), gain = (Row(own.Row + 2).Part<V>(lane) - low) * (1 / range.Width);
         return (gain, V.Fma(gain, -range.Low, low));
+    }
+
+    [MethodImpl(Inline)]
+    private void Begin(DetailView view, int first, int end)
+    {
+        rows.Reserve(view.Coarse.Fields.Length);
+        values.Reserve(view.Components.Length);
+        tapped.Reserve(view.Components.Length);
+        new Span<CacheLine>(values.Lines + first, end - first).Clear();
+        work->Found = default;
+        work->Displacement = default;
     }
 
     /// <summary>Returns the lanes that were not found.</summary>
@@ -180,6 +204,13 @@ internal sealed unsafe class DetailReader
     {
         work->Origin.Places = work->Tap;
         work->Origin.Places.Move<V>(ref displacement);
+        if (view.Origins is not null)
+        {
+            ChartFinder.ReadNearest(view.Map!.Value.Grid, view.Origins, ref work->Tap, lanes, ref work->Charts);
+            work->Origin.Places.MoveToCharts<V>(ref work->Charts);
+            if (view.Anchor!.Owners is { } owners)
+                ChartFinder.CrossSeams(view.Anchor.CoarseGrid, owners, ref work->Origin.Places, lanes);
+        }
         lanes &= ~view.AnchorSurface!.Project<V>(ref work->Origin, lanes);
         Gather<V>(view, ref work->Origin.Places, lanes, first, end, ref weight);
     }
@@ -243,7 +274,7 @@ internal sealed unsafe class DetailReader
         public SamplePoints Refined;
 
         public CacheLine3 Offsets, Minor, Displacement;
-        public CacheLine Spread, TapWeight, Weight, MinorShare;
+        public CacheLine Spread, TapWeight, Weight, MinorShare, Charts;
 
         /// <summary>The weight of the taps that led to a value.</summary>
         public CacheLine Found;

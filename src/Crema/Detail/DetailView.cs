@@ -44,6 +44,9 @@ internal sealed class DetailView
     /// <summary>A <see cref="FlowMap.Source"/>; null if the film has not moved since the anchor.</summary>
     public SampleSource? Map { get; }
 
+    /// <summary>The map's <see cref="FlowMap.Origins"/>.</summary>
+    public ScalarField? Origins { get; init; }
+
     public RowSet Coarse { get; }
 
     /// <summary>Whether the fine values are read under a B-spline.</summary>
@@ -56,8 +59,9 @@ internal sealed class DetailView
 
     public int IndexOf(string name) => Array.FindIndex(Components, component => component.Name == name);
 
-    public DetailView Smoothed() => new(Anchor, Map, Coarse, Components) { IsSmoothed = true };
+    public DetailView Smoothed() => new(Anchor, Map, Coarse, Components) { Origins = Origins, IsSmoothed = true };
 
     /// <summary>A view that further steps do not change, on a copy of the band's grid. It shares the anchor.</summary>
-    public DetailView CopyOn(PacketGrid copy) => new(Anchor, Map?.CopyOn(copy), Coarse.CopyOn(copy), Components);
+    public DetailView CopyOn(PacketGrid copy) =>
+        new(Anchor, Map?.CopyOn(copy), Coarse.CopyOn(copy), Components) { Origins = Origins?.Copy() };
 }

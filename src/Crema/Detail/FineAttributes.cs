@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Rasterising;
+using Crema.Sheets;
 using Crema.Surfaces;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -18,11 +19,11 @@ internal static unsafe class FineAttributes
     [ThreadStatic] private static (int Rows, Staging Staging) room;
 
     /// <summary>A field for each of the band's attributes. It is NaN where the mesh's own band does not reach.</summary>
-    public static ScalarField[] Of(MeshShape shape, Band coarse, PacketGrid fine, int detail)
+    public static ScalarField[] Of(MeshShape shape, Atlas? atlas, Band coarse, PacketGrid fine, int detail)
     {
         var band = new Band(coarse.VoxelSize / detail, coarse.AttributeNames) { Origin = FineSurface.OriginOf(coarse, detail) };
-        var rasteriser = new MeshRasteriser(band);
-        rasteriser.Prepare(shape);
+        var rasteriser = new MeshRasteriser(band, detail);
+        rasteriser.Prepare(shape, atlas, null);
         foreach (var field in band.Attributes)
             field.Fill(fine, float.NaN);
         For((fine.Blocks.Length + BlocksPerItem - 1) / BlocksPerItem, new Job(rasteriser, band, fine));

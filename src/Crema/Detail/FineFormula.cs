@@ -119,7 +119,8 @@ internal sealed unsafe class FineFormula
         Vector<double> origin = new(band.Origin[axis]), size = new(band.VoxelSize);
         for (nuint i = 0; i < Width; i += (nuint)Vector<float>.Count)
         {
-            Vector.Widen(Vector.ConvertToSingle(Vector.LoadUnsafe(ref cells, i)), out var lowCells, out var highCells);
+            var inWorld = Charts.InWorld(Vector.LoadUnsafe(ref cells, i));
+            Vector.Widen(Vector.ConvertToSingle(inWorld), out var lowCells, out var highCells);
             Vector.Widen(Vector.LoadUnsafe(ref fractions, i) + Vector.LoadUnsafe(ref beside, i), out var low, out var high);
             ((lowCells + low) * size + origin).Store(row + i);
             ((highCells + high) * size + origin).Store(row + i + Vector<double>.Count);

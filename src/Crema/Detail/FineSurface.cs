@@ -23,6 +23,9 @@ internal struct FinePacket
     public CacheLine Mass;
 
     public int Number, Lanes;
+
+    /// <summary>The lanes that are not in a ghost of the coarse band.</summary>
+    public int Owned;
 }
 
 /// <summary>The present surface, as a fine band sees it.</summary>
@@ -59,12 +62,13 @@ internal sealed class FineSurface
         packet.Number = p;
         packet.Lanes = fine[p].Active;
         packet.Surface.Places.SetCoarsened<V>(fine[p].Origin, Detail);
+        packet.Owned = Band.Ghosts.Any ? OwnedLanes(ref packet.Surface.Places, packet.Lanes) : packet.Lanes;
         Projector.Project<V>(ref packet.Surface, packet.Lanes);
         StopAtEdges<V>(ref packet);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             packet.Mass.Part<V>(lane) = FaceWeights.Profile(packet.Surface.Height.Part<V>(lane) * Detail)
-                * Saturate(V.Fma(packet.EdgeDistance.Part<V>(lane), Detail, 0.5f)) & V.Mask(packet.Lanes >> lane);
+                * Saturate(V.Fma(packet.EdgeDistance.Part<V>(lane), Detail, 0.5f)) & V.Mask(packet.Owned >> lane);
         }
     }
 
@@ -89,5 +93,17 @@ internal sealed class FineSurface
             read[3].Part<V>(lane) = V.Max(-read[3].Part<V>(lane), 0);
         }
         packet.Closest.SetBeside<V>(ref packet.Closest, ref read.Vector(), ref read[3]);
+    }
+
+    [MethodImpl(Hot)]
+    private int OwnedLanes(ref SamplePoints voxels, int lanes)
+    {
+        var finder = new SlotFinder(Band.Grid);
+        for (int rest = lanes; rest != 0; rest &= rest - 1)
+        {
+            if (Band.Ghosts.Holds(finder.SlotOf(voxels.Nearest(BitOperations.TrailingZeroCount(rest)))))
+                lanes &= ~(rest & -rest);
+        }
+        return lanes;
     }
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -23,11 +22,17 @@ internal sealed unsafe class FlowMap(Band band)
     /// </summary>
     public const float TearSquare = 2.5f * 2.5f;
 
-    private readonly ScalarField heights = new();
+    private readonly ScalarField heights = new(), origins = new();
+    private bool hasOrigins;
     private SampleSource departed;
 
     /// <summary>In voxels. It means nothing while <see cref="IsIdentity"/>.</summary>
     public VectorField Displacement { get; } = VectorField.Empty();
+
+    /// <summary>
+    /// For each voxel, the chart of the anchor that its film was in; null if all film is still in the chart of its number.
+    /// </summary>
+    public ScalarField? Origins => hasOrigins && !IsIdentity ? origins : null;
 
     /// <summary>Whether the film has not moved since the anchor.</summary>
     public bool IsIdentity { get; set; } = true;
@@ -58,14 +63,47 @@ internal sealed unsafe class FlowMap(Band band)
     public void Depart() => departed = Source();
 
     /// <summary>On the new band. Film that has no past starts its path here.</summary>
-    /// <param name="departures">From each voxel to its film's old place, in voxels.</param>
-    /// <param name="orphans">For each packet, the lanes that have none.</param>
-    public void Arrive(VectorField departures, Buffer<ushort> orphans)
+    public void Arrive(in Departures departures, Anchor anchor)
     {
+        var grid = band.Grid;
         using var scratch = band.Scratch.Open();
-        var arrived = scratch.Vector(band.Grid);
-        For(band.Grid.RunCount(), new Advect(band, departed, departures, orphans, arrived, band.Grid.RunCount()));
+        var arrived = scratch.Vector(grid);
+        For(grid.RunCount(), new Advect(departures, departed, arrived, grid.RunCount()));
+        band.Ghosts.Share(arrived);
         Displacement.Swap(arrived);
+        if (Origins is not null || departures.Charts is not null)
+        {
+            var charts = scratch.Scalar(grid);
+            grid.RunPackets(new CarryOrigins(departures, departed.Grid, Origins, Displacement, anchor, charts));
+            band.Ghosts.Share(charts);
+            origins.Swap(charts);
+        }
+        hasOrigins = Origins is not null || departures.Charts is not null;
+        IsIdentity = false;
+    }
+
+    /// <summary>
+    /// On the new band, in place of <see cref="Arrive"/>: takes the exact map from a rest pose of the anchor's time.
+    /// </summary>
+    /// <param name="charts">For each voxel, its chart in that pose; null if that has only one.</param>
+    public void Pin(ScalarField? charts)
+    {
+        Displacement.Fit(band.Grid);
+        band.Grid.Run(new ToRest(band, Displacement));
+        hasOrigins = charts is not null || band.HasCharts;
+        if (charts is not null)
+            origins.CopyFrom(charts);
+        else if (hasOrigins)
+            origins.Fill(band.Grid, 0);
+        IsIdentity = false;
+    }
+
+    /// <summary>Goes on from a saved map, and takes its fields.</summary>
+    public void Restore(VectorField displacement, ScalarField? charts)
+    {
+        Displacement.Swap(displacement);
+        hasOrigins = charts is not null;
+        charts?.Swap(origins);
         IsIdentity = false;
     }
 
@@ -132,9 +170,10 @@ internal sealed unsafe class FlowMap(Band band)
     /// A departure point is a little off the old surface, and is moved onto it. Left there, that error would not turn with the
     /// surface, and would become a slip along it.
     /// </summary>
-    private readonly struct Advect(
-        Band band, SampleSource source, VectorField departures, Buffer<ushort> orphans, VectorField to, int runs) : IVectorJob
+    private readonly struct Advect(Departures departures, SampleSource source, VectorField to, int runs) : IVectorJob
     {
+        private readonly Band band = departures.Band;
+
         [MethodImpl(Hot)]
         public void Run<V>(int run) where V : unmanaged, ILanes<V>
         {
@@ -145,17 +184,55 @@ internal sealed unsafe class FlowMap(Band band)
             for (var (p, end) = grid.RunOf(run, runs); p < end; p++)
             {
                 ref var packet = ref grid.Visit(p);
-                int lanes = packet.Active & ~orphans[p];
-                read.Points.Set<V>(p, packet, departures);
+                int lanes = departures.LanesOf(p, packet);
+                departures.Locate<V>(p, packet, ref read.Points);
                 lanes &= ~Interpolate<V>(read, source, lanes, ref minor, ref minorShare);
                 for (int lane = 0; lane < Width; lane += V.Count)
                 {
                     var at = new Voxels<V>(p, packet, lane);
-                    var step = (at[departures] - at[band.Offset]).Plus(at[band.Normal], -read[3].Part<V>(lane));
+                    var step = (at[departures.Offsets] - at[band.Offset]).Plus(at[band.Normal], -read[3].Part<V>(lane));
                     var sum = step + read.Vector().Load<V>(lane);
                     at[to] = sum & (at.Mask(lanes) & sum.Norm1() > Tiny);
                 }
             }
+        }
+    }
+
+    private readonly struct ToRest(Band band, VectorField to) : IVoxelKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
+        {
+            var corner = Charts.InWorld(at.Packet.Origin);
+            Lanes3<V> origin = new Vector3(corner.X, corner.Y, corner.Z);
+            at[to] = at[band.RestPlace] - origin - at.Offsets - at[band.Offset] & at.IsActive;
+        }
+    }
+
+    /// <summary>
+    /// A chart's number cannot be interpolated, and the nearest voxel's would lag behind a slow film. So it is corrected in each
+    /// step by where the map leads.
+    /// </summary>
+    private readonly struct CarryOrigins(
+        Departures departures, PacketGrid old, ScalarField? before, VectorField map, Anchor anchor, ScalarField to)
+        : IPacketKernel
+    {
+        [MethodImpl(Hot)]
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
+        {
+            SamplePoints points = default;
+            int lanes = departures.LanesOf(p, packet);
+            departures.Locate<V>(p, packet, ref points);
+            ChartFinder.ReadNearest(old, before, ref points, lanes, ref to.Lines[p]);
+            if (anchor.Owners is null)
+                return;
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                var at = new Voxels<V>(p, packet, lane);
+                points.Set(at, at[departures.Band.Offset] + at[map]);
+            }
+            points.MoveToCharts<V>(ref to.Lines[p]);
+            ChartFinder.ReadNearest(anchor.CoarseGrid, anchor.Owners, ref points, lanes, ref to.Lines[p]);
         }
     }
 }

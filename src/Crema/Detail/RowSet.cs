@@ -6,7 +6,8 @@ using static Crema.Vectors.Simd;
 namespace Crema.Detail;
 
 /// <summary>Fields of one grid, which are interpolated in groups of four. Each is a row, and is kept within its range.</summary>
-internal sealed unsafe class RowSet(PacketGrid grid, ScalarField[] fields, ValueRange[] ranges)
+internal sealed unsafe class RowSet(
+    PacketGrid grid, ScalarField[] fields, ValueRange[] ranges, Interpolation order = Interpolation.Cubic)
 {
     private readonly SampleSource[] groups =
         [.. fields.Chunk(FieldGroup.Capacity).Select(group => new SampleSource(grid, FieldGroup.Of(group)))];
@@ -17,7 +18,10 @@ internal sealed unsafe class RowSet(PacketGrid grid, ScalarField[] fields, Value
     public static RowSet Of(PacketGrid grid, ScalarField[] fields) =>
         new(grid, fields, Array.ConvertAll(fields, field => ValueRange.Of(grid, field)));
 
-    public RowSet CopyOn(PacketGrid copy) => new(copy, Array.ConvertAll(fields, one => one.Copy()), ranges);
+    /// <summary>The same after its fields or ranges have been changed, which no tile of the old ones may serve.</summary>
+    public RowSet Changed() => new(grid, fields, ranges, order);
+
+    public RowSet CopyOn(PacketGrid copy) => new(copy, Array.ConvertAll(fields, one => one.Copy()), ranges, order);
 
     /// <summary>Interpolates all rows. Returns the lanes that are off the grid.</summary>
     [MethodImpl(Inline)]
@@ -36,7 +40,7 @@ internal sealed unsafe class RowSet(PacketGrid grid, ScalarField[] fields, Value
     {
         ref var source = ref groups[group];
         var read = InterpolatorPool.At(source, points);
-        int lost = isSpline ? read.SampleSpline<V>(source, lanes) : read.Sample<V>(source, lanes, Interpolation.Cubic);
+        int lost = isSpline ? read.SampleSpline<V>(source, lanes) : read.Sample<V>(source, lanes, order);
         for (int channel = 0, row = group * FieldGroup.Capacity; channel < source.Fields.Count; channel++, row++)
         {
             var (low, high) = ranges[row];

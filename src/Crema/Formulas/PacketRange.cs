@@ -75,7 +75,7 @@ internal readonly unsafe record struct PacketRange(PacketGrid Grid, int First, i
                 voxels.Part<Lanes128>(lane) =
                     (axis == 0 ? offsets.X : axis == 1 ? offsets.Y : offsets.Z) + points.Lines[p].Part<Lanes128>(lane);
             }
-            var corner = Grid[p].Origin;
+            var corner = Charts.InWorld(Grid[p].Origin);
             D start = origin + (axis == 0 ? corner.X : axis == 1 ? corner.Y : corner.Z) * size;
             for (int lane = 0; lane < Width; lane += D.Count)
                 *(D*)(row + lane) = D.Widen((float*)&voxels + lane) * size + start;

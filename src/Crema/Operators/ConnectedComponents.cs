@@ -37,7 +37,7 @@ internal sealed class ConnectedComponents(FaceWeights weights)
     /// <summary>The same by a change in proportion to each amount, so that zeros stay.</summary>
     public void BalanceInPlace(ScalarField amounts) => Remove(amounts, Kind.LocalAmount);
 
-    /// <summary>The mean of each lane's piece; 0 outside the band.</summary>
+    /// <summary>The mean of each lane's piece; 0 outside the band, and at ghosts.</summary>
     [MethodImpl(Inline)]
     public V MeanAt<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
     {
@@ -51,6 +51,10 @@ internal sealed class ConnectedComponents(FaceWeights weights)
     {
         Average(field, kind);
         weights.Band.Grid.Run(new RemoveMeans(this, weights.Mass, field, kind));
+        if (kind == Kind.Value)
+            weights.Band.Ghosts.Share(field);
+        else
+            weights.Band.Ghosts.Zero(field);
     }
 
     private void Average(ScalarField field, Kind kind)
@@ -71,8 +75,22 @@ internal sealed class ConnectedComponents(FaceWeights weights)
         parts.Resize(packets * mostParts);
         grid.RunPackets(new FindParts(this, weights.Links));
         grid.RunPackets(new JoinParts(this, weights.Links));
+        foreach (var edge in weights.Seams.All)
+            Join(PartOf(edge.A), PartOf(edge.B));
         Number();
         version = weights.Band.Version;
+    }
+
+    /// <summary>The lanes of a packet that are in some piece. Ghosts are in none.</summary>
+    [MethodImpl(Inline)] private int LanesOf(int p, in Packet packet) => packet.Active & ~weights.Band.Ghosts.LanesOf(p);
+
+    [MethodImpl(Inline)]
+    private int PartOf(int slot)
+    {
+        int part = slot / Width;
+        while ((parts[part].Lanes >> slot % Width & 1) == 0)
+            part += packets;
+        return part;
     }
 
     /// <summary>A parent is never above its child, so one pass in order replaces parents by the numbers of pieces.</summary>
@@ -174,7 +192,7 @@ internal sealed class ConnectedComponents(FaceWeights weights)
         public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
             byte found = 0;
-            for (int rest = packet.Active; rest != 0; found++)
+            for (int rest = pieces.LanesOf(p, packet); rest != 0; found++)
                 rest &= ~Flood(rest, links[p]);
             pieces.partCounts[p] = found;
             for (int most; (most = Volatile.Read(ref pieces.mostParts)) < found;)
@@ -187,7 +205,7 @@ internal sealed class ConnectedComponents(FaceWeights weights)
         [MethodImpl(Inline)]
         public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
         {
-            for (int rest = packet.Active, part = p; rest != 0; part += pieces.packets)
+            for (int rest = pieces.LanesOf(p, packet), part = p; rest != 0; part += pieces.packets)
             {
                 int lanes = pieces.partCounts[p] == 1 ? rest : Flood(rest, links[p]);
                 pieces.parts[part] = new() { Lanes = lanes, Parent = part };

@@ -51,7 +51,9 @@ internal sealed class Diffusion(FaceWeights weights, ConnectedComponents pieces,
             for (int step = 0; step < explicitSteps; step++)
             {
                 band.Grid.Run(new Explicit(weights, problem, field, (float)(amount / explicitSteps), spare));
+                band.Ghosts.Share(spare);
                 band.Grid.Run(new Explicit(weights, problem, spare, (float)(amount / explicitSteps), field));
+                band.Ghosts.Share(field);
             }
             return;
         }
@@ -118,7 +120,7 @@ internal sealed class Diffusion(FaceWeights weights, ConnectedComponents pieces,
         {
             var own = at[field];
             var rise = at.Above(field) - new Lanes3<V>(own, own, own);
-            var w = at[weights.Faces];
+            var w = at[weights.OwnedFaces];
             total.Sum += new Lanes3<V>(w.X * rise.X, w.Y * rise.Y, w.Z * rise.Z).Dot(rise);
             total.SecondSum = V.Fma(at[weights.Mass] * (own - mean), own - mean, total.SecondSum);
         }

@@ -37,6 +37,7 @@ internal sealed class FaceWeights(Band band)
     // along it. Its w is narrowed by 1 + this · (n·axis)² at the same integral. The value is empirical, and evens out the axes.
     private const float Narrowing = 0.087f;
 
+    private readonly VectorField closedFaces = VectorField.Empty();
     private int version = -1;
 
     public Band Band => band;
@@ -44,9 +45,15 @@ internal sealed class FaceWeights(Band band)
     /// <summary>Of the face toward the next voxel along each axis; 0 where there is none.</summary>
     public VectorField Faces { get; } = VectorField.Empty();
 
-    /// <summary>The mean of each voxel's six faces; 0 outside the band.</summary>
+    /// <summary>The same, but closed at each ghost. With <see cref="Seams"/> they are the solver's symmetric operator.</summary>
+    public VectorField OwnedFaces => band.Ghosts.Any ? closedFaces : Faces;
+
+    public SeamEdges Seams { get; } = new();
+
+    /// <summary>The mean of each voxel's six faces; 0 outside the band, and at ghosts.</summary>
     public ScalarField Mass { get; } = new();
 
+    /// <summary>The <see cref="OwnedFaces"/> that are open.</summary>
     public Buffer<Links> Links { get; } = new();
 
     /// <summary>The sum of <see cref="Mass"/>.</summary>
@@ -71,7 +78,14 @@ internal sealed class FaceWeights(Band band)
         // Until the masses are known, their field holds the distances.
         grid.Run(new SignedDistances(band, Mass));
         grid.RunPackets(new Weigh(this, band, Mass));
-        TotalMass = grid.Reduce(new Lump(Faces, Mass)).Sum;
+        TotalMass = grid.Reduce(new Lump(Faces, Mass, band.Ghosts)).Sum;
+        Seams.Clear();
+        if (band.Ghosts.Any)
+        {
+            Seams.Find(band, Faces, Links);
+            closedFaces.Fit(grid);
+            grid.RunPackets(new CloseGhosts(this, band.Ghosts));
+        }
         version = band.Version;
         return this;
     }
@@ -122,13 +136,33 @@ internal sealed class FaceWeights(Band band)
         }
     }
 
-    private readonly struct Lump(VectorField faces, ScalarField mass) : IReductionKernel
+    private readonly struct Lump(VectorField faces, ScalarField mass, Ghosts ghosts) : IReductionKernel
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
         {
             var both = at[faces] + at.Below(faces);
-            total.Sum += at[mass] = (both.X + both.Y + both.Z) * (1 / 6f);
+            total.Sum += at[mass] = (both.X + both.Y + both.Z) * (1 / 6f) & at.Mask(~ghosts.LanesOf(at.Index));
+        }
+    }
+
+    private readonly struct CloseGhosts(FaceWeights weights, Ghosts ghosts) : IPacketKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(int p, in Packet packet) where V : unmanaged, ILanes<V>
+        {
+            int own = ghosts.LanesOf(p);
+            var (x, y, z) = weights.Links[p];
+            x &= (ushort)~(own | Shift.XPlus(own, ghosts.LanesOf(packet.XPlus)));
+            y &= (ushort)~(own | Shift.YPlus(own, ghosts.LanesOf(packet.YPlus)));
+            z &= (ushort)~(own | Shift.ZPlus(own, ghosts.LanesOf(packet.ZPlus)));
+            weights.Links[p] = new(x, y, z);
+            for (int lane = 0; lane < Width; lane += V.Count)
+            {
+                var at = new Voxels<V>(p, packet, lane);
+                var open = at[weights.Faces];
+                at[weights.closedFaces] = new(open.X & at.Mask(x), open.Y & at.Mask(y), open.Z & at.Mask(z));
+            }
         }
     }
 

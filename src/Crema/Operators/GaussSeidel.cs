@@ -29,8 +29,10 @@ internal static unsafe class GaussSeidel
     {
         var grid = level.Grid;
         grid.ChunkResults.Resize(grid.ChunkCount());
+        if (from is not null)
+            level.Seams.BeginSweep(from, level.RightHandSide);
         For(grid.ChunkCount(), new Job(level, from, to, isForward));
-        return grid.Total().Sum;
+        return grid.Total().Sum - (from is null ? 0 : level.Seams.EndSweep(from, to, level.RightHandSide));
     }
 
     [MethodImpl(Inline)]
@@ -108,7 +110,7 @@ internal static unsafe class GaussSeidel
             old = (from ?? to).Lines;
             oldMask = from is null ? 0 : -1;
             b = level.RightHandSide.Lines;
-            c = level.Diagonal is { } diagonal ? diagonal.Lines : null;
+            c = level.SmootherDiagonal is { } diagonal ? diagonal.Lines : null;
             wx = level.Faces.X.Lines;
             wy = level.Faces.Y.Lines;
             wz = level.Faces.Z.Lines;

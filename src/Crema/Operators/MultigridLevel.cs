@@ -23,7 +23,7 @@ internal sealed unsafe class MultigridLevel
 
     // A packet is two cubes. For each packet, the coarser level's slot for the first; the second's follows it.
     private readonly Buffer<int> parents = new();
-    private readonly ScalarField ownDiagonal = new();
+    private readonly ScalarField ownDiagonal = new(), seamDiagonal = new();
 
     private interface IVoxelFunction
     {
@@ -37,6 +37,12 @@ internal sealed unsafe class MultigridLevel
 
     /// <summary>c; null stands for zero.</summary>
     public ScalarField? Diagonal { get; set; }
+
+    /// <summary>The faces that lead from one chart to another.</summary>
+    public SeamEdges Seams { get; set; } = new();
+
+    /// <summary>c with the seams' part, once <see cref="AddSeamsToDiagonal"/> has run.</summary>
+    public ScalarField? SmootherDiagonal => Seams.Any ? seamDiagonal : Diagonal;
 
     /// <summary>b.</summary>
     public ScalarField RightHandSide { get; set; } = new();
@@ -64,6 +70,21 @@ internal sealed unsafe class MultigridLevel
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.X, 0.5f, Packet.HighX), coarse.Faces.X));
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.Y, 0.5f, Packet.HighY), coarse.Faces.Y));
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.Z, 0.5f, OddZ), coarse.Faces.Z));
+        coarse.Seams.Coarsen(Seams, this);
+    }
+
+    /// <summary>The slot of a voxel's cube in the coarser level.</summary>
+    [MethodImpl(Inline)] public int ParentOf(int slot) => parents[slot / Width] + (slot >> 1 & 1);
+
+    public void AddSeamsToDiagonal()
+    {
+        if (!Seams.Any)
+            return;
+        if (Diagonal is null)
+            seamDiagonal.Fill(Grid, 0);
+        else
+            seamDiagonal.CopyFrom(Diagonal);
+        Seams.AddToDiagonal(seamDiagonal);
     }
 
     /// <summary>Gives the coarser level its c, which changes from solve to solve.</summary>
@@ -77,8 +98,11 @@ internal sealed unsafe class MultigridLevel
     }
 
     /// <summary>Makes Pᵀ(b - A x), of the estimate, the coarser level's right-hand side.</summary>
-    public void Restrict(MultigridLevel coarse) =>
+    public void Restrict(MultigridLevel coarse)
+    {
         Grid.RunPackets(new Restriction<Residual>(this, new(this), coarse.RightHandSide));
+        Seams.Restrict(Estimate, this, coarse.RightHandSide);
+    }
 
     /// <summary>Adds P times the coarser level's solution to the estimate.</summary>
     public void Prolong(MultigridLevel coarse) => Grid.Run(new Prolongation(this, coarse.Solution));

@@ -22,7 +22,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     /// <summary>A solve takes about five. Ten times that means that it does not converge.</summary>
     private const int MostIterations = 50;
 
-    private const int RoutineIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6;
+    private const int RoutineIterations = 3, CoarsestPackets = 12, MostLevels = 12, CoarsestSweeps = 6, SeamSweeps = 4;
 
     // A repeated solve goes on for longer while it leaves more than this share.
     private const double RoutineError = 0.1;
@@ -55,6 +55,10 @@ internal sealed class PoissonSolver(FaceWeights weights)
         var top = levels[0];
         using var scratch = weights.Band.Scratch.Open();
         ScalarField direction = scratch.Scalar(grid), image = scratch.Scalar(grid);
+        var ghosts = weights.Band.Ghosts;
+        ghosts.Zero(source);
+        if (diagonal is not null)
+            ghosts.Zero(diagonal);
         top.RightHandSide = source;
         top.Diagonal = diagonal;
         top.Estimate = scratch.Scalar(grid);
@@ -68,7 +72,10 @@ internal sealed class PoissonSolver(FaceWeights weights)
             // r·z and p·Ap are positive until r is rounding error. r·z is about the error's square.
             double product = Cycle(0);
             float beta = iterations == 0 ? 0 : (float)(product / previousProduct);
-            double curvature = product > 0 ? grid.Reduce(new NextDirection(top, direction, image, beta)).Sum : 0;
+            double curvature = product > 0
+                ? grid.Reduce(new NextDirection(top, direction, image, beta)).Sum
+                    + top.Seams.Apply(top.Solution, image, direction)
+                : 0;
             if (!(curvature > 0))
             {
                 left = energy + found > 0 ? Math.Sqrt(Math.Abs(product) / (energy + found)) : 0;
@@ -94,6 +101,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
         }
         if (iterations == 0 && guessed == 0)
             solution.Values.Clear();
+        ghosts.Share(solution);
         return left;
     }
 
@@ -102,7 +110,7 @@ internal sealed class PoissonSolver(FaceWeights weights)
     {
         var grid = weights.Band.Grid;
         var products = grid.Reduce(new Weigh(levels[0].Faces, guess.Values, source, image));
-        double curvature = products.Sum, slope = products.SecondSum;
+        double curvature = products.Sum + levels[0].Seams.Apply(guess.Values, image, guess.Values), slope = products.SecondSum;
         if (!(curvature > 0 && slope > 0))
             return 0;
         // Nothing holds the constant of each piece, so it must not be raised step after step.
@@ -116,8 +124,9 @@ internal sealed class PoissonSolver(FaceWeights weights)
         if (version != weights.Band.Version)
         {
             levels[0].Grid = weights.Band.Grid;
-            levels[0].Faces = weights.Current().Faces;
-            for (depth = 1; depth < MostLevels && levels[depth - 1].Grid.Count > CoarsestPackets; depth++)
+            levels[0].Faces = weights.Current().OwnedFaces;
+            levels[0].Seams = weights.Seams;
+            for (depth = 1; depth < MostLevels && PacketsOfLargestChart(depth - 1) > CoarsestPackets; depth++)
             {
                 if (levels.Count == depth)
                     levels.Add(new());
@@ -127,6 +136,24 @@ internal sealed class PoissonSolver(FaceWeights weights)
         }
         for (int level = 1; level < depth; level++)
             levels[level - 1].CoarsenDiagonal(levels[level]);
+        for (int level = 0; level < depth; level++)
+            levels[level].AddSeamsToDiagonal();
+    }
+
+    /// <summary>Charts never meet on a coarser level, so each keeps some packets. The empty one counts too.</summary>
+    private int PacketsOfLargestChart(int level)
+    {
+        var grid = levels[level].Grid;
+        if (!weights.Band.HasCharts)
+            return grid.Count;
+        Span<int> counts = stackalloc int[Charts.Most];
+        int most = 0;
+        for (int number = 0; number < grid.Blocks.Length; number++)
+        {
+            int chart = Charts.OfBlock(new(grid.Table[number].X << level, grid.Table[number].Y << level, 0));
+            most = Math.Max(most, counts[chart] += grid.Blocks[number].End - grid.Blocks[number].First);
+        }
+        return most + 1;
     }
 
     /// <summary>One V-cycle from a level down: estimates its x from its b, and returns their product.</summary>
@@ -134,6 +161,8 @@ internal sealed class PoissonSolver(FaceWeights weights)
     {
         var level = levels[index];
         int extraSweeps = index == depth - 1 ? CoarsestSweeps : index > 1 ? 1 : 0;
+        // The smoother is slow across seams, and the coarser a level is, the more of its faces are on one.
+        extraSweeps *= level.Seams.Any && index > 2 ? SeamSweeps : 1;
         GaussSeidel.Sweep(level, null, level.Estimate, isForward: true);
         Smooth(level, extraSweeps, isForward: true);
         if (index < depth - 1)

@@ -47,6 +47,8 @@ internal sealed unsafe class BandWriter(Band band)
         int threads = Math.Min(Math.Min(Workers.ThreadCount, Environment.ProcessorCount), counts.Length);
         double guess = Math.Min((double)grid.Table.Count * TypicalPacketsPerBlock, GridLimits.MostSlots(band) / Width);
         int total = capacity > 1 ? 1 : 1 + (int)guess;
+        if (stagings.Count > 0 && stagings[0].Item1.Stride != Staging.Padded(band.Geometry.Length))
+            stagings.Clear();
         while (stagings.Count < threads)
             stagings.Add((new(band.Geometry.Length), new(band.Geometry.Length)));
         do

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
-using Crema.Surfaces;
 using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -37,18 +36,21 @@ internal sealed unsafe class Facets(Band band, MeshVertices vertices)
 
     public PhongPatch* Patches => (PhongPatch*)patches.Lines;
 
-    public void Load(MeshShape shape)
+    /// <param name="triangles">Three vertices each.</param>
+    /// <param name="keepsNumbers">Whether each must stay one facet. They then have to be too small to curve far.</param>
+    public void Load(Buffer<int> triangles, bool keepsNumbers)
     {
         unsampled.Clear();
         parts.Clear();
-        Append(shape.Triangles);
+        Append(triangles);
         int originalGroups = unsampled.Length;
         if (unsampled.Span.ContainsAnyExcept((ushort)0))
         {
             CheckSize();
-            SubdivideTheCurved();
+            if (!keepsNumbers)
+                SubdivideTheCurved();
             Append(parts);
-            CoverTheRest(originalGroups);
+            CoverTheRest(keepsNumbers ? 0 : originalGroups);
         }
         Samples.Sort();
     }

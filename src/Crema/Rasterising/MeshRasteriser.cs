@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Geometry;
+using Crema.Sheets;
 using Crema.Surfaces;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -15,7 +16,9 @@ namespace Crema.Rasterising;
 /// Projecting along the interpolated normal is Phong projection (Kobbelt et al. 1999; Panozzo et al. 2013, "Weighted Averages on
 /// Surfaces"). It is continuous across edges, where the projection along each facet's own normal jumps or stalls.
 /// </remarks>
-internal sealed unsafe class MeshRasteriser : IBlockRasteriser
+/// <param name="band">What to fill.</param>
+/// <param name="detail">How many times finer than a simulation's own that band is.</param>
+internal sealed unsafe class MeshRasteriser(Band band, int detail = 1) : IBlockRasteriser
 {
     // The squared length below which the mixed vertex normals have cancelled, as along the seam of a surface with no outside.
     private const float CancelledSquare = 0.1f;
@@ -27,23 +30,29 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     private const float SmoothSlope = 0.25f;
     private const float SmoothGap = 0.05f;
 
-    private readonly Band band;
-    private readonly Facets facets;
+    private readonly List<Facets> charts = [];
+    private Atlas? atlas;
 
-    public MeshRasteriser(Band band)
+    public MeshVertices Vertices { get; } = new(band);
+
+    /// <param name="shape">What to rasterise.</param>
+    /// <param name="parts">Its charts, if it has any.</param>
+    /// <param name="rest">Its rest pose, if the band has rows for one.</param>
+    public void Prepare(MeshShape shape, Atlas? parts = null, RestPose? rest = null)
     {
-        this.band = band;
-        Vertices = new(band);
-        facets = new(band, Vertices);
-    }
-
-    public MeshVertices Vertices { get; }
-
-    public void Prepare(MeshShape shape)
-    {
-        Vertices.Load(shape);
-        facets.Load(shape);
-        facets.Samples.AddBlocksTo(band.Grid.Table);
+        atlas = parts;
+        Vertices.Load(shape, rest);
+        if (atlas is not null)
+            Vertices.AddAll(atlas);
+        bool hasFeet = band.Extras.HasFeet;
+        for (int chart = 0; chart < (atlas?.Count ?? 1); chart++)
+        {
+            if (chart == charts.Count)
+                charts.Add(new(band, Vertices));
+            var triangles = hasFeet ? atlas!.CornersOf(chart) : atlas?.CornersAround(chart, shape) ?? shape.Triangles;
+            charts[chart].Load(triangles, keepsNumbers: hasFeet);
+            charts[chart].Samples.AddBlocksTo(band.Grid.Table, Charts.BlockOffsetOf(chart, detail));
+        }
     }
 
     /// <summary>
@@ -53,24 +62,41 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     public uint Rasterise<V>(Int3 block, Staging staging) where V : unmanaged, ILanes<V>
     {
         var search = NearestFacetSearch.OfThread;
-        uint places = search.Run<V>(facets, block);
+        int chart = atlas is null ? 0 : Charts.OfBlock(block, detail);
+        var facets = charts[chart];
+        uint places = search.Run<V>(facets, atlas is null ? block : Charts.BlockInWorld(block, detail));
         int count = BitOperations.PopCount(places);
         var feet = search.Feet;
         var rows = staging.Next;
-        FindFootPoints<V>(feet, count);
-        InterpolateRecords<V>(feet, count, rows);
-        for (uint rest = places; rest != 0; rest &= rest - 1, rows += Vertices.RecordLines * Width)
+        FindFootPoints<V>(facets, feet, count);
+        InterpolateRecords<V>(feet, count, rows, staging.Stride);
+        for (uint rest = places; rest != 0; rest &= rest - 1, feet++, rows += staging.Stride)
         {
-            int active = Finish<V>(feet++, rows);
+            int active = band.Extras is { HasRestArea: false, HasFeet: false }
+                ? Finish<V>(feet, rows) : FinishAll<V>(chart, feet, rows);
             staging.KeepIfActive(active);
             places &= ~(active == 0 ? rest & (0 - rest) : 0);
         }
         return places;
     }
 
+    /// <summary>With the <see cref="ExtraRows"/> that are taken from the place of the offset.</summary>
+    [MethodImpl(Hot)]
+    private int FinishAll<V>(int chart, FootPoints* foot, CacheLine* rows) where V : unmanaged, ILanes<V>
+    {
+        if (band.Extras.HasRestArea)
+            rows[Vertices.RestRow + 3] = rows[MeshVertices.RestArea];
+        if (!band.Extras.HasFeet)
+            return Finish<V>(foot, rows);
+        int beyond =
+            SeamMarks.Write<V>(atlas!, chart, charts[chart].Patches, foot, rows, (FootCode*)(rows + band.Geometry.Length - 1));
+        int active = Finish<V>(foot, rows);
+        return beyond == 0 ? active : active | beyond & SeamMarks.InReach<V>(rows);
+    }
+
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    private void FindFootPoints<V>(FootPoints* foot, int count) where V : unmanaged, ILanes<V>
+    private void FindFootPoints<V>(Facets facets, FootPoints* foot, int count) where V : unmanaged, ILanes<V>
     {
         Unsafe.SkipInit(out Aligned<FacetLanes> facetRoom);
         Unsafe.SkipInit(out Aligned<PhongPatchLanes> patchRoom);
@@ -123,13 +149,13 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
     /// <summary>Mixes the three vertex records of each voxel. Transposed, they are its packet's rows.</summary>
     [MethodImpl(Hot)]
     [SkipLocalsInit]
-    private void InterpolateRecords<V>(FootPoints* foot, int count, CacheLine* rows) where V : unmanaged, ILanes<V>
+    private void InterpolateRecords<V>(FootPoints* foot, int count, CacheLine* rows, int stride) where V : unmanaged, ILanes<V>
     {
         Unsafe.SkipInit(out Aligned<SixteenLines> room);
         var mixed = (CacheLine*)Unsafe.AsPointer(ref room.Value);
-        for (var end = foot + count; foot < end; foot++)
+        for (var end = foot + count; foot < end; foot++, rows += stride)
         {
-            for (int line = 0; line < Vertices.RecordLines; line++, rows += Width)
+            for (int line = 0; line < Vertices.RecordLines; line++)
             {
                 var records = Vertices.Record(0) + line;
                 var to = mixed;
@@ -141,7 +167,7 @@ internal sealed unsafe class MeshRasteriser : IBlockRasteriser
                     for (int lane = 0; lane < Width; lane += V.Count)
                         to->Part<V>(lane) = new Lanes3<V>(a->Part<V>(lane), b->Part<V>(lane), c->Part<V>(lane)).Dot(weight);
                 }
-                Transpose.Square<V>(mixed, rows);
+                Transpose.Square<V>(mixed, rows + line * Width);
             }
         }
     }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Geometry;
+using Crema.Sheets;
 using Crema.Surfaces;
 using Crema.Threading;
 using Crema.Vectors;
@@ -10,26 +11,37 @@ namespace Crema.Rasterising;
 
 /// <summary>
 /// A mesh's vertices in voxels, each with a record of whole cache lines. A record has the layout of <see cref="GeometryRow"/>,
-/// but for <see cref="OnBoundary"/> in the place of the offset.
+/// but for <see cref="OnBoundary"/>, <see cref="OnSeam"/> and <see cref="RestArea"/> in the place of the offset.
 /// </summary>
 internal sealed unsafe class MeshVertices(Band band)
 {
     /// <summary>The float of a record that is 1 on an open edge, and else 0.</summary>
     public const int OnBoundary = 0;
 
+    /// <summary>The same for a seam between charts.</summary>
+    public const int OnSeam = 1;
+
+    /// <summary>The float for <see cref="Band.RestArea"/>, which would else begin another line.</summary>
+    public const int RestArea = 2;
+
     private readonly LaneArray records = new();
+    private RestPose? rest;
     private volatile bool isOutOfReach;
 
     public Buffer<Vector3d> Positions { get; } = new();
 
-    public int RecordLines { get; } = Staging.Padded(band.Geometry.Length) / Width;
+    public int RecordLines { get; private set; }
+
+    public int RestRow => GeometryRow.Attributes + band.Attributes.Length;
 
     [MethodImpl(Inline)] public CacheLine* Record(int vertex) => records.Lines + vertex * RecordLines;
 
     [MethodImpl(Inline)] public ref Vector3 Normal(int vertex) => ref *(Vector3*)((float*)Record(vertex) + GeometryRow.Normal);
 
-    public void Load(MeshShape shape)
+    public void Load(MeshShape shape, RestPose? restPose)
     {
+        rest = restPose;
+        RecordLines = Staging.Padded(RestRow + (rest is null ? 0 : 3)) / Width;
         Positions.Resize(shape.Positions.Length);
         records.Reserve(Positions.Length * RecordLines);
         isOutOfReach = false;
@@ -47,33 +59,46 @@ internal sealed unsafe class MeshVertices(Band band)
         Positions.Resize(Positions.Length - 1);
     }
 
-    /// <summary>k of <see cref="PhongPatch"/> for the edge between two vertices.</summary>
-    [MethodImpl(Inline)]
-    public float EdgeHeight(int from, int to) => Vector3.Dot(Normal(from), Normal(to)) <= 0
-        ? 0 : 0.5f * Vector3.Dot(Normal(to) - Normal(from), (Vector3)(Positions[to] - Positions[from]));
-
     /// <summary>The point of a triangle's <see cref="PhongPatch"/> at barycentric weights.</summary>
-    [MethodImpl(Hot)]
-    public Vector3d PointOnPatch(int a, int b, int c, Vector3 weights)
-    {
-        float height = weights.X * weights.Y * EdgeHeight(a, b) + weights.Y * weights.Z * EdgeHeight(b, c)
-            + weights.Z * weights.X * EdgeHeight(c, a);
-        var normal = MeshShape.Unit(Normal(a) * weights.X + Normal(b) * weights.Y + Normal(c) * weights.Z);
-        return Positions[a] + (Positions[b] - Positions[a]) * weights.Y + (Positions[c] - Positions[a]) * weights.Z
-            + normal * height;
-    }
+    [MethodImpl(Inline)]
+    public Vector3d PointOnPatch(int a, int b, int c, Vector3 weights) => OrientedPoint.OnPatch(
+        new(Positions[a], Normal(a)), new(Positions[b], Normal(b)), new(Positions[c], Normal(c)), weights).Place;
 
     /// <summary>Adds a vertex on a triangle's patch.</summary>
-    [MethodImpl(Hot)]
     public void AddOnPatch(int a, int b, int c, Vector3 weights)
     {
-        int vertex = Positions.Length;
-        Positions.Add(PointOnPatch(a, b, c, weights));
+        Positions.Add(default);
         records.Grow(Positions.Length * RecordLines);
+        Place(Positions.Length - 1, new(a, b, c, weights));
+    }
+
+    /// <summary>Adds those that an atlas's triangles need, and marks its seams.</summary>
+    public void AddAll(Atlas atlas)
+    {
+        var mesh = atlas.Mesh;
+        Positions.Resize(mesh.VertexCount);
+        records.Grow(Positions.Length * RecordLines);
+        Chunks.For(mesh.Added.Length, (this, mesh), [MethodImpl(Hot)] static (first, end, job) =>
+        {
+            for (int i = first; i < end; i++)
+                job.Item1.Place(job.mesh.SourceCount + i, job.mesh.Added[i]);
+        });
+        foreach (int vertex in atlas.SeamVertices)
+            ((float*)Record(vertex))[OnSeam] = 1;
+    }
+
+    [MethodImpl(Hot)]
+    private void Place(int vertex, in FootPoint at)
+    {
+        var (a, b, c, weights) = at;
+        Positions[vertex] = PointOnPatch(a, b, c, weights);
         Vector4* atA = (Vector4*)Record(a), atB = (Vector4*)Record(b), atC = (Vector4*)Record(c);
         for (int quad = 0; quad < RecordLines * Width / 4; quad++)
             ((Vector4*)Record(vertex))[quad] = atA[quad] * weights.X + atB[quad] * weights.Y + atC[quad] * weights.Z;
         Normal(vertex) = MeshShape.Unit(Normal(vertex));
+        // The patch bulged another way in the rest pose.
+        if (rest is not null)
+            *(Vector3*)((float*)Record(vertex) + RestRow) = (Vector3)rest.PointAt(at).Place;
     }
 
     [MethodImpl(Hot)]
@@ -97,6 +122,10 @@ internal sealed unsafe class MeshVertices(Band band)
             record[GeometryRow.Growth] = shape.Growth[vertex];
             for (int attribute = 0; attribute < band.Attributes.Length; attribute++)
                 record[GeometryRow.Attributes + attribute] = shape.Attributes[attribute * count + vertex];
+            if (rest is null)
+                continue;
+            *(Vector3*)(record + RestRow) = (Vector3)rest.Places[vertex];
+            record[RestArea] = rest.AreaOf(vertex);
         }
     }
 }

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Crema.Bands;
+using Crema.Sheets;
 using Crema.Surfaces;
 using Crema.Threading;
 using Crema.Vectors;
@@ -19,24 +21,31 @@ internal sealed class OpenEdges(Band band)
     private const double LongestSegment = 5;
 
     [ThreadStatic] private static NearSamples? near;
-    private readonly SampleBins bins = new();
+    private readonly List<SampleBins> charts = [];
     private readonly Buffer<Vector3> segments = new();
 
-    public void Measure(MeshShape shape, MeshVertices vertices)
+    public void Measure(MeshShape shape, Atlas? atlas, MeshVertices vertices)
     {
-        bins.Resize(0);
         segments.Clear();
-        for (int i = 0; i < shape.BoundaryEdges.Length; i += 2)
-            AddCurve(vertices, shape.BoundaryEdges[i], shape.BoundaryEdges[i + 1]);
-        bins.Sort();
+        for (int chart = 0; chart < (atlas?.Count ?? 1); chart++)
+        {
+            if (chart == charts.Count)
+                charts.Add(new());
+            var ends = atlas is null ? shape.BoundaryEdges.Span : CollectionsMarshal.AsSpan(atlas.BoundaryEdges[chart]);
+            charts[chart].Resize(0);
+            for (int i = 0; i < ends.Length; i += 2)
+                AddCurve(charts[chart], vertices, ends[i], ends[i + 1]);
+            charts[chart].Sort();
+        }
         band.EdgeDistance.Fit(band.Grid);
         band.HasEdges = true;
         int items = (band.Grid.Blocks.Length + BlocksPerItem - 1) / BlocksPerItem;
         Simd.For(items, new Job(this));
+        band.Ghosts.Share(band.EdgeDistance);
     }
 
     [MethodImpl(Hot)]
-    private void AddCurve(MeshVertices vertices, int from, int to)
+    private void AddCurve(SampleBins bins, MeshVertices vertices, int from, int to)
     {
         var start = vertices.Positions[from];
         int parts = 1 + (int)((vertices.Positions[to] - start).Length / LongestSegment);
@@ -59,7 +68,7 @@ internal sealed class OpenEdges(Band band)
         {
             var block = grid.Blocks[number];
             if (block.Places != 0)
-                bins.Near<V>(grid.Table[number], samples);
+                charts[Charts.OfBlock(grid.Table[number])].Near<V>(Charts.BlockInWorld(grid.Table[number]), samples);
             for (int p = block.First; p < block.End; p++)
             {
                 ref var distances = ref band.EdgeDistance.Lines[p];

@@ -12,7 +12,7 @@ namespace Crema.Rasterising;
 internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
 {
     private readonly Buffer<(int From, int To, int Count)> moves = new();
-    private readonly ScalarField[] fields = [.. band.Geometry, band.EdgeDistance, band.Inflow];
+    private readonly List<ScalarField> fields = [];
 
     public bool ChangesWithTime => margin.Formula.Variables.Contains("t");
 
@@ -29,7 +29,20 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
             grid.Run(new Cut(band, now, before));
         }
         band.HasEdges = band.HasInflow = true;
+        fields.Clear();
+        fields.AddRange(band.Geometry);
+        fields.AddRange(band.EdgeDistance, band.Inflow);
+        bool hasGhosts = band.Ghosts.Any;
+        if (hasGhosts)
+            fields.Add(band.Ghosts.Owners);
         DropEmptyPackets(grid);
+        if (!hasGhosts)
+            return;
+        // A ghost's differences were one-sided where its donor's were not.
+        band.Ghosts.Link(grid);
+        band.Ghosts.Share(band.Geometry);
+        band.Ghosts.Share(band.EdgeDistance);
+        band.Ghosts.Zero(band.Inflow);
     }
 
     [MethodImpl(Hot)]
@@ -57,7 +70,7 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
             }
             block = new(places, first);
         }
-        Workers.For(fields.Length, this, static (row, cut) => cut.Move(cut.fields[row]));
+        Workers.For(fields.Count, this, static (row, cut) => cut.Move(cut.fields[row]));
         foreach (var field in fields)
             field.Fit(kept);
         grid.Link(kept);

@@ -93,12 +93,12 @@ internal sealed unsafe class SampleBins
         ListNearBins();
     }
 
-    /// <summary>Adds every block that a sample reaches.</summary>
+    /// <summary>Adds every block that a sample reaches, moved by an offset.</summary>
     [MethodImpl(Hot)]
-    public void AddBlocksTo(BlockTable table)
+    public void AddBlocksTo(BlockTable table, Int3 offset)
     {
         for (int number = 0; number < reached.Count; number++)
-            table.Add(reached[number]);
+            table.Add(reached[number] + offset);
     }
 
     /// <summary>Lists the samples that reach a block.</summary>

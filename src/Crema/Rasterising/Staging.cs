@@ -17,7 +17,6 @@ internal sealed unsafe class Staging(int rows)
     private const int Packets = Blocks * 32;
 
     private readonly LaneArray values = new(Packets * Padded(rows));
-    private readonly int stride = Padded(rows);
 
     // Where the rows of each packet begin, and where those of the next will.
     private readonly int[] starts = new int[Packets];
@@ -26,6 +25,9 @@ internal sealed unsafe class Staging(int rows)
     public ushort[] Active { get; } = new ushort[Packets];
 
     public int Count { get; private set; }
+
+    /// <summary>The lines from one packet to the next.</summary>
+    public int Stride { get; } = Padded(rows);
 
     /// <summary>Where to write the next packet.</summary>
     public CacheLine* Next { [MethodImpl(Inline)] get => values.Lines + next; }
@@ -46,7 +48,7 @@ internal sealed unsafe class Staging(int rows)
         starts[Count] = next;
         // Adds 1 unless all sixteen bits are clear, without a branch.
         Count += active + 0xFFFF >> 16;
-        next += stride;
+        next += Stride;
     }
 
     /// <summary>Writes one row of each packet past the caches, since a band is larger than they are.</summary>

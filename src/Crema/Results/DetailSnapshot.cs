@@ -32,10 +32,12 @@ internal sealed class DetailSnapshot : IDisposable
     private readonly Dictionary<string, DetailedField> smoothed = [];
     private readonly Vector3d origin;
     private readonly double voxelSize;
+    private readonly ChartFinder? finder;
     private Anchor[] anchors;
 
-    private DetailSnapshot(Film film, Projector surface, DetailView[] views)
+    private DetailSnapshot(Film film, Projector surface, ChartFinder? finder, DetailView[] views)
     {
+        this.finder = finder;
         origin = film.Band.Origin;
         voxelSize = film.Band.VoxelSize;
         anchors = Array.ConvertAll(views, view => view.Anchor!.Hold());
@@ -53,7 +55,7 @@ internal sealed class DetailSnapshot : IDisposable
 
     /// <summary>One that is valid only until the film changes; null if no field has detail.</summary>
     public static DetailSnapshot? Live(Film film) =>
-        film.Detail is { } detail ? new(film, detail.Surface().Projector, detail.Views()) : null;
+        film.Detail is { } detail ? new(film, detail.Surface().Projector, ChartFinder.Of(film.Band), detail.Views()) : null;
 
     /// <summary>One that stays valid. It copies what lies on the grid, and shares the fine values.</summary>
     public static DetailSnapshot? CopyOf(Film film)
@@ -62,7 +64,8 @@ internal sealed class DetailSnapshot : IDisposable
             return null;
         var grid = new PacketGrid().CopyFrom(film.Band.Grid);
         var surface = new Projector(detail.Surface().Projector.Source.CopyOn(grid));
-        return new(film, surface, Array.ConvertAll(detail.Views(), view => view.CopyOn(grid)));
+        var finder = ChartFinder.Of(film.Band)?.CopyOn(grid);
+        return new(film, surface, finder, Array.ConvertAll(detail.Views(), view => view.CopyOn(grid)));
     }
 
     /// <summary>0 for a field that has no detail.</summary>
@@ -102,7 +105,12 @@ internal sealed class DetailSnapshot : IDisposable
             {
                 int count = Math.Min(Width, points.Length - first);
                 for (int lane = 0; lane < count; lane++)
-                    places.Places.Set(lane, (points[first + lane] - owner.origin) * scale);
+                {
+                    var point = (points[first + lane] - owner.origin) * scale;
+                    places.Places.Set(lane, point);
+                    if (owner.finder is { } finder)
+                        places.Places.MoveToChart(lane, finder.ChartAt(point, default));
+                }
                 var read = field.Read<V>(ref places, (1 << count) - 1, out int lost);
                 for (int i = 0; i < field.Count; i++)
                 {

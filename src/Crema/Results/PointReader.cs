@@ -42,7 +42,8 @@ internal sealed unsafe class PointReader
             static (first, end, job) => job.Item1.Pack(job.cells, job.fractions, first, end));
     }
 
-    private int Runs => Math.Min(groups.Length, Workers.ThreadCount * 8);
+    /// <summary>How many parts a loop over the groups of sixteen points has.</summary>
+    public int Runs => Math.Min(groups.Length, Workers.ThreadCount * 8);
 
     /// <summary>Moves each point to its closest point on the surface. Returns a bit for each that is outside the band.</summary>
     public ushort[] Drop()
@@ -83,9 +84,15 @@ internal sealed unsafe class PointReader
     public void Read(DetailSnapshot detail, string field, float[] values) =>
         For(Runs, new DetailJob(this, detail.Find(field), values));
 
-    private int FirstOf(int run, int runs) => (int)((long)groups.Length * run / runs);
+    public ref SamplePoints Group(int group) => ref groups[group];
 
-    [MethodImpl(Inline)] private int LanesOf(int group) => (1 << Math.Min(Width, count - group * Width)) - 1;
+    /// <summary>The index that a point's values go to.</summary>
+    [MethodImpl(Inline)] public int IndexOf(int group, int lane) => order?[group * Width + lane] ?? group * Width + lane;
+
+    /// <summary>The first group of a part of a loop.</summary>
+    public int FirstOf(int run, int runs) => (int)((long)groups.Length * run / runs);
+
+    [MethodImpl(Inline)] public int LanesOf(int group) => (1 << Math.Min(Width, count - group * Width)) - 1;
 
     [MethodImpl(Hot)]
     private void Pack(Int3[] cells, Vector3[]? fractions, int first, int end)

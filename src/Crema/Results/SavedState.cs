@@ -16,8 +16,9 @@ internal readonly record struct Progress(int Frame, int Substeps, double LastSte
 /// <summary>Writes and reads all that a simulation needs to go on. The band is not stored: the surface gives it again.</summary>
 internal static class SavedState
 {
-    // Version 1 lacks the notices, the pressure's residual, the flow's history and the detail.
-    private const int Version = 2;
+    // Version 1 lacks the notices, the pressure's residual, the flow's history and the detail. Version 2 lacks the charts
+    // and the pinned fields.
+    private const int Version = 3;
 
     private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
 
@@ -62,6 +63,7 @@ internal static class SavedState
             WriteFields(writer, band.Grid, components);
         }
         StoredDetail.Write(writer, film);
+        StoredSheets.Write(writer, film);
     }
 
     /// <summary>Fields that the state does not have start from their initial values.</summary>
@@ -113,15 +115,18 @@ internal static class SavedState
             double correction = reader.ReadDouble();
             stored[name] = (correction, ReadFields(reader, grid, components));
         }
-        var detail = version < 2 ? [] : StoredDetail.Read(reader, grid);
+        var detail = version < 2 ? [] : StoredDetail.Read(reader, grid, hasCharts: version >= 3);
+        var sheets = version < 3 ? new() : StoredSheets.Read(reader, time);
 
         film.Detail?.Forget();
         film.Builder.FirstSize = firstSize;
         film.Band.Origin = origin;
         film.Frame = progress.Frame;
         var (builtAt, step) = film.Builder.IsStill ? (0, 0) : (time, progress.LastStep);
-        film.BuildBand(builtAt, step);
+        sheets.BuildBand(film, builtAt, step);
+        film.Builder.Sheets.WasMerged = version < 3;
         Restore(film, grid, stored, time);
+        sheets.RestorePins(film);
         StoredDetail.Restore(film, grid, detail, time);
         return progress;
     }
@@ -158,7 +163,8 @@ internal static class SavedState
             var points = scratch.Vector(band.Grid);
             for (int axis = 0; axis < 3; axis++)
                 points.Component(axis).CopyFrom(band.Offset.Component(axis));
-            transported.Interpolate(grid, points, null, orphans, Interpolation.Cubic);
+            transported.Interpolate(grid, new(band, points, null, orphans), null, Interpolation.Cubic);
+            band.Ghosts.Share(orphans);
         }
         foreach (var (field, component) in film.InitialOrder.Steps)
         {

@@ -45,14 +45,16 @@ internal static class StoredDetail
             WriteFields(writer, anchor.CoarseGrid, anchor.Surface);
             WriteGrid(writer, anchor.FineGrid);
             WriteFields(writer, anchor.FineGrid, anchor.Values);
+            WriteOptional(writer, anchor.CoarseGrid, anchor.Owners);
+            WriteOptional(writer, film.Band.Grid, view.Origins);
         }
     }
 
-    public static List<StoredLayer> Read(BinaryReader reader, PacketGrid grid)
+    public static List<StoredLayer> Read(BinaryReader reader, PacketGrid grid, bool hasCharts)
     {
         List<StoredLayer> layers = [];
         for (int count = reader.ReadInt32(); count > 0; count--)
-            layers.Add(ReadLayer(reader, grid));
+            layers.Add(ReadLayer(reader, grid, hasCharts));
         return layers;
     }
 
@@ -80,7 +82,7 @@ internal static class StoredDetail
         }
     }
 
-    private static StoredLayer ReadLayer(BinaryReader reader, PacketGrid grid)
+    private static StoredLayer ReadLayer(BinaryReader reader, PacketGrid grid, bool hasCharts)
     {
         int detail = reader.ReadInt32();
         int age = reader.ReadInt32();
@@ -119,7 +121,9 @@ internal static class StoredDetail
             FineGrid = fineGrid,
             Values = ReadFields(reader, fineGrid, components.Count),
             Ranges = [.. ranges],
+            Owners = hasCharts ? ReadOptional(reader, coarseGrid) : null,
         };
-        return new(new(anchor, map, coarse, [.. components]), age, [.. balances]);
+        var origins = hasCharts ? ReadOptional(reader, grid) : null;
+        return new(new(anchor, map, coarse, [.. components]) { Origins = origins }, age, [.. balances]);
     }
 }

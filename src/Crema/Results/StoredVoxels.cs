@@ -37,7 +37,9 @@ internal static class StoredVoxels
         {
             var origin = new Int3(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
             int active = reader.ReadInt32();
-            if (!IsInReach(origin.X / detail) || !IsInReach(origin.Y / detail) || !IsInReach(origin.Z / detail))
+            var coarse = new Int3(origin.X / detail, origin.Y / detail, origin.Z / detail);
+            var chart = Charts.OffsetOf(Charts.Of(coarse));
+            if (!IsInReach((long)coarse.X - chart.X) || !IsInReach((long)coarse.Y - chart.Y) || !IsInReach(coarse.Z))
                 throw new InvalidDataException("a voxel is out of reach");
             int number = grid.Table.Add(new(origin.X >> 3, origin.Y >> 3, origin.Z >> 3));
             if (number == grid.Blocks.Length)
@@ -97,11 +99,41 @@ internal static class StoredVoxels
         return field;
     }
 
+    /// <summary>A count, which is -1 for null, and the items.</summary>
+    public static void WriteArray<T>(BinaryWriter writer, T[]? items) where T : unmanaged
+    {
+        writer.Write(items?.Length ?? -1);
+        writer.Write(MemoryMarshal.AsBytes(items.AsSpan()));
+    }
+
+    public static T[]? ReadArray<T>(BinaryReader reader) where T : unmanaged
+    {
+        int count = reader.ReadInt32();
+        // It grows as it is read, since the count may be damaged.
+        var items = new Buffer<T>();
+        for (int first = 0; first < count; first = items.Length)
+        {
+            var more = items.Resize(first + Math.Min(count - first, BufferFloats))[first..];
+            reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(more));
+        }
+        return count < 0 ? null : [.. items.Span];
+    }
+
+    /// <summary>Whether there is such a field, and then its values.</summary>
+    public static void WriteOptional(BinaryWriter writer, PacketGrid grid, ScalarField? field)
+    {
+        writer.Write(field is not null);
+        WriteFields(writer, grid, field is null ? [] : [field]);
+    }
+
+    public static ScalarField? ReadOptional(BinaryReader reader, PacketGrid grid) =>
+        reader.ReadBoolean() ? ReadValues(reader, grid) : null;
+
     /// <summary>A string as <see cref="BinaryWriter"/> writes it.</summary>
     public static string ReadName(BinaryReader reader) => reader.Read7BitEncodedInt() is >= 0 and < 1 << 16 and var length
         ? Encoding.UTF8.GetString(reader.ReadBytes(length)) : throw new InvalidDataException("a name is too long");
 
-    private static bool IsInReach(int coordinate) => Math.Abs((long)coordinate) < BlockTable.VoxelLimit + 32;
+    private static bool IsInReach(long coordinate) => Math.Abs(coordinate) < BlockTable.VoxelLimit + 32;
 
     private readonly record struct Group(Int3 Origin, int Active);
 }

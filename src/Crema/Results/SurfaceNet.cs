@@ -140,16 +140,7 @@ internal sealed unsafe class SurfaceNet(Band band)
             }
         }
 
-        /// <summary>The slot one voxel lower along an axis.</summary>
-        [MethodImpl(Inline)]
-        private int Step(int slot, int axis)
-        {
-            ref var at = ref grid[slot / Width];
-            int lane = slot % Width;
-            return axis == 0 ? (lane >= 8 ? slot - 8 : at.XMinus * Width + lane + 8)
-                : axis == 1 ? ((lane & 4) != 0 ? slot - 4 : at.YMinus * Width + lane + 4)
-                : ((lane & 3) != 0 ? slot - 1 : at.ZMinus * Width + lane + 3);
-        }
+        [MethodImpl(Inline)] private int Step(int slot, int axis) => grid.Beside(slot, axis, isUp: false);
 
         [MethodImpl(Inline)]
         private int Vertex(int slot) =>

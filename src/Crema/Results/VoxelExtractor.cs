@@ -24,9 +24,14 @@ internal sealed unsafe class VoxelExtractor
     private readonly ulong[] active;
     private readonly int count;
 
-    private VoxelExtractor(PacketGrid grid)
+    // For each slot, the one that has its values; null if that is itself.
+    private readonly int[]? sources;
+
+    private VoxelExtractor(Band band, PacketGrid voxels, int detail, ScalarField distances)
     {
-        this.grid = grid;
+        var flattened = band.HasCharts ? new FlattenedGrid(band, voxels, detail, distances) : null;
+        grid = flattened?.Grid ?? voxels;
+        sources = flattened?.Slots;
         count = FindLeaves();
         active = new ulong[leaves.Count * LeafWords];
     }
@@ -34,11 +39,11 @@ internal sealed unsafe class VoxelExtractor
     public static VoxelSnapshot Extract(Film film)
     {
         var band = film.Band;
-        var extractor = new VoxelExtractor(band.Grid);
         using var scratch = band.Scratch.Open();
         using var detail = DetailSnapshot.Live(film);
         var distances = scratch.Scalar(band.Grid);
         band.Grid.Run(new Distances(band, distances));
+        var extractor = new VoxelExtractor(band, band.Grid, 1, distances);
         float[] distance = extractor.Add("", [distances]).Values;
         List<PointValues> grids = [];
         foreach (var (name, components) in GridsOf(film))
@@ -67,9 +72,9 @@ internal sealed unsafe class VoxelExtractor
         var surface = new FineSurface(band, scratch.Scalar(band.Grid), parts);
         var fine = new PacketGrid();
         (film.Detail?.Builder ?? new(band, parts)).Build(surface, fine, endsAtEdges: true);
-        var extractor = new VoxelExtractor(fine);
         var room = ScalarField.Many(FieldGroup.Capacity);
         VoxelSampling.FindDistances(surface, fine, room[0]);
+        var extractor = new VoxelExtractor(band, fine, parts, room[0]);
         float[] distance = extractor.Add("", room[..1]).Values;
         extractor.CopyAll();
         List<PointValues> grids = [];
@@ -143,6 +148,8 @@ internal sealed unsafe class VoxelExtractor
                 for (; bits != 0; bits &= bits - 1)
                     slots[found++] = p * Width + lane + BitOperations.TrailingZeroCount(bits);
             }
+            for (int i = 0; i < found && sources is not null; i++)
+                slots[i] = sources[slots[i]];
             foreach (var (from, values) in copies)
             {
                 var to = values.AsSpan(leaves[leaf].FirstVoxel * from.Length, found * from.Length);

@@ -23,6 +23,8 @@ internal static class SettingsCheck
             $"substeps must be from 1 to {SimulationSettings.MaxSubsteps}.");
         Require(settings.Detail is >= 1 and <= SimulationSettings.MaxDetail,
             $"detail must be from 1 to {SimulationSettings.MaxDetail}.");
+        Require(settings.Contact is null or SurfaceContact.Separate or SurfaceContact.Merge,
+            "contact must be separate or merge.");
         Require(settings.Threads is null or >= 1, "threads must be at least 1.");
         foreach (string input in settings.Inputs)
         {

@@ -1,5 +1,6 @@
 using Crema.Bands;
 using Crema.Formulas;
+using Crema.Surfaces;
 
 namespace Crema.Settings;
 
@@ -32,6 +33,12 @@ public sealed record SimulationSettings
 
     /// <summary>Where to simulate; its border is an edge of the surface. Null takes the whole surface.</summary>
     public Formula? Region { get; init; }
+
+    /// <summary>
+    /// What parts of the surface do where they touch. Null separates those of a mesh that keeps its vertices, and merges all
+    /// others.
+    /// </summary>
+    public SurfaceContact? Contact { get; init; }
 
     /// <summary>How the film moves. By default it is attached to the surface.</summary>
     public FlowSettings Flow { get; init; } = new() { Model = FlowModel.Attached };

@@ -24,6 +24,8 @@ internal static class Conservation
         share = Math.Min(share, LargestShare);
         Rescale(film.Band.Grid, field.Values[component], share);
         field.Correction += share / field.Values.Length;
+        if (film.Pins?.IndexOf(field, component) is >= 0 and var pinned)
+            film.Pins.Components[pinned].Scale *= 1 + share;
     }
 
     /// <summary>

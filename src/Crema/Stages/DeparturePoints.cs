@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Operators;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -53,13 +52,23 @@ internal static class DeparturePoints
             band.Grid.Run(new FluidSlip(film, history, relative, to, divergence, duration));
         else
             band.Grid.Run(new Slip(relative, band.Normal, to, divergence, (float)(1 / duration)));
+        band.Ghosts.Share(to);
+        band.Ghosts.Share(film.Velocity);
         if (!film.Builder.IsStill)
             film.History?.Depart(relative);
     }
 
     /// <summary>On the new band: from each voxel to its film's old place. Marks the lanes that have none as orphans.</summary>
-    public static void Trace(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans) =>
-        For(band.Grid.RunCount(), new Job(band, slips, points, orphans, band.Grid.RunCount()));
+    /// <param name="departures">Receives the points. Its charts must be those that the surface's material had.</param>
+    /// <param name="slips">From <see cref="MeasureSlips"/>.</param>
+    /// <param name="owners">The old band's <see cref="Ghosts.Owners"/>, if a point can have crossed a seam.</param>
+    public static void Trace(in Departures departures, SampleSource slips, ScalarField? owners)
+    {
+        var grid = departures.Band.Grid;
+        For(grid.RunCount(), new Job(departures, slips, grid.RunCount()));
+        if (owners is not null)
+            grid.RunPackets(new SeamCrossing(departures, slips.Grid, owners));
+    }
 
     /// <summary>
     /// The midpoint rule, with the velocity at the midpoint from its derivative: -r + a/2, where a = (r·∇)r. A path that turns by
@@ -73,8 +82,11 @@ internal static class DeparturePoints
         return (a * 0.5f - r) * (square / V.Fma(a.Square(), 1 / 6f, square));
     }
 
-    private readonly struct Job(Band band, SampleSource slips, VectorField points, Buffer<ushort> orphans, int runs) : IVectorJob
+    private readonly struct Job(Departures departures, SampleSource slips, int runs) : IVectorJob
     {
+        private readonly Band band = departures.Band;
+        private readonly VectorField points = departures.Offsets;
+
         [MethodImpl(Hot)]
         public void Run<V>(int run) where V : unmanaged, ILanes<V>
         {
@@ -84,13 +96,14 @@ internal static class DeparturePoints
             {
                 ref var packet = ref grid.Visit(p);
                 interpolator.Points.Set<V>(p, packet, band.Departure);
-                int missing = interpolator.SampleLinear<V>(slips, packet.Active);
+                departures.MoveToCharts<V>(p, ref interpolator.Points);
+                int missing = interpolator.SampleLinear<V>(slips, packet.Active & ~band.Ghosts.LanesOf(p));
                 for (int lane = 0; lane < Width; lane += V.Count)
                 {
                     var at = new Voxels<V>(p, packet, lane);
                     at[points] = Slipped(OnSurface(at[band.Departure], interpolator, at), interpolator, at);
                 }
-                orphans[p] = (ushort)(missing == 0 ? 0 : Search<V>(p, packet, missing));
+                departures.Orphans[p] = (ushort)(missing == 0 ? 0 : Search<V>(p, packet, missing));
             }
         }
 
@@ -145,6 +158,7 @@ internal static class DeparturePoints
             var interpolator = Interpolator.OfThread;
             for (int lane = 0; lane < Width; lane += V.Count)
                 interpolator.Points.Set(new Voxels<V>(p, packet, lane), trial.Load<V>(lane));
+            departures.MoveToCharts<V>(p, ref interpolator.Points);
             int lost = interpolator.Sample<V>(slips, lanes, Interpolation.Linear);
             for (int lane = 0; lane < Width; lane += V.Count)
                 trial.Store(lane, OnSurface(trial.Load<V>(lane), interpolator, new Voxels<V>(p, packet, lane)));

@@ -85,8 +85,12 @@ internal sealed class Dilution(Film film)
             for (int i = 0; i < field.Values.Length && field.IsDensity; i++)
             {
                 Review(film.Band.Grid.Reduce(new Scale(film.Weights.Mass, field.Values[i], rate, lessMean, (float)duration)));
+                film.Band.Ghosts.Share(field.Values[i]);
                 foreach (var bound in field.EnvelopeOf(i))
+                {
                     film.Band.Grid.Reduce(new Scale(film.Weights.Mass, bound, rate, lessMean, (float)duration));
+                    film.Band.Ghosts.Share(bound);
+                }
             }
         }
     }

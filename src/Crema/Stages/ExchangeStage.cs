@@ -55,6 +55,7 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
     public void Apply(Film film, Substep substep)
     {
         using var known = FilmDetail.KnownChanges(film);
+        film.Pins?.FindChanges();
         if (film.Expansion is not null)
             StartExpansion(film.Expansion, substep, mustBeFinite: true);
         foreach (var field in film.AllFields)
@@ -64,6 +65,7 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
             for (int exchange = 0; exchange < field.Exchanges.Length; exchange++)
                 Apply(film, field, exchange, substep);
         }
+        film.Pins?.Remember();
     }
 
     private static void Apply(Film film, FilmField field, int index, Substep substep)
@@ -84,6 +86,7 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
                 exchange.Toward[i].Fill(target, time);
                 grid.Run(new Relax(field.Values[i], target, rate, duration, settings.Only,
                     settings.Spread == 0 ? null : film.Expansion, (float)(settings.Spread / substep.Duration)));
+                film.Pins?.Exchange(field, i, rate, target, duration, settings.Only);
                 if (field.Detail.Length > 0 && field.Detail[i].Exchanges[index].Defer(rate, target, duration))
                     continue;
                 foreach (var bound in field.EnvelopeOf(i))
@@ -94,11 +97,13 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
 
     /// <summary>How much a value changes, given the integral of the rate over a step.</summary>
     [MethodImpl(Inline)]
-    public static V Change<V>(V value, V target, V exposure, ExchangeDirection only) where V : unmanaged, ILanes<V>
-    {
-        var change = (value - target) * ExpMinusOne(-exposure);
-        return only == ExchangeDirection.Both ? change : only == ExchangeDirection.Source ? V.Max(change, 0) : V.Min(change, 0);
-    }
+    public static V Change<V>(V value, V target, V exposure, ExchangeDirection only) where V : unmanaged, ILanes<V> =>
+        Directed((value - target) * ExpMinusOne(-exposure), only);
+
+    /// <summary>A change, or 0 if it goes the way that is ruled out.</summary>
+    [MethodImpl(Inline)]
+    public static V Directed<V>(V change, ExchangeDirection only) where V : unmanaged, ILanes<V> =>
+        only == ExchangeDirection.Both ? change : only == ExchangeDirection.Source ? V.Max(change, 0) : V.Min(change, 0);
 
     /// <summary>The pressure acts at the step's end, so the user's own expansion is read there.</summary>
     private void StartExpansion(ScalarField to, Substep step, bool mustBeFinite)

@@ -26,7 +26,8 @@ public sealed class Film
         Operators = new(Band);
         Variables = new(Band, Operators, surface.Attributes);
         // The region is found before the film is carried there, so it can read only the surface.
-        Builder = new(surface, Band, settings.Region is null ? null : Variables.Bind(settings.Region.ToMargin()));
+        Builder = new(surface, Band, settings.Region is null
+            ? null : Variables.Bind(settings.Region.ToMargin()), settings.Contact);
 
         Variables.Add("flow_", Velocity, isState: true);
         if (IsRead("ax") || IsRead("ay") || IsRead("az"))
@@ -43,6 +44,7 @@ public sealed class Film
         foreach (var force in settings.Flow.Model == FlowModel.Fluid ? Forces : [])
             force.Bind(Variables);
         InitialOrder = new(this);
+        Pins = PinnedFields.Of(this);
         Detail = FilmDetail.Of(this);
     }
 
@@ -81,6 +83,9 @@ public sealed class Film
     internal Force[] Forces { get; }
 
     internal InitialOrder InitialOrder { get; }
+
+    /// <summary>Null if no field can be pinned to the surface's material.</summary>
+    internal PinnedFields? Pins { get; }
 
     /// <summary>Null if no field is kept finer than the grid.</summary>
     internal FilmDetail? Detail { get; }
@@ -143,6 +148,16 @@ public sealed class Film
             if (field.Rates.Length > 0)
                 yield return ($"rate:{field.Name}", field.Rates);
         }
+    }
+
+    /// <summary>Gives each ghost its donor's values, after a stage that may have treated the two differently.</summary>
+    internal void ShareWithGhosts(bool isFlowOnly)
+    {
+        if (!Band.Ghosts.Any)
+            return;
+        Band.Ghosts.Share(Velocity);
+        foreach (var field in isFlowOnly ? [] : AllFields)
+            Band.Ghosts.Share(field.Values);
     }
 
     /// <summary>The integral and range of a component, which is checked on the way.</summary>

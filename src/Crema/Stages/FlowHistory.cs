@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Operators;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -55,10 +54,9 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
 
     /// <summary>After the transport. On a surface that has moved, u_t has changed under the film, and r with it.</summary>
     /// <param name="old">The grid that the film has left, or null if the surface is still.</param>
-    /// <param name="departures">From each voxel to its film's place on that grid.</param>
-    /// <param name="orphans">The lanes that have none.</param>
+    /// <param name="departures">The film's places on that grid.</param>
     /// <param name="duration">The step.</param>
-    public void Arrive(PacketGrid? old, VectorField departures, Buffer<ushort> orphans, double duration)
+    public void Arrive(PacketGrid? old, in Departures departures, double duration)
     {
         var grid = band.Grid;
         IsMeasuring = true;
@@ -70,10 +68,11 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
         using var scratch = band.Scratch.Open();
         var unchanged = scratch.Vector(grid);
         var pressure = scratch.Scalar(grid);
-        For(grid.RunCount(), new Carry(band, new(old, FieldGroup.Of(Change.X, Change.Y, Change.Z, Pressure)), departures, orphans,
+        For(grid.RunCount(), new Carry(band, new(old, FieldGroup.Of(Change.X, Change.Y, Change.Z, Pressure)), departures,
             velocity, (float)(band.VoxelSize / duration), unchanged, pressure, grid.RunCount()));
         Change.Swap(unchanged);
         Pressure.Swap(pressure);
+        band.Ghosts.Share(FieldGroup.Of(Change.X, Change.Y, Change.Z, Pressure));
     }
 
     /// <summary>Called before and after a change of the velocity that is not to count.</summary>
@@ -107,8 +106,8 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
 
     /// <summary>The new u_t plus the old r, and the pressure. Linear interpolation will do: its blur does not build up.</summary>
     private readonly struct Carry(
-        Band band, SampleSource relative, VectorField departures, Buffer<ushort> orphans, VectorField velocity, float scale,
-        VectorField to, ScalarField pressure, int runs) : IVectorJob
+        Band band, SampleSource relative, Departures departures, VectorField velocity, float scale, VectorField to,
+        ScalarField pressure, int runs) : IVectorJob
     {
         [MethodImpl(Hot)]
         public void Run<V>(int run) where V : unmanaged, ILanes<V>
@@ -118,8 +117,8 @@ internal sealed unsafe class FlowHistory(Band band, VectorField velocity)
             for (var (p, end) = grid.RunOf(run, runs); p < end; p++)
             {
                 ref var packet = ref grid.Visit(p);
-                int lanes = packet.Active & ~orphans[p];
-                interpolator.Points.Set<V>(p, packet, departures);
+                int lanes = departures.LanesOf(p, packet);
+                departures.Locate<V>(p, packet, ref interpolator.Points);
                 lanes &= ~interpolator.Sample<V>(relative, lanes, Interpolation.Linear);
                 pressure.Lines[p] = interpolator[3];
                 for (int lane = 0; lane < Width; lane += V.Count)

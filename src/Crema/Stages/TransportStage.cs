@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
+using Crema.Detail;
 using Crema.Settings;
+using Crema.Sheets;
 using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
@@ -53,6 +55,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         var slips = model == FlowModel.Attached
             ? FieldGroup.Of(scratch.Scalar(oldGrid))
             : FieldGroup.Of(scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid), scratch.Scalar(oldGrid));
+        film.Pins?.Review();
         detail?.MeasureEnvelopes();
         PrepareAdvection(film, substep, slips);
         ListTransported(film, substep);
@@ -65,25 +68,62 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
 
         // Surface and band: the base animation at the step's end, and the closest points around it.
         bool hadArea = oldGrid.Count > 1;
+        var owners = band.Ghosts.Any ? scratch.Scalar(oldGrid) : null;
+        owners?.CopyFrom(band.Ghosts.Owners);
         if (!film.Builder.IsStill)
             film.BuildBand(substep.End, substep.Duration);
+        ListUnanchored(film, oldGrid);
 
         // Evolution and advection: back from each closest point along the surface's motion, and then along the slip.
-        var departures = scratch.Vector(band.Grid);
-        orphans.Resize(band.Grid.Count)[0] = 0;
-        DeparturePoints.Trace(band, new(oldGrid, slips), departures, orphans);
-        var thinning = dilution.IsNeeded && !film.Builder.IsStill ? slips.A.Fit(band.Grid) : null;
+        orphans.Resize(band.Grid.Count).Clear();
+        var departures =
+            new Departures(band, scratch.Vector(band.Grid), EarlierCharts(film, owners is not null, scratch), orphans);
+        if (transported.Count > 0 || detail is { NeedsDepartures: true })
+            DeparturePoints.Trace(departures, new(oldGrid, slips), departures.Charts is null ? null : owners);
+        var thinning = dilution.IsNeeded && !film.Builder.IsStill && transported.Count > 0 ? slips.A.Fit(band.Grid) : null;
         if (thinning is not null)
             dilution.SurfaceFactor(thinning, substep.Duration);
 
         // Extension: the one interpolation. It also turns the velocity into its new plane, and thins the densities.
-        transported.Interpolate(oldGrid, departures, thinning, orphans, film.Settings.Interpolation);
-        detail?.Arrive(departures, orphans);
-
-        film.History?.Arrive(film.Builder.IsStill ? null : oldGrid, departures, orphans, substep.Duration);
+        transported.Interpolate(oldGrid, departures, thinning, film.Settings.Interpolation);
+        var restCharts = RestCharts(film, scratch);
+        if (film.Pins is { Anchor: not null } pins)
+            pins.Arrive(restCharts, orphans);
+        band.Ghosts.Share(orphans);
+        detail?.Arrive(departures, restCharts);
+        film.History?.Arrive(film.Builder.IsStill ? null : oldGrid, departures, substep.Duration);
         UpdateMotion(film, substep);
         dilution.Arrive(substep.Duration);
         FillAndConserve(film, substep, hadArea);
+        film.Pins?.Remember();
+    }
+
+    /// <summary>For each voxel, the chart that its material has in the rest pose; null if that has only one.</summary>
+    private static ScalarField? RestCharts(Film film, in Scratch.Scope scratch)
+    {
+        var sheets = film.Builder.Sheets;
+        return sheets.Atlas is { } atlas && sheets.Rest?.ChartsOf(atlas.Mesh) is { } charts
+            ? Atlas.Paint(film.Band, charts, scratch.Scalar(film.Band.Grid))
+            : null;
+    }
+
+    /// <summary>The same for one step ago; null if all film is still in its chart.</summary>
+    private ScalarField? EarlierCharts(Film film, bool hadSeams, in Scratch.Scope scratch)
+    {
+        var sheets = film.Builder.Sheets;
+        var charts = film.Builder.IsStill ? null : sheets.EarlierCharts;
+        charts ??= hadSeams && model != FlowModel.Attached ? sheets.Atlas?.ChartOf : null;
+        return charts is null ? null : Atlas.Paint(film.Band, charts, scratch.Scalar(film.Band.Grid));
+    }
+
+    /// <summary>Pinned fields are carried as the others are only if some of the new band does not lead to their anchor.</summary>
+    private void ListUnanchored(Film film, PacketGrid old)
+    {
+        foreach (var component in film.Pins is { IsWhole: false } pins ? pins.Components : [])
+        {
+            if (component.IsPinned && ValueRange.Of(old, component.Values) is var (low, high))
+                transported.Add(component.Values, low, high, component.Field.IsDensity);
+        }
     }
 
     /// <summary>Film at rest needs extending only if differences between voxels change it.</summary>
@@ -116,6 +156,9 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         {
             for (int i = 0; i < field.Values.Length && IsTransported(film, field); i++)
             {
+                bool isPinned = film.Pins?.IndexOf(field, i) >= 0;
+                if (isPinned && !field.IsConserved)
+                    continue;
                 var measured = film.Measure(field.Name, field.Values[i]);
                 if (!dilution.ActsAtDeparture)
                     field.Invariants[i].Total = measured.Sum;
@@ -125,7 +168,8 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
                     DirichletBoundary.Hold(film, field.Edge[i], field.Values[i], substep.Middle, isForInflow: true);
                     measured = film.Measure(field.Name, field.Values[i]);
                 }
-                transported.Add(field.Values[i], measured.Min, measured.Max, field.IsDensity);
+                if (!isPinned)
+                    transported.Add(field.Values[i], measured.Min, measured.Max, field.IsDensity);
             }
             for (int i = 0; i < field.Rates.Length; i++)
             {

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Bands;
 using Crema.Operators;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -38,12 +37,10 @@ internal sealed unsafe class TransportedFields(Band band)
 
     /// <summary>Replaces each field by its values at points of the old grid. Orphans get 0, or the surface's velocity.</summary>
     /// <param name="old">The grid that the fields are on.</param>
-    /// <param name="points">From each voxel of the band to its point, in voxels.</param>
+    /// <param name="points">Where to read. Lanes whose point is off the old grid are added to its orphans.</param>
     /// <param name="dilution">The factor for densities, if any.</param>
-    /// <param name="orphans">The lanes that have no point. Those whose point is off the old grid are added.</param>
     /// <param name="order">How to interpolate.</param>
-    public void Interpolate(PacketGrid old, VectorField points, ScalarField? dilution, Buffer<ushort> orphans,
-        Interpolation order)
+    public void Interpolate(PacketGrid old, in Departures points, ScalarField? dilution, Interpolation order)
     {
         var grid = band.Grid;
         if (hasVelocity)
@@ -59,8 +56,9 @@ internal sealed unsafe class TransportedFields(Band band)
                 to[i] = scratch.Scalar(grid);
             }
             var job = new Job(this, first, new(old, FieldGroup.Of(from[..count])), FieldGroup.Of(to[..count]), points, dilution,
-                orphans, order, grid.RunCount());
+                order, grid.RunCount());
             For(job.Runs, job);
+            band.Ghosts.Share(job.To);
             for (int i = 0; i < count; i++)
                 from[i].Swap(to[i]);
         }
@@ -77,8 +75,8 @@ internal sealed unsafe class TransportedFields(Band band)
         for (var (p, end) = grid.RunOf(run, job.Runs); p < end; p++)
         {
             ref var packet = ref grid.Visit(p);
-            int lanes = packet.Active & ~job.Orphans[p];
-            interpolator.Points.Set<V>(p, packet, job.Points);
+            int lanes = job.Points.LanesOf(p, packet);
+            job.Points.Locate<V>(p, packet, ref interpolator.Points);
             int lost = interpolator.Sample<V>(source, lanes, job.Order, firstScalar > 0);
             if (lost != 0)
                 lanes = Retry<V>(job, p, lanes, lost);
@@ -124,23 +122,23 @@ internal sealed unsafe class TransportedFields(Band band)
     private int Retry<V>(in Job job, int p, int lanes, int lost) where V : unmanaged, ILanes<V>
     {
         var interpolator = Interpolator.OfThread;
-        var points = job.Points;
+        var points = job.Points.Offsets;
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             var at = new Voxels<V>(p, band.Grid[p], lane);
             at[points] = Lanes3<V>.Select(at.Mask(lost), at[band.Departure], at[points]);
         }
-        interpolator.Points.Set<V>(p, band.Grid[p], points);
+        job.Points.Locate<V>(p, band.Grid[p], ref interpolator.Points);
         lost = interpolator.Sample<V>(job.Source, lanes, job.Order, hasVelocity && job.First == 0);
-        job.Orphans[p] |= (ushort)lost;
+        job.Points.Orphans[p] |= (ushort)lost;
         return lanes & ~lost;
     }
 
     private readonly record struct Item(ScalarField Field, float Low, float High, bool IsDiluted);
 
     private readonly record struct Job(
-        TransportedFields Owner, int First, SampleSource Source, FieldGroup To, VectorField Points, ScalarField? Dilution,
-        Buffer<ushort> Orphans, Interpolation Order, int Runs) : IVectorJob
+        TransportedFields Owner, int First, SampleSource Source, FieldGroup To, Departures Points, ScalarField? Dilution,
+        Interpolation Order, int Runs) : IVectorJob
     {
         public void Run<V>(int run) where V : unmanaged, ILanes<V> => Owner.Interpolate<V>(run, this);
     }

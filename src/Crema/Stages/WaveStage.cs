@@ -209,6 +209,7 @@ internal sealed class WaveStage : SplitStage, IPacedStage
                 film.Operators.Defect.Fill(wave.Height, defect);
                 grid.Run(new Leap(film.Weights, wave.Height, wave.Rate, wave.Force, defect, wave.Boundary, coefficients, next));
                 wave.Height.Swap(next);
+                film.Band.Ghosts.Share(FieldGroup.Of(wave.Height, wave.Rate));
             }
         }
     }

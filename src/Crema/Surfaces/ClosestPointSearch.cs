@@ -114,7 +114,7 @@ internal static class ClosestPointSearch
 
     /// <summary>The weights of the closest point of such a triangle.</summary>
     [MethodImpl(Hot)]
-    private static Vector3 Closest(in Vector3d b, in Vector3d c, in Vector3d point)
+    public static Vector3 Closest(in Vector3d b, in Vector3d c, in Vector3d point)
     {
         if (PlaneWeights(b, c, point) is { X: >= 0, Y: >= 0, Z: >= 0 } inside)
             return inside;

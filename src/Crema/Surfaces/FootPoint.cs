@@ -18,7 +18,7 @@ internal readonly record struct FootPoint(int A, int B, int C, Vector3 Weights)
     }
 
     [MethodImpl(Inline)]
-    public Vector3 Blend(Vector3[] values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
+    public Vector3 Blend(ReadOnlySpan<Vector3> values) => Weights.X * values[A] + Weights.Y * values[B] + Weights.Z * values[C];
 
     /// <summary>A weight that rounding made negative counts as 0, so that an attribute keeps its sign.</summary>
     [MethodImpl(Inline)]

@@ -18,7 +18,8 @@ public abstract class SurfaceShape
     /// </param>
     /// <param name="query">What the simulation asked for.</param>
     /// <param name="previousPositions">
-    /// Where each vertex was one step ago. Without them the vertices are traced back along their velocities, which is less exact.
+    /// Where each vertex was one step ago. Without them the vertices are traced back along their velocities, which is less exact,
+    /// and parts that touch merge by default.
     /// </param>
     /// <param name="options">Which edges are hard and which pieces are left out.</param>
     public static SurfaceShape FromMesh(
@@ -41,6 +42,10 @@ public abstract class SurfaceShape
             shape.Displacements[vertex] = moved;
             shape.Velocities[vertex] = velocity ?? (hasPast ? moved / seconds : default);
         }
-        return builder.Finish(hasPast ? seconds : 0, query.Attributes, tracked, tracked, 0);
+        builder.Finish(hasPast ? seconds : 0, query.Attributes, tracked, tracked, 0);
+        // Material may flow through vertices that have only velocities, as it does through those of an ocean's grid.
+        if (previousPositions is null)
+            shape.IsTracked.Clear();
+        return shape;
     }
 }

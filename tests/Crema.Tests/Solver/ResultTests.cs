@@ -94,11 +94,13 @@ public class ResultTests
     {
         // A slab of area 4, two voxels thick, beside a sphere of area 4π.
         var slab = Specimens.Cube.Moved(p => new(3 + 2 * p.X, p.Y, p.Z / 8));
-        double ThinShare(Mesh mesh) => new Trial(new KeyframedSurface(mesh), Grid(16)).Simulation.Statistics.ThinShare;
+        var merging = Grid(16) with { Contact = SurfaceContact.Merge };
+        double ThinShare(Mesh mesh) => new Trial(new KeyframedSurface(mesh), merging).Simulation.Statistics.ThinShare;
         Assert.Equal(0, ThinShare(Icosphere.Of(2)));
         Assert.InRange(ThinShare(Icosphere.Of(2).And(slab)), 0.18, 0.3);
         Assert.Contains("thinner than the band",
-            Assert.Single(new Trial(new KeyframedSurface(slab), Grid(16)).Simulation.Warnings).Message);
+            Assert.Single(new Trial(new KeyframedSurface(slab), merging).Simulation.Warnings).Message);
+        Assert.Empty(new Trial(new KeyframedSurface(slab), Grid(16)).Simulation.Warnings);
     }
 
     private static IEnumerable<(Vector3d Corner, Vector3d Cross)> Triangles(Mesh mesh) =>

@@ -26,7 +26,8 @@ internal sealed class TextureOutput() : OutputFormat(ResultNames.Textures)
         return frame =>
         {
             var mesh = frame.MeshOf(userMesh) with { Attributes = [], Velocities = null };
-            var sampled = textures.Sample(mesh, tiles, frame.Simulation.SampleOnto);
+            var sampled =
+                textures.Sample(mesh, tiles, (texels, baker) => frame.Simulation.SampleOnto(texels, mesh, baker.PlaceOf));
             var detail = LiveDetail.Of(frame.Simulation);
             return drafts =>
             {

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Detail;
 using Crema.Operators;
-using Crema.Threading;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
@@ -45,6 +44,9 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     /// <summary>The substeps since the anchor.</summary>
     public int Age { get; private set; }
 
+    /// <summary>Whether its anchor is that of the pinned fields, to which their rest pose leads exactly.</summary>
+    public bool IsPinned => film.Pins is { IsWhole: true } pins && pins.Age == Age;
+
     /// <summary>The share of film that has appeared since then, if <see cref="HasNewFilm"/>.</summary>
     public ScalarField NewShare { get; } = new();
 
@@ -84,10 +86,17 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
     }
 
     /// <summary>On the new band, before new film takes its values.</summary>
-    public void Arrive(VectorField departures, Buffer<ushort> orphans)
+    /// <param name="departures">Where the film was.</param>
+    /// <param name="restCharts">For each voxel, its chart in the rest pose, if that has several.</param>
+    public void Arrive(in Departures departures, ScalarField? restCharts)
     {
-        Map.Arrive(departures, orphans);
+        var orphans = departures.Orphans;
+        // The pinned fields have arrived already.
         Age++;
+        if (IsPinned)
+            Map.Pin(restCharts);
+        else
+            Map.Arrive(departures, Anchor!);
         if (!orphans.Span.ContainsAnyExcept((ushort)0))
             return;
         if (!HasNewFilm)
@@ -111,7 +120,9 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         var mass = film.Weights.Mass;
         if (isFrameOver && HasNewFilm && film.Weights.Measure(NewShare).Sum > NotableNewMass * film.Weights.AreaPerMass)
             return true;
-        double penalty = band.Grid.Reduce(new MapDistortion(band, mass, Map.Displacement, squeeze.Fit(band.Grid))).Sum;
+        // An exact map gathers no error, and resampling could only lose detail that the mesh will unfold again.
+        double penalty = IsPinned
+            ? 0 : band.Grid.Reduce(new MapDistortion(band, mass, Map.Displacement, squeeze.Fit(band.Grid))).Sum;
         foreach (var component in components)
         {
             if (!component.HasEnvelope)
@@ -140,7 +151,9 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
             places[i] = new(component.Name, rows.Count, component.HasEnvelope && Anchor is not null);
             rows.AddRange([component.Values, .. places[i].HasEnvelope ? component.Envelope() : []]);
         }
-        return new(Anchor, Map.IsIdentity ? null : Map.Source(), RowSet.Of(film.Band.Grid, [.. rows]), places);
+        band.Ghosts.Share(squeeze);
+        return new(Anchor, Map.IsIdentity
+            ? null : Map.Source(), RowSet.Of(band.Grid, [.. rows]), places) { Origins = Map.Origins };
     }
 
     /// <summary>Resamples the fine values on the present surface, and starts the map anew.</summary>
@@ -205,10 +218,7 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         Anchored(view.Anchor);
         Age = age;
         if (view.Map is { Fields: var map })
-        {
-            Map.Displacement.Swap(new(map.A, map.B, map.C));
-            Map.IsIdentity = false;
-        }
+            Map.Restore(new(map.A, map.B, map.C), view.Origins);
         if (HasNewFilm = view.HasNewFilm)
             NewShare.Swap(view.Coarse.Fields[DetailView.NewRow]);
         foreach (var (component, rows) in components.Zip(view.Components))
@@ -231,7 +241,7 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
         using var scratch = band.Scratch.Open();
         if (spares.Find(spare => spare.IsFree) is not { } next)
             spares.Add(next = new(surface.Detail, components.Length));
-        next.SetSurface(surface.Projector);
+        next.SetSurface(surface);
         if (Map.IsIdentity && Anchor is not null)
             next.FineGrid.CopyFrom(Anchor.FineGrid);
         else

@@ -2,7 +2,6 @@ using Crema.Bands;
 using Crema.Detail;
 using Crema.Formulas;
 using Crema.Settings;
-using Crema.Threading;
 
 namespace Crema.Stages;
 
@@ -38,6 +37,9 @@ internal sealed class FilmDetail
     public DetailLayer[] Layers { get; }
 
     public DetailedComponent[] Components { get; }
+
+    /// <summary>Whether any map is advected.</summary>
+    public bool NeedsDepartures => Array.Exists(Layers, layer => !layer.IsPinned);
 
     /// <summary>Null if no field has detail.</summary>
     public static FilmDetail? Of(Film film) =>
@@ -127,10 +129,10 @@ internal sealed class FilmDetail
             layer.Depart(transported, substep);
     }
 
-    public void Arrive(VectorField departures, Buffer<ushort> orphans)
+    public void Arrive(in Departures departures, ScalarField? restCharts)
     {
         foreach (var layer in Layers)
-            layer.Arrive(departures, orphans);
+            layer.Arrive(departures, restCharts);
     }
 
     public void EndSubstep(Substep substep)

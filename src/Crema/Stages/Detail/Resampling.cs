@@ -89,9 +89,10 @@ internal sealed unsafe class Resampling
             anew.Any(one => one.Field.InitialFormulas(one.Index).Any(formula => formula.Reads(attribute)));
         // The attributes of particles and volumes are smooth.
         if (film.Builder.Surface is not (ParticleSurface or VolumeSurface) && Array.Exists(film.Band.Attributes, IsRead)
-            && film.Builder.Peek(time, 0) is MeshShape shape)
+            && film.Builder.PeekPresent() is { } shape)
         {
-            var rasterised = FineAttributes.Of(shape, film.Band, anchor.FineGrid, anchor.Detail);
+            var rasterised = FineAttributes.Of(shape, film.Band.HasCharts
+                ? film.Builder.Sheets.Atlas : null, film.Band, anchor.FineGrid, anchor.Detail);
             foreach (var (coarse, fine) in film.Band.Attributes.Zip(rasterised))
                 known.Attributes[coarse] = fine;
         }

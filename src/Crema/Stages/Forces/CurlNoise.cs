@@ -91,7 +91,8 @@ internal sealed class CurlNoise : Force
         {
             // The phases at the packet's corner are taken in double precision, which a shot far from the origin needs.
             Span<float> phases = stackalloc float[Count];
-            double x = packet.Origin.X, y = packet.Origin.Y, z = packet.Origin.Z;
+            var corner = Charts.InWorld(packet.Origin);
+            double x = corner.X, y = corner.Y, z = corner.Z;
             for (int i = 0; i < Count; i++)
             {
                 ref var wave = ref waves[i];
