@@ -3,7 +3,7 @@
 #
 #   docs/images/make.sh [NAME...]     the named examples, or all of them; then the gallery
 #
-# CREMA is the command to run, and RIVER the pattern of the river's cache if it is not in examples/river/cache.
+# CREMA is the command to run, and RIVER and DRAPE the patterns of those examples' caches if they are not in their folders.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 read -ra crema <<<"${CREMA:-dotnet run -c Release --project src/Crema.Cli --}"
@@ -45,7 +45,7 @@ oil_pour() {
 }
 
 names=("$@")
-(($#)) || names=(oil-pour pulsing-sphere "${gallery[@]}")
+(($#)) || names=(oil-pour pulsing-sphere drape "${gallery[@]}")
 for name in "${names[@]}"; do
   case $name in
     oil-pour) oil_pour ;;
@@ -60,6 +60,10 @@ for name in "${names[@]}"; do
     river)
       simulate river examples/river/river.toml ${RIVER:+--set "surface.file=$RIVER"}
       save river "$(frame river 84)"
+      ;;
+    drape)
+      simulate drape examples/drape/drape.toml ${DRAPE:+--set "surface.file=$DRAPE"} --set 'render.size=[900,900]'
+      save drape "$(frame drape 12)[900x600+0+170]" "$(frame drape 60)[500x600+200+170]" +repage
       ;;
     *) echo "There is no example '$name'." >&2 && exit 2 ;;
   esac
