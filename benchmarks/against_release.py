@@ -29,6 +29,13 @@ fields.checker.initial = "sin(40*x + 16*y) * sin(40*z + 16*y) > 0"
 output.formats = "ply"
 """
 
+MESH = """
+surface.frames = [1, 12]
+grid = { voxel_size = 0.012, substeps = 4 }
+fields.dye = { kind = "density", initial = "1 + sin(12*x)" }
+output.formats = []
+"""
+
 
 class Cost(NamedTuple):
     seconds: float
@@ -91,6 +98,12 @@ def detail(old: Build, new: Build, scene: Path) -> None:
     print(f"  grey: {new.grey_share():.1%}, {old.grey_share():.1%}")
 
 
+def mesh(old: Build, new: Build, scene: Path) -> None:
+    models: dict[str, list[str]] = {"fluid": ["--set", "flow={friction=3,vorticity=0.5}"], "attached": []}
+    for model, options in models.items():
+        report(f"no contact, {model}", [(old.run(scene, *options), new.run(scene, *options)) for _ in range(REPEATS)])
+
+
 def example(old: Build, new: Build) -> None:
     scene = "examples/oil-pour.toml"
     report(scene, [(old.run(old.source / scene), new.run(new.source / scene)) for _ in range(REPEATS)])
@@ -100,8 +113,8 @@ def example(old: Build, new: Build) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
-    parser.add_argument("dam_break", type=Path, help="the folder of the sph-dam-break cache")
-    parser.add_argument("--only", choices=["widths", "detail", "example"])
+    parser.add_argument("dam_break", type=Path, help="the folder of the sph-dam-break cache, beside deforming-mesh")
+    parser.add_argument("--only", choices=["widths", "detail", "mesh", "example"])
     options = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="crema-benchmarks-") as name:
         folder = Path(name)
@@ -111,9 +124,10 @@ def main() -> None:
         old, new = Build(folder / "source", folder / "old"), Build(ROOT, folder / "new")
         pattern = options.dam_break.resolve() / "ParticleData_Fluid_#.bgeo"
         surface = f"surface.file = '{pattern}'\nsurface.fps = 25\nsurface.particle_radius = 0.02"
-        for part, text in [(widths, WIDTHS), (detail, CHECKER)]:
+        blob = f"surface.file = '{pattern.parent.parent / 'deforming-mesh/blob_#.obj'}'"
+        for part, text in [(widths, surface + WIDTHS), (detail, surface + CHECKER), (mesh, blob + MESH)]:
             if options.only in (None, part.__name__):
-                (folder / "scene.toml").write_text(surface + text)
+                (folder / "scene.toml").write_text(text)
                 part(old, new, folder / "scene.toml")
         if options.only in (None, "example"):
             example(old, new)

@@ -25,7 +25,7 @@ switch (args)
     default:
         Console.Error.WriteLine("""
             Usage: scenes [PART...] [PATTERN=VOXEL_SIZE...]   whole runs: stages, cores, output, voxels, frames, particles,
-                                                              triangles, pieces and caches, with any caches of your own
+                                                              triangles, pieces, layers, debris and caches, with any of your own
                    kernels                                    the inner loops, under BenchmarkDotNet
                    peaks                                      the costliest kernels beside what this machine can do
                    inlining SCENE...                          the kernels that are too long for the JIT

@@ -17,6 +17,8 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         output = { formats = [], movie = false }
         """;
 
+    private const string Attached = "flow={model='attached'}";
+
     private static readonly int Cores = Environment.ProcessorCount;
 
     private string Scene => Path.Combine(folder, "wobble.toml");
@@ -42,7 +44,8 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         (string Name, Action Run)[] parts =
         [
             ("stages", Stages), ("cores", CoreCount), ("output", Output), ("voxels", Voxels), ("frames", FrameCount),
-            ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("caches", Caches),
+            ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("layers", Layers), ("debris", Debris),
+            ("caches", Caches),
         ];
         if (chosen.Except(parts.Select(part => part.Name)).FirstOrDefault() is { } unknown)
             throw new ArgumentException($"There is no part '{unknown}'.", nameof(chosen));
@@ -83,6 +86,33 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
     private void Pieces() => Compare("two pieces 10,000 apart over 3 apart",
         With(Input("near", Shapes.Ball(4), Frames, default, new(3, 0, 0)), "grid.voxel_size=0.02"),
         With(Input("far", Shapes.Ball(4), Frames, default, new(10_000, 0, 0)), "grid.voxel_size=0.02"));
+
+    private void Layers()
+    {
+        string far = Input("apart", Shapes.Ball(), Frames, default, new(3, 0, 0));
+        string near = Input("nested", Shapes.Ball().Beside(Shapes.Ball().Scaled(0.99), default), Frames);
+        CompareFlows("two layers a voxel apart over far apart", far, near);
+    }
+
+    /// <summary>Both have 80,000 triangles, and the balls are 3.2 voxels in radius.</summary>
+    private void Debris()
+    {
+        var ball = Shapes.Ball(1).Scaled(1 / Math.Sqrt(1000));
+        string whole = Input("whole", Shapes.Ball(6), Frames);
+        foreach (double spacing in (double[])[0.2, 0.075])
+        {
+            var places =
+                Enumerable.Range(0, 1000).Select(i => new Vector3d(i % 10 - 4.5, i / 10 % 10 - 4.5, i / 100 - 4.5) * spacing);
+            var pieces = places.Aggregate(new Mesh([], []), (all, place) => all.Beside(ball, place));
+            CompareFlows($"1,000 pieces {spacing} apart over one", whole, Input($"debris{spacing * 1000}", pieces, Frames));
+        }
+    }
+
+    private void CompareFlows(string title, string first, string second)
+    {
+        Compare($"{title}, fluid", With(first), With(second));
+        Compare($"{title}, attached", With(first, Attached), With(second, Attached));
+    }
 
     private void Caches()
     {

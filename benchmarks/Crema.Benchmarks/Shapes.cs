@@ -20,6 +20,14 @@ internal static class Shapes
     /// <summary>A sphere of 20 · 4ⁿ triangles.</summary>
     public static Mesh Ball(int quarterings = 5) => Icosphere.Of(quarterings);
 
+    public static Mesh Scaled(this Mesh mesh, double factor) =>
+        new(Array.ConvertAll(mesh.Positions, p => p * factor), mesh.Triangles);
+
+    /// <summary>One mesh with another, which is moved by an offset.</summary>
+    public static Mesh Beside(this Mesh mesh, Mesh other, Vector3d offset) => new(
+        [.. mesh.Positions, .. other.Positions.Select(point => point + offset)],
+        [.. mesh.Triangles, .. other.Triangles.Select(vertex => vertex + mesh.Positions.Length)]);
+
     /// <summary>About this many points on a lattice in the unit ball.</summary>
     public static Mesh Particles(int count)
     {
