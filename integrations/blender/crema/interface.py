@@ -57,7 +57,7 @@ class ImportResult(bpy.types.Operator):  # type: ignore[misc]
         context.scene.render.use_lock_interface = True
         item = bpy.data.objects.new(result.name, bpy.data.meshes.new(result.name))
         item.rotation_euler.x = math.pi / 2 if result.is_y_up else 0
-        item.data.materials.append(materials.color_material(result.film))
+        item.data.materials.append(materials.color_material(result.film, result.fields))
         item.crema.folder = str(result.folder)
         context.collection.objects.link(item)
         item.select_set(True)
@@ -86,14 +86,15 @@ class UseThinFilm(bpy.types.Operator):  # type: ignore[misc]
 
     def execute(self, context: Any) -> set[str]:
         try:
-            scalars = [name for name, components in playback.result_of(context.object).fields.items() if components == 1]
+            fields = playback.result_of(context.object).fields
+            scalars = [name for name, components in fields.items() if components == 1]
             field = self.field or next(iter(scalars), "")
             if field not in scalars:
                 raise ResultError(f"There is no scalar field '{field}'. This result has: {', '.join(scalars) or 'none'}.")
         except ResultError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        material = materials.thin_film_material(attribute_name(field), self.nanometers_per_unit, self.film_index)
+        material = materials.thin_film_material(attribute_name(field, fields), self.nanometers_per_unit, self.film_index)
         context.object.active_material = material
         return {"FINISHED"}
 
@@ -134,10 +135,11 @@ class UseColor(bpy.types.Operator):  # type: ignore[misc]
 
     def execute(self, context: Any) -> set[str]:
         try:
-            film = playback.result_of(context.object).film
+            result = playback.result_of(context.object)
+            material = materials.color_material(result.film, result.fields)
         except ResultError:
-            film = None  # The mesh still has its colours.
-        context.object.active_material = materials.color_material(film)
+            material = materials.color_material()  # The mesh still has its colours.
+        context.object.active_material = material
         return {"FINISHED"}
 
 

@@ -1,7 +1,7 @@
 """The colour material and the thin-film material, from nodes that Cycles and EEVEE both have."""
 
 import math
-from typing import Any, Optional
+from typing import Any, Container, Optional
 
 import bpy  # type: ignore[import]
 
@@ -57,16 +57,16 @@ class Graph:
         return self.material
 
 
-def color_material(film: Optional[Film] = None) -> Any:
+def color_material(film: Optional[Film] = None, fields: Container[str] = ()) -> Any:
     """Glossy paint in the colours of the scene's look."""
     graph = Graph("Crema colour")
-    color = film_color(graph, film) if film else graph.node("Attribute", {}, attribute_name=LOOK)["Color"]
+    color = film_color(graph, film, fields) if film else graph.node("Attribute", {}, attribute_name=LOOK)["Color"]
     return graph.finish(graph.node("BsdfPrincipled", {"Base Color": color, "Roughness": 0.2})[0])
 
 
-def film_color(graph: Graph, film: Film) -> Any:
+def film_color(graph: Graph, film: Film, fields: Container[str]) -> Any:
     """The look of a film seen head-on. Several fringes can lie between two vertices, so it is coloured at each point."""
-    path = optical_path(graph, attribute_name(film.field), film.nanometers_per_unit, film.index, cosine=1)
+    path = optical_path(graph, attribute_name(film.field, fields), film.nanometers_per_unit, film.index, cosine=1)
     # On a denser substrate both reflections turn their phase, so a film of no thickness is brightest.
     tint = interference_color(graph, path, sign=1 if film.substrate_index > film.index else -1)
     # The tone curve of Crema's ThinFilmLook.

@@ -1,7 +1,9 @@
 """Puts one frame's geometry and fields into a Blender mesh."""
 
-from typing import Any
+from contextlib import contextmanager
+from typing import Any, Container, Iterator
 
+import bmesh  # type: ignore[import]
 import bpy  # type: ignore[import]
 import numpy as np
 
@@ -13,10 +15,43 @@ LOOK = "crema_color"
 STANDARD_PROPERTIES = {"x", "y", "z", "nx", "ny", "nz", "vx", "vy", "vz"}
 TAKEN_NAMES = {"position", "normal", "velocity", "radius", "id", "crease", "material_index", "shade_smooth", "UVMap", LOOK}
 
+# A mesh can hold these, but in Cycles an Attribute node of such a name reads the renderer's own data.
+CYCLES_NAMES = {
+    "P", "N", "Ng", "uv", "generated", "generated_transform", "tangent", "tangent_sign", "vertex_color", "undeformed",
+    "undisplaced", "undisplaced_N", "undisplaced_tangent", "undisplaced_tangent_sign", "motion_P", "motion_N", "particle",
+    "curve_intercept", "curve_length", "curve_random", "point_random", "ptex_face_id", "ptex_uv", "density", "color", "flame",
+    "heat", "temperature", "velocity_x", "velocity_y", "velocity_z", "pointiness", "random_per_island", "shadow_transparency",
+    "radiance", "scale", "rotation",
+}
 
-def attribute_name(field: str) -> str:
-    """The field's own name, unless Blender gives that a meaning."""
-    return f"field_{field}" if field in TAKEN_NAMES else field
+
+def attribute_name(field: str, fields: Container[str] = ()) -> str:
+    """The name by which a material reads one of the fields: its own, unless Blender or Cycles gives that a meaning."""
+    if field not in TAKEN_NAMES and field not in CYCLES_NAMES:
+        return field
+    name = f"field_{field}"
+    while name in fields:
+        name = f"field_{name}"
+    return name
+
+
+@contextmanager
+def writable(mesh: Any) -> Iterator[Any]:
+    """The mesh, or a local stand-in that is copied into it: Blender drops bulk writes to a mesh from another .blend."""
+    if mesh.library is None and mesh.override_library is None:
+        yield mesh
+        return
+    local, copy = bpy.data.meshes.new("Crema frame"), bmesh.new()
+    try:
+        yield local
+        copy.from_mesh(local)
+        copy.to_mesh(mesh)
+        if bpy.app.version < (4, 1) and local.use_auto_smooth:
+            mesh.use_auto_smooth = True
+        mesh.update()
+    finally:
+        copy.free()
+        bpy.data.meshes.remove(local)
 
 
 def fill_mesh(mesh: Any, ply: Ply, fields: dict[str, int], velocity_scale: float, use_normals: bool) -> None:
@@ -33,7 +68,10 @@ def fill_mesh(mesh: Any, ply: Ply, fields: dict[str, int], velocity_scale: float
         mesh.uv_layers.new(name="UVMap", do_init=False).data.foreach_set("uv", ply.uvs)
         unused = [name for name in unused if name in fields or name not in ("s", "t")]
     for name, properties in group_components(unused, fields).items():
-        add_attribute(mesh, attribute_name(name), ply.columns(*properties))
+        add_attribute(mesh, attribute_name(name, fields), ply.columns(*properties))
+        if name in CYCLES_NAMES:
+            # Geometry nodes, EEVEE and scripts do find it by its own name.
+            add_attribute(mesh, name, ply.columns(*properties))
     if "vx" in ply.names:
         # Cycles takes its motion blur from an attribute of this name.
         add_attribute(mesh, "velocity", ply.columns("vx", "vy", "vz") * velocity_scale)

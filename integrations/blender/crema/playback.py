@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy  # type: ignore[import]
 
-from .meshes import fill_mesh
+from .meshes import fill_mesh, writable
 from .ply import read_ply
 from .result import Result, ResultError, read_result
 
@@ -13,9 +13,15 @@ from .result import Result, ResultError, read_result
 LOADED = "crema_loaded"
 PROBLEM = "crema_problem"
 
+# Rises when a frame gives other attributes, so that a mesh that an earlier add-on saved is loaded again.
+LAYOUT = 2
+
 
 def result_of(item: Any) -> Result:
-    return read_result(Path(bpy.path.abspath(item.crema.folder, library=item.library)))
+    # A path that starts with // is relative to the .blend in which it was set.
+    original = item.override_library.reference if item.override_library else None
+    owner = original if original and original.crema.folder == item.crema.folder else item
+    return read_result(Path(bpy.path.abspath(item.crema.folder, library=owner.library)))
 
 
 def show_frame(item: Any, scene: Any) -> None:
@@ -26,22 +32,43 @@ def show_frame(item: Any, scene: Any) -> None:
         path = result.mesh_path(round(scene.frame_current_final) - settings.frame_offset)
         # A frame of the result lasts one frame of the scene, whatever their rates.
         velocity_scale = scene.render.fps / scene.render.fps_base / result.fps
-        state = f"{path} {path.exists() and path.stat().st_mtime_ns} {velocity_scale} {settings.use_normals}"
+        state = f"{path} {path.exists() and path.stat().st_mtime_ns} {velocity_scale} {settings.use_normals} {LAYOUT}"
         if mesh.get(LOADED) != state:
-            fill_mesh(mesh, read_ply(path), result.fields, velocity_scale, settings.use_normals)
+            with writable(mesh) as target:
+                fill_mesh(target, read_ply(path), result.fields, velocity_scale, settings.use_normals)
             mesh[LOADED], mesh[PROBLEM] = state, ""
     except ResultError as error:
-        mesh.clear_geometry()
+        with writable(mesh) as target:
+            target.clear_geometry()
         mesh[LOADED], mesh[PROBLEM] = "", str(error)
         print(f"Crema: {error}")
+
+
+def results_in(scene: Any) -> list[Any]:
+    """The Crema objects that a scene uses, also through instances, modifiers, particles or a background scene."""
+    results = [item for item in bpy.data.objects if item.type == "MESH" and item.crema.folder]
+    own = set(scene.objects) if results else set()
+    if own.issuperset(results):
+        return results
+    users = bpy.data.user_map()
+    return [item for item in results if item in own or is_used_by(scene, item, users)]
+
+
+def is_used_by(scene: Any, item: Any, users: dict[Any, set[Any]]) -> bool:
+    seen, pending = {item}, [item]
+    while pending and scene not in seen:
+        found = users.get(pending.pop(), set()) - seen
+        seen |= found
+        pending += found
+    return scene in seen
 
 
 def follow_timeline(scene: Any, _depsgraph: Any = None) -> None:
     # For motion blur Cycles steps to times between frames, where the vertices must stay those of the rendered frame.
     if scene.frame_subframe != 0:
         return
-    for item in scene.objects:
-        if item.type == "MESH" and item.crema.folder and not item.data.is_editmode:
+    for item in results_in(scene):
+        if not item.data.is_editmode:
             show_frame(item, scene)
 
 

@@ -17,7 +17,8 @@ public sealed class BlenderTests : IDisposable
         folder.Write("ply/my house.0009.ply", "");
         folder.Write("result.json", """
             {"version": 1, "name": "my house", "fps": 30, "first_frame": 7, "last_frame": 10, "up": "y",
-             "fields": [{"name": "oil", "components": 1}, {"name": "uv2", "components": 2}]}
+             "fields": [{"name": "oil", "components": 1}, {"name": "uv2", "components": 2},
+                        {"name": "heat", "components": 1}, {"name": "field_heat", "components": 1}]}
             """);
         WriteHouse(7);
         WriteHouse(10);
@@ -45,14 +46,14 @@ public sealed class BlenderTests : IDisposable
             [grid]
             voxel_size = 0.1
             substeps = 8
-            [fields.oil]
+            [fields.density]
             initial = "0.2 * smoothstep(-0.1, 0.1, x)"
             [fields.rest]
             kind = "coordinates"
             initial = ["0.5 + x / 3", "y"]
             period = 100
             [render]
-            field = "oil"
+            field = "density"
             colormap = ["#000", "#fff"]
             """);
         bench.WritePicture("halves.png", (u, _) => new(u > 0.5f ? 1 : 0));
@@ -75,7 +76,7 @@ public sealed class BlenderTests : IDisposable
         using var bench = new Workbench("""
             surface = { file = "sheet.obj", frames = [1, 1] }
             grid.voxel_size = 0.1
-            fields.oil.initial = "0.5 + 0.5 * x"
+            fields.temperature.initial = "0.5 + 0.5 * x"
             output = { formats = "ply", mesh = "input" }
             render = { look = "thin_film", thickness = 400 }
             """);
@@ -104,6 +105,7 @@ public sealed class BlenderTests : IDisposable
             [
                 new("oil", 1, [frame, 1, 2, 3, 4]), new("position", 1, [5, 5, 5, 5, 5]),
                 new("uv2", 2, [.. Enumerable.Repeat(1f, 10)]),
+                new("heat", 1, [2, 2, 2, 2, 2]), new("field_heat", 1, [3, 3, 3, 3, 3]),
             ],
         };
         using var file = File.Create(folder[$"ply/my house.{frame:D4}.ply"]);

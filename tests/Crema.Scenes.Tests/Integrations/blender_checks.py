@@ -59,6 +59,33 @@ def expect_refusal(folder: Path, reason: str) -> None:
         raise AssertionError(f"{folder} was imported")
 
 
+def linked_instance(folder: Path, item: Any) -> None:
+    """The house plays from another .blend, as an instance within an instance. A copy in another scene stays at its frame."""
+    def instance(collection: Any) -> Any:
+        empty = bpy.data.objects.new("Instance", None)
+        empty.instance_type, empty.instance_collection = "COLLECTION", collection
+        return empty
+
+    scene, inner, outer = bpy.context.scene, bpy.data.collections.new("Inner"), bpy.data.collections.new("Outer")
+    item.crema.frame_offset = 0
+    item.users_collection[0].objects.unlink(item)
+    inner.objects.link(item)
+    outer.objects.link(instance(inner))
+    bpy.data.libraries.write(str(folder / "asset.blend"), {outer})
+    bpy.data.scenes.new("Other").collection.objects.link(item)
+    with bpy.data.libraries.load(str(folder / "asset.blend"), link=True) as (_, linked):
+        linked.collections = ["Outer"]
+    scene.collection.objects.link(instance(linked.collections[0]))
+    for frame in (7, 9, 10, 8, 7):
+        scene.frame_set(frame)
+        shown = [
+            (values(each.object.data, "oil", "value")[0], each.object.data.vertices[4].co.y, each.object.data.has_custom_normals)
+            for each in bpy.context.evaluated_depsgraph_get().object_instances
+            if each.object.type == "MESH" and each.object.data.vertices]
+        assert shown == ([(frame, 0.75, True)] if frame in (7, 10) else []), (frame, shown)
+    assert values(item.data, "oil", "value")[0] == 10 and len(bpy.data.meshes) == 3
+
+
 def contents(folder: Path) -> None:
     """Checks the result that BlenderTests.WriteHouse makes."""
     scene, item = prepare_scene(folder), bpy.context.object
@@ -68,6 +95,8 @@ def contents(folder: Path) -> None:
     assert np.allclose(item.matrix_basis @ mesh.vertices[4].co, (0, 0, 0.75), atol=1e-6)
     assert np.allclose([corner.uv for corner in mesh.uv_layers["UVMap"].data], [(i / 8, 0.5) for i in range(7)])
     assert values(mesh, "oil", "value") == [7, 1, 2, 3, 4] and values(mesh, "field_position", "value") == [5] * 5
+    assert values(mesh, "heat", "value") == values(mesh, "field_field_heat", "value") == [2] * 5
+    assert values(mesh, "field_heat", "value") == [3] * 5
     assert np.allclose(values(mesh, "uv2"), (1, 1, 0)) and np.allclose(values(mesh, "velocity"), (60, 0, 0))
     assert np.allclose(values(mesh, "crema_color", "color"), (0.2159, 0.2159, 0.2159, 1), atol=1e-4)
 
@@ -83,6 +112,8 @@ def contents(folder: Path) -> None:
     assert values(mesh, "oil", "value")[0] == 10
     item.crema.frame_offset = 92
     assert values(mesh, "oil", "value")[0] == 7
+
+    linked_instance(folder, item)
 
     expect_refusal(folder / "ply", "result.json")
     (folder / "ply" / "result.json").write_text('{"version": 2}')
