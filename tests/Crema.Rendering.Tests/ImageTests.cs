@@ -96,6 +96,25 @@ public sealed class ImageTests : IDisposable
     }
 
     [Fact]
+    public void An_ffmpeg_without_libx264_makes_a_movie_in_its_own_codec()
+    {
+        string real = TestEnvironment.Program("ffmpeg"), minimal = folder.Write("ffmpeg", $"""
+            #!/bin/sh
+            case "$*" in
+                *-encoders*) '{real}' "$@" | grep -v ' lib'; exit ;;
+                *libx264*|*-crf*|*-preset*) exit 1 ;;
+            esac
+            exec '{real}' "$@"
+            """);
+        ExternalProgram.Run(TestEnvironment.Program("chmod"), "+x", minimal);
+        var frames = Enumerable.Repeat(Save("a.png", Noise(67, 31)), 5);
+        Assert.Contains("no libx264", Movie.Write(folder["a.mp4"], frames, 24 / 1.7, minimal, CancellationToken.None));
+        var found = ExternalProgram.Run(TestEnvironment.Program("ffprobe"),
+            "-count_frames", "-show_entries", "stream=codec_name,nb_read_frames", "-of", "csv=p=0", folder["a.mp4"]);
+        Assert.Equal("mpeg4,5", found.Output.Trim());
+    }
+
+    [Fact]
     public void A_failed_movie_is_reported_and_leaves_no_file()
     {
         TestEnvironment.Program("ffmpeg");

@@ -42,16 +42,17 @@ internal sealed class PngOutput() : OutputFormat("png")
         var pictures = Enumerable.Range(results.Frames.First, results.Frames.Count)
             .Select(frame => folder[files.At(frame)]).Where(File.Exists).Select(Retry.WhenReadable);
         var drafts = new Drafts(folder, cancellation);
+        string? warning = null;
         try
         {
             foreach (string movie in SequenceFilesOf(scene, results.Name, results.Frames))
-                drafts.WriteByPath(movie, path => Movie.Write(path, pictures, results.Fps, cancellation));
+                drafts.WriteByPath(movie, path => warning = Movie.Write(path, pictures, results.Fps, ffmpeg: null, cancellation));
         }
         catch (InputException error)
         {
             return $"No movie was made. {error.Message}";
         }
         folder.Commit(drafts);
-        return null;
+        return warning;
     }
 }
