@@ -14,8 +14,9 @@ public static class VdbWriter
 
     /// <summary>
     /// Writes the level set <c>surface</c> and then each of the snapshot's grids. Since other programs read only scalars and
-    /// vectors of three, two components are padded with a zero and a fourth becomes the grid <c>NAME_w</c>. Equal snapshots
-    /// give equal bytes. The stream need not seek, and is left open.
+    /// vectors of three, two components are padded with a zero and a fourth becomes the grid <c>NAME_w</c>. A grid whose
+    /// name an earlier one has becomes <c>field_NAME</c>. Equal snapshots give equal bytes. The stream need not seek, and is
+    /// left open.
     /// </summary>
     public static void Write(Stream stream, VoxelSnapshot snapshot) => Write(stream, snapshot, VdbPrecision.Full);
 
@@ -32,11 +33,9 @@ public static class VdbWriter
         using var writer = new BinaryWriter(pending);
         WriteFileHeader(writer, snapshot, precision, grids.Count);
         long written = 0;
-        int repeats = 0;
-        var names = new HashSet<string>();
         foreach (var grid in grids)
         {
-            WriteString(writer, names.Add(grid.Name) ? grid.Name : $"{grid.Name}{NameSeparator}{++repeats}");
+            WriteString(writer, grid.Name);
             WriteString(writer, (grid.Width == 1 ? "Tree_float_5_4_3" : "Tree_vec3s_5_4_3") + (grid.IsHalf ? HalfSuffix : ""));
             WriteString(writer, "");
             int offsets = (int)pending.Position;
@@ -73,6 +72,8 @@ public static class VdbWriter
                 grids.Add(new(values.Name + PointValues.ComponentName("", component, values.Components).Replace('.', '_'),
                     values, component, 1));
         }
+        var names = GridNames.Distinct(grids.ConvertAll(grid => grid.Name));
+        grids = [.. grids.Zip(names, (grid, name) => grid with { Name = name })];
         return precision == VdbPrecision.Half ? grids.ConvertAll(grid => grid with { IsHalf = grid.FitsHalf() }) : grids;
     }
 

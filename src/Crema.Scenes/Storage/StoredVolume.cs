@@ -23,7 +23,7 @@ internal sealed class StoredVolume : IDetailSource
     public StoredVolume(string path, IEnumerable<(string Name, int Components)> attributes)
     {
         var file = Open(path);
-        // Names may repeat, so the grids are taken in the order in which they were written: the level set and its velocity first.
+        // Names repeat in the files of Crema 0.1, so the grids are taken in order: the level set and its velocity first.
         var grids = new Queue<VdbGrid>(VdbFile.ReadGrids(file));
         surface = Next("surface", 1);
         Next("v", 3);
@@ -33,7 +33,7 @@ internal sealed class StoredVolume : IDetailSource
             fields[name] = new(components, new(() => Array.ConvertAll(parts, part => new GridBlocks(part.ReadVoxels()))));
         }
 
-        VdbGrid Next(string name, int components) => grids.TryDequeue(out var grid) && grid.Name == name
+        VdbGrid Next(string name, int components) => grids.TryDequeue(out var grid) && GridNames.StandsFor(grid.Name, name)
             && grid.Components == components ? grid : throw file.Error($"it does not hold '{name}'. {StoredMesh.NotOwn}");
     }
 

@@ -103,6 +103,19 @@ public class VdbWriterTests
     }
 
     [Fact]
+    public void No_two_grids_have_one_name()
+    {
+        using var folder = new TemporaryFolder();
+        var snapshot = Snapshots.Around(Ball, 2.2, 3, 1, 1, 4, 1);
+        string[] wanted = ["v", "v", "field_v", "a", "a_w"];
+        snapshot = snapshot with { Grids = [.. snapshot.Grids.Zip(wanted, (grid, name) => grid with { Name = name })] };
+        File.WriteAllBytes(folder["ball.vdb"], snapshot.ToVdb());
+        var written = Vdb.VdbFile.ReadGrids(new(folder["ball.vdb"])).ConvertAll(grid => grid.Name);
+        Assert.Equal(["surface", "v", "field_field_v", "field_v", "a", "a_w", "field_a_w"], written);
+        Assert.Equal([false, true, true, true, false, false, false], written.Select(name => Vdb.GridNames.StandsFor(name, "v")));
+    }
+
+    [Fact]
     public void Blender_meshes_the_level_set_as_one_ball()
     {
         using var folder = new TemporaryFolder();

@@ -271,7 +271,7 @@ public class OwnershipTests
             """, frames: 1);
         string log = bench.Run("out", Set("output.textures={size=16,look=true}", "output.formats=vdb"));
         Assert.Contains("it is shot.look-2.####.png", log);
-        Assert.Contains("Two grids of each VDB file are named 'v'", log);
+        Assert.Contains("is written as 'field_v'", log);
         Assert.Equal(7, bench.Files("out/textures").Distinct(StringComparer.OrdinalIgnoreCase).Count());
         foreach (var (word, value) in new[] { ("look", 0.2), ("Dye-2", 0.4), ("a_b", 0.6), ("a_b-2", 0.8) })
             Assert.Equal(value, Rendering.Image.Load(bench[$"out/textures/shot.{word}.0001.png"])[8, 8].X, 0.01);

@@ -1,4 +1,5 @@
 using Crema.Formats;
+using Crema.Formats.Vdb;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Outputs;
@@ -13,7 +14,7 @@ internal sealed class VdbOutput() : OutputFormat("vdb")
         var files = FileSeries.Of(Name, setup.RunName);
         var plan = new OutputPlan(setup.Scene);
         var precision = plan.Precision;
-        WarnOfSharedNames(setup);
+        WarnOfRenamedGrids(setup);
         return frame =>
         {
             var voxels = plan.IsDetailed ? frame.Simulation.ExtractDetailedVoxels() : frame.Simulation.ExtractVoxels();
@@ -25,18 +26,15 @@ internal sealed class VdbOutput() : OutputFormat("vdb")
         };
     }
 
-    // The format keeps both grids, but a program that asks by name gets the first.
-    private static void WarnOfSharedNames(OutputSetup setup)
+    private static void WarnOfRenamedGrids(OutputSetup setup)
     {
-        HashSet<string> taken = ["v"];
+        List<string> wanted = ["v"];
         foreach (var field in setup.Scene.Settings.Fields)
+            wanted.AddRange(field.Initial.Count == 4 ? [field.Name, field.Name + "_w"] : [field.Name]);
+        foreach (var (name, written) in wanted.Zip(GridNames.Distinct(wanted)).Where(pair => pair.First != pair.Second))
         {
-            foreach (string grid in field.Initial.Count == 4 ? [field.Name, field.Name + "_w"] : (string[])[field.Name])
-            {
-                if (!taken.Add(grid))
-                    setup.Warnings.Add($"Two grids of each VDB file are named '{grid}', and the second is of the field "
-                        + $"'{field.Name}'. Rename it, so that other programs can find it by name.");
-            }
+            setup.Warnings.Add($"In the VDB files '{name}' is {(name == "v" ? "the surface's velocity" : "an earlier grid")}, "
+                + $"so the field's grid of that name is written as '{written}'.");
         }
     }
 }
