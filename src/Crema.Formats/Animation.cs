@@ -22,8 +22,9 @@ public sealed class Animation : IFrameSource
         {
             (FirstFrame, var paths, double? namedRate, Warning) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            (Format, double? storedRate, SideFiles) = SequenceCheck.Run(pattern, paths, options);
+            (Format, double? storedRate, SideFiles, string? storedWarning) = SequenceCheck.Run(pattern, paths, options);
             Fps = namedRate ?? storedRate;
+            Warning ??= namedRate is null ? storedWarning : null;
             return;
         }
 
@@ -64,7 +65,7 @@ public sealed class Animation : IFrameSource
     /// <summary>The frames a second, where the file or the names of the folders say.</summary>
     public double? Fps { get; }
 
-    /// <summary>A doubt about the frames' times that a user has to be told of; null if there is none.</summary>
+    /// <summary>A doubt about the frames' times or place that a user has to be told of; null if there is none.</summary>
     public string? Warning { get; }
 
     /// <summary>What the frames hold. The first use reads up to the first frame that is not empty.</summary>

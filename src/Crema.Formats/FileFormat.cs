@@ -38,6 +38,7 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
     private static readonly FileFormat[] Likely =
     [
         new("Blender liquid cache", LiquidMeshFile.Matches, LiquidMeshFile.Open),
+        new(LiquidObjFile.FormatName, LiquidObjFile.Matches, LiquidObjFile.Open) { IsListOfLines = true },
         new("OBJ", ObjReader.Matches, ObjReader.Open) { IsListOfLines = true },
         new("STL", StlReader.Matches, StlReader.Open),
         new("CSV", CsvReader.Matches, CsvReader.Open) { IsListOfLines = true },

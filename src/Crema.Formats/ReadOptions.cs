@@ -29,4 +29,7 @@ public sealed record ReadOptions
 
     /// <summary>The frames a second at which a file with its own times is sampled; null takes the file's rate, or 24.</summary>
     public double? Fps { get; init; }
+
+    /// <summary>Reads the OBJ files of Blender's liquid cache as any others, as Crema 0.1 did.</summary>
+    internal bool LeavesLiquidObjUnplaced { get; init; }
 }

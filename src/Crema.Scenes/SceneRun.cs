@@ -75,6 +75,8 @@ public sealed class SceneRun
             options = options with { BranchFolder = null, Resume = options.Resume || options.BranchFrame is null };
             CheckOverwrite(options);
         }
+        if (options.Resume || options.BranchFolder is not null || options.BranchFrame is not null)
+            shot = UnplacedLiquid.AsRunIn(options.BranchFolder ?? folder.Path, scene, shot, cancellation);
         RunSetup setup;
         using (clock.Measure("open input"))
             setup = Interruptible.Run(() => new RunSetup(scene, shot, folder, options, cancellation), cancellation);

@@ -62,6 +62,16 @@ internal sealed record FluidDomain(Int3 Cells, AffineTransform CellsToWorld, dou
     public AffineTransform VelocityToWorld(ReadOptions options) =>
         AffineTransform.Scaling(SolverTimePerSecond * (options.Fps / Fps ?? 1)).Then(CellsToWorld);
 
+    /// <summary>
+    /// A frame lasts Time Scale / fps simulated seconds, and the cache holds only that ratio. Any rate but Blender's default
+    /// is as likely to come from the one as from the other.
+    /// </summary>
+    public string? RateWarning(InputFile file, ReadOptions options) =>
+        options.Fps is null && Fps is { } fps && fps != Timeline.DefaultFps
+            ? FormattableString.Invariant($"{file.Path}: this cache is played at {fps:G5} fps, which is the Blender scene's ")
+                + "rate only if the domain's Time Scale was 1. Set surface.fps to the scene's rate."
+            : null;
+
     private static Vector3d ToVector(Int3 cells) => new(cells.X, cells.Y, cells.Z);
 
     private static double LongestSide(Vector3d size) => new Box(default, size).LongestSide;

@@ -23,25 +23,35 @@ internal static class LiquidMeshFile
         return (fits && file.IsCompressed) || (isNamedSo && vertices < MostVertices);
     }
 
-    public static IGeometryFile Open(InputFile file, ReadOptions options)
+    public static IGeometryFile Open(InputFile file, ReadOptions options) => Open(file, options, () => Parse(file));
+
+    /// <summary>Opens a mesh in any encoding, of which <paramref name="parse"/> gives the triangles in the unit domain.</summary>
+    public static IGeometryFile Open(InputFile file, ReadOptions options, Func<(Vector3d[], int[])> parse)
     {
         var domain = FluidDomain.Beside(file) ?? throw file.Error(
             $"this Blender liquid mesh needs ../config/{FluidDomain.SiblingName(file, "config") ?? "config_####.uni"} for its "
             + "size and place. Keep the cache's config folder beside its mesh folder, and the files' names as they were.");
         string config = FluidDomain.ConfigOf(file)!;
-        return new SingleFrameFile(() => Read(file, domain, options))
+        return new SingleFrameFile(() => Place(file, parse(), domain, options))
         {
             Fps = domain.Fps,
+            Warning = domain.RateWarning(file, options),
             SideFiles = SpeedFileOf(file) is { } speeds ? [config, speeds] : [config],
         };
     }
 
-    private static Mesh Read(InputFile file, FluidDomain domain, ReadOptions options)
+    private static (Vector3d[], int[]) Parse(InputFile file)
     {
         var cursor = new ByteCursor(file);
         var raw = cursor.ReadArray<Vector3>(cursor.Read<int>(), "vertices");
         cursor.Skip((long)TripleSize * cursor.Read<int>()); // Normals.
-        int[] corners = cursor.ReadArray<int>(3L * cursor.Read<int>(), "corners"), sizes = new int[corners.Length / 3];
+        return (Array.ConvertAll(raw, p => (Vector3d)p), cursor.ReadArray<int>(3L * cursor.Read<int>(), "corners"));
+    }
+
+    private static Mesh Place(InputFile file, (Vector3d[], int[]) triangles, FluidDomain domain, ReadOptions options)
+    {
+        var (raw, corners) = triangles;
+        int[] sizes = new int[corners.Length / 3];
         Array.Fill(sizes, 3);
         var (toWorld, faces) = (domain.UnitToWorld, new Polygons(sizes, corners));
         var positions = Array.ConvertAll(raw, p => toWorld.ApplyToPoint(p));

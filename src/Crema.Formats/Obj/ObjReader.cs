@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Text;
+using Crema.Formats.Blender;
 using Crema.Formats.Parsing;
 using Crema.Geometry;
 
@@ -34,7 +35,7 @@ internal sealed class ObjReader
             && (StartsLikeObj(file, file.Head) ?? StartsLikeObj(file, file.Bytes) ?? file.HasEnding(".obj"));
 
     public static IGeometryFile Open(InputFile file, ReadOptions options) =>
-        new SingleFrameFile(() => Read(file, options.ObjectName));
+        new SingleFrameFile(() => Read(file, options.ObjectName)) { Warning = LiquidObjFile.WarnIfUnplaced(file) };
 
     // Null where the text has nothing but comments.
     private static bool? StartsLikeObj(InputFile file, ReadOnlySpan<byte> bytes)
@@ -51,7 +52,7 @@ internal sealed class ObjReader
         return verdict;
     }
 
-    private static GeometryFrame Read(InputFile file, string? objectName)
+    public static GeometryFrame Read(InputFile file, string? objectName)
     {
         var text = TextDecoder.Narrow(file.Bytes);
         text = text is [.., 0 or 0x1A] ? text[..^1] : text;

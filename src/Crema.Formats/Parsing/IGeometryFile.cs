@@ -30,6 +30,8 @@ internal sealed class SingleFrameFile(Func<GeometryFrame> read, Func<IReadOnlyLi
 
     public IReadOnlyList<string> SideFiles { get; init; } = [];
 
+    public string? Warning { get; init; }
+
     public IReadOnlyList<GridInfo> ListGrids() => listGrids?.Invoke() ?? [];
 
     public GeometryFrame Read(int index) => read();

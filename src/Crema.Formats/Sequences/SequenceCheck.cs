@@ -2,8 +2,8 @@ using Crema.Formats.Parsing;
 
 namespace Crema.Formats.Sequences;
 
-/// <summary>The format and the frame rate of a sequence's first file, and the side files of each.</summary>
-internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<string>[] SideFiles);
+/// <summary>The format, the frame rate and the warning of a sequence's first file, and the side files of each.</summary>
+internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<string>[] SideFiles, string? Warning);
 
 /// <summary>Looks for bad frames before a run, by the files' headers and by how each compares with its neighbours.</summary>
 internal static class SequenceCheck
@@ -37,7 +37,7 @@ internal static class SequenceCheck
             if (seen[i].Length < SuspectShare * usualLength || seen[i].Format != before.Format)
                 FileFormat.OpenFile(new(paths[i]), options).Read(0);
         }
-        return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles));
+        return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles), seen[first].Warning);
     }
 
     private static Summary Summarise(InputFile file, ReadOptions options)
@@ -46,8 +46,9 @@ internal static class SequenceCheck
         var opened = format.Open(file, options);
         var endsInsideLine = format.IsListOfLines
             && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
-        return new(format.Name, opened.Fps, file.Length, endsInsideLine, opened.SideFiles);
+        return new(format.Name, opened.Fps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning);
     }
 
-    private sealed record Summary(string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles);
+    private sealed record Summary(
+        string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles, string? Warning);
 }

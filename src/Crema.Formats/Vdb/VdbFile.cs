@@ -16,11 +16,13 @@ internal static class VdbFile
     {
         CheckHeader(file);
         CheckLength(file);
+        var domain = FluidDomain.Beside(file);
         return new SingleFrameFile(
             () => new VdbFrame(file, ReadGrids(file), options).Read(),
             () => ReadGrids(file).ConvertAll(grid => new GridInfo(grid.Name, grid.CountActiveVoxels())))
         {
-            Fps = FluidDomain.Beside(file)?.Fps,
+            Fps = domain?.Fps,
+            Warning = domain?.RateWarning(file, options),
             SideFiles = FluidDomain.ConfigOf(file) is { } config ? [config] : [],
         };
     }

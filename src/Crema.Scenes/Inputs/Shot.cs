@@ -1,4 +1,5 @@
 using Crema.Formats;
+using Crema.Formats.Blender;
 using Crema.Geometry;
 using Crema.Scenes.Toml;
 using Crema.Surfaces;
@@ -16,9 +17,11 @@ internal sealed class Shot
     /// <param name="scene">What names them.</param>
     /// <param name="frames">Takes the place of the scene's frames.</param>
     /// <param name="stillFrames">Serves where neither the scene nor the files have frames.</param>
-    public Shot(Scene scene, FrameRange? frames, FrameRange? stillFrames = null)
+    /// <param name="reading">Takes the place of the scene's way to read the files.</param>
+    public Shot(Scene scene, FrameRange? frames, FrameRange? stillFrames = null, ReadOptions? reading = null)
     {
         table = scene.Surface;
+        Reading = reading ?? SurfaceKeys.Reading(table);
         var (own, patterns) = (SurfaceKeys.Frames(table), table["file"]?.Items ?? []);
         var caches = new Cache[patterns.Count];
         FrameRange? found = null;
@@ -26,7 +29,7 @@ internal sealed class Shot
         for (int i = 0; i < caches.Length; i++)
         {
             caches[i] = patterns[i].Locate(() =>
-                new Cache(patterns[i].PathFrom(scene.Folder), SurfaceKeys.Reading(table), frames ?? own));
+                new Cache(patterns[i].PathFrom(scene.Folder), Reading, frames ?? own));
             if (!caches[i].Whole.IsStill || caches[i].Whole.Files[0] != caches[i].Whole.Pattern)
                 found = found?.Union(caches[i].Available) ?? caches[i].Available;
             fps ??= caches[i].Whole.Fps;
@@ -51,7 +54,8 @@ internal sealed class Shot
         }
 
         var gravity = scene.Settings.Flow.Gravity;
-        IsZUpByHabit = animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal);
+        IsZUpByHabit = animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal)
+            && !(Reading.LeavesLiquidObjUnplaced && first.Format == LiquidObjFile.FormatName);
         IsZUp = table["up"] is { } up ? SurfaceKeys.IsZ(up)
             : gravity.Y != 0 || gravity.Z != 0 ? Math.Abs(gravity.Z) > Math.Abs(gravity.Y)
             : IsZUpByHabit;
@@ -72,7 +76,9 @@ internal sealed class Shot
 
     public double Fps { get; }
 
-    public double VelocityScale => SurfaceKeys.Reading(table).VelocityScale;
+    public ReadOptions Reading { get; }
+
+    public double VelocityScale => Reading.VelocityScale;
 
     public bool IsZUp { get; }
 

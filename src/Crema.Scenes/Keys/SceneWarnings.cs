@@ -26,6 +26,7 @@ internal sealed class SceneWarnings
     [
         .. new SceneWarnings(new(scene, Work.All, shot, look)).warnings,
         .. shot.Caches.Select(cache => cache.Whole.Warning).OfType<string>(),
+        .. shot.Reading.LeavesLiquidObjUnplaced ? [Runs.UnplacedLiquid.Warning] : (string[])[],
     ];
 
     /// <summary>For <c>crema render</c> and <c>crema bake</c>.</summary>

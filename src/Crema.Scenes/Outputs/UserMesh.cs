@@ -18,7 +18,7 @@ internal sealed record UserMesh(Func<int, Mesh> At, Animation? Files)
             return shot.IsMesh ? new(shot.MeshAt, null) : throw (key ?? scene.Output?["textures"] ?? scene.Surface).Error(
                 "this needs a mesh of yours, and the surface is not one. Set output.mesh to a mesh's path or pattern.");
         }
-        var options = SurfaceKeys.Reading(scene.Surface) with { ObjectName = null, Clip = null, Fps = shot.Fps };
+        var options = shot.Reading with { ObjectName = null, Clip = null, Fps = shot.Fps };
         var animation =
             key.Locate(() => Animation.Open(key.PathFrom(scene.Folder), options, (shot.Frames.First, shot.Frames.Last)));
         if (key.Locate(() => animation.Kind) != GeometryKind.Mesh)

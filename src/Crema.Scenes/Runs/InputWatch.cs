@@ -32,6 +32,10 @@ internal sealed class InputWatch
             sources.Add(Source.Of($"surface.file.{pattern}", shot.Animations[pattern], isSimulated: true));
     }
 
+    /// <summary>Whether a run read the first file of a pattern with side files; null if its record does not say.</summary>
+    public static bool? HasNotedSideFiles(FolderRecord record, int pattern) =>
+        record.Notes.GetValueOrDefault($"{NotePrefix}surface.file.{pattern} 0")?.Contains('/');
+
     /// <summary>Also watches the files that only the output reads.</summary>
     public void Add(OutputSetup? output)
     {

@@ -202,7 +202,7 @@ internal sealed class RunSetup
         // A run may have more frames than are asked for now.
         var whole = kept!.MissingFrames[^1] <= shot.Frames.Last
             ? shot
-            : Interruptible.Run(() => new Shot(scene, new(shot.Frames.First, from.Frame)), cancellation);
+            : Interruptible.Run(() => new Shot(scene, new(shot.Frames.First, from.Frame), reading: shot.Reading), cancellation);
         if (whole != shot)
             new InputWatch(scene, whole, cancellation).Check(from.History, from.Frame);
         kept.Remake(new(from.History, scene.Name, whole, images), IsCopy ? Takeover.Incoming.Add : Store, options.Observer,

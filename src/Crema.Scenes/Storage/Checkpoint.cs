@@ -27,6 +27,9 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
     // The code of an IOException that .NET raises itself, as for a string of negative length. The system's have their own.
     private const int ManagedIOError = unchecked((int)0x80131620);
 
+    /// <summary>The file's own version.</summary>
+    public int StoredVersion { get; private init; } = Version;
+
     public static ReadOnlySpan<byte> Signature => "CREMACKP"u8;
 
     /// <summary>The name of the checkpoint at a frame.</summary>
@@ -94,7 +97,7 @@ internal sealed record Checkpoint(string Path, RunRecord Record, bool IsKept, lo
                 throw new InputException(
                     $"{path}: this checkpoint is of version {version}, and this Crema reads version {Version}. Update it.");
             bool isKept = reader.ReadBoolean();
-            return new Checkpoint(path, RunRecord.Load(reader, version), isKept, stream.Position);
+            return new Checkpoint(path, RunRecord.Load(reader, version), isKept, stream.Position) { StoredVersion = version };
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException or FormatException
             or IOException { HResult: ManagedIOError })

@@ -97,6 +97,39 @@ public class BlenderCacheTests
     });
 
     [Fact]
+    public void The_OBJ_form_is_placed_like_the_binary_one_or_else_warns()
+    {
+        using var folder = new TemporaryFolder();
+        WriteCache(folder, [0, 0, 0, 0.5f, 0, 0, 0, 0.25f, 0]);
+        const string Text = "o MantaMesh\nv 0 0 0 \nv 0.5 0 0 \nv 0 0.25 0 \nf 1 2 3 \n";
+        folder.Write("mesh/fluid_mesh_0001.obj", Text);
+        folder.Write("mesh/exported_0001.obj", "# Blender\n" + Text);
+        Animation Open(string name) => Animation.Open(folder["mesh/" + name]);
+        var (mesh, expected) = ((Mesh)Open("fluid_mesh_#.obj").Read(0), (Mesh)Open("fluid_mesh_#.bobj.gz").Read(0));
+        Assert.Equal(expected.Positions, mesh.Positions);
+        Assert.Equal(expected.Velocities, mesh.Velocities);
+        Assert.Equal(0.5, Open("exported_#.obj").Read(0).Points()[1].X);
+        File.Delete(folder["config/config_0001.uni"]);
+        Assert.Contains("config_0001.uni", Open("fluid_mesh_#.obj").Warning);
+    }
+
+    [Theory]
+    [InlineData(1, null, 24, false)]
+    [InlineData(0.5, null, 48, true)]
+    [InlineData(0.8, null, 30, true)]
+    [InlineData(0.5, 24.0, 48, false)]
+    public void A_rate_that_Time_Scale_may_have_made_is_doubted(double timeScale, double? fps, double rate, bool warns)
+    {
+        using var folder = new TemporaryFolder();
+        WriteCache(folder, new float[9]);
+        byte[] config = new Parsing.InputFile(folder["config/config_0001.uni"]).Bytes;
+        BitConverter.TryWriteBytes(config.AsSpan(196), (float)(2.5 * timeScale / 24));
+        File.WriteAllBytes(folder["config/config_0002.uni"], Sample.Gzip(config));
+        var animation = Animation.Open(folder["mesh/fluid_mesh_#.bobj.gz"], new() { Fps = fps });
+        Assert.Equal((rate, warns), (animation.Fps, animation.Warning?.Contains("Time Scale") ?? false));
+    }
+
+    [Fact]
     public void Speed_vectors_are_optional_but_the_config_is_not()
     {
         using var folder = new TemporaryFolder();

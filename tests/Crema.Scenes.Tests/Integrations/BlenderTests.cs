@@ -92,6 +92,36 @@ public sealed class BlenderTests : IDisposable
         Assert.True(At(150).X > At(150).Z + 0.25 && At(220).Z > At(220).X + 0.25, $"{At(150)}, {At(220)}");
     }
 
+    [Fact]
+    public void A_run_that_read_a_liquid_without_its_config_goes_on_in_the_same_place()
+    {
+        using var bench = new Workbench("""
+            surface.file = "mesh/fluid_mesh_####.obj"
+            grid.voxel_size = 0.25
+            fields.oil.initial = 1
+            output = { formats = "ply", mesh = "input" }
+            """);
+        foreach (int frame in (int[])[1, 2, 3])
+            bench.Write($"mesh/fluid_mesh_000{frame}.obj", "o MantaMesh\nv 0 0 0\nv 0.5 0 0\nv 0 0.5 0\nf 1 2 3\n");
+        bench.Run("old", "--frames", "1-1");
+
+        // One cell of size 1 around (10, 0, 0).
+        float[] config = new float[51];
+        config.AsSpan(1, 3).Fill(BitConverter.Int32BitsToSingle(1));
+        (config[9], config[10], config[11], config[21], config[26], config[31], config[33]) = (1, 1, 1, 1, 1, 1, 9.5f);
+        foreach (int frame in (int[])[1, 2, 3])
+        {
+            bench.Write($"config/config_000{frame}.uni", "");
+            File.WriteAllBytes(bench[$"config/config_000{frame}.uni"], [.. config.SelectMany(BitConverter.GetBytes)]);
+        }
+        bench.Run("new", "--frames", "1-1");
+
+        Assert.Contains("goes on so", bench.Run("old", "--resume"));
+        Assert.DoesNotContain("goes on so", bench.Run("new", "--resume"));
+        double Corner(string run) => ((Mesh)Animation.Open(bench[$"{run}/ply/shot.0003.ply"]).Read(0)).Positions[0].X;
+        Assert.Equal((0, 10), (Corner("old"), Corner("new")));
+    }
+
     /// <summary>A square and a triangle in the xy plane.</summary>
     private void WriteHouse(int frame)
     {
