@@ -70,8 +70,8 @@ internal sealed class FrameMesh
     {
         var (mesh, parts, topology) = (frame.Mesh, frame.Parts, frame.Parts.Topology);
         var positions = Array.ConvertAll(topology.Sources, source => mesh.Positions[source]);
-        var result =
-            new FrameMesh(positions, topology.Triangles, topology.Fans, parts.HasCopies ? null : (parts.Labels, parts.Count))
+        var result = new FrameMesh(
+            positions, topology.Triangles, topology.Fans, parts.HasCopies ? null : (parts.Labels, parts.Count))
         {
             BoundaryCorners = topology.BoundaryCorners,
         };

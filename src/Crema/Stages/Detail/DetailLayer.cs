@@ -152,8 +152,8 @@ internal sealed class DetailLayer(Film film, DetailedComponent[] components)
             rows.AddRange([component.Values, .. places[i].HasEnvelope ? component.Envelope() : []]);
         }
         band.Ghosts.Share(squeeze);
-        return new(Anchor, Map.IsIdentity
-            ? null : Map.Source(), RowSet.Of(band.Grid, [.. rows]), places) { Origins = Map.Origins };
+        SampleSource? map = Map.IsIdentity ? null : Map.Source();
+        return new(Anchor, map, RowSet.Of(band.Grid, [.. rows]), places) { Origins = Map.Origins };
     }
 
     /// <summary>Resamples the fine values on the present surface, and starts the map anew.</summary>
