@@ -61,9 +61,9 @@ internal sealed class ValueBlockReader
 
     private void ReadNumbers(Span<float> values)
     {
-        bool isHalf = tree.IsSavedAsHalf && type.IsReal;
+        bool isHalf = tree.IsSavedAsHalf && type.IsReal && type.Number != NumberType.Float16;
         var number = isHalf ? NumberType.Float16 : type.Number;
-        // A half grid stores nothing at all for an empty list, where others store its length.
+        // A grid narrowed to halves stores nothing at all for an empty list. Others, true half grids too, store its length.
         if (!(isHalf && values.IsEmpty))
             number.Convert(ReadBytes(values.Length * number.Size()), values);
     }

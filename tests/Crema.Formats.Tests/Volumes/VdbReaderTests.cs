@@ -39,6 +39,14 @@ public class VdbReaderTests
     }
 
     [Fact]
+    public void A_half_grid_is_the_same_when_it_is_saved_as_half()
+    {
+        var (plain, saved) = (Open("v225_half_grid").Surface, Open("v225_half_grid_saved_as_half").Surface);
+        Assert.NotEmpty(saved.Leaves);
+        Assert.Equal(plain.Leaves.SelectMany(leaf => leaf.Values), saved.Leaves.SelectMany(leaf => leaf.Values));
+    }
+
+    [Fact]
     public void Grids_are_chosen_by_name()
     {
         Assert.Equal(2, Open("instanced", new() { SurfaceGrid = "surface_moved" }).Surface.IndexToWorld.Translation.X);
