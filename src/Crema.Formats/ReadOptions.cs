@@ -32,4 +32,7 @@ public sealed record ReadOptions
 
     /// <summary>Reads the OBJ files of Blender's liquid cache as any others, as Crema 0.1 did.</summary>
     internal bool LeavesLiquidObjUnplaced { get; init; }
+
+    /// <summary>Whether to find the frames and their rate as Crema 0.1 did, for a run that it began.</summary>
+    internal bool HasLegacyTimes { get; init; }
 }

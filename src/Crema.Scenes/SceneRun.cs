@@ -67,7 +67,7 @@ public sealed class SceneRun
         var clock = new StageClock();
         Shot shot;
         using (clock.Measure("open input"))
-            shot = Interruptible.Run(() => new Shot(scene, options.Frames), cancellation);
+            shot = Interruptible.Run(() => ResumedShot.Open(scene, options, cancellation), cancellation);
         using var folder = new ResultFolder(
             options.Folder ?? scene.OutputFolder, new(options.OtherScenes.Prepend(scene)), isShared: false, cancellation);
         if (options.BranchFolder is { } other && FileIdentity.AreSameFolder(folder.Path, other))

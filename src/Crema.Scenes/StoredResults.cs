@@ -124,7 +124,8 @@ public sealed class StoredResults
         var key = new OutputPlan(scene).UserMesh;
         bool isStored = key is not null && new OutputPlan(SceneOf(Folder)) is { HasPly: true } run
             && key.Text == run.UserMesh?.Text;
-        var shot = isStored ? null : UnplacedLiquid.AsRunIn(Folder, scene, new(scene, manifest.Frames), default);
+        var shot = isStored ? null : UnplacedLiquid.AsRunIn(Folder, scene,
+            ResumedShot.Open(scene, manifest.Frames, () => (manifest.Frames.First, manifest.Fps)), default);
         var userMesh = shot is null ? null : UserMesh.Open(scene, shot, key);
         var tiles =
             shot is null ? new(manifest.Frames, frame => stored.Read(frame).Mesh.CornerUVs) : TextureTiles.Of(scene, shot);

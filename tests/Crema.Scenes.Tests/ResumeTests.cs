@@ -1,3 +1,4 @@
+using Crema.Formats.Tests.Volumes;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Tests;
@@ -22,6 +23,21 @@ public class ResumeTests
 
         bench.Run("parts", "--resume", "--frames", "1-2");
         Assert.Equal(bench.Contents("whole"), bench.Contents("parts"));
+    }
+
+    [Fact]
+    public void A_run_keeps_the_default_rate_at_which_it_began_Alembic_files_that_state_another()
+    {
+        using var bench = new Workbench(Workbench.Blob.Replace("cache/blob_####.obj", "solid.#.abc"));
+        var solid = SceneObject.Mesh(
+            "solid", [[1, 1, 1, 1, -1, -1, -1, 1, -1, -1, -1, 1]], [3, 3, 3, 3], [0, 2, 1, 0, 1, 3, 0, 3, 2, 1, 2, 3]);
+        for (int frame = 1; frame <= 3; frame++)
+            File.WriteAllBytes(bench[$"solid.{frame}.abc"], TestArchive.Write([solid], 1.0 / 30));
+        bench.Run("out", "--frames", "1-2", "--set", "surface.fps=24");
+        Assert.Contains("keeps the 24 fps", bench.Run("out", "--resume"));
+        Assert.Equal((24, 3), (Manifest.Load(bench["out"]).Fps, Manifest.Load(bench["out"]).Frames.Last));
+        Assert.DoesNotContain("keeps the", bench.Run("new", "--resume", "--frames", "1-1"));
+        Assert.Equal(30, Manifest.Load(bench["new"]).Fps);
     }
 
     [Fact]

@@ -35,7 +35,7 @@ internal sealed class AlembicArchive
             throw file.Source.Damaged("its root is incomplete");
         string metadata = Encoding.UTF8.GetString(file.ReadData(root[3]).Span);
         string? rate = AlembicProperty.Lookup(metadata, "_ai_DCC_FPS") ?? AlembicProperty.Lookup(metadata, "FramesPerTimeUnit");
-        Fps = double.TryParse(rate, CultureInfo.InvariantCulture, out double fps) && fps > 0 ? Timeline.RateOf(1 / fps) : null;
+        Fps = double.TryParse(rate, CultureInfo.InvariantCulture, out double fps) && fps > 0 ? fps : null;
         for (var cursor = Open(root[4]); cursor.Remaining > 0;)
             samplings.Add(TimeSampling.Read(cursor));
         for (var cursor = Open(root[5]); cursor.Remaining > 0;)
@@ -45,7 +45,7 @@ internal sealed class AlembicArchive
 
     public AlembicObject Top { get; }
 
-    /// <summary>The frame rate of the scene that was exported, where the file says.</summary>
+    /// <summary>The frame rate of the scene that was exported, as the file states it.</summary>
     public double? Fps { get; }
 
     private static int ReadInteger(ByteCursor cursor, uint sizeCode) =>

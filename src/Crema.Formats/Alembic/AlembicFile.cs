@@ -11,10 +11,7 @@ internal sealed class AlembicFile : IGeometryFile
 
     private readonly InputFile file;
     private readonly List<AlembicShape> shapes = [];
-    private readonly Timeline? timeline;
-
-    // The times of the frames in a file whose samples follow no frame rate, when none is asked for.
-    private readonly double[]? ownTimes;
+    private readonly AlembicTimes? times;
     private int objectCount;
 
     public AlembicFile(InputFile file, ReadOptions options)
@@ -24,27 +21,32 @@ internal sealed class AlembicFile : IGeometryFile
         var archive = new AlembicArchive(ranges);
         foreach (var child in archive.Top.Children)
             FindShapes(ranges, archive.Top, child, "", []);
+        if (!options.HasLegacyTimes)
+            shapes = UntimedSamples.Retime(shapes);
         shapes = Choose(options.ObjectName);
-        (timeline, ownTimes) = FindTimes(options.Fps, archive.Fps);
+        times = AlembicTimes.Find(file, shapes, options.Fps, archive.Fps);
+        SequenceFps = times?.Fps ?? (options.HasLegacyTimes ? null : AlembicTimes.RateOfStill(shapes, archive.Fps));
     }
 
-    public int Count => timeline?.Count ?? 1;
+    public int Count => times?.Count ?? 1;
 
-    public double? Fps => timeline?.Fps;
+    public double? Fps => times?.Fps;
 
-    public int FirstFrame => timeline?.FirstFrame ?? 1;
+    public double? SequenceFps { get; }
+
+    public int FirstFrame => times?.FirstFrame ?? 1;
 
     public static bool Matches(InputFile file) => file.Head.StartsWith("Ogawa"u8);
 
     public GeometryFrame Read(int index)
     {
         using var ranges = new FileRanges(file);
-        double time = ownTimes?[index] ?? timeline?.TimeOf(index) ?? 0;
+        double time = times?.TimeOf(index) ?? 0;
         bool hasVelocities = shapes.Exists(shape => shape.Velocity is not null);
         var parts = new List<ScenePart>();
         foreach (var shape in shapes.Where(shape => shape.IsVisible(ranges, time)))
         {
-            parts.Add(shape.Read(ranges, time, interpolates: ownTimes is null, hasVelocities));
+            parts.Add(shape.Read(ranges, time, interpolates: times?.Interpolates != false, hasVelocities));
             file.CheckLoadSize(ranges.BytesRead); // Instances read the same samples again.
         }
         return shapes[0].IsMesh ? SceneParts.ToMesh(file, parts) : SceneParts.ToParticles(file, parts);
@@ -81,34 +83,5 @@ internal sealed class AlembicFile : IGeometryFile
             throw file.Error(
                 $"it has no object \"{name}\". Choose from {string.Join(", ", shapes.Take(20).Select(s => s.Path))}.");
         return chosen.Exists(shape => shape.IsMesh) ? chosen.FindAll(shape => shape.IsMesh) : chosen;
-    }
-
-    private (Timeline?, double[]?) FindTimes(double? fps, double? sceneFps)
-    {
-        var series = shapes.SelectMany(shape => shape.Series).Where(property => property.SampleCount > 1)
-            .GroupBy(property => property.Sampling, (_, all) => all.MaxBy(property => property.SampleCount)!).ToList();
-        if (series.Count == 0)
-            return (null, null);
-        double start = series.Min(s => s.Sampling.TimeOf(0)), end = series.Max(s => s.Sampling.TimeOf(s.SampleCount - 1));
-        if (fps is null && sceneFps is { } stated && series.TrueForAll(s => s.Sampling.FollowsFrames(stated)))
-            fps = stated;
-        if (fps is null && series.TrueForAll(s => s.Sampling.IsCyclic))
-            fps = Timeline.RateOf(series.Min(s => s.Sampling.Cycle));
-        if (fps is { } rate)
-        {
-            // Samples for motion blur begin before the first whole frame.
-            double whole = Math.Ceiling(start * rate - Timeline.Tolerance) / rate;
-            bool hasSubframes = series.Exists(s => (s.Sampling.TimeOf(1) - s.Sampling.TimeOf(0)) * rate < 1 - Timeline.Tolerance);
-            return (Timeline.Between(file, hasSubframes && whole <= end ? whole : start, end, rate), null);
-        }
-
-        if (series.Sum(s => (long)s.SampleCount) > file.Length)
-            throw file.Damaged("it announces more samples than it has bytes");
-        double[] times = [.. series.SelectMany(s => Enumerable.Range(0, s.SampleCount).Select(s.Sampling.TimeOf))
-            .DistinctBy(time => Math.Round(time, 6)).Order()];
-        if (times.Length == 1)
-            return (null, null);
-        var even = Timeline.Between(file, times[0], times[^1], Timeline.RateOf((times[^1] - times[0]) / (times.Length - 1)));
-        return (even with { Count = times.Length }, times);
     }
 }

@@ -13,7 +13,9 @@ internal sealed class AlembicParameters(FileRanges file, double time, int pointC
     /// <summary>Values of faces and corners become the mean at each vertex. The main colour is named <c>color</c> too.</summary>
     public List<PointValues> ReadAttributes(AlembicShape shape)
     {
-        var parameters = (shape.Parameters?.Children ?? []).Where(other => !ReferenceEquals(other, shape.Velocity)).ToList();
+        // A velocity under another name or in another layout stays an attribute too, since scenes may read it as one.
+        var velocity = shape.Velocity is { Name: "v" or "velocity", Extent: 3 } plain ? plain : null;
+        var parameters = (shape.Parameters?.Children ?? []).Where(other => !ReferenceEquals(other, velocity)).ToList();
         var color = parameters.Find(parameter => ColumnNames.Role(parameter.Name) == ColumnNames.Color)
             ?? parameters.Find(parameter => ValuesOf(parameter).Lookup("interpretation") is "rgb" or "rgba");
         var attributes = new List<PointValues>();
@@ -40,6 +42,17 @@ internal sealed class AlembicParameters(FileRanges file, double time, int pointC
             element < 0 ? default : new Vector2(values.Values.AsSpan(element * values.Components)));
     }
 
+    /// <summary>Three numbers for each point; none if the parameter fits nothing.</summary>
+    public float[] ReadVectors(AlembicProperty parameter) => Read(parameter) is not ({ Components: 3 } values, var scope) ? []
+        : scope == Scope.Point ? values.Values : AtPoints(values, scope, 3, 1);
+
+    public static bool IsVector(AlembicProperty parameter) =>
+        ValuesOf(parameter) is { Number: not null, SampleCount: > 0 } && ComponentsOf(parameter) == 3;
+
+    private static int ComponentsOf(AlembicProperty parameter) => ValuesOf(parameter).Extent
+        * (byte.TryParse(parameter.Lookup("arrayExtent") ?? ValuesOf(parameter).Lookup("arrayExtent"), out byte n) && n > 0
+            ? n : 1);
+
     /// <summary>A parameter is an array, or a compound of values and indices into them.</summary>
     private static AlembicProperty ValuesOf(AlembicProperty parameter) => parameter[".vals"] ?? parameter;
 
@@ -47,7 +60,7 @@ internal sealed class AlembicParameters(FileRanges file, double time, int pointC
     private (PointValues Values, Scope Scope)? Read(AlembicProperty parameter)
     {
         var stored = ValuesOf(parameter);
-        int components = stored.Extent * (byte.TryParse(parameter.Lookup("arrayExtent"), out byte n) && n > 0 ? n : 1);
+        int components = ComponentsOf(parameter);
         if (stored.Number is null || stored.SampleCount == 0 || components is < 1 or > MostComponents)
             return null;
         float[] values = stored.ReadAt<float>(file, time);

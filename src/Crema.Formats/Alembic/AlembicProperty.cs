@@ -27,6 +27,9 @@ internal sealed record AlembicProperty(string Name, string Metadata)
 
     public TimeSampling Sampling { get; init; } = TimeSampling.None;
 
+    /// <summary>Whether the sampling is that of another property, so that it says nothing of which frames there are.</summary>
+    public bool HasBorrowedTimes { get; init; }
+
     public AlembicProperty? this[string name] => Children.FirstOrDefault(child => child.Name == name);
 
     /// <summary>The value of a key in metadata of the form <c>key=value;key=value</c>.</summary>

@@ -20,8 +20,12 @@ internal sealed record AlembicShape(string Path, AlembicProperty Geometry, bool 
 
     public AlembicProperty? Parameters => Geometry[".arbGeomParams"];
 
+    /// <summary>The schema's own velocities, or else a vector that is named as a velocity.</summary>
     public AlembicProperty? Velocity => new[] { Geometry[".velocities"], Parameters?["v"], Parameters?["velocity"] }
-        .FirstOrDefault(property => property is { SampleCount: > 0, Extent: 3 });
+        .FirstOrDefault(property => property is { SampleCount: > 0, Extent: 3 })
+        ?? new[] { Parameters, Geometry, Geometry[".userProperties"] }.SelectMany(compound => compound?.Children ?? [])
+            .Where(property => ColumnNames.Role(property.Name) == ColumnNames.Velocity && AlembicParameters.IsVector(property))
+            .MinBy(property => property.Name is "u" or "U");
 
     /// <summary>The nearest object that does not leave it to its parent decides.</summary>
     public bool IsVisible(FileRanges file, double time) =>
@@ -90,10 +94,21 @@ internal sealed record AlembicShape(string Path, AlembicProperty Geometry, bool 
         double before = positions.Sampling.TimeOf(sample), after = positions.Sampling.TimeOf(sample + 1);
         if (KeepsPoints(file, before, after) && ReadVectors(file, positions, after) is var next && next.Length == points.Length)
             return [.. points.Zip(next, (p, q) => Vector3.Lerp(p, q, (float)blend))];
-        var velocities = ReadVectors(file, Velocity, time);
+        var velocities = StoredVelocities(file, time, points.Length);
         return velocities.Length == points.Length
             ? [.. points.Zip(velocities, (p, v) => p + v * (float)(time - before))]
             : points;
+    }
+
+    /// <summary>One for each point, or none.</summary>
+    private Vector3[] StoredVelocities(FileRanges file, double time, int pointCount)
+    {
+        if (Velocity is not { } velocity)
+            return [];
+        if (velocity.Name == ".velocities")
+            return ReadVectors(file, velocity, time);
+        var parameters = new AlembicParameters(file, time, pointCount, IsMesh ? ReadFaces(file, time) : null);
+        return MemoryMarshal.Cast<float, Vector3>(parameters.ReadVectors(velocity)).ToArray();
     }
 
     private bool KeepsPoints(FileRanges file, double before, double after) =>
@@ -114,7 +129,7 @@ internal sealed record AlembicShape(string Path, AlembicProperty Geometry, bool 
     /// <summary>The file's velocities leave out the motion of the transforms above the shape.</summary>
     private Vector3[] ReadVelocities(FileRanges file, double time, Vector3[] local, AffineTransform toWorld)
     {
-        var velocities = ReadVectors(file, Velocity, time);
+        var velocities = StoredVelocities(file, time, local.Length);
         if (velocities.Length != local.Length)
         {
             var (before, after) = Around(time, [Geometry["P"]]);

@@ -14,6 +14,9 @@ internal sealed record TimeSampling(double Cycle, double[] Times)
     /// <summary>A list that does not repeat is marked by an enormous cycle.</summary>
     public bool IsCyclic => Cycle < 1e300;
 
+    /// <summary>One sample a second from 0, which a property has if its writer gave it no times.</summary>
+    public bool IsDefault => Cycle == 1 && Times is [0];
+
     public static TimeSampling Read(ByteCursor cursor)
     {
         cursor.Skip(sizeof(uint)); // The most samples of any property.

@@ -1,6 +1,5 @@
 using Crema.Formats.Parsing;
 using SharpGLTF.Schema2;
-using Clip = SharpGLTF.Schema2.Animation;
 
 namespace Crema.Formats.Gltf;
 
@@ -14,23 +13,25 @@ internal static class GltfClips
     /// The curves of the clip with a name or a number. By default, those of the first clip and of each further one that moves
     /// other things: some files hold alternatives, such as a walk and a run, and others a clip for each object.
     /// </summary>
-    public static List<GltfCurve> Choose(InputFile file, IReadOnlyList<Clip> clips, string? name)
+    public static List<GltfCurve> Choose(InputFile file, ModelRoot model, List<GltfClip> clips, string? name)
     {
+        List<GltfCurve> CurvesOf(GltfClip clip) =>
+            [.. clip.Channels.Select(channel => new GltfCurve(model, channel)).Where(curve => curve.Times.Count > 0)];
         if (name is not null)
         {
-            var clip = clips.FirstOrDefault(c => c.Name == name) ?? clips.FirstOrDefault(c => $"{c.LogicalIndex}" == name);
-            var names = clips.Take(20).Select(c => $"\"{c.Name ?? $"{c.LogicalIndex}"}\"").Append($"\"{NoClip}\"");
+            var clip = clips.FirstOrDefault(c => c.Name == name) ?? clips.FirstOrDefault(c => $"{c.Number}" == name);
+            var names = clips.Take(20).Select(c => $"\"{c.Name ?? $"{c.Number}"}\"").Append($"\"{NoClip}\"");
             return clip is not null ? CurvesOf(clip)
                 : name == NoClip ? []
                 : throw file.Error($"it has no clip \"{name}\". Choose from {string.Join(", ", names)}.");
         }
-        var (curves, moved) = (new List<GltfCurve>(), new HashSet<(int?, PropertyPath)>());
+        var (curves, moved) = (new List<GltfCurve>(), new HashSet<(int, GltfProperty)>());
         foreach (var clip in clips)
         {
-            var targets = clip.Channels.Select(channel => (channel.TargetNode?.LogicalIndex, channel.TargetNodePath)).ToList();
+            var targets = clip.Channels.Select(channel => (channel.Node, channel.Property)).ToList();
             if (moved.Overlaps(targets))
                 continue;
-            moved.UnionWith(targets.Where(target => target.LogicalIndex is not null));
+            moved.UnionWith(targets);
             curves.AddRange(CurvesOf(clip));
         }
         return curves;
@@ -54,6 +55,4 @@ internal static class GltfClips
         bool isEven = times.Index().All(key => Math.Abs(key.Item - times[0] - key.Index * step) < Timeline.Tolerance * step);
         return isEven && times.Count > 3 && Timeline.RateOf(step) is >= 12 and <= 240 and var rate ? rate : null;
     }
-
-    private static List<GltfCurve> CurvesOf(Clip clip) => [.. clip.Channels.Select(GltfCurve.From).OfType<GltfCurve>()];
 }

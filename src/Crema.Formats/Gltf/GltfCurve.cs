@@ -5,31 +5,39 @@ namespace Crema.Formats.Gltf;
 /// <summary>One animated property of one node. Before the first key and after the last, it keeps its value.</summary>
 internal sealed class GltfCurve
 {
-    private readonly AnimationInterpolationMode mode;
+    private readonly bool isCubic;
     private readonly List<(float[] In, float[] Value, float[] Out)> keys = [];
 
-    private GltfCurve(AnimationChannel channel, AnimationInterpolationMode mode) =>
-        (Node, Property, this.mode) = (channel.TargetNode.LogicalIndex, channel.TargetNodePath, mode);
+    public GltfCurve(ModelRoot model, GltfChannel channel)
+    {
+        (Node, Property) = (model.LogicalNodes[channel.Node].LogicalIndex, channel.Property);
+        IsStep = channel.Interpolation == "STEP" || Property == GltfProperty.Visibility;
+        isCubic = channel.Interpolation == "CUBICSPLINE";
+        var (input, output) = (model.LogicalAccessors[channel.Input], model.LogicalAccessors[channel.Output]);
+        float[] times = GltfPrimitive.Read<float>(input, input.Count);
+        int parts = isCubic ? 3 : 1;
+        var (values, width) = Property switch
+        {
+            GltfProperty.Rotation => (GltfPrimitive.Flatten(GltfPrimitive.Read<Vector4>(output, output.Count)), 4),
+            GltfProperty.Weights =>
+                (GltfPrimitive.Read<float>(output, output.Count), output.Count / parts / Math.Max(1, times.Length)),
+            GltfProperty.Visibility => (GltfPrimitive.Read<float>(output, output.Count), 1),
+            _ => (GltfPrimitive.Flatten(GltfPrimitive.Read<Vector3>(output, output.Count)), 3),
+        };
+        float[] Part(int index) => values[(index * width)..((index + 1) * width)];
+        for (int key = 0; key < times.Length && (key + 1L) * parts * width <= values.Length; key++)
+            Add(times[key], isCubic ? (Part(3 * key), Part(3 * key + 1), Part(3 * key + 2)) : ([], Part(key), []));
+    }
 
     public int Node { get; }
 
-    public PropertyPath Property { get; }
+    public GltfProperty Property { get; }
 
     /// <summary>Whether each key's value holds until the next key.</summary>
-    public bool IsStep => mode == AnimationInterpolationMode.STEP;
+    public bool IsStep { get; }
 
     /// <summary>The times of the keys, in seconds.</summary>
     public List<double> Times { get; } = [];
-
-    /// <summary>Null for a channel that moves no geometry.</summary>
-    public static GltfCurve? From(AnimationChannel channel) => channel.TargetNode is null ? null : channel.TargetNodePath switch
-    {
-        PropertyPath.translation => From(channel, channel.GetTranslationSampler(), v => [v.X, v.Y, v.Z]),
-        PropertyPath.scale => From(channel, channel.GetScaleSampler(), v => [v.X, v.Y, v.Z]),
-        PropertyPath.rotation => From(channel, channel.GetRotationSampler(), q => [q.X, q.Y, q.Z, q.W]),
-        PropertyPath.weights => From(channel, channel.GetMorphSampler(), weights => [.. weights]),
-        _ => null,
-    };
 
     public float[] ValueAt(int key) => keys[key].Value;
 
@@ -44,8 +52,7 @@ internal sealed class GltfCurve
             return keys[Math.Max(key, 0)].Value;
         float span = (float)(Times[key + 1] - Times[key]), t = span > 0 ? Math.Clamp((float)(time - Times[key]) / span, 0, 1) : 0;
         float[] a = keys[key].Value, b = keys[key + 1].Value, result = new float[a.Length];
-        bool isCubic = mode == AnimationInterpolationMode.CUBICSPLINE;
-        if (!isCubic && Property == PropertyPath.rotation)
+        if (!isCubic && Property == GltfProperty.Rotation)
         {
             Quaternion.Slerp(new Vector4(a).AsQuaternion(), new Vector4(b).AsQuaternion(), t).AsVector4().CopyTo(result);
             return result;
@@ -55,25 +62,9 @@ internal sealed class GltfCurve
             result[i] = float.Lerp(a[i], b[i], isCubic ? t * t * (3 - 2 * t) : t)
                 + (isCubic ? span * t * (1 - t) * ((1 - t) * keys[key].Out[i] - t * keys[key + 1].In[i]) : 0);
         }
-        if (Property == PropertyPath.rotation)
+        if (Property == GltfProperty.Rotation)
             Vector4.Normalize(new(result)).CopyTo(result);
         return result;
-    }
-
-    private static GltfCurve? From<T>(AnimationChannel channel, IAnimationSampler<T> sampler, Func<T, float[]> components)
-    {
-        var curve = new GltfCurve(channel, sampler.InterpolationMode);
-        if (curve.mode == AnimationInterpolationMode.CUBICSPLINE)
-        {
-            foreach (var (time, (before, value, after)) in sampler.GetCubicKeys())
-                curve.Add(time, (components(before), components(value), components(after)));
-        }
-        else
-        {
-            foreach (var (time, value) in sampler.GetLinearKeys())
-                curve.Add(time, ([], components(value), []));
-        }
-        return curve.keys.Count > 0 ? curve : null;
     }
 
     private void Add(float time, (float[], float[], float[]) key)

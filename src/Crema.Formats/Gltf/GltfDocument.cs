@@ -7,31 +7,45 @@ using SharpGLTF.Validation;
 namespace Crema.Formats.Gltf;
 
 /// <summary>Loads a glTF or GLB file with SharpGLTF, after the checks that keep it to local files and to sane sizes.</summary>
-internal static class GltfDocument
+internal sealed class GltfDocument
 {
     private static readonly string[] Appearance = ["images", "textures", "samplers", "materials", "cameras"];
 
     private static readonly string[] HarmlessExtensions =
-        ["material", "texture", "light", "KHR_mesh_quantization", "EXT_mesh_gpu_instancing", "KHR_xmp"];
+        ["material", "texture", "light", "KHR_mesh_quantization", "EXT_mesh_gpu_instancing", "KHR_xmp",
+            "KHR_node_visibility", "KHR_node_selectability", "KHR_node_hoverability", "KHR_animation_pointer"];
 
-    public static bool IsBinary(InputFile file) => file.Head.StartsWith("glTF"u8);
+    private readonly Dictionary<string, byte[]> buffers = [];
 
-    /// <summary>Loads the document, and adds the paths of its separate buffers to a list.</summary>
-    public static ModelRoot Load(InputFile file, List<string> bufferFiles)
+    public GltfDocument(InputFile file)
     {
         if (IsBinary(file))
             CheckContainer(file);
-        var buffers = new Dictionary<string, byte[]>();
         var context = ReadContext.Create(uri => buffers[uri]);
 
         // Strict validation refuses files that every viewer opens, for a normal's length or an accessor's bounds.
         context.Validation = ValidationMode.Skip;
-        context.JsonPreprocessor = json => Prepare(file, json, buffers);
+        context.JsonPreprocessor = json => Prepare(file, json);
         byte[] content = IsBinary(file) ? file.Bytes : Encoding.UTF8.GetBytes(TextDecoder.Decode(file.Bytes));
-        var model = context.ReadSchema2(new MemoryStream(content));
-        bufferFiles.AddRange(buffers.Keys.Select(uri => PathOfBuffer(file, uri)));
-        return model;
+        Model = context.ReadSchema2(new MemoryStream(content));
+        BufferFiles = [.. buffers.Keys.Select(uri => PathOfBuffer(file, uri))];
     }
+
+    /// <summary>It has no materials and no animations.</summary>
+    public ModelRoot Model { get; }
+
+    /// <summary>The paths of the separate buffers.</summary>
+    public List<string> BufferFiles { get; }
+
+    /// <summary>SharpGLTF's own samplers pass over sparse weights, and know no visibility.</summary>
+    public List<GltfClip> Clips { get; private set; } = [];
+
+    /// <summary>For each node, whether KHR_node_visibility hides it while it is not animated.</summary>
+    public bool[] IsInvisible { get; private set; } = [];
+
+    public Dictionary<(int Mesh, int Primitive), Matrix3x2> UVTransforms { get; private set; } = [];
+
+    public static bool IsBinary(InputFile file) => file.Head.StartsWith("glTF"u8);
 
     private static void CheckContainer(InputFile file)
     {
@@ -45,15 +59,18 @@ internal static class GltfDocument
 
     private static InputException OldVersion(InputFile file) => file.Error("this is glTF 1, which is not read. Export glTF 2.");
 
-    /// <summary>Drops materials, so that a missing texture does no harm, and loads the buffers.</summary>
-    private static string Prepare(InputFile file, string json, Dictionary<string, byte[]> buffers)
+    /// <summary>Takes what SharpGLTF does not offer, drops materials, whose textures may be missing, and loads buffers.</summary>
+    private string Prepare(InputFile file, string json)
     {
         var root = JsonNode.Parse(json)!.AsObject();
         if (root["meshes"] is JsonObject)
             throw OldVersion(file);
         foreach (var extension in root["extensionsRequired"]?.AsArray() ?? [])
             CheckExtension(file, (string)extension!);
-        foreach (string part in Appearance.Append("extensionsRequired"))
+        (Clips, UVTransforms) = (GltfClip.AllIn(root), GltfQuantization.UVTransforms(root));
+        IsInvisible = [.. (root["nodes"]?.AsArray() ?? [])
+            .Select(node => (bool?)node?["extensions"]?["KHR_node_visibility"]?["visible"] == false)];
+        foreach (string part in Appearance.Append("extensionsRequired").Append("animations"))
             root.Remove(part);
 
         long bytes = file.Length;
@@ -62,9 +79,16 @@ internal static class GltfDocument
             if (!uri.StartsWith("data:", StringComparison.Ordinal) && !buffers.ContainsKey(uri))
                 file.CheckLoadSize(bytes += (buffers[uri] = LoadBuffer(file, uri)).Length);
         }
-        foreach (var accessor in root["accessors"]?.AsArray() ?? [])
+        var weights = Clips.SelectMany(clip => clip.Channels).Where(channel => channel.Property == GltfProperty.Weights)
+            .Select(channel => channel.Output).ToHashSet();
+        foreach (var (number, accessor) in (root["accessors"]?.AsArray() ?? []).Index())
         {
-            if (Math.Max((double)accessor!["count"]!, (double?)accessor["sparse"]?["count"] ?? 0) > bytes)
+            // Weights number keys times targets, and the zeros of a sparse accessor take no bytes.
+            double count = (double)accessor!["count"]!;
+            bool isImplied = weights.Contains(number) && accessor["bufferView"] is null;
+            if (isImplied)
+                file.CheckLoadSize((long)Math.Min(16 * count, 1e18));
+            if (Math.Max(isImplied ? 0 : count, (double?)accessor["sparse"]?["count"] ?? 0) > bytes)
                 throw file.Damaged($"an accessor announces more elements than there are bytes ({bytes})");
         }
         return root.ToJsonString();

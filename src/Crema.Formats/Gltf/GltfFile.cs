@@ -15,10 +15,12 @@ internal sealed class GltfFile : IGeometryFile
     private readonly GltfFlipbook flipbook;
     private readonly List<Item> items = [];
     private readonly Timeline? timeline;
+    private readonly bool[] isInvisibleAtRest;
 
-    private GltfFile(InputFile file, ModelRoot model, ReadOptions options)
+    private GltfFile(InputFile file, GltfDocument document, ReadOptions options)
     {
-        (this.file, hierarchy) = (file, new(model));
+        var model = document.Model;
+        (this.file, hierarchy, SideFiles) = (file, new(model), document.BufferFiles);
         var primitives = new Dictionary<MeshPrimitive, GltfPrimitive>();
         long bytes = 0;
         foreach (var node in ChooseNodes(model, options.ObjectName))
@@ -28,20 +30,31 @@ internal sealed class GltfFile : IGeometryFile
             {
                 foreach (var stored in node.Mesh.Primitives.Where(GltfPrimitive.IsRead))
                 {
-                    var primitive = primitives[stored] = primitives.GetValueOrDefault(stored) ?? new(file, stored);
+                    var primitive = primitives[stored] = primitives.GetValueOrDefault(stored) ?? new(file, stored,
+                        document.UVTransforms.TryGetValue((node.Mesh.LogicalIndex, stored.LogicalIndex), out var uv) ? uv : null);
                     file.CheckLoadSize(bytes += primitive.Bytes);
                     items.Add(new(node.LogicalIndex, instance, primitive, joints));
                 }
             }
         }
+        curves = GltfClips.Choose(file, model, document.Clips, options.Clip);
+        if (options.HasLegacyTimes)
+            curves.RemoveAll(curve => curve.Property == GltfProperty.Visibility);
+        var blinking = curves.Where(curve => curve.Property == GltfProperty.Visibility).Select(curve => curve.Node).ToHashSet();
+        bool[] isNeverShown = hierarchy.Below(node => document.IsInvisible[node] && !blinking.Contains(node));
+
+        // Whoever names an object that is never shown, such as a proxy, means it all the same.
+        bool showsAll = options.HasLegacyTimes
+            || (options.ObjectName is not null && items.TrueForAll(item => isNeverShown[item.Node]));
+        isInvisibleAtRest = showsAll ? new bool[isNeverShown.Length] : document.IsInvisible;
+        items.RemoveAll(item => !showsAll && isNeverShown[item.Node]);
         if (items.Exists(item => item.Primitive.HasFaces))
             items.RemoveAll(item => !item.Primitive.HasFaces);
-        curves = GltfClips.Choose(file, model.LogicalAnimations, options.Clip);
         flipbook = new(curves);
         timeline = GltfClips.FindTimes(file, curves, options.Fps);
 
         // What is always there comes first, so that its vertices keep their numbers as pages turn.
-        bool[] isSwitched = hierarchy.Below(flipbook.Nodes.ToHashSet().Contains);
+        bool[] isSwitched = hierarchy.Below(flipbook.Nodes.Concat(blinking).ToHashSet().Contains);
         items = [.. items.OrderBy(item => isSwitched[item.Node])];
     }
 
@@ -51,7 +64,7 @@ internal sealed class GltfFile : IGeometryFile
 
     public int FirstFrame => timeline?.FirstFrame ?? 1;
 
-    public IReadOnlyList<string> SideFiles { get; private init; } = [];
+    public IReadOnlyList<string> SideFiles { get; }
 
     public string? Warning => flipbook.PageRate is { } rate && Fps is { } fps
         && rate / fps is var pages && Math.Abs(pages - Math.Round(pages)) > 2e-3 * pages
@@ -69,8 +82,7 @@ internal sealed class GltfFile : IGeometryFile
     {
         try
         {
-            List<string> buffers = [];
-            return new GltfFile(file, GltfDocument.Load(file, buffers), options) { SideFiles = buffers };
+            return new GltfFile(file, new(file), options);
         }
         catch (UnreadableFileException error)
         {
@@ -86,13 +98,14 @@ internal sealed class GltfFile : IGeometryFile
     public GeometryFrame Read(int index)
     {
         var nodes = hierarchy.Pose(curves, curve => flipbook.Evaluate(curve, timeline!.Value.TimeOf(index), timeline.Value.Fps));
+        bool[] isInvisible = InvisibleNodes(index);
         List<ScenePart> parts = [];
         foreach (var (node, instance, primitive, joints) in items)
         {
-            // A skin follows its joints alone, so only they can hide it.
+            // A skin follows its joints alone, so only their scale can hide it.
             bool[]? hiddenJoints = primitive.HasWeights && joints is { Length: > 0 }
                 ? Array.ConvertAll(joints, joint => nodes[joint.Node].IsHidden) : null;
-            if (hiddenJoints is null && nodes[node].IsHidden)
+            if (isInvisible[node] || (hiddenJoints is null && nodes[node].IsHidden))
                 continue;
             parts.Add(primitive.Pose(file, nodes[node].Weights, instance.Then(nodes[node].ToWorld),
                 joints?.Select(joint => joint.InverseBind.Then(nodes[joint.Node].ToWorld)).ToArray(), hiddenJoints));
@@ -111,6 +124,15 @@ internal sealed class GltfFile : IGeometryFile
     private static IEnumerable<AffineTransform> InstancesOf(Node node) => node.GetGpuInstancing() is { } instances
         ? instances.LocalTransforms.Select(instance => Matrices.FromRows(instance.Matrix))
         : [AffineTransform.Identity];
+
+    /// <summary>For each node, whether its own flag or an ancestor's hides it in a frame.</summary>
+    private bool[] InvisibleNodes(int index)
+    {
+        bool[] flags = [.. isInvisibleAtRest];
+        foreach (var curve in curves.Where(curve => curve.Property == GltfProperty.Visibility))
+            flags[curve.Node] = curve.Evaluate(timeline!.Value.TimeOf(index) + Timeline.Tolerance / timeline.Value.Fps)[0] == 0;
+        return hierarchy.Below(node => flags[node]);
+    }
 
     /// <summary>The nodes of the default scene that have a mesh. A name takes a mesh, or a node with all below it.</summary>
     private List<Node> ChooseNodes(ModelRoot model, string? name)

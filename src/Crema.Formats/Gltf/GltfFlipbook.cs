@@ -1,5 +1,4 @@
 using Crema.Formats.Parsing;
-using SharpGLTF.Schema2;
 
 namespace Crema.Formats.Gltf;
 
@@ -20,7 +19,7 @@ internal sealed class GltfFlipbook
 
     public GltfFlipbook(List<GltfCurve> curves)
     {
-        List<GltfSwitch> all = [.. curves.Where(curve => curve.Property == PropertyPath.scale).Select(c => new GltfSwitch(c))];
+        List<GltfSwitch> all = [.. curves.Where(curve => curve.Property == GltfProperty.Scale).Select(c => new GltfSwitch(c))];
         List<double> Ends(bool shows) =>
             [.. all.SelectMany(node => node.Jumps).Where(jump => jump.Shows == shows).Select(jump => jump.End).Order()];
         var (entrances, exits) = (Ends(true), Ends(false));

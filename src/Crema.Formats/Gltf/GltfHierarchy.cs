@@ -51,14 +51,15 @@ internal sealed class GltfHierarchy
         {
             var pose = poses[curve.Node];
             var (value, hides) = evaluate(curve);
-            if (curve.Property == PropertyPath.scale)
+            if (curve.Property == GltfProperty.Scale)
                 isHidden[curve.Node] = hides;
             poses[curve.Node] = curve.Property switch
             {
-                PropertyPath.translation => pose with { Translation = new(value), Matrix = null },
-                PropertyPath.rotation => pose with { Rotation = new Vector4(value).AsQuaternion(), Matrix = null },
-                PropertyPath.scale => pose with { Scale = new(value), Matrix = null },
-                _ => pose with { Weights = value },
+                GltfProperty.Translation => pose with { Translation = new(value), Matrix = null },
+                GltfProperty.Rotation => pose with { Rotation = new Vector4(value).AsQuaternion(), Matrix = null },
+                GltfProperty.Scale => pose with { Scale = new(value), Matrix = null },
+                GltfProperty.Weights => pose with { Weights = value },
+                _ => pose,
             };
         }
         isHidden = Below(node => isHidden[node]);

@@ -14,7 +14,7 @@ internal sealed class GltfPrimitive
     private readonly List<PointValues> attributes = [];
     private readonly Polygons? faces;
 
-    public GltfPrimitive(InputFile file, MeshPrimitive primitive)
+    public GltfPrimitive(InputFile file, MeshPrimitive primitive, Matrix3x2? uvTransform)
     {
         var accessors = primitive.VertexAccessors;
         file.CheckLoadSize(16L * accessors["POSITION"].Count * (accessors.Count + primitive.MorphTargetsCount));
@@ -35,7 +35,7 @@ internal sealed class GltfPrimitive
                 attributes.Add(ReadAttribute(name.TrimStart('_').ToLowerInvariant(), accessor));
         }
         if (primitive.DrawPrimitiveType != PrimitiveType.POINTS)
-            faces = ReadFaces(primitive);
+            faces = ReadFaces(primitive, uvTransform);
     }
 
     public bool HasFaces => faces is not null;
@@ -96,7 +96,7 @@ internal sealed class GltfPrimitive
             Array.ConvertAll(kept, vertex => part.Positions[vertex]), faces, [.. part.Attributes.Select(own => own.At(kept))]);
     }
 
-    private static float[] Flatten<T>(T[] vectors) where T : struct => MemoryMarshal.Cast<T, float>(vectors).ToArray();
+    public static float[] Flatten<T>(T[] vectors) where T : struct => MemoryMarshal.Cast<T, float>(vectors).ToArray();
 
     private bool IsShown(int vertex, bool[] hiddenJoints) => influences.Exists(set =>
         Enumerable.Range(0, 4).Any(k => set.Weights[vertex][k] != 0 && !hiddenJoints[(int)set.Joints[vertex][k]]));
@@ -129,7 +129,7 @@ internal sealed class GltfPrimitive
         _ => new(name, 3, Flatten(Array.ConvertAll(Read<Vector4>(accessor, Count), v => v.AsVector3()))),
     };
 
-    private Polygons ReadFaces(MeshPrimitive primitive)
+    private Polygons ReadFaces(MeshPrimitive primitive, Matrix3x2? uvTransform)
     {
         if (primitive.IndexAccessor is { } indices && ((ICollection<uint>)indices.AsIndicesArray()).Count != indices.Count)
             throw new InvalidDataException("a list of indices ends early");
@@ -139,8 +139,11 @@ internal sealed class GltfPrimitive
         if (corners.Exists(corner => (uint)corner >= Count))
             throw new InvalidDataException("a triangle uses a vertex that does not exist");
 
-        // In glTF, v points down.
         var uvs = primitive.GetVertexAccessor("TEXCOORD_0") is { } stored ? Read<Vector2>(stored, Count) : null;
+        if (uvs is not null && uvTransform is { } restore)
+            uvs = Array.ConvertAll(uvs, uv => Vector2.Transform(uv, restore));
+
+        // In glTF, v points down.
         return new([.. Enumerable.Repeat(3, corners.Count / 3)], [.. corners],
             uvs is null ? null : [.. corners.Select(corner => new Vector2(uvs[corner].X, 1 - uvs[corner].Y))]);
     }

@@ -8,6 +8,9 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>The frames a second, where the file has times.</summary>
     double? Fps => null;
 
+    /// <summary>The frames a second of a sequence of which the file is one frame, where it says.</summary>
+    double? SequenceFps => Fps;
+
     /// <summary>The number of the frame at index 0, where the file has times.</summary>
     int FirstFrame => 1;
 

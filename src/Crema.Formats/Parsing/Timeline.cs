@@ -11,6 +11,9 @@ internal readonly record struct Timeline(double Start, double Fps, int Count)
     /// <summary>The share of a frame within which two times are the same; files often round times to single precision.</summary>
     public const double Tolerance = 0.01;
 
+    /// <summary>The share by which two frame rates may differ and be the same: 23.98 is 24000/1001, and 24 is not.</summary>
+    private const double RateTolerance = 4e-4;
+
     private const int MostFrames = 10_000_000;
 
     public int FirstFrame => (int)Math.Round(Start * Fps);
@@ -26,8 +29,10 @@ internal readonly record struct Timeline(double Start, double Fps, int Count)
     public static double RateOf(double frameLength)
     {
         double fps = 1 / frameLength, whole = Math.Round(fps), video = Math.Round(fps * 1.001) / 1.001;
-        return Math.Abs(fps - whole) < 4e-4 * fps ? whole : Math.Abs(fps - video) < 4e-4 * fps ? video : fps;
+        return IsSameRate(fps, whole) ? whole : IsSameRate(fps, video) ? video : fps;
     }
+
+    public static bool IsSameRate(double fps, double other) => Math.Abs(fps - other) < RateTolerance * fps;
 
     public double TimeOf(int index) => Start + index / Fps;
 }

@@ -46,7 +46,7 @@ internal static class SequenceCheck
         var opened = format.Open(file, options);
         var endsInsideLine = format.IsListOfLines
             && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
-        return new(format.Name, opened.Fps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning);
+        return new(format.Name, opened.SequenceFps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning);
     }
 
     private sealed record Summary(

@@ -25,7 +25,7 @@ internal sealed class SceneWarnings
     public static List<string> OfRun(Scene scene, Shot shot, SceneLook? look) =>
     [
         .. new SceneWarnings(new(scene, Work.All, shot, look)).warnings,
-        .. shot.Caches.Select(cache => cache.Whole.Warning).OfType<string>(),
+        .. shot.Caches.Select(cache => cache.Whole.Warning).Append(ResumedShot.WarningOf(shot)).OfType<string>(),
         .. shot.Reading.LeavesLiquidObjUnplaced ? [Runs.UnplacedLiquid.Warning] : (string[])[],
     ];
 

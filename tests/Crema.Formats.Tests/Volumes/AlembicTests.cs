@@ -163,6 +163,72 @@ public class AlembicTests
         Assert.Equal((count, frames[^1]), (file.Count, file.Read(count - 1).Points()[0].X));
     }
 
+    [Theory]
+    [InlineData(49, 24)] // One for each frame.
+    [InlineData(60, 24)] // They would outlast the motion.
+    [InlineData(3, 1)] // They really are a second apart.
+    public void Samples_left_on_the_default_sampling_follow_the_frames(int count, float atOneSecond)
+    {
+        var age = new Property("age", 1, [.. Enumerable.Range(0, count).Select(i => new float[] { i })]) { IsUntimed = true };
+        var mesh = SceneObject.Mesh("mesh", [.. Enumerable.Repeat(Square, 49)], [4], [0, 1, 2, 3],
+            Property.Compound(".arbGeomParams", age));
+        var file = FileFormat.OpenFile(new("sample", TestArchive.Write([mesh], times: [0])), new());
+        Assert.Equal((24, 0, 49), (file.Fps, file.FirstFrame, file.Count));
+        Assert.Equal(atOneSecond, file.Read(24).Values("age")[0]);
+    }
+
+    [Theory]
+    [InlineData(23.976, 1, false, null)]
+    [InlineData(29.97, 3, false, null)]
+    [InlineData(23.98, 3, false, null)]
+    [InlineData(23.976, 1, true, null)]
+    [InlineData(24000.0 / 1001, 1, false, 23.976)]
+    public void Each_frame_has_its_own_sample_at_a_rounded_video_rate(double rate, int steps, bool isListed, double? asked)
+    {
+        double[] frames = [.. Enumerable.Range(0, 40 * steps).Select(i => 5001 + i / steps + 0.25 * (i % steps - steps / 2))];
+        var marks = Property.Compound(".arbGeomParams", new Property("frame", 1, [.. frames.Select(frame => new[] { frame })]));
+        byte[] content = TestArchive.Write([Quad("quad", marks)], isListed ? double.MaxValue / 32 : 1 / rate,
+            [.. frames.Take(isListed ? frames.Length : steps).Select(frame => frame / rate)],
+            FormattableString.Invariant($"FramesPerTimeUnit={rate:F6}"));
+        var file = FileFormat.OpenFile(new("sample", content), new() { Fps = asked });
+        Assert.Equal((asked ?? Math.Round(rate) / 1.001, 5001), (file.Fps, file.FirstFrame));
+        Assert.Equal(Enumerable.Range(5001, 40).Select(frame => (float)frame),
+            Enumerable.Range(0, file.Count).Select(index => file.Read(index).Values("frame")[0]));
+    }
+
+    [Fact]
+    public void A_velocity_parameter_may_have_any_of_the_names_scopes_and_layouts()
+    {
+        static float[] Repeated(int count) => [.. Enumerable.Repeat<float[]>([1, 2, 3], count).SelectMany(v => v)];
+        Property[] layouts =
+        [
+            new("Velocity", 3, Repeated(4)), new("v", 3, Repeated(6)) { Metadata = "geoScope=fvr" },
+            new("v", 3, Repeated(2)) { Metadata = "geoScope=uni" }, new("VEL", 3, Repeated(1)),
+            new("v", 1, Repeated(4)) { Metadata = "arrayExtent=3" },
+            Property.Compound("vel", new(".vals", 3, new float[] { 9, 9, 9, 1, 2, 3 }),
+                new(".indices", 1, new int[] { 1, 1, 1, 1 })),
+        ];
+        GeometryFrame With(Property parameter) => Open([SceneObject.Mesh(
+            "mesh", [Square], [3, 3], [0, 1, 2, 0, 2, 3], Property.Compound(".arbGeomParams", parameter))]).Read(0);
+        Assert.All(layouts, layout => Assert.Equal(Enumerable.Repeat(new Vector3(1, 2, 3), 4), With(layout).Velocities()!));
+        Assert.Equal(Repeated(4), With(layouts[0]).Values("Velocity"));
+        Assert.Null(With(new("v", 1, new float[] { 1, 2, 3, 4 })).Velocities());
+    }
+
+    [Theory]
+    [InlineData("FramesPerTimeUnit=30.000000", 1, 30.0)]
+    [InlineData("_ai_DCC_FPS=25", 1.0 / 50, 25.0)]
+    [InlineData("", 1.0 / 30, 30.0)]
+    [InlineData("", 1, null)]
+    public void A_file_for_each_frame_gives_the_rate_of_its_scene(string metadata, double cycle, double? fps)
+    {
+        using var folder = new TemporaryFolder();
+        foreach (string name in new[] { "quad.1.abc", "quad.2.abc" })
+            File.WriteAllBytes(folder[name], TestArchive.Write([Quad("quad")], cycle, [0], metadata));
+        Assert.Equal(fps, Animation.Open(folder["quad.#.abc"]).Fps);
+        Assert.Null(Animation.Open(folder["quad.1.abc"]).Fps);
+    }
+
     [Fact]
     public void A_frame_of_a_large_file_is_read_without_the_others()
     {

@@ -8,6 +8,9 @@ internal sealed record Property(string Name, int Extent, params Array[] Samples)
 {
     public string Metadata { get; init; } = "";
 
+    /// <summary>Whether it is left on the default sampling of one a second.</summary>
+    public bool IsUntimed { get; init; }
+
     public Property[]? Children { get; init; }
 
     public static Property Compound(string name, params Property[] children) => new(name, 0) { Children = children };
@@ -34,7 +37,7 @@ internal sealed class TestArchive
     private readonly List<byte> bytes = [.. "Ogawa"u8, 0xFF, 0, 1, .. new byte[8]];
 
     /// <summary>
-    /// All properties are sampled at <paramref name="times"/>, which repeat after <paramref name="cycle"/> seconds.
+    /// Properties are sampled at <paramref name="times"/>, which repeat after <paramref name="cycle"/> seconds.
     /// </summary>
     public static byte[] Write(SceneObject[] objects, double cycle = 1.0 / 24, double[]? times = null, string metadata = "")
     {
@@ -43,7 +46,8 @@ internal sealed class TestArchive
         long root = archive.Group(
             archive.Data(Bytes(0)), archive.Data(Bytes(10800)), archive.Object(new("", "", [], objects)),
             archive.Data(Encoding.UTF8.GetBytes(metadata)),
-            archive.Data([.. Bytes(0), .. Bytes(cycle), .. Bytes(times.Length), .. Bytes<double>(times)]), archive.Data([]));
+            archive.Data([.. Bytes(0), .. Bytes(1.0), .. Bytes(1), .. Bytes(0.0),
+                .. Bytes(0), .. Bytes(cycle), .. Bytes(times.Length), .. Bytes<double>(times)]), archive.Data([]));
         return [.. archive.bytes[..8], .. Bytes(root), .. archive.bytes[16..]];
     }
 
@@ -53,7 +57,7 @@ internal sealed class TestArchive
 
     private static byte[] Header(Property property)
     {
-        const int WideIntegers = 2 << 2, InlineMetadata = 255 << 20, IsArray = 2, IsConstant = 1 << 11;
+        const int WideIntegers = 2 << 2, InlineMetadata = 255 << 20, IsArray = 2, HasSampling = 1 << 8, IsConstant = 1 << 11;
         int type = property.Samples.FirstOrDefault()?.GetType().GetElementType()!.Name switch
         {
             "Byte" => 1,
@@ -64,7 +68,7 @@ internal sealed class TestArchive
         };
         int bits = IsArray | type << 4 | property.Extent << 12 | (property.Samples.Length == 1 ? IsConstant : 0);
         byte[] start = property.Children is null
-            ? Bytes(WideIntegers | InlineMetadata | bits, property.Samples.Length)
+            ? Bytes(WideIntegers | InlineMetadata | HasSampling | bits, property.Samples.Length, property.IsUntimed ? 0 : 1)
             : Bytes(WideIntegers | InlineMetadata);
         return [.. start, .. Text(property.Name), .. Text(property.Metadata)];
     }
