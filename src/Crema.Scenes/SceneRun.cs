@@ -65,9 +65,12 @@ public sealed class SceneRun
 
         using var threads = Workers.Use(options.Threads);
         var clock = new StageClock();
+        string? begun = options is { Resume: false, BranchFrame: null, BranchFolder: null }
+            ? null
+            : options.BranchFolder ?? options.Folder ?? scene.OutputFolder;
         Shot shot;
         using (clock.Measure("open input"))
-            shot = Interruptible.Run(() => ResumedShot.Open(scene, options, cancellation), cancellation);
+            shot = Interruptible.Run(() => ResumedShot.Open(scene, options.Frames, begun, cancellation), cancellation);
         using var folder = new ResultFolder(
             options.Folder ?? scene.OutputFolder, new(options.OtherScenes.Prepend(scene)), isShared: false, cancellation);
         if (options.BranchFolder is { } other && FileIdentity.AreSameFolder(folder.Path, other))
@@ -75,8 +78,6 @@ public sealed class SceneRun
             options = options with { BranchFolder = null, Resume = options.Resume || options.BranchFrame is null };
             CheckOverwrite(options);
         }
-        if (options.Resume || options.BranchFolder is not null || options.BranchFrame is not null)
-            shot = UnplacedLiquid.AsRunIn(options.BranchFolder ?? folder.Path, scene, shot, cancellation);
         RunSetup setup;
         using (clock.Measure("open input"))
             setup = Interruptible.Run(() => new RunSetup(scene, shot, folder, options, cancellation), cancellation);

@@ -124,8 +124,7 @@ public sealed class StoredResults
         var key = new OutputPlan(scene).UserMesh;
         bool isStored = key is not null && new OutputPlan(SceneOf(Folder)) is { HasPly: true } run
             && key.Text == run.UserMesh?.Text;
-        var shot = isStored ? null : UnplacedLiquid.AsRunIn(Folder, scene,
-            ResumedShot.Open(scene, manifest.Frames, () => (manifest.Frames.First, manifest.Fps)), default);
+        var shot = isStored ? null : ResumedShot.Open(scene, manifest, Folder);
         var userMesh = shot is null ? null : UserMesh.Open(scene, shot, key);
         var tiles =
             shot is null ? new(manifest.Frames, frame => stored.Read(frame).Mesh.CornerUVs) : TextureTiles.Of(scene, shot);

@@ -38,6 +38,13 @@ public class ResumeTests
         Assert.Equal((24, 3), (Manifest.Load(bench["out"]).Fps, Manifest.Load(bench["out"]).Frames.Last));
         Assert.DoesNotContain("keeps the", bench.Run("new", "--resume", "--frames", "1-1"));
         Assert.Equal(30, Manifest.Load(bench["new"]).Fps);
+
+        string Wedge(params string[] options) => Workbench.Expect(0,
+            ["wedge", bench.Scene, "--out", bench["wedge"], "--vary", "flow.friction=1,2", .. options]);
+        Wedge("--frames", "1-2", "--set", "surface.fps=24");
+        Assert.Contains("keeps the 24 fps", Wedge("--resume"));
+        Assert.DoesNotContain("keeps the", Wedge("--overwrite"));
+        Assert.Equal(30, Manifest.Load(bench["wedge/flow.friction=1"]).Fps);
     }
 
     [Fact]

@@ -33,7 +33,7 @@ internal sealed class WedgeCommand : FarmCommand
         var wedge = new Wedge(scene, folder, parsed.GetRequiredValue(vary), options.Frames);
         if (SlurmOf(parsed) is { } slurm)
         {
-            double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false, cancellation));
+            double bytes = MemoryBudget.ToProvide(wedge.Check(isForThisMachine: false, options.Resume, cancellation));
             terminal.Tell(wedge.Warnings);
             terminal.Messages.WriteLine($"A task needs about {bytes / 1e9:F1} GB of memory, or more for a large input.");
             Submit(slurm, wedge, options, terminal, cancellation);

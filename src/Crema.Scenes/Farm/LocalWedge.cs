@@ -10,7 +10,7 @@ internal static class LocalWedge
 {
     public static void Run(Wedge wedge, RunOptions options, int? mostAtOnce, CancellationToken cancellation)
     {
-        double bytes = wedge.Check(isForThisMachine: true, cancellation);
+        double bytes = wedge.Check(isForThisMachine: true, options.Resume, cancellation);
         options.Observer.Tell(wedge.Warnings);
         using (var folder = wedge.Open(isShared: false, cancellation))
             wedge.Prepare(folder, options, cancellation);

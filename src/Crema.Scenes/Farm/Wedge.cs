@@ -31,10 +31,11 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
 
     /// <summary>Finds the mistakes that can be found without simulating, in every run.</summary>
     /// <param name="isForThisMachine">Whether a run that would not fit in this machine's memory is a mistake.</param>
+    /// <param name="isResumed">Whether runs that have begun go on.</param>
     /// <param name="cancellation">Stops it.</param>
     /// <returns>The most bytes that a run needs.</returns>
-    public double Check(bool isForThisMachine, CancellationToken cancellation) =>
-        Interruptible.Run(() => CheckRuns(isForThisMachine, cancellation), cancellation);
+    public double Check(bool isForThisMachine, bool isResumed, CancellationToken cancellation) =>
+        Interruptible.Run(() => CheckRuns(isForThisMachine, isResumed, cancellation), cancellation);
 
     /// <summary>
     /// Gets the folder ready for tasks, once the runs have been checked. Results that are to be overwritten only get a note of
@@ -106,7 +107,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         }
     }
 
-    private double CheckRuns(bool isForThisMachine, CancellationToken cancellation)
+    private double CheckRuns(bool isForThisMachine, bool isResumed, CancellationToken cancellation)
     {
         double bytes = 0;
         List<(string, List<string>)> warnings = [];
@@ -115,7 +116,8 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
             var runs = Variations.Select(variation => (Folder: FolderOf(variation), Scene: variation.ApplyTo(Scene)));
             foreach (var sharing in runs.GroupBy(run => run.Scene.Surface.ToString()))
             {
-                var shot = new Shot(sharing.First().Scene, Frames);
+                var first = sharing.First();
+                var shot = ResumedShot.Open(first.Scene, Frames, isResumed ? first.Folder : null, cancellation);
                 var outline = Outline.Of(shot, null, cancellation);
                 var budget = new MemoryBudget(shot, outline.Bounds);
                 foreach (var (folder, scene) in sharing)

@@ -72,7 +72,7 @@ internal sealed class WedgeSummary
         cancellation.ThrowIfCancellationRequested();
         string own = variation.Name;
         string failure = folder[FailureFile(variation)];
-        bool isOld = new RecordLog(folder[own]).Exists && Takeover.OrderIn(new(folder[own], cancellation)) is not null;
+        bool isOld = Takeover.IsOrderedIn(folder[own], cancellation);
         hasOldResults |= isOld;
         var manifest = isOld ? null : Manifest.TryLoad(folder[own]);
         fps ??= manifest?.Fps;

@@ -25,8 +25,8 @@ internal sealed class SceneWarnings
     public static List<string> OfRun(Scene scene, Shot shot, SceneLook? look) =>
     [
         .. new SceneWarnings(new(scene, Work.All, shot, look)).warnings,
-        .. shot.Caches.Select(cache => cache.Whole.Warning).Append(ResumedShot.WarningOf(shot)).OfType<string>(),
-        .. shot.Reading.LeavesLiquidObjUnplaced ? [Runs.UnplacedLiquid.Warning] : (string[])[],
+        .. shot.Caches.Select(cache => cache.Whole.Warning).OfType<string>(),
+        .. Runs.ResumedShot.WarningsOf(shot),
     ];
 
     /// <summary>For <c>crema render</c> and <c>crema bake</c>.</summary>

@@ -40,6 +40,9 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
     /// <summary>The replacement for which a folder's results are waiting, if there is one.</summary>
     public static string? OrderIn(FolderRecord record) => record.Notes.GetValueOrDefault(OrderKey);
 
+    public static bool IsOrderedIn(string folder, CancellationToken cancellation) =>
+        new RecordLog(folder).Exists && OrderIn(new(folder, cancellation)) is not null;
+
     /// <summary>Notes that a folder's results are to be replaced, and leaves them as they are.</summary>
     public static void Order(ResultFolder folder, string order) =>
         folder.Append([FolderRecord.NoteLine(OrderKey, order)], isDurable: true);
