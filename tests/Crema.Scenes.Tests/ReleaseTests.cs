@@ -79,6 +79,20 @@ public class ReleaseTests
     }
 
     [Fact]
+    public void A_liquid_that_an_earlier_release_did_not_place_stays_so_until_it_is_run_anew()
+    {
+        using var bench = Sample("0.1-liquid");
+        double Top(int frame) => StoredMesh.Read(bench[$"results/ply/shot.{frame:D4}.ply"], []).Positions.Max(point => point.Y);
+        foreach (int last in (int[])[3, 4])
+        {
+            Assert.Contains("begun without the size", bench.Run("results", "--resume", "--frames", $"1-{last}"));
+            Assert.Equal(0.3, Top(last), 1e-5);
+        }
+        Assert.DoesNotContain("begun without", bench.Run("results", "--overwrite"));
+        Assert.Equal(4 * 0.3, Top(4), 1e-5);
+    }
+
+    [Fact]
     public void A_resumed_run_of_an_earlier_release_keeps_its_camera()
     {
         using var bench = Sample("0.1-media");
