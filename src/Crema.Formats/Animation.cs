@@ -22,9 +22,11 @@ public sealed class Animation : IFrameSource
         {
             (FirstFrame, var paths, double? namedRate, Warning) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            (Format, double? storedRate, SideFiles, string? storedWarning) = SequenceCheck.Run(pattern, paths, options);
+            var facts = SequenceCheck.Run(pattern, paths, options);
+            (Format, double? storedRate, SideFiles, string? storedWarning) = facts;
             Fps = namedRate ?? storedRate;
             Warning ??= namedRate is null ? storedWarning : null;
+            Warning = Both(Warning, facts.Omission);
             return;
         }
 
@@ -33,7 +35,7 @@ public sealed class Animation : IFrameSource
         onlyFile = format.Open(file, options);
         (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
         SideFiles = [onlyFile.SideFiles];
-        Warning = onlyFile.Warning;
+        Warning = Both(onlyFile.Warning, onlyFile.Omission);
         var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
         var (first, last) = frames ?? (lowest, highest);
         if (!IsStill && (first < lowest || last > highest))
@@ -65,7 +67,7 @@ public sealed class Animation : IFrameSource
     /// <summary>The frames a second, where the file or the names of the folders say.</summary>
     public double? Fps { get; }
 
-    /// <summary>A doubt about the frames' times or place that a user has to be told of; null if there is none.</summary>
+    /// <summary>A doubt about the frames' times or place, or what the surface leaves out; null if there is none.</summary>
     public string? Warning { get; }
 
     /// <summary>What the frames hold. The first use reads up to the first frame that is not empty.</summary>
@@ -118,6 +120,9 @@ public sealed class Animation : IFrameSource
             : throw new InputException($"{PlaceOf(index)}: it is of the kind \"{frame.Kind()}\", but frame "
                 + $"{FirstFrame + FirstFilledIndex} is of the kind \"{Kind}\". It may be cut off; export it again.");
     }
+
+    private static string? Both(string? first, string? second) =>
+        first is null || second is null ? first ?? second : $"{first} {second}";
 
     private string PlaceOf(int index) =>
         onlyFile is null ? Files[index] : IsStill ? Pattern : $"{Pattern}, frame {FirstFrame + index}";

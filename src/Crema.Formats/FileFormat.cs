@@ -3,6 +3,7 @@ using Crema.Formats.Bgeo;
 using Crema.Formats.Blender;
 using Crema.Formats.Csv;
 using Crema.Formats.Gltf;
+using Crema.Formats.Houdini;
 using Crema.Formats.Obj;
 using Crema.Formats.Parsing;
 using Crema.Formats.Ply;
@@ -28,6 +29,7 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
         new("OpenVDB", VdbFile.Matches, VdbFile.Open),
         new("glTF", GltfFile.Matches, GltfFile.Open),
         new("BGEO", BgeoReader.Matches, BgeoReader.Open),
+        new("Houdini", HoudiniFile.Matches, (file, options) => new HoudiniFile(file, options)),
         new("PLY", PlyReader.Matches, PlyReader.Open),
         new("STL", StlReader.IsExactlyBinary, StlReader.Open),
         new("VTK", LegacyVtkReader.Matches, LegacyVtkReader.Open),
@@ -59,6 +61,6 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
         return Array.Find(Likely, format => format.Matches(file)) ?? throw (file.Length == 0
             ? file.Damaged("it has no bytes")
             : file.Error("its format is not known, or its start is damaged. Export it as OBJ, PLY, STL, glTF, Alembic, OpenVDB, "
-                + "classic BGEO, VTK, VTU or CSV."));
+                + "BGEO, VTK, VTU or CSV."));
     }
 }

@@ -5,9 +5,8 @@ namespace Crema.Formats;
 /// <summary>Recognises formats that artists have but Crema does not read, and says what to export instead.</summary>
 internal static class Refusals
 {
-    private const string FromHoudini = "Export Alembic (.abc), VDB, PLY or classic BGEO (.bhclassic) from Houdini instead";
     private const string AsMeshes = "Export Alembic (.abc), glTF, or an OBJ or PLY sequence instead";
-    private const string AsParticles = "Export classic BGEO, VTK, PLY or CSV instead";
+    private const string AsParticles = "Export BGEO, VTK, PLY or CSV instead";
     private const string AsResource = "Name a mesh, particle or volume file instead";
 
     /// <summary>Throws if the file is in such a format.</summary>
@@ -22,10 +21,6 @@ internal static class Refusals
         var head = file.Head;
         return head switch
         {
-            [0x7F, (byte)'N', (byte)'S', (byte)'J', ..] or [0x7F, (byte)'b', (byte)'J', (byte)'S', (byte)'N', ..] =>
-                ("Houdini's binary-JSON .bgeo", FromHoudini),
-            _ when head.StartsWith("scf1"u8) || file.HasEnding(".bgeo.sc") =>
-                ("Houdini's Blosc-compressed .bgeo.sc", FromHoudini),
             [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => (
                 "HDF5, the container of old Alembic files and of VTKHDF",
                 "Export Alembic with the Ogawa format (or convert it with abcconvert -toOgawa), or VTU, instead"),
@@ -57,8 +52,7 @@ internal static class Refusals
         return head switch
         {
             _ when Starts("#usda") => ("USD", AsMeshes),
-            ['[', ..] when head.Contains("\"fileversion\"") => ("Houdini's JSON .geo", FromHoudini),
-            _ when Starts("PGEOMETRY") => ("Houdini's classic text .geo", FromHoudini),
+            _ when Starts("PGEOMETRY") => ("Houdini's classic text .geo", "Save it as .bgeo.sc, .bgeo or .geo in Houdini"),
             _ when Starts("; FBX") => ("FBX", AsMeshes),
             _ when Starts("//Maya ASCII") => ("a Maya scene", AsMeshes),
             ['<', ..] when head.Contains("<COLLADA") => ("COLLADA", AsMeshes),

@@ -22,6 +22,7 @@ internal sealed record Target(Action<byte[], string> Run, Func<IEnumerable<byte[
         ["ply"] = Geometry("ply"),
         ["stl"] = Geometry("stl"),
         ["bgeo"] = Geometry("bgeo"),
+        ["houdini"] = new(ReadHoudini, HoudiniFiles),
         ["vtk"] = Geometry("vtk"),
         ["vtu"] = Geometry("vtu"),
         ["csv"] = Geometry("csv", "Title\n\"Points:0\",Points:1,Points:2,id,r,g,b,note\n1,2,\"3.5\",4,5,6,7,\"a,\nb\"\n",
@@ -76,6 +77,27 @@ internal sealed record Target(Action<byte[], string> Run, Func<IEnumerable<byte[
             || (frame is Mesh { Triangles: var corners, CornerUVs: var uvs }
                 && (corners.Any(vertex => (uint)vertex >= count) || (uvs?.Length ?? corners.Length) != corners.Length)))
             throw new InvalidOperationException("The arrays of the frame do not fit together.");
+    }
+
+    private static void ReadHoudini(byte[] content, string work)
+    {
+        var path = Store(work, "input.geo", content);
+        ReadAnimation(path);
+        Animation.Open(path, new() { ObjectName = "second" }).Read(0);
+    }
+
+    private static IEnumerable<byte[]> HoudiniFiles()
+    {
+        var squares = HoudiniSpecimen.Squares;
+        string[] documents =
+        [
+            squares,
+            HoudiniSpecimen.Packed(HoudiniSpecimen.Packed(squares, 2, "PackedFragment", "'attribute':'name','name':'left',"),
+                parameters: "'pointinstancetransform':true,", pointAttributes: HoudiniSpecimen.Tuples("v", 3, "[1,2,3]") + ","),
+            HoudiniSpecimen.Packed("[]", 1, "PackedDisk", "'filename':'$HIP/input.geo',"),
+        ];
+        return documents.Select(HoudiniSpecimen.Text).SelectMany(text => new[] { text, HoudiniSpecimen.Binary(text) })
+            .Concat(Geometry("geo").Seeds());
     }
 
     // One input is the three files of a frame: the config, the mesh and, from their signature on, the speed vectors.

@@ -15,14 +15,29 @@ internal static class BloscDecoder
     /// <summary>The data, at the length that the chunk states.</summary>
     public static byte[] Decode(InputFile file, ReadOnlySpan<byte> chunk)
     {
+        byte[] data = new byte[LengthOf(file, chunk)];
+        Decode(file, chunk, data);
+        return data;
+    }
+
+    /// <summary>The start of the data, as far as the first block goes.</summary>
+    public static byte[] DecodeFirstBlock(InputFile file, ReadOnlySpan<byte> chunk)
+    {
+        byte[] data = new byte[Math.Clamp(Number(chunk, 8), 0, LengthOf(file, chunk))];
+        return chunk.Length >= BloscFormat.HeaderSize && TryDecodeBlocks(file, chunk, data)
+            ? data
+            : throw file.Damaged("a Blosc chunk cannot be decompressed");
+    }
+
+    /// <summary>The length of the data, once it is clear that the chunk can hold so much.</summary>
+    public static int LengthOf(InputFile file, ReadOnlySpan<byte> chunk)
+    {
         int length = Number(chunk, 4);
         bool isZstandard = length > 0 && chunk[2] >> BloscFormat.CodecShift == BloscFormat.Zstd;
         if (length < 0 || length > chunk.Length * (isZstandard ? MaxRatio : InputFile.MaxDeflateRatio))
             throw file.Damaged("a Blosc chunk states an impossible length");
         file.CheckLoadSize(length);
-        byte[] data = new byte[length];
-        Decode(file, chunk, data);
-        return data;
+        return length;
     }
 
     /// <summary>Fills <paramref name="target"/>, whose length the chunk must agree with.</summary>

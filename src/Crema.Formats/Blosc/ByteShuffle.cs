@@ -43,14 +43,36 @@ internal static class ByteShuffle
     /// <summary>Joins byte planes into elements. Bytes after the last whole element stay in place.</summary>
     public static void Undo(ReadOnlySpan<byte> planes, Span<byte> target, int elementSize)
     {
-        int count = planes.Length / elementSize;
+        int count = planes.Length / elementSize, done = elementSize == 4 ? UndoWords(planes, target, count) : 0;
         for (int j = 0; j < elementSize; j++)
         {
             var plane = planes.Slice(j * count, count);
-            for (int i = 0; i < plane.Length; i++)
+            for (int i = done; i < plane.Length; i++)
                 target[i * elementSize + j] = plane[i];
         }
         planes[(count * elementSize)..].CopyTo(target[(count * elementSize)..]);
+    }
+
+    // Joins four-byte elements 16 at a time, and returns how many that covers.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int UndoWords(ReadOnlySpan<byte> planes, Span<byte> target, int count)
+    {
+        var words = MemoryMarshal.Cast<byte, Vector128<uint>>(target);
+        int i = 0;
+        for (; Vector128.IsHardwareAccelerated && i + 16 <= count; i += 16)
+        {
+            var (a, b) = (Vector128.Create(planes[i..]), Vector128.Create(planes[(count + i)..]));
+            var (c, d) = (Vector128.Create(planes[(2 * count + i)..]), Vector128.Create(planes[(3 * count + i)..]));
+            var low0 = Vector128.WidenLower(a) | Vector128.WidenLower(b) << 8;
+            var low1 = Vector128.WidenUpper(a) | Vector128.WidenUpper(b) << 8;
+            var high0 = Vector128.WidenLower(c) | Vector128.WidenLower(d) << 8;
+            var high1 = Vector128.WidenUpper(c) | Vector128.WidenUpper(d) << 8;
+            words[i / 4] = Vector128.WidenLower(low0) | Vector128.WidenLower(high0) << 16;
+            words[i / 4 + 1] = Vector128.WidenUpper(low0) | Vector128.WidenUpper(high0) << 16;
+            words[i / 4 + 2] = Vector128.WidenLower(low1) | Vector128.WidenLower(high1) << 16;
+            words[i / 4 + 3] = Vector128.WidenUpper(low1) | Vector128.WidenUpper(high1) << 16;
+        }
+        return i;
     }
 
     /// <summary>Joins bit planes into elements. Blosc leaves a block as it is unless its elements come in eights.</summary>

@@ -20,6 +20,12 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>What a user has to be told of the way in which it is read.</summary>
     string? Warning => null;
 
+    /// <summary>A warning that names what the file holds and the surface leaves out. Asking may cost a full reading.</summary>
+    string? Omission => null;
+
+    /// <summary>Whether the header gives a reason to ask for <see cref="Omission"/>.</summary>
+    bool MayOmit => false;
+
     /// <summary>All grids of a volume file, also those that no frame uses.</summary>
     IReadOnlyList<GridInfo> ListGrids() => [];
 }

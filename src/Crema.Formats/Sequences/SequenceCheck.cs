@@ -3,7 +3,11 @@ using Crema.Formats.Parsing;
 namespace Crema.Formats.Sequences;
 
 /// <summary>The format, the frame rate and the warning of a sequence's first file, and the side files of each.</summary>
-internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<string>[] SideFiles, string? Warning);
+internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<string>[] SideFiles, string? Warning)
+{
+    /// <summary>The first that any file was found to have.</summary>
+    public string? Omission { get; init; }
+}
 
 /// <summary>Looks for bad frames before a run, by the files' headers and by how each compares with its neighbours.</summary>
 internal static class SequenceCheck
@@ -16,7 +20,7 @@ internal static class SequenceCheck
     {
         var seen = new Summary[paths.Count];
         for (var i = 0; i < seen.Length; i++)
-            seen[i] = Summarise(new(paths[i]), options);
+            seen[i] = Summarise(new(paths[i]), options, isAtEnd: i == 0 || i == seen.Length - 1);
         int first = Array.FindIndex(seen, file => file.Length > 0), last = Array.FindLastIndex(seen, file => file.Length > 0);
         if (first < 0)
             throw new InputException($"{pattern}: all of the files have no bytes. Export them again.");
@@ -37,18 +41,23 @@ internal static class SequenceCheck
             if (seen[i].Length < SuspectShare * usualLength || seen[i].Format != before.Format)
                 FileFormat.OpenFile(new(paths[i]), options).Read(0);
         }
-        return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles), seen[first].Warning);
+        return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles), seen[first].Warning)
+        {
+            Omission = Array.Find(seen, file => file.Omission is not null)?.Omission,
+        };
     }
 
-    private static Summary Summarise(InputFile file, ReadOptions options)
+    private static Summary Summarise(InputFile file, ReadOptions options, bool isAtEnd)
     {
         var format = FileFormat.Of(file);
         var opened = format.Open(file, options);
         var endsInsideLine = format.IsListOfLines
             && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
-        return new(format.Name, opened.SequenceFps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning);
+        return new(format.Name, opened.SequenceFps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning,
+            isAtEnd || opened.MayOmit ? opened.Omission : null);
     }
 
     private sealed record Summary(
-        string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles, string? Warning);
+        string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles, string? Warning,
+        string? Omission);
 }

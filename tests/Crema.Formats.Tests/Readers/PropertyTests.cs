@@ -49,7 +49,7 @@ public class PropertyTests
             // tags.
             var slack = variant[..3] == "vtu" ? "\n_\n</AppendedData></VTKFile>".Length : 3;
             var frame = ReadOrRefuse(content[..length], variant);
-            if (variant[..3] is "ply" or "stl" or "bge" or "vtu" && length < content.Length - slack)
+            if (variant[..3] is "ply" or "stl" or "bge" or "geo" or "vtu" && length < content.Length - slack)
                 Assert.True(frame is null, $"The first {length} of {content.Length} bytes pass for a file.");
         }
         var packed = Sample.Gzip(content);

@@ -5,9 +5,7 @@ namespace Crema.Formats.Tests.Readers;
 public class RefusalTests
 {
     [Theory]
-    [InlineData("\u007FNSJb[\0\u0001", "binary-JSON", ".bhclassic")]
-    [InlineData("scf1\0\0\0\0", ".bgeo.sc", ".bhclassic")]
-    [InlineData("[\n\t\"fileversion\",\"20.5\"", "JSON .geo", ".bhclassic")]
+    [InlineData("PGEOMETRY V5\n", "classic text .geo", ".bgeo.sc")]
     [InlineData("\u0089HDF\r\n\u001A\n\0\0", "HDF5", "Ogawa")]
     [InlineData("PXR-USDC\0\b", "USD", "Alembic")]
     [InlineData("#usda 1.0\n", "USD", "Alembic")]

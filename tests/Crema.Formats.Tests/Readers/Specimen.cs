@@ -15,7 +15,7 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
     [
         "obj", "ply text", "ply little", "ply big", "stl text", "stl binary", "bgeo", "vtk text 4.2", "vtk binary 4.2",
         "vtk text 5.1", "vtk binary 5.1", "vtu text", "vtu inline", "vtu inline zlib", "vtu raw big", "vtu raw lz4",
-        "vtu base64", "vtu base64 zlib big", "csv", "csv semicolons", "xyz",
+        "vtu base64", "vtu base64 zlib big", "csv", "csv semicolons", "xyz", "geo text", "geo little", "geo big", "geo sc",
     ];
 
     public static Specimen Pyramid { get; } = new(
@@ -33,6 +33,7 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
         "ply" => Ply(variant.Contains("text"), variant.Contains("big")),
         "stl" => Stl(variant.Contains("text")),
         "bge" => Bgeo(),
+        "geo" => HoudiniSpecimen.Encode(HoudiniSpecimen.Text(Geo()), variant),
         "vtk" => Vtk(variant.Contains("text"), variant[^3..]),
         "vtu" => Vtu(variant),
         "xyz" => Join("# points\n", Lines(Points, p => Text(p))),
@@ -68,6 +69,16 @@ internal sealed record Specimen(Vector3[] Points, Vector3[] Velocities, int[][] 
             Join(Binary([face.Length], true), "<",
                 Binary(face.Skip(1).Append(face[0]).Reverse().Select(i => (ushort)i), true)))]),
         new byte[] { 0, 0xFF });
+
+    private string Geo()
+    {
+        static string Attribute(string name, Vector3[] values) => HoudiniSpecimen.Numeric(name, 3,
+            $"'pagesize',1024,'rawpagedata',[{Text(Flat(values)).Replace(' ', ',')}]");
+        return HoudiniSpecimen.Document(
+            Points.Length, string.Join(',', Faces.SelectMany(face => face.Skip(1).Append(face[0]).Reverse())), Faces.Length,
+            $"[['type','p_r'],['s_v',0,'n_p',{Faces.Length},'n_v',[{string.Join(',', Faces.Select(face => face.Length))}]]]",
+            $"{Attribute("P", Points)},{Attribute("v", Velocities)}");
+    }
 
     private byte[] Vtk(bool isText, string version)
     {
