@@ -8,6 +8,7 @@ namespace Crema.Formats.Houdini;
 internal sealed partial class Reading(InputFile file)
 {
     private readonly Dictionary<string, Detail> onDisk = [];
+    private readonly long limit = InputFile.LoadLimit;
     private double bytes;
 
     public InputFile File => file;
@@ -17,7 +18,11 @@ internal sealed partial class Reading(InputFile file)
     public SortedSet<string> LeftOut { get; } = new(StringComparer.Ordinal);
 
     /// <summary>Counts memory that is about to be taken. Constant pages, runs and instances make much from few bytes.</summary>
-    public void Charge(double more) => file.CheckLoadSize((long)Math.Min(bytes += more, 1e18));
+    public void Charge(double more)
+    {
+        if ((bytes += more) > limit)
+            file.CheckLoadSize((long)Math.Min(bytes, 1e18));
+    }
 
     public Detail Load(InputFile source)
     {

@@ -21,7 +21,8 @@ internal static class HoudiniSpecimen
             + "'pointgroups',[[['name','near'],['selection',['unordered',['i8',[1,1,1,1,0,0,0,0]]]]]]");
 
     public static string Document(
-        int points, string vertices, int count, string primitives, string pointAttributes, string others = "", string rest = "") =>
+        int points, string vertices, int count, string primitives, string pointAttributes, string others = "",
+        string rest = "") =>
         $"['fileversion','20.5','pointcount',{points},'vertexcount',{(vertices == "" ? 0 : vertices.Split(',').Length)},"
         + $"'primitivecount',{count},'topology',['pointref',['indices',[{vertices}]]],"
         + $"'attributes',['pointattributes',[{pointAttributes}]{(others == "" ? "" : "," + others)}],"
@@ -41,7 +42,8 @@ internal static class HoudiniSpecimen
     {
         var each = Enumerable.Range(0, copies);
         return Document(copies, string.Join(',', each), copies,
-            string.Join(',', each.Select(i => $"[['type','{type}'],['parameters',{{{parameters}'embedded':'e'}},{fields}'vertex',{i}]]")),
+            string.Join(',', each.Select(i =>
+                $"[['type','{type}'],['parameters',{{{parameters}'embedded':'e'}},{fields}'vertex',{i}]]")),
             pointAttributes + Tuples("P", 3, string.Join(',', each.Select(i => Invariant($"[0,0,{10 * i + 10}]")))),
             rest: $"'sharedprimitivedata',['{type}',['gu:embeddedgeo','e',{content}]]");
     }
@@ -72,10 +74,11 @@ internal static class HoudiniSpecimen
         }
         void PutValue(JsonNode node)
         {
-            if (node is JsonArray { Count: > 0 } numbers && numbers.All(item => item is JsonValue v && v.TryGetValue(out float _)))
+            if (node is JsonArray { Count: > 0 } numbers
+                && numbers.All(item => item is JsonValue v && v.TryGetValue(out float _)))
             {
                 bool areWhole = numbers.All(item => item!.AsValue().TryGetValue(out int _));
-                bytes.AddRange(0x40, (byte)(areWhole ? 0x13 : 0x19));
+                bytes.AddRange([0x40, (byte)(areWhole ? 0x13 : 0x19)]);
                 PutLength(numbers.Count);
                 foreach (var item in numbers)
                     Put(areWhole ? BitConverter.GetBytes((int)item!) : BitConverter.GetBytes((float)item!));

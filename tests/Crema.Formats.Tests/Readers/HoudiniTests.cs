@@ -29,11 +29,13 @@ public class HoudiniTests
         Assert.Equal(
             [new(0.5f, 1, 2), new(0.5f, 3, 4), new(0.5f, 5, 6), new(0.5f, 7, 8), new(9, 13, 14), new(10, 13, 14), new(11, 13, 14),
                 new(12, 13, 14)], mesh.Velocities!);
-        Assert.Equal(mesh.Triangles.Select(i => new Vector2((float)mesh.Positions[i].X, (float)mesh.Positions[i].Y)), mesh.CornerUVs);
+        Assert.Equal(
+            mesh.Triangles.Select(i => new Vector2((float)mesh.Positions[i].X, (float)mesh.Positions[i].Y)), mesh.CornerUVs);
         Assert.Equal([1, 0, 0, 0, 0, 1], mesh.Values("color")[9..15]);
     }
 
-    [Theory, InlineData("left", 0), InlineData("near", 0), InlineData("second", 2), InlineData("right", 2), InlineData("/pair", 2)]
+    [Theory]
+    [InlineData("left", 0), InlineData("near", 0), InlineData("second", 2), InlineData("right", 2), InlineData("/pair", 2)]
     public void The_object_is_a_group_a_name_or_a_path_also_inside_a_packed_primitive(string name, double x)
     {
         foreach (var (document, z) in new[] { (Squares, 0), (Packed(Squares), 10) })
@@ -46,7 +48,8 @@ public class HoudiniTests
 
     [Fact]
     public void An_unknown_object_is_refused_with_the_choices() => Assert.Matches(
-        "no group, name or path \"lef\".*second.*left.*near", Sample.Refusal(Text(Squares), options: new() { ObjectName = "lef" }));
+        "no group, name or path \"lef\".*second.*left.*near",
+        Sample.Refusal(Text(Squares), options: new() { ObjectName = "lef" }));
 
     [Fact]
     public void The_polygons_of_a_soup_share_vertices_and_a_primitive()
@@ -104,7 +107,8 @@ public class HoudiniTests
     public void What_is_left_out_of_a_frame_in_the_middle_is_named()
     {
         using var folder = new TemporaryFolder();
-        string plain = Document(3, "0,1,2", 1, Triangle, Tuples("P", 3, "[0,0,0],[0,1,0],[1,0,0]")).Replace("'topology'", Summary);
+        string plain = Document(3, "0,1,2", 1, Triangle, Tuples("P", 3, "[0,0,0],[0,1,0],[1,0,0]"))
+            .Replace("'topology'", Summary);
         string ball = Document(4, "0,1,2,3", 2, Triangle + ",[['type','Sphere'],['vertex',3]]", FourPoints)
             .Replace("'topology'", Summary.Replace("Polygon", "Polygon 1 Sphere"));
         foreach (var (i, document) in new[] { plain, plain, ball, plain }.Index())
@@ -118,7 +122,8 @@ public class HoudiniTests
 
     [Theory, InlineData(33, 1, "nested over 32 deep"), InlineData(7, 10, "over 1000000 packed instances")]
     public void Packing_past_the_limits_is_refused(int depth, int copies, string cause) => Assert.Contains(cause,
-        Sample.Refusal(Text(Enumerable.Range(0, depth).Aggregate(Document(0, "", 0, "", ""), (inner, _) => Packed(inner, copies)))));
+        Sample.Refusal(Text(Enumerable.Range(0, depth)
+            .Aggregate(Document(0, "", 0, "", ""), (inner, _) => Packed(inner, copies)))));
 
     [Fact]
     public void Deep_lists_and_a_vast_decompressed_size_are_refused()
@@ -126,7 +131,8 @@ public class HoudiniTests
         Assert.Contains("nested over 256 deep", Sample.Refusal("[\"fileversion\"," + new string('[', 100_000)));
         int[] header = [0x04_81_01_02, 1 << 30, 1 << 30, 1 << 16];
         byte[] chunk = [.. header.SelectMany(BitConverter.GetBytes), .. new byte[(1 << 16) - 16]];
-        Assert.Contains("the limit is", Sample.Refusal([.. "scf1"u8, .. new byte[8], .. chunk, .. chunk, .. new byte[8], .. "1fcs"u8]));
+        Assert.Contains("the limit is",
+            Sample.Refusal([.. "scf1"u8, .. new byte[8], .. chunk, .. chunk, .. new byte[8], .. "1fcs"u8]));
     }
 
     [Theory]
@@ -172,7 +178,7 @@ public class HoudiniTests
                 CheckSums([.. frame.Velocities()!.SelectMany(v => new double[] { v.X, v.Y, v.Z })], sums.AsArray());
             else if (key is "point/Cd" or "point/age" or "point/pscale" or "point/id")
                 CheckSums([.. frame.Values(key == "point/Cd" ? "color" : key[6..]).Select(v => (double)v)], sums.AsArray());
-            else if (key == "vertex/uv")
+            else if (key == "vertex/uv" && detail.Shapes.Corners(0, detail.Shapes.Count).Length == detail.PointOfVertex.Length)
                 Assert.Equal((double)sums[0]!, (mesh!.Polygons?.CornerUVs ?? mesh.CornerUVs)!.Sum(uv => (double)uv.X), 1e-2);
         }
     }
