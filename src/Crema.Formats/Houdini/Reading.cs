@@ -45,12 +45,13 @@ internal sealed partial class Reading(InputFile file)
     public Detail? LoadPacked(Json parameters, string owner)
     {
         string name = parameters["filename"].Text ?? throw new InvalidDataException("a packed disk primitive names no file");
-        if (!GeometryEnding().IsMatch(name) || name.Contains('\0') || owner.Contains('\0'))
+        if (!GeometryEnding().IsMatch(name) || name.Contains('\0'))
         {
             LeftOut.Add($"the packed file {TextScanner.Quote(name)}");
             return null;
         }
-        string path = Locate(WithFrame(name, parameters["expandframe"], owner), Path.GetDirectoryName(Path.GetFullPath(owner))!)
+        name = WithFrame(name, parameters["expandframe"], owner);
+        string path = Locate(name, Path.GetDirectoryName(Path.GetFullPath(owner))!)
             ?? throw file.Error($"a packed disk primitive needs {name}, which is not there. Restore it, or unpack the geometry.");
         return onDisk.TryGetValue(path, out var known) ? known : onDisk[path] = Load(new(path));
     }

@@ -97,8 +97,8 @@ public class HoudiniTests
         var animation = Animation.Open(Write("geo/b.7.geo", OnDisk("$HIP/parts/a.$F3.geo")));
         Assert.Equal(16, animation.Read(0).Points().Length);
         Assert.Equal([inner], animation.SideFiles[0]);
-        Assert.Contains("gone.geo, which is not there",
-            Assert.Throws<InputException>(() => Animation.Open(Write("c.geo", OnDisk("gone.geo")))).Message);
+        Assert.Contains("gone.4.geo, which is not there",
+            Assert.Throws<InputException>(() => Animation.Open(Write("c.4.geo", OnDisk("gone.$F.geo")))).Message);
         Assert.Contains("loop", Assert.Throws<InputException>(() => Animation.Open(Write("d.geo", OnDisk("d.geo")))).Message);
         Assert.Contains("e.abc", Animation.Open(Write("e.geo", OnDisk("e.abc"))).Warning);
     }
