@@ -1,3 +1,4 @@
+using Crema.Formats.Parsing;
 using Crema.Surfaces;
 
 namespace Crema.Formats;
@@ -7,9 +8,6 @@ namespace Crema.Formats;
 /// <param name="VelocityWarning">What is wrong with the file's velocities, if anything is found.</param>
 internal sealed record MotionSample(MotionShares Shares, string? VelocityWarning)
 {
-    /// <summary>That of a scene whose files have none.</summary>
-    private const double DefaultFps = 24;
-
     /// <summary>Null for a still, and where the frames cannot be read or have no surface.</summary>
     public static MotionSample? Of(Animation animation)
     {
@@ -18,7 +16,7 @@ internal sealed record MotionSample(MotionShares Shares, string? VelocityWarning
             return null;
         try
         {
-            double fps = animation.Fps ?? DefaultFps;
+            double fps = animation.Fps ?? Timeline.DefaultFps;
             IFollowedSurface surface = animation.Kind switch
             {
                 GeometryKind.Mesh => new MeshSurface(animation, fps),

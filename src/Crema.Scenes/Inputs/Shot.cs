@@ -1,5 +1,6 @@
 using Crema.Formats;
 using Crema.Formats.Blender;
+using Crema.Formats.Parsing;
 using Crema.Geometry;
 using Crema.Scenes.Toml;
 using Crema.Surfaces;
@@ -9,8 +10,6 @@ namespace Crema.Scenes.Inputs;
 /// <summary>A scene's surface, opened for a range of frames.</summary>
 internal sealed class Shot
 {
-    private const double DefaultFps = 24;
-
     private readonly SceneValue table;
 
     /// <summary>Opens the files.</summary>
@@ -37,7 +36,7 @@ internal sealed class Shot
         Frames = frames ?? own ?? found ?? stillFrames
             ?? throw table.Error($"a {(caches.Length == 0 ? "shape" : "still file")} has no frames of its own. "
                 + "Add frames = [1, 48].");
-        (Caches, Fps, WholeFrames) = (caches, fps ?? DefaultFps, (own ?? found ?? Frames).Union(Frames));
+        (Caches, Fps, WholeFrames) = (caches, fps ?? Timeline.DefaultFps, (own ?? found ?? Frames).Union(Frames));
         HasOwnFrames = (own ?? found) is not null;
 
         var animations = new Animation[caches.Length];
