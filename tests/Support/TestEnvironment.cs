@@ -22,6 +22,16 @@ internal static class TestEnvironment
         return path!;
     }
 
+    /// <summary>A Python that has OpenUSD's module pxr: the one that CREMA_USD_PYTHON names, or that .ci/run installs.</summary>
+    public static string UsdPython()
+    {
+        var path = Environment.GetEnvironmentVariable("CREMA_USD_PYTHON") is { Length: > 0 } named
+            ? named
+            : Path.Combine(Repository, "artifacts", "openusd", "bin", "python");
+        Require(File.Exists(path), $"There is no {path}. Set CREMA_USD_PYTHON to a Python that has OpenUSD.");
+        return path;
+    }
+
     public static void Require(bool isThere, string whyNot)
     {
         if (Environment.GetEnvironmentVariable("CI") == "true")
