@@ -53,6 +53,10 @@ internal sealed record ArrayEdit(Func<Value?, Value> Apply) : Value;
 /// <summary>Values by name. One of the wrong type counts as absent.</summary>
 internal sealed class Fields : Dictionary<string, Value>
 {
+    /// <summary>Whether metadata only holds notes for people and pipelines. It can be large, and is not kept.</summary>
+    public static bool IsNote(string name) =>
+        name is "doc" or "documentation" or "comment" or "customData" or "assetInfo" or "sdrMetadata";
+
     public double? Number(string name) =>
         this.GetValueOrDefault(name) is Numbers { Data.Length: 1 } numbers ? numbers.As<double>()[0] : null;
 

@@ -1,0 +1,47 @@
+using Crema.Formats.Parsing;
+
+namespace Crema.Formats.Usd.Layers;
+
+/// <summary>Counts what one layer's structure takes, since a small file can describe a huge one by sharing its parts.</summary>
+internal sealed class LayerLimits(InputFile file)
+{
+    /// <summary>The most levels of prims and variants, and of dictionaries.</summary>
+    public const int MaxDepth = 256;
+
+    /// <summary>The most entries in all dictionaries of a layer.</summary>
+    public const int MaxDictionaryEntries = 1_000_000;
+
+    /// <summary>About the bytes of memory that each of these takes.</summary>
+    public const int PrimBytes = 1000, PropertyBytes = 400, ItemBytes = 64;
+
+    // Asking for the memory limit is slow, so it is done once for so many bytes.
+    private const int CheckInterval = 1 << 20;
+
+    private long spent;
+    private long nextCheck = CheckInterval;
+    private int dictionaryEntries;
+
+    /// <summary>Call before taking so many bytes of memory.</summary>
+    public void Spend(long bytes)
+    {
+        spent += bytes;
+        if (spent < nextCheck)
+            return;
+        file.CheckLoadSize(spent);
+        nextCheck = spent + CheckInterval;
+    }
+
+    public void CheckDepth(int depth, string what)
+    {
+        if (depth > MaxDepth)
+            throw file.Error($"its {what} are nested more than {MaxDepth} deep, which is the limit. Export a flatter scene.");
+    }
+
+    public void CountDictionaryEntry()
+    {
+        if (++dictionaryEntries > MaxDictionaryEntries)
+            throw file.Error($"its dictionaries have more than {MaxDictionaryEntries} entries, which is the limit. "
+                + "Export it with less metadata.");
+        Spend(2 * ItemBytes);
+    }
+}
