@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Crema.Formats.Parsing;
+using Crema.Formats.Usd.Crate;
 using Crema.Formats.Usd.Text;
 
 namespace Crema.Formats.Usd.Layers;
@@ -23,7 +24,7 @@ internal sealed class LayerFiles(InputFile root)
     public LayerAddress Root => EnterPackages(new(rootPath, []));
 
     public static bool Matches(InputFile file) =>
-        TextLayerParser.Matches(file.Head) || Package.Matches(file.Head);
+        TextLayerParser.Matches(file.Head) || CrateLayerParser.Matches(file.Head) || Package.Matches(file.Head);
 
     /// <summary>The layer that an asset path in another layer names, a package by its first entry; null if missing.</summary>
     public LayerAddress? Resolve(LayerAddress from, string asset)
@@ -45,7 +46,7 @@ internal sealed class LayerFiles(InputFile root)
     public bool IsUsd(LayerAddress address)
     {
         var head = BytesOf(PlaceOf(address)).ReadHead();
-        return TextLayerParser.Matches(head);
+        return CrateLayerParser.Matches(head) || TextLayerParser.Matches(head);
     }
 
     /// <summary>Parses a layer's structure anew.</summary>
@@ -55,6 +56,8 @@ internal sealed class LayerFiles(InputFile root)
         var place = PlaceOf(address);
         var bytes = BytesOf(place);
         var head = bytes.ReadHead();
+        if (CrateLayerParser.Matches(head))
+            return CrateLayerParser.Parse(bytes);
         if (TextLayerParser.Matches(head))
             return TextLayerParser.Parse(bytes);
         throw place.HasLayerName || place.Extension == ".usdz"

@@ -40,6 +40,9 @@ internal sealed class PrimSpec
 
     /// <summary>The names of a <c>reorder nameChildren</c> statement.</summary>
     public string[]? ChildOrder { get; set; }
+
+    /// <summary>Whether a name is free of the signs that paths are built with.</summary>
+    public static bool IsValidName(string name) => name.Length > 0 && !name.AsSpan().ContainsAny("/.{}[]");
 }
 
 /// <summary>What one layer says of an attribute or a relationship.</summary>

@@ -89,7 +89,7 @@ internal sealed class TextLayerParser
     {
         var prim = new PrimSpec { Specifier = specifier, TypeName = lexer.IsAtWord() ? ParseTypeName() : null };
         string name = lexer.ReadString();
-        if (name is "" || name.AsSpan().ContainsAny("/.{}[]"))
+        if (!PrimSpec.IsValidName(name))
             throw lexer.Damaged($"{TextScanner.Quote(name)} is no valid name for a prim");
         if (!parent.Children.TryAdd(name, prim))
             throw lexer.Damaged($"there are two prims named {TextScanner.Quote(name)}");
