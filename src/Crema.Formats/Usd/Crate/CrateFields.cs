@@ -1,5 +1,6 @@
 using System.Globalization;
 using Crema.Formats.Usd.Layers;
+using Crema.Formats.Usd.Splines;
 
 namespace Crema.Formats.Usd.Crate;
 
@@ -55,6 +56,9 @@ internal sealed class CrateFields(ByteWindow window, LayerLimits limits, CrateVa
     /// <summary>Null if there are none.</summary>
     public TimeSamples? ReadSamples(ValueRep rep) =>
         rep.Type == CrateType.TimeSamples && Once(rep, ReadSamples) is { Times.Length: > 0 } samples ? samples : null;
+
+    public Spline? ReadSpline(ValueRep rep) => rep.Type != CrateType.Spline ? null
+        : Once(rep, () => new Spline(rep.IsInline ? new() : CrateSplines.Read(window, limits), window.Source.Name, limits));
 
     private static TimeSamples Deferred(CrateValues values, double[] times, ValueRep[] reps) =>
         new(times, index => values.Read(reps[index])) { AreSame = (first, second) => reps[first] == reps[second] };

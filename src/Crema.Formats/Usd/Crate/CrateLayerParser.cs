@@ -211,6 +211,7 @@ internal sealed class CrateLayerParser
                     property.Samples = reader.ReadSamples(rep);
                     break;
                 case "spline":
+                    property.Spline = reader.ReadSpline(rep);
                     break;
                 case "targetPaths":
                     property.Targets = reader.ReadTextList(rep);

@@ -11,8 +11,11 @@ internal sealed class LayerLimits(InputFile file)
     /// <summary>The most entries in all dictionaries of a layer.</summary>
     public const int MaxDictionaryEntries = 1_000_000;
 
+    /// <summary>The most knots that the inner loops of a layer's splines may repeat.</summary>
+    public const int MaxLoopedKnots = 1_000_000;
+
     /// <summary>About the bytes of memory that each of these takes.</summary>
-    public const int PrimBytes = 1000, PropertyBytes = 400, ItemBytes = 64;
+    public const int PrimBytes = 1000, PropertyBytes = 400, KnotBytes = 250, ItemBytes = 64;
 
     // Asking for the memory limit is slow, so it is done once for so many bytes.
     private const int CheckInterval = 1 << 20;
@@ -20,6 +23,7 @@ internal sealed class LayerLimits(InputFile file)
     private long spent;
     private long nextCheck = CheckInterval;
     private int dictionaryEntries;
+    private long loopedKnots;
 
     /// <summary>Call before taking so many bytes of memory.</summary>
     public void Spend(long bytes)
@@ -43,5 +47,14 @@ internal sealed class LayerLimits(InputFile file)
             throw file.Error($"its dictionaries have more than {MaxDictionaryEntries} entries, which is the limit. "
                 + "Export it with less metadata.");
         Spend(2 * ItemBytes);
+    }
+
+    public void CountLoopedKnots(long count)
+    {
+        loopedKnots += count;
+        if (loopedKnots > MaxLoopedKnots)
+            throw file.Error($"the loops of its splines have more than {MaxLoopedKnots} knots, which is the limit. "
+                + "Export fewer loops, or time samples.");
+        Spend(count * KnotBytes);
     }
 }

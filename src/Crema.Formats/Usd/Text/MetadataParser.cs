@@ -32,6 +32,8 @@ internal sealed class MetadataParser(Lexer lexer, Layer layer, PathScope scope, 
                 continue;
             if (edit is not null || Fields.IsNote(name))
                 lexer.SkipValue();
+            else if (name == "weight" && NumberLexer.IsAtNumber(lexer))
+                fields[name] = new Numbers(new[] { (float)NumberLexer.ReadReal(lexer) }, 1);
             else
                 fields[name] = ParseUntyped();
         }
@@ -154,7 +156,8 @@ internal sealed class MetadataParser(Lexer lexer, Layer layer, PathScope scope, 
         }
     }
 
-    // Plug-ins declare the types of metadata, so here its look decides. No list or tuple in it bears on geometry.
+    // Plug-ins declare the types of metadata (an in-between's weight is a float), so here its look decides. No list or tuple
+    // in it bears on geometry.
     private Value ParseUntyped()
     {
         if (lexer.IsAtString() || lexer.Peek() == '@')

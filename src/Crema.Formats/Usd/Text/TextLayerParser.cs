@@ -1,6 +1,7 @@
 using System.Text;
 using Crema.Formats.Parsing;
 using Crema.Formats.Usd.Layers;
+using Crema.Formats.Usd.Splines;
 
 namespace Crema.Formats.Usd.Text;
 
@@ -167,12 +168,17 @@ internal sealed class TextLayerParser
         if (field == "timeSamples")
             property.Samples = ParseSamples(type);
         else if (field == "spline")
-            lexer.SkipValue();
+            property.Spline = ParseSpline(type);
         else if (field is "connect" or "default")
             lexer.SkipValue();
         else
             throw lexer.Damaged($"{TextScanner.Quote(field)} stands where timeSamples, spline or connect belongs");
     }
+
+    private Spline ParseSpline(ValueParser type) =>
+        type is { IsArray: false, Element: { Size: 1, Scalar: Scalar.Half or Scalar.Float or Scalar.Double } element }
+            ? new SplineParser(lexer, limits, element.Scalar).Parse()
+            : throw lexer.Damaged("only a half, a float or a double can have a spline");
 
     private Func<Value> ParseDefault(ValueParser type)
     {
