@@ -36,7 +36,7 @@ internal sealed class Spline : ISpline
         double within = Math.Clamp(time - turns * period, times[0], times[^1]);
         if (mode == ExtrapolationMode.Oscillate && turns % 2 != 0)
             return ValueAt(Math.Max(times[^1] - (within - times[0]), times[0]), fromLeft: true);
-        double rise = mode == ExtrapolationMode.Repeat ? knots[^1].Value - knots[0].Value : 0;
+        double rise = mode == ExtrapolationMode.Repeat ? knots[^1].Value - knots[0].Arrival : 0;
         return ValueAt(within, fromLeft: false) + turns * rise;
     }
 

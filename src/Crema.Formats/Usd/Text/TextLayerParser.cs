@@ -147,7 +147,7 @@ internal sealed class TextLayerParser
             limits.Spend(LayerLimits.PropertyBytes);
             prim.Properties[name] = property = new() { TypeName = typeName };
         }
-        if (property.TypeName != typeName)
+        if (property.TypeName != typeName && !AreAliases(property.TypeName, typeName))
             throw lexer.Damaged($"{TextScanner.Quote(name)} is declared with two types");
 
         if (lexer.Accept('.'))
@@ -160,6 +160,10 @@ internal sealed class TextLayerParser
             property.Default = ParseDefault(type);
         metadata.Parse(property.Metadata, null);
     }
+
+    private static bool AreAliases(string? first, string? second) =>
+        first is not null && second is not null && first.EndsWith(']') == second.EndsWith(']')
+            && ElementType.Named(first.TrimEnd('[', ']')) is { } element && element == ElementType.Named(second.TrimEnd('[', ']'));
 
     private void ParseField(PropertySpec property, ValueParser type)
     {
