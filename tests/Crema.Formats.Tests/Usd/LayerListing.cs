@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.InteropServices;
 using Crema.Formats.Parsing;
 using Crema.Formats.Usd.Layers;
 
@@ -34,9 +35,11 @@ internal static class LayerListing
         string shown = string.Join(' ', first.Select(number => number.ToString(null, CultureInfo.InvariantCulture)));
         if (numbers.Data.Length <= ShownItems)
             return shown;
+        var bytes = MemoryMarshal.CreateSpan(
+            ref MemoryMarshal.GetArrayDataReference(numbers.Data), Buffer.ByteLength(numbers.Data));
         ulong sum = 0;
-        for (int i = 0, length = Buffer.ByteLength(numbers.Data); i < length; i++)
-            sum += (ulong)(i + 1) * Buffer.GetByte(numbers.Data, i);
+        for (int i = 0; i < bytes.Length; i++)
+            sum += (ulong)(i + 1) * bytes[i];
         return $"{shown} … {numbers.Data.Length} #{sum}";
     }
 

@@ -28,7 +28,7 @@ internal static class CrateCompression
     {
         int size = Unsafe.SizeOf<T>();
         int packed = window.CheckCount(window.Read<long>(), 1);
-        CheckExpansion(window, count, (long)packed * MaxLz4Ratio * CodesPerByte, size + 1);
+        CheckExpansion(window, count, (long)packed * MaxLz4Ratio * CodesPerByte, 2 * size + 1);
         long codeBytes = (count + CodesPerByte - 1) / CodesPerByte;
         int most = (int)Math.Min(size + codeBytes + size * count, (long)packed * MaxLz4Ratio);
         byte[] coded = Rent(most);
@@ -97,7 +97,7 @@ internal static class CrateCompression
         long value = 0;
         for (int i = 0; i < values.Length; i++)
         {
-            // The codes of a mesh's indices are as good as random, so a mask and shifts choose where a branch would be mispredicted.
+            // The codes of a mesh's indices are as good as random, so masks choose here: branches would be mispredicted.
             int code = (codes[i >> 2] >> (2 * (i & 3))) & 3;
             int width = (size / 4) * ((1 << code) >> 1);
             long word = next <= coded.Length - sizeof(long) ? MemoryMarshal.Read<long>(coded[next..]) : ReadLast(coded, next);

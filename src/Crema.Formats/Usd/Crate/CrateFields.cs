@@ -92,7 +92,7 @@ internal sealed class CrateFields(ByteWindow window, LayerLimits limits, CrateVa
 
     private Value ReadPlain(ValueRep rep)
     {
-        if (rep.IsInline)
+        if (rep is { IsInline: true, IsArray: false, IsEdit: false })
             return values.Read(window, rep);
         return CrateFormat.ElementOf(rep.Type) is null || rep.IsEdit ? Value.Other : Once(rep, () =>
         {
@@ -174,9 +174,9 @@ internal sealed class CrateFields(ByteWindow window, LayerLimits limits, CrateVa
         return reference;
     }
 
-    private string ReadToken() => values.Token(window.Read<int>());
+    private string ReadToken() => limits.Count(values.Token(window.Read<int>()));
 
-    private string ReadString() => values.String(window.Read<int>());
+    private string ReadString() => limits.Count(values.String(window.Read<int>()));
 
     private string ReadPath() => paths.Spell(window.Read<int>());
 

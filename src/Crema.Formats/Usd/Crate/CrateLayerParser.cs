@@ -63,6 +63,7 @@ internal sealed class CrateLayerParser
         var entry = paths[path];
         if (entry.Name is null)
             return;
+        limits.Count(entry.Name);
         if (kind is SpecKind.Attribute or SpecKind.Relationship && entry.IsProperty)
         {
             properties[(entry.Parent, entry.Name)] = ReadProperty(kind, content);
@@ -87,12 +88,12 @@ internal sealed class CrateLayerParser
         var prim = prims[path]!;
         foreach (string name in childNames)
         {
-            if (children.TryGetValue((path, name), out var child))
+            if (children.TryGetValue((path, limits.Count(name)), out var child))
                 prim.Children.TryAdd(name, child);
         }
         foreach (string name in propertyNames)
         {
-            if (properties.TryGetValue((path, name), out var property))
+            if (properties.TryGetValue((path, limits.Count(name)), out var property))
                 prim.Properties.TryAdd(name, property);
         }
         if (paths[path] is { IsVariant: true } entry && prims[entry.Parent] is { } owner
@@ -113,8 +114,7 @@ internal sealed class CrateLayerParser
                 yield break;
             if ((uint)field >= (uint)fields.Names.Length)
                 throw file.Damaged("the number of a field is out of range");
-            limits.Spend(LayerLimits.ItemBytes);
-            yield return (values.Token(fields.Names[field]), fields.Values[field]);
+            yield return (limits.Count(values.Token(fields.Names[field])), fields.Values[field]);
         }
     }
 
@@ -180,7 +180,7 @@ internal sealed class CrateLayerParser
                 break;
             case "variantSelection":
                 foreach (var (set, variant) in reader.ReadSelections(rep))
-                    prim.VariantSelections[set] = variant;
+                    prim.VariantSelections[limits.Count(set)] = variant;
                 break;
             case "layerRelocates" or "relocates":
                 layer.Relocates.AddRange(reader.ReadRelocates(rep));
@@ -225,5 +225,6 @@ internal sealed class CrateLayerParser
         return property;
     }
 
-    private string? ReadTypeName(ValueRep rep) => reader.ReadMetadata(rep) is Texts { Items: [not "" and var name] } ? name : null;
+    private string? ReadTypeName(ValueRep rep) =>
+        reader.ReadMetadata(rep) is Texts { Items: [not "" and var name] } ? name : null;
 }

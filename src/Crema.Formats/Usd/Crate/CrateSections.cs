@@ -12,7 +12,7 @@ internal sealed class CrateSections
     private readonly LayerLimits limits;
     private readonly Dictionary<string, long> starts = [];
 
-    /// <summary>Reads the header and the table of sections, which is at the end, so that a cut-off file is refused here.</summary>
+    /// <summary>Reads the table of sections, which is at the end, so that a cut-off file is refused here.</summary>
     public CrateSections(ByteWindow window, LayerLimits limits)
     {
         (this.window, this.limits) = (window, limits);
@@ -48,7 +48,8 @@ internal sealed class CrateSections
     {
         long count = Seek("TOKENS", LayerLimits.ItemBytes);
         long length = window.Read<long>();
-        ReadOnlySpan<byte> texts = IsCompressed ? CrateCompression.ReadBlock<byte>(window, length) : window.ReadArray<byte>(length);
+        ReadOnlySpan<byte> texts =
+            IsCompressed ? CrateCompression.ReadBlock<byte>(window, length) : window.ReadArray<byte>(length);
         if (count > texts.Count((byte)0))
             throw window.Damaged($"it announces {count} tokens, but has fewer");
         limits.Spend(3 * length);
@@ -70,8 +71,8 @@ internal sealed class CrateSections
         long count = Seek("FIELDS", 16);
         if (IsCompressed)
             return (ReadIntegers(count), CrateCompression.ReadBlock<ValueRep>(window, count));
-        int[] records = window.ReadArray<int>(4 * count);
-        return (Column(records, 4, 1), [.. records.Chunk(4).Select(record => new ValueRep((uint)record[2] | ((ulong)record[3] << 32)))]);
+        var records = window.ReadArray<PlainField>(count);
+        return (Array.ConvertAll(records, record => record.Name), Array.ConvertAll(records, record => record.Value));
     }
 
     /// <summary>Runs of field numbers, each ended by −1.</summary>
@@ -155,4 +156,6 @@ internal sealed class CrateSections
         limits.Spend(count * bytesEach);
         return count;
     }
+
+    private readonly record struct PlainField(int Spare, int Name, ValueRep Value);
 }

@@ -1,9 +1,10 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Crema.Formats.Usd.Layers;
 
 namespace Crema.Formats.Usd.Crate;
 
-/// <summary>Reads the values of attributes from a crate. It is all that stays in memory of the crate's tables. Thread-safe.</summary>
+/// <summary>Reads the values of attributes from a crate, of whose tables it keeps only the texts. Thread-safe.</summary>
 internal sealed class CrateValues(LayerBytes source, int version, string[] tokens, int[] strings)
 {
     public int Version => version;
@@ -49,7 +50,8 @@ internal sealed class CrateValues(LayerBytes source, int version, string[] token
         if (element.Scalar == Scalar.Text)
         {
             source.Name.CheckLoadSize(window.CheckCount(count, sizeof(int)) * (long)IntPtr.Size);
-            return new Texts(Array.ConvertAll<int, string>(window.ReadArray<int>(count), rep.Type == CrateType.Token ? Token : String));
+            int[] numbers = window.ReadArray<int>(count);
+            return new Texts(Array.ConvertAll<int, string>(numbers, rep.Type == CrateType.Token ? Token : String));
         }
         bool isCompressed = rep.IsCompressed && count >= CrateFormat.LeastCompressedCount && element.Components == 1
             && version >= (element.Scalar >= Scalar.Half ? CrateFormat.CompressedReals : CrateFormat.RanklessArrays);
@@ -97,7 +99,7 @@ internal sealed class CrateValues(LayerBytes source, int version, string[] token
 
     private static TWide[] Widen<T, TWide>(ByteWindow window, T[] items, Converter<T, TWide> convert) where TWide : unmanaged
     {
-        window.Source.Name.CheckLoadSize(items.LongLength * System.Runtime.CompilerServices.Unsafe.SizeOf<TWide>());
+        window.Source.Name.CheckLoadSize(items.LongLength * Unsafe.SizeOf<TWide>());
         return Array.ConvertAll(items, convert);
     }
 
@@ -147,7 +149,8 @@ internal sealed class CrateValues(LayerBytes source, int version, string[] token
             return ArrayEditor.Create(source.Name, Read(window, new((rep.Bits & ~ValueRep.EditBit) | ValueRep.ArrayBit)), []);
         var literals = window.Read<ValueRep>();
         var program = window.Read<ValueRep>();
-        if (literals is not { IsArray: true, IsEdit: false } || program is not { Type: CrateType.Int64, IsArray: true, IsEdit: false })
+        if (literals is not { IsArray: true, IsEdit: false }
+            || program is not { Type: CrateType.Int64, IsArray: true, IsEdit: false })
             throw window.Damaged("an array edit is not made of two arrays");
 
         long[] words = ((Numbers)Read(window, program)).As<long>();

@@ -35,6 +35,13 @@ internal sealed class LayerLimits(InputFile file)
         nextCheck = spent + CheckInterval;
     }
 
+    /// <summary>Counts one use of a shared text, whose length is what looking it up costs.</summary>
+    public string Count(string text)
+    {
+        Spend(ItemBytes / 2 + text.Length);
+        return text;
+    }
+
     public void CheckDepth(int depth, string what)
     {
         if (depth > MaxDepth)

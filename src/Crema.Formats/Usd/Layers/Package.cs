@@ -158,7 +158,9 @@ internal sealed class Package
         if (entry.Length / InputFile.MaxDeflateRatio > entry.Packed)
             throw label.Damaged("its deflated data ends early");
         Spend(entry.Length);
-        return new(new(address, Inflate(window.ReadArray<byte>(entry.Packed), (int)entry.Length, label)));
+        var content = new InputFile(address, Inflate(window.ReadArray<byte>(entry.Packed), (int)entry.Length, label));
+        Spend(content.IsCompressed ? content.Length : 0);
+        return new(content);
     }
 
     private void Spend(long count)

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Crema.Formats.Usd.Layers;
 
 /// <summary>How a layer speaks of a prim. The numbers are those of a crate.</summary>
@@ -6,6 +8,8 @@ internal enum Specifier { Def, Over, Class }
 /// <summary>What one layer says of a prim, of one of its variants, or of the whole layer (the pseudo-root).</summary>
 internal sealed class PrimSpec
 {
+    private static readonly SearchValues<char> PathSigns = SearchValues.Create("/.{}[]");
+
     public Specifier Specifier { get; set; } = Specifier.Over;
 
     public string? TypeName { get; set; }
@@ -35,14 +39,14 @@ internal sealed class PrimSpec
     /// <summary>Absolute prim paths.</summary>
     public ListOp<string>? Specializes { get; set; }
 
-    /// <summary>Metadata that is a list op of names, strings or numbers, as text: <c>apiSchemas</c>, <c>inactiveIds</c>.</summary>
+    /// <summary>Metadata that is a list op of names or numbers, as text: <c>apiSchemas</c>, <c>inactiveIds</c>.</summary>
     public Dictionary<string, ListOp<string>> Lists { get; } = [];
 
     /// <summary>The names of a <c>reorder nameChildren</c> statement.</summary>
     public string[]? ChildOrder { get; set; }
 
     /// <summary>Whether a name is free of the signs that paths are built with.</summary>
-    public static bool IsValidName(string name) => name.Length > 0 && !name.AsSpan().ContainsAny("/.{}[]");
+    public static bool IsValidName(string name) => name.Length > 0 && !name.AsSpan().ContainsAny(PathSigns);
 }
 
 /// <summary>What one layer says of an attribute or a relationship.</summary>

@@ -3,7 +3,7 @@ using Crema.Formats.Usd.Layers;
 
 namespace Crema.Formats.Usd.Splines;
 
-/// <summary>Turns the knots of a file into those of the curve: sorted, with all tangents known and inner loops unrolled.</summary>
+/// <summary>Turns the knots of a file into those of the curve: sorted, with all tangents, and inner loops unrolled.</summary>
 internal static class KnotBuilder
 {
     public static Knot[] Build(SplineData data, InputFile file, LayerLimits limits)

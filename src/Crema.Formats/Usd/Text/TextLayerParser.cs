@@ -25,10 +25,12 @@ internal sealed class TextLayerParser
         metadata = new(lexer, layer, scope, limits);
     }
 
+    private static ReadOnlySpan<byte> Signature => "#usda "u8;
+
     public static bool Matches(ReadOnlySpan<byte> head)
     {
         head = head[BomLength(head)..];
-        return head.StartsWith("#usda "u8) || (head.StartsWith("#sdf "u8) && head[5..] is [>= (byte)'0' and <= (byte)'9', ..]);
+        return head.StartsWith(Signature) || (head.StartsWith("#sdf "u8) && head[5..] is [>= (byte)'0' and <= (byte)'9', ..]);
     }
 
     public static Layer Parse(LayerBytes bytes)
@@ -36,7 +38,8 @@ internal sealed class TextLayerParser
         using var window = new ByteWindow(bytes, ValueParser.WindowSize);
         var head = window.Peek(Lexer.MaxWordLength);
         window.Advance(BomLength(head));
-        if (head[BomLength(head)..] is [_, (byte)'u', _, _, _, _, .. var version] && version is [>= (byte)'2' and <= (byte)'9', ..])
+        head = head[BomLength(head)..];
+        if (head.StartsWith(Signature) && head[Signature.Length..] is [>= (byte)'2' and <= (byte)'9', ..] version)
             throw bytes.Name.Error($"it is usda {(char)version[0]}, and Crema reads usda 1. Export it for an older USD.");
         return new TextLayerParser(window).ParseLayer();
     }
@@ -163,7 +166,8 @@ internal sealed class TextLayerParser
 
     private static bool AreAliases(string? first, string? second) =>
         first is not null && second is not null && first.EndsWith(']') == second.EndsWith(']')
-            && ElementType.Named(first.TrimEnd('[', ']')) is { } element && element == ElementType.Named(second.TrimEnd('[', ']'));
+            && ElementType.Named(first.TrimEnd('[', ']')) is { } element
+            && element == ElementType.Named(second.TrimEnd('[', ']'));
 
     private void ParseField(PropertySpec property, ValueParser type)
     {
