@@ -27,6 +27,24 @@ public class CrateLayerTests
     }
 
     [Fact]
+    public void Integers_of_every_width_are_summed_in_any_order()
+    {
+        var random = new Random(5);
+        int[] codes = [.. Enumerable.Range(0, 4003).Select(_ => random.Next(4))];
+        int[] widths = Array.ConvertAll(codes, code => (1 << code) >> 1);
+        int[] steps = Array.ConvertAll(widths, width => width == 0 ? -3 : (int)random.NextInt64() >> (32 - 8 * width));
+        byte[] coded =
+        [
+            .. Ints(-3), .. codes.Chunk(4).Select(four => (byte)four.Select((code, lane) => code << (2 * lane)).Sum()),
+            .. steps.SelectMany((step, i) => Ints(step)[..widths[i]]),
+        ];
+        var values = new int[codes.Length];
+        Assert.True(IntegerDecoder.Decode<int>(coded, values));
+        Assert.Equal(steps, values.Select((value, i) => value - (i == 0 ? 0 : values[i - 1])));
+        Assert.False(IntegerDecoder.Decode<int>(coded.AsSpan(..^1), values));
+    }
+
+    [Fact]
     public void A_value_is_read_from_the_disk_when_it_is_asked_for()
     {
         const int Count = 30_000;

@@ -11,7 +11,7 @@ internal static class CrateCompression
 {
     // Each further byte of a match's length adds at most 255 bytes.
     private const int MaxLz4Ratio = 255;
-    private const int CodesPerByte = 4;
+    private const int CodesPerByte = IntegerDecoder.CodesPerByte;
 
     /// <summary>Reads a size and that many bytes of LZ4, which must give exactly so many items.</summary>
     public static T[] ReadBlock<T>(ByteWindow window, long count) where T : unmanaged
@@ -36,7 +36,7 @@ internal static class CrateCompression
         {
             int length = Decompress(window, packed, coded.AsSpan(0, most));
             var values = GC.AllocateUninitializedArray<T>((int)count);
-            return count == 0 || (length >= size + codeBytes && Decode(coded.AsSpan(0, length), values.AsSpan()))
+            return count == 0 || (length >= size + codeBytes && IntegerDecoder.Decode(coded.AsSpan(0, length), values.AsSpan()))
                 ? values
                 : throw window.Damaged("compressed integers end early");
         }
@@ -84,37 +84,5 @@ internal static class CrateCompression
         }
         window.Position = end;
         return total;
-    }
-
-    // The commonest difference, two bits for each number, then the other differences in a quarter, half or all of T's bytes.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool Decode<T>(ReadOnlySpan<byte> coded, Span<T> values) where T : unmanaged, IBinaryInteger<T>
-    {
-        int size = Unsafe.SizeOf<T>();
-        long common = long.CreateTruncating(MemoryMarshal.Read<T>(coded));
-        var codes = coded.Slice(size, (values.Length + CodesPerByte - 1) / CodesPerByte);
-        int next = size + codes.Length;
-        long value = 0;
-        for (int i = 0; i < values.Length; i++)
-        {
-            // The codes of a mesh's indices are as good as random, so masks choose here: branches would be mispredicted.
-            int code = (codes[i >> 2] >> (2 * (i & 3))) & 3;
-            int width = (size / 4) * ((1 << code) >> 1);
-            long word = next <= coded.Length - sizeof(long) ? MemoryMarshal.Read<long>(coded[next..]) : ReadLast(coded, next);
-            long isCommon = (code - 1) >> 31;
-            int spare = 64 - 8 * width;
-            value += (common & isCommon) | ((word << spare >> spare) & ~isCommon);
-            values[i] = T.CreateTruncating(value);
-            next += width;
-        }
-        return next <= coded.Length;
-    }
-
-    private static long ReadLast(ReadOnlySpan<byte> coded, int start)
-    {
-        long word = 0;
-        for (int i = coded.Length - 1; i >= start; i--)
-            word = (word << 8) | coded[i];
-        return word;
     }
 }
