@@ -62,7 +62,7 @@ internal sealed record Target(Action<byte[], string> Run, Func<IEnumerable<byte[
         return path;
     }
 
-    private static void ReadAnimation(string path)
+    public static void ReadAnimation(string path)
     {
         var animation = Animation.Open(path);
         new AnimationInfo(animation).ToJson();

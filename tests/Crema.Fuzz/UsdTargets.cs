@@ -5,7 +5,7 @@ using static Crema.Formats.Tests.Usd.LayerSpecimens;
 
 namespace Crema.Fuzz;
 
-/// <summary>The three forms of a USD layer. Every value is read, also those that no geometry needs.</summary>
+/// <summary>The three forms of a USD layer. Every value is read, and then the geometry.</summary>
 internal static class UsdTargets
 {
     public static Target Text { get; } = Layers("usda", () => Named(".usda").Select(Read));
@@ -14,8 +14,19 @@ internal static class UsdTargets
 
     public static Target Package { get; } = Layers("usdz", Packages);
 
-    private static Target Layers(string ending, Func<IEnumerable<byte[]>> seeds) =>
-        new((content, work) => ReadLayers(Target.Store(work, "input." + ending, content)), seeds);
+    private static Target Layers(string ending, Func<IEnumerable<byte[]>> seeds) => new((content, work) =>
+    {
+        string path = Target.Store(work, "input." + ending, content);
+        ReadLayers(path);
+
+        // The specimens name these layers, without which no stage would get as far as its geometry.
+        foreach (string name in (string[])["under.usda", "a.usd", "heavy.usd"])
+        {
+            if (!File.Exists(Path.Combine(Path.GetDirectoryName(path)!, name)))
+                Target.Store(work, name, "#usda 1.0\ndef \"A\" {}\ndef \"Heavy\" {}\n"u8);
+        }
+        Target.ReadAnimation(path);
+    }, seeds);
 
     private static void ReadLayers(string path)
     {

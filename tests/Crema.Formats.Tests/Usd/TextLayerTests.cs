@@ -59,7 +59,7 @@ public class TextLayerTests
         ],
         List("""
             reorder rootPrims = ["A"]
-            class "A" (
+            class __AnyType__ "A" (
                 "A comment"; active = false; odd = (1, [2, ")"]); pairs = { "a": "b" }
                 symmetryFunction =
                 prepend unknown = [1, 2]; customData = { string a = "}" }

@@ -204,7 +204,7 @@ internal sealed class CrateLayerParser
                 case "typeName" when kind == SpecKind.Attribute:
                     property.TypeName = ReadTypeName(rep) ?? "";
                     break;
-                case "default":
+                case "default" when kind == SpecKind.Attribute:
                     property.Default = Deferred(values, values.Check(rep));
                     break;
                 case "timeSamples":
@@ -216,7 +216,7 @@ internal sealed class CrateLayerParser
                 case "targetPaths":
                     property.Targets = reader.ReadTextList(rep);
                     break;
-                case not ("custom" or "variability" or "connectionPaths" or "connectionChildren" or "targetChildren")
+                case not ("custom" or "variability" or "default" or "connectionPaths" or "connectionChildren" or "targetChildren")
                     when !Fields.IsNote(name):
                     property.Metadata[name] = reader.ReadMetadata(rep);
                     break;

@@ -12,7 +12,8 @@ internal sealed class PrimSpec
 
     public Specifier Specifier { get; set; } = Specifier.Over;
 
-    public string? TypeName { get; set; }
+    /// <summary>Null if it leaves the type to weaker layers, which old files say with <c>__AnyType__</c>.</summary>
+    public string? TypeName { get; set => field = value == "__AnyType__" ? null : value; }
 
     /// <summary>Plain metadata, such as <c>active</c>, <c>clips</c> and <c>upAxis</c>.</summary>
     public Fields Metadata { get; } = [];
