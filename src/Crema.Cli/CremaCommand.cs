@@ -20,6 +20,7 @@ internal static class CremaCommand
             new WedgeCommand(terminal, cancellation),
             new StoredResultsCommand(isBaking: false, terminal, cancellation),
             new StoredResultsCommand(isBaking: true, terminal, cancellation),
+            new ExportCommand(terminal, cancellation),
             new VerifyCommand(terminal, cancellation),
             new TaskCommand(terminal, cancellation),
             new SchemaCommand(terminal),

@@ -106,10 +106,7 @@ public sealed class SceneRun
             Record.Warnings.Add(
                 error is InputException ? $"The run failed. {error.Message}" : "The run was stopped before its end.");
             if (setup.Takeover.IsDone && !queue.HasFailed)
-            {
-                Digest().Write();
-                RunDigest.WriteReport(scene, Record, folder);
-            }
+                ConcludeEarly(abandonment.Token);
             throw;
         }
         finally
@@ -232,7 +229,24 @@ public sealed class SceneRun
         RunDigest.WriteReport(scene, Record, folder);
     }
 
-    /// <summary>Writes a format's files of all frames unless they are there: any that a new frame outdates have gone.</summary>
+    /// <summary>Leaves the frames that are done in a form that can be used, as far as there is time for that.</summary>
+    private void ConcludeEarly(CancellationToken abandonment)
+    {
+        var digest = Digest();
+        digest.Write();
+        RunDigest.WriteReport(scene, Record, folder);
+        try
+        {
+            foreach (var format in new OutputPlan(scene).Formats.Where(format => format.HasLastingSequence))
+                WriteSequence(format, digest.Manifest, abandonment);
+        }
+        catch (OperationCanceledException)
+        {
+            // A resumed run writes them. The reason for the early end is what has to be reported.
+        }
+    }
+
+    /// <summary>Writes a format's files of all frames unless they are there: a new frame removes or outdates them.</summary>
     /// <returns>A warning, if there is cause for one.</returns>
     private string? WriteSequence(OutputFormat format, Manifest results, CancellationToken abandonment)
     {
@@ -244,6 +258,6 @@ public sealed class SceneRun
                 : null;
         }
         using var measurement = clock.Measure($"write {format.SequenceName}");
-        return format.WriteSequence(scene, folder, results, abandonment);
+        return format.WriteSequence(scene, folder, results, setup.Sequences, abandonment);
     }
 }

@@ -9,8 +9,8 @@ using Crema.Threading;
 namespace Crema.Scenes;
 
 /// <summary>
-/// Makes pictures and textures from a run's meshes and volumes, without simulating again. Several processes may work on different
-/// frames of one folder at the same time.
+/// Makes pictures, textures, Alembic and USD from a run's meshes and volumes, without simulating again. Several processes may
+/// draw or bake different frames of one folder at the same time.
 /// </summary>
 public sealed class StoredResults
 {
@@ -71,6 +71,27 @@ public sealed class StoredResults
     public static void Bake(Scene scene, ResultOptions? options = null, CancellationToken cancellation = default) =>
         new StoredResults(scene, options).Do(isBaking: true, isWhole: false, cancellation);
 
+    /// <summary>
+    /// Writes Alembic or USD into the result folder: from the PLY files, with the bytes that the run would have written, or else
+    /// from the VDB files. The colours are the stored ones, unless the scene's <c>[render]</c> table differs from the run's.
+    /// </summary>
+    /// <exception cref="InputException">The results are missing, or have neither PLY nor VDB files.</exception>
+    /// <exception cref="IOException">A file could not be read or written.</exception>
+    public static void Export(
+        Scene scene, ExportFormat format, ResultOptions? options = null, CancellationToken cancellation = default)
+    {
+        if (!Enum.IsDefined(format))
+            throw new ArgumentOutOfRangeException(nameof(format));
+        var results = new StoredResults(scene, options);
+        using var threads = Workers.Use(options?.Threads);
+        using var folder = results.Open(cancellation);
+        var exporter = new Exporter(scene, results.options, folder, results.manifest, results.look, cancellation);
+        if (format == ExportFormat.Alembic)
+            exporter.WriteAlembic();
+        else
+            exporter.WriteUsd();
+    }
+
     /// <summary>Finds the mistakes that show without drawing or baking, and the files in the way.</summary>
     internal void Check(bool isBaking, CancellationToken cancellation)
     {
@@ -89,7 +110,7 @@ public sealed class StoredResults
             if (!IsDone(PictureFiles.At(frame), folder))
                 throw new InputException($"{folder[PictureFiles.At(frame)]} was not drawn. Render that frame again.");
         }
-        if (new PngOutput().WriteSequence(scene, folder, manifest, cancellation) is { } warning)
+        if (new PngOutput().WriteSequence(scene, folder, manifest, new(), cancellation) is { } warning)
             options.Observer?.Warned(warning);
         if (RecordForReport(folder, cancellation) is { } record)
             RunDigest.WriteReport(scene, record, folder);

@@ -70,7 +70,8 @@ public sealed class InterruptionTests(InterruptionTests.UnbrokenRun unbroken) : 
     {
         public UnbrokenRun() => Bench.Run("unbroken");
 
-        internal Workbench Bench { get; } = new(frames: Frames);
+        internal Workbench Bench { get; } =
+            new(Workbench.Blob.Replace("[output]", "[output]\nformats = ['vdb', 'ply', 'png', 'abc', 'usd']"), Frames);
 
         public void Dispose() => Bench.Dispose();
     }

@@ -17,7 +17,8 @@ public class OutputFormatTests
         var plan = new OutputPlan(Scene.Load(bench.Scene));
         string[] named =
         [
-            .. plan.SeriesOf("shot").SelectMany(files => new[] { files.At(1), files.At(2) }),
+            .. plan.SeriesOf("shot")
+                .SelectMany(files => files.IsFirstOnly ? [files.At(1)] : new[] { files.At(1), files.At(2) }),
             .. plan.SequenceFilesOf("shot", new(1, 2)),
         ];
         Assert.NotEmpty(named);

@@ -116,10 +116,11 @@ internal sealed class Workbench : IDisposable
             .Select(path => Path.GetRelativePath(this[results], path).Replace('\\', '/')).Order(StringComparer.Ordinal),
     ];
 
-    /// <summary>Each frame file with its hash, and the statistics without their times.</summary>
+    /// <summary>Each file of frames with its hash, and the statistics without their times.</summary>
     public string[] Contents(string results) =>
     [
-        .. Files(results).Where(file => file.Contains('/') && !file.StartsWith("checkpoints", StringComparison.Ordinal))
+        .. Files(results).Where(file => file.Contains('/') || Path.GetExtension(file) is ".abc" or ".usda")
+            .Where(file => !file.StartsWith("checkpoints", StringComparison.Ordinal))
             .Select(file => $"{file} {Hash($"{results}/{file}")}"),
         .. File.ReadLines(this[$"{results}/stats.csv"]).Select(line => string.Join(',', line.Split(',').Where((_, i) => i != 5))),
     ];

@@ -9,6 +9,8 @@ namespace Crema.Formats.Alembic;
 /// </summary>
 internal static class Ogawa
 {
+    public const long EmptyData = long.MinValue;
+
     public static bool IsData(long link) => link < 0;
 
     public static long[] ReadGroup(this FileRanges file, long link) =>

@@ -50,7 +50,7 @@ public static class PlyWriter
     internal static Mesh AsStored(Mesh mesh) =>
         IsFar(mesh.Positions) ? mesh : mesh with { Positions = Array.ConvertAll(mesh.Positions, p => (Vector3d)(Vector3)p) };
 
-    private static bool IsFar(Vector3d[] positions) =>
+    internal static bool IsFar(Vector3d[] positions) =>
         Box.Around(positions) is var box && box.Center.Length > FarFromOrigin * box.LongestSide;
 
     private static Vector2[] VertexUVs(int vertices, int[] corners, Vector2[] uvs)

@@ -126,7 +126,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
                     double voxelSize = SceneSimulation.VoxelSize(scene, outline);
                     if (isForThisMachine)
                         budget.Check(scene, voxelSize);
-                    var writer = new FrameWriter(scene, scene.Name, shot, outline.Points);
+                    var writer = new FrameWriter(scene, scene.Name, shot, outline.Points, new());
                     _ = SceneSimulation.Create(scene, shot, voxelSize, writer, SceneImages.Load(scene, shot, outline, voxelSize));
                     warnings.Add(
                         (Path.GetFileName(folder), [.. SceneWarnings.OfRun(scene, shot, writer.Look), .. writer.Setup.Warnings]));

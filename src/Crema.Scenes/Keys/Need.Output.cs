@@ -7,27 +7,38 @@ namespace Crema.Scenes.Keys;
 // What keys need of the files that are written, and of the look.
 internal sealed partial record Need
 {
+    private const string MeshFormats = "\"ply\", \"abc\" or \"usd\"";
+
     // Without pictures, movie = false gets what it asks for.
     public static Need Movie { get; } = new("pictures", "output.formats has no \"png\", so this run draws no pictures",
         (use, output) => output["movie"]!.Flag && !use.Draws);
 
-    public static Need Ply { get; } = new("PLY files", "output.formats has no \"ply\"", (use, _) => !use.WritesPly);
+    public static Need Meshes { get; } = new("meshes", $"output.formats has no {MeshFormats}", (use, _) => !use.WritesMeshes);
+
+    // crema export can write USD later by the scene that is stored.
+    public static Need Usd { get; } = new("USD, or files to export it from", (use, _) =>
+        !use.IsRun ? (use.ExportsUsd ? null : "Alembic states no unit")
+            : use.Plan.HasUsd || use.Plan.HasPly || use.Plan.HasVdb ? null
+            : "output.formats has no \"usd\", \"ply\" or \"vdb\"");
 
     public static Need VdbFiles { get; } = new("VDB files", "output.formats has no \"vdb\"", (use, _) => !use.Plan.HasVdb);
 
     public static Need Detail { get; } = new("`grid.detail` above 1", (use, output) =>
         !output["detail"]!.Flag ? null : use.Scene.Settings.Detail == 1 ? "grid.detail is 1" : CarriedField.Lack(use, output));
 
-    public static Need SurfaceFiles { get; } = new("VDB files, or PLY files of the surface", (use, output) =>
-        !output["detail"]!.Flag || use.Plan.HasDetailedPly || use.Plan.HasDetailedVdb ? null
-            : use.Plan.HasPly ? "the PLY files hold output.mesh, and output.formats has no \"vdb\""
-            : "output.formats has neither \"ply\" nor \"vdb\"");
+    public static Need SurfaceFiles { get; } = new("VDB files, or meshes of the surface", (use, output) =>
+        !output["detail"]!.Flag || use.Plan.HasDetailedMeshes || use.Plan.HasDetailedVdb ? null
+            : use.Plan.HasMeshes ? "the meshes are output.mesh, and output.formats has no \"vdb\""
+            : $"output.formats has no \"vdb\", {MeshFormats}");
 
     public static Need PlyOrPictures { get; } =
         new("pictures or PLY files", "output.formats has neither \"ply\" nor \"png\"", (use, _) => !use.LeadsToPictures);
 
-    public static Need PlyOrTextures { get; } = new("PLY files or `textures`",
-        "output.formats has no \"ply\", and there are no textures", (use, _) => !use.WritesPly && !use.Bakes);
+    public static Need MeshesOrPictures { get; } = new("pictures or meshes", $"output.formats has no \"png\", {MeshFormats}",
+        (use, _) => !use.LeadsToPictures && !use.WritesMeshes);
+
+    public static Need MeshesOrTextures { get; } = new("meshes or `textures`",
+        $"output.formats has no {MeshFormats}, and there are no textures", (use, _) => !use.WritesMeshes && !use.Bakes);
 
     public static Need BakedField { get; } = new("a field to bake", "only the look is baked, which is always a PNG",
         (use, textures) => !BakedComponents(use, textures).Any());
@@ -35,8 +46,8 @@ internal sealed partial record Need
     public static Need BakedGrey { get; } = new("a scalar that is baked as a PNG", "no scalar field is baked as a PNG",
         (use, textures) => OutputPlan.Lists(textures["formats"], "png") == false || !BakedComponents(use, textures).Contains(1));
 
-    public static Need Colors { get; } = new("pictures, PLY files or `output.textures.look`",
-        "output.formats has neither \"ply\" nor \"png\", and the look is not baked", (use, _) => !use.Colors);
+    public static Need Colors { get; } = new("pictures, meshes or `output.textures.look`",
+        $"output.formats has no \"png\", {MeshFormats}, and the look is not baked", (use, _) => !use.Colors);
 
     public static Need MapLook { get; } = LookOf("colormap");
 
@@ -77,9 +88,9 @@ internal sealed partial record Need
         _ => "plain",
     };
 
-    // An attribute of the input that the look names is written to the PLY, so that it can be drawn later.
+    // An attribute of the input that the look names is written with the mesh, so that it can be drawn later.
     private static bool StoresInput(SceneUse use, SceneValue? name) =>
-        use.WritesPly && name?.Text.StartsWith(ResultAttributes.InputPrefix, StringComparison.Ordinal) == true;
+        use.WritesMeshes && name?.Text.StartsWith(ResultAttributes.InputPrefix, StringComparison.Ordinal) == true;
 
     private static IEnumerable<int> BakedComponents(SceneUse use, SceneValue textures)
     {

@@ -9,23 +9,26 @@ internal static partial class SceneKeys
         new("folder", new TextRule("a path"), "\"out\"", "Where the results go.") { IsFor = Work.All },
         new("name", Name, "the scene file's", "The start of each frame's file name."),
         new("formats", Formats(), InWords([.. OutputFormat.All.Where(format => format.IsDefault).Select(format => format.Name)]),
-            "The files for each frame. `[]` writes the statistics alone."),
+            "The files to write. `[]` writes the statistics alone."),
         new("mesh", new WordOrRule(new("surface", "input"), Pattern), "\"surface\"",
-            "What the PLY holds: the grid's own surface, the input mesh vertex for vertex, or another mesh of yours.")
-        { Needs = [Need.PlyOrTextures], IsFor = Work.Simulating | Work.Baking },
+            "What PLY, Alembic and USD hold: the grid's own surface, the input mesh vertex for vertex, "
+            + "or another mesh of yours.")
+        { Needs = [Need.MeshesOrTextures], IsFor = Work.Simulating | Work.Baking },
         new("detail", Flag, "false",
-            "Writes the surface's PLY and the VDB at the resolution of `grid.detail`. They grow by its square.")
+            "Writes the surface's meshes and the VDB at the resolution of `grid.detail`. They grow by its square.")
         { Needs = [Need.Detail, Need.SurfaceFiles] },
         new("precision", new ChoiceRule("float", "half"), "\"float\"",
             "The VDB's values in 32 bits, or in 16. A grid that is beyond a half's range keeps 32, with a warning.")
         { Needs = [Need.VdbFiles] },
         new("inputs", Names(), "none", "Attributes of the input to write beside the fields, such as `\"phase\"`.")
-        { Needs = [Need.Ply] },
+        { Needs = [Need.Meshes] },
         new("displace", new TableRule(
             new("field", Name, null, "A scalar field, such as a wave's height."),
             new("scale", Number, "1", "The distance for each unit of the field.")),
-            "none", "Moves the vertices of the PLY and the pictures along their normals.")
-        { Needs = [Need.PlyOrPictures] },
+            "none", "Moves the vertices of the meshes and the pictures along their normals.")
+        { Needs = [Need.MeshesOrPictures] },
+        new("meters_per_unit", Positive, "1", "The length of the scene's unit, as USD states it. It scales nothing.")
+        { Needs = [Need.Usd], IsFor = Work.Exporting },
         new("textures", new TableRule(
             new("fields", Names(), "all", "The fields to bake; `\"flow\"` is the film's velocity."),
             new("formats",

@@ -10,14 +10,15 @@ internal enum Work
 {
     None = 0,
 
-    /// <summary>All that only a run does, which includes writing its VDB and PLY files.</summary>
+    /// <summary>All that only a run does, which includes writing its volumes and choosing its meshes.</summary>
     Simulating = 1,
     Drawing = 2,
     Baking = 4,
 
-    /// <summary>Applying the look: to pictures, to a PLY's vertices or to a texture.</summary>
+    /// <summary>Applying the look: to pictures, to a mesh's vertices or to a texture.</summary>
     Coloring = 8,
-    All = Simulating | Drawing | Baking | Coloring,
+    Exporting = 16,
+    All = Simulating | Drawing | Baking | Coloring | Exporting,
 }
 
 /// <summary>A scene, and what one command does with it.</summary>
@@ -33,7 +34,12 @@ internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? L
 
     public bool IsRun => Work.HasFlag(Work.Simulating);
 
+    /// <summary>Whether the command is an export to USD.</summary>
+    public bool ExportsUsd { get; init; }
+
     public bool WritesPly => IsRun && Plan.HasPly;
+
+    public bool WritesMeshes => IsRun ? Plan.HasMeshes : Work.HasFlag(Work.Exporting);
 
     public bool Draws => IsRun ? Plan.HasPng : Work.HasFlag(Work.Drawing);
 
@@ -42,9 +48,9 @@ internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? L
 
     public bool Bakes => IsRun ? Plan.Textures is not null : Work.HasFlag(Work.Baking);
 
-    public bool Colors => LeadsToPictures || (Bakes && Plan.Textures?["look"]?.Flag == true);
+    public bool Colors => LeadsToPictures || WritesMeshes || (Bakes && Plan.Textures?["look"]?.Flag == true);
 
     /// <summary>Whether <c>output.mesh</c> names files, which are read with some of the surface's keys.</summary>
     public bool ReadsOtherMesh =>
-        (WritesPly || Bakes) && Plan.UserMesh is { } mesh && !mesh.Text.Equals("input", StringComparison.OrdinalIgnoreCase);
+        (WritesMeshes || Bakes) && Plan.UserMesh is { } mesh && !mesh.Text.Equals("input", StringComparison.OrdinalIgnoreCase);
 }

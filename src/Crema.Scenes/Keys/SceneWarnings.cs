@@ -36,6 +36,10 @@ internal sealed class SceneWarnings
         return new SceneWarnings(use.Colors ? use with { Work = use.Work | Work.Coloring } : use).warnings;
     }
 
+    /// <summary>For <c>crema export</c>.</summary>
+    public static List<string> OfExport(Scene scene, SceneLook look, bool isUsd) =>
+        new SceneWarnings(new(scene, Work.Exporting | Work.Coloring, null, look) { ExportsUsd = isUsd }).warnings;
+
     /// <summary>Each warning of a wedge's runs once, with their names unless all have it.</summary>
     /// <param name="runs">The runs' names and warnings.</param>
     /// <param name="varied">The assignments in which they differ, as <c>KEY=VALUE</c>.</param>
@@ -81,7 +85,7 @@ internal sealed class SceneWarnings
         if ((work & use.Work) == Work.None)
         {
             return !isOverride || key.Rule.Entries is not null ? null
-                : $"crema {(use.Bakes ? "bake" : "render")} does not use it"
+                : $"crema {(use.Bakes ? "bake" : use.Draws ? "render" : "export")} does not use it"
                     + (work == Work.Coloring ? " without output.textures.look"
                         : work == Work.Simulating ? ". To apply it, run the scene again" : "");
         }

@@ -19,6 +19,9 @@ internal sealed class CapturedFrame(Simulation simulation, int number, Displacem
     /// <summary>What the formats have to say about this frame.</summary>
     public List<string> Warnings { get; } = [];
 
+    /// <summary>What the formats of meshes write, once the first of them has taken it.</summary>
+    public Lazy<ColoredMesh>? Result { get; set; }
+
     /// <summary>The simulation's own surface with the fields, at the resolution of the detail or of the grid.</summary>
     public CapturedMesh Surface(bool isDetailed) => isDetailed
         ? detailedSurface ??= Displaced(simulation.ExtractDetailedMesh())

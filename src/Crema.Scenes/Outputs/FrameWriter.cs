@@ -12,9 +12,9 @@ internal sealed class FrameWriter
 {
     private readonly List<OpenFormat> formats = [];
 
-    public FrameWriter(Scene scene, string runName, Shot shot, Vector3d[] outline)
+    public FrameWriter(Scene scene, string runName, Shot shot, Vector3d[] outline, SequenceState sequences)
     {
-        Setup = new(scene, runName, shot, outline);
+        Setup = new(scene, runName, shot, outline) { Sequences = sequences };
         foreach (var format in new OutputPlan(scene).Formats)
         {
             if (format.Open(Setup) is { } capture)
@@ -43,7 +43,7 @@ internal sealed class FrameWriter
         List<WriteJob> jobs = [];
         foreach (var (name, series, capture) in formats)
         {
-            if (drafts.Filter is { } isWanted && !series.Exists(files => isWanted(files.At(frame.Number))))
+            if (drafts.Filter is { } isWanted && series.Count > 0 && !series.Exists(files => isWanted(files.At(frame.Number))))
                 continue;
             var write = capture(frame);
             jobs.Add(new($"write {name}", () => write(drafts)));

@@ -13,6 +13,13 @@ internal sealed class OutputPlan(Scene scene)
 
     public bool HasPly => Formats.Exists(format => format is PlyOutput);
 
+    /// <summary>Whether it writes PLY, Alembic or USD, which all hold the same mesh.</summary>
+    public bool HasMeshes => Formats.Exists(format => format is MeshOutput);
+
+    public bool HasAlembic => Formats.Exists(format => format is AlembicOutput);
+
+    public bool HasUsd => Formats.Exists(format => format is UsdOutput);
+
     public bool HasVdb => Formats.Exists(format => format is VdbOutput);
 
     public bool HasPng => Formats.Exists(format => format is PngOutput);
@@ -23,7 +30,9 @@ internal sealed class OutputPlan(Scene scene)
     /// <summary>Whether meshes and volumes have the detail's resolution.</summary>
     public bool IsDetailed => scene.Output?["detail"]?.Flag == true && KeepsDetail;
 
-    public bool HasDetailedPly => IsDetailed && HasPly && UserMesh is null;
+    public bool HasDetailedMeshes => IsDetailed && HasMeshes && UserMesh is null;
+
+    public bool HasDetailedPly => HasDetailedMeshes && HasPly;
 
     public bool HasDetailedVdb => IsDetailed && HasVdb;
 
@@ -41,7 +50,7 @@ internal sealed class OutputPlan(Scene scene)
     /// <summary>Whether anything but statistics is written for a frame.</summary>
     public bool HasFrameFiles => Formats.Count > 0;
 
-    /// <summary>The key that names a mesh of the user's for the PLY; null for the grid's own surface.</summary>
+    /// <summary>The key that names a mesh of the user's to write; null for the grid's own surface.</summary>
     public SceneValue? UserMesh =>
         scene.Output?["mesh"] is { } mesh && !mesh.Text.Equals("surface", StringComparison.OrdinalIgnoreCase) ? mesh : null;
 
@@ -58,6 +67,10 @@ internal sealed class OutputPlan(Scene scene)
     /// <summary>The files that hold all frames at once.</summary>
     public List<string> SequenceFilesOf(string runName, FrameRange frames) =>
         [.. Formats.SelectMany(format => format.SequenceFilesOf(scene, runName, frames))];
+
+    /// <summary>The files of all frames that may stay while a run gains frames, be they its own or exported.</summary>
+    public List<string> LastingFilesOf(string runName, FrameRange frames) => [.. OutputFormat.All
+        .Where(format => format.HasLastingSequence).SelectMany(format => format.SequenceFilesOf(scene, runName, frames))];
 
     /// <summary>Whether a run leaves a checkpoint at a frame.</summary>
     public bool KeepsCheckpointAt(int frame, FrameRange frames) => frame == frames.Last

@@ -29,6 +29,8 @@ internal sealed class OutputSetup
     /// <summary>The points that the camera frames.</summary>
     public Vector3d[] Outline { get; }
 
+    public required SequenceState Sequences { get; init; }
+
     public ResultAttributes Attributes { get; }
 
     public SceneLook Look { get; }

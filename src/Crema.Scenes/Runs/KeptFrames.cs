@@ -1,4 +1,5 @@
 using Crema.Formats.Parsing;
+using Crema.Formats.UsdWriting;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
 
@@ -14,6 +15,9 @@ internal sealed class KeptFrames
     private readonly List<string> changed = [];
     private readonly HashSet<string> missing = [];
 
+    // From this frame on, all were to be in the Alembic archive.
+    private readonly int? archivedFrom;
+
     /// <summary>Looks at each file that the frames' scenes asked for.</summary>
     /// <param name="from">The earlier run.</param>
     /// <param name="folder">Where the run goes on, which may be another folder.</param>
@@ -26,6 +30,7 @@ internal sealed class KeptFrames
         this.runName = runName;
         List<FileSeries> series = [];
         Scene? scene = null;
+        bool hasAlembic = false;
         var tiles = Source.Names.ToLookup(ResultNames.WithoutTile);
         for (int frame = from.History.Latest.Record.FirstFrame; frame <= from.Frame; frame++)
         {
@@ -34,8 +39,11 @@ internal sealed class KeptFrames
             {
                 scene = from.History.SceneAt(frame);
                 series = new OutputPlan(scene ?? from.History.SceneOf(from.History.Latest)).SeriesOf(EarlierName);
+                hasAlembic = scene is not null && new OutputPlan(scene).HasAlembic;
             }
-            List<string> named = [.. series.SelectMany(files => tiles[files.At(frame)].DefaultIfEmpty(files.At(frame)))];
+            archivedFrom = hasAlembic ? archivedFrom ?? frame : null;
+            List<string> named = [.. series.Where(files => !files.IsFirstOnly || frame == from.History.Latest.Record.FirstFrame)
+                .SelectMany(files => tiles[files.At(frame)].DefaultIfEmpty(files.At(frame)))];
             var absent = named.FindAll(file => !Inspect(file));
             // Without its scene, it is not known which formats a frame had.
             if (absent.Count == 0 || (scene is null && (absent.Count < named.Count || HasAnyFile(frame))))
@@ -63,6 +71,23 @@ internal sealed class KeptFrames
 
     public static string ChangedWarning(string files) =>
         $"{files}: not as Crema wrote it, and kept as it is. Remove a file to have --resume make it again.";
+
+    /// <summary>What the USD topology layer holds, if there is one.</summary>
+    public TopologyKey? SharedTopology() =>
+        UsdOutput.TopologyIn(Source.Folder, EarlierName, from.History.Latest.Record.FirstFrame);
+
+    /// <summary>An Alembic archive that goes on from the earlier one. The frames that this lacks are missing too.</summary>
+    public GrowingArchive ContinueArchive(CancellationToken cancellation)
+    {
+        string finished = ResultNames.Archive(EarlierName);
+        string[] sources =
+            Source.StateOf(finished) == FileState.Own ? [ResultNames.OpenArchive, finished] : [ResultNames.OpenArchive];
+        var archive = new GrowingArchive(
+            folder, runName, archivedFrom ?? from.Frame + 1, sources.Select(Source.PathOf), from.Frame, cancellation);
+        MissingFrames.RemoveAll(frame => frame >= archive.NextFrame);
+        MissingFrames.AddRange(Enumerable.Range(archive.NextFrame, from.Frame + 1 - archive.NextFrame));
+        return archive;
+    }
 
     /// <summary>What a branch takes from another folder, with the name of each file there and here.</summary>
     public List<(string Source, string Target)> Copies() =>

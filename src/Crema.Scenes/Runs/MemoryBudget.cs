@@ -21,6 +21,10 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     // The same for a mesh and for a volume at the detail's resolution, for each of its cells.
     private const double MeshBytes = 250, MeshBytesPerComponent = 10, VolumeBytes = 450, VolumeBytesPerComponent = 30;
 
+    // The arrays that Alembic or USD add to a mesh: 56 bytes a vertex and 12 for a scalar's grey, at 1.5 vertices a cell, in
+    // pooled arrays that are 1.5 times as long as they need be.
+    private const double ExportBytes = 126, ExportBytesPerComponent = 27;
+
     // What filters the detail, for each pixel or texel.
     private const double FilterBytes = 17;
 
@@ -97,8 +101,10 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
         foreach (var field in scene.Settings.Fields)
             components += field.Initial.Count;
         double perCell = plan.HasFrameFiles ? OutputBytes + OutputBytesPerComponent * components : 0;
-        if (detail > 1 && (plan.HasDetailedPly || (plan.HasPng && plan.DisplacesByDetail)))
+        if (detail > 1 && (plan.HasDetailedMeshes || (plan.HasPng && plan.DisplacesByDetail)))
             perCell += detail * detail * (MeshBytes + MeshBytesPerComponent * components);
+        int exports = ((plan.HasAlembic ? 1 : 0) + (plan.HasUsd ? 1 : 0)) * (plan.HasDetailedMeshes ? detail * detail : 1);
+        perCell += exports * (ExportBytes + ExportBytesPerComponent * components);
         if (detail > 1 && plan.HasDetailedVdb)
             perCell += detail * detail * (VolumeBytes + VolumeBytesPerComponent * components);
         return Simulation.EstimateBytes(area, scene.Settings with { VoxelSize = voxelSize, Detail = detail })

@@ -5,7 +5,8 @@ using Crema.Scenes.Storage;
 namespace Crema.Scenes.Runs;
 
 /// <summary>Simulates frames of an earlier run again, each with the settings that it had.</summary>
-internal sealed class Replay(RunHistory history, string runName, Shot shot, Dictionary<string, SceneImage> images)
+internal sealed class Replay(
+    RunHistory history, string runName, Shot shot, Dictionary<string, SceneImage> images, SequenceState sequences)
 {
     private RunRecord? record;
     private Simulation? simulation;
@@ -75,7 +76,7 @@ internal sealed class Replay(RunHistory history, string runName, Shot shot, Dict
         scene = of;
         writesFiles = forFiles;
         writer = forFiles && new OutputPlan(of).HasFrameFiles
-            ? Interruptible.Run(() => new FrameWriter(of, runName, shot, latest.Outline?.Points ?? []), cancellation)
+            ? Interruptible.Run(() => new FrameWriter(of, runName, shot, latest.Outline?.Points ?? [], sequences), cancellation)
             : null;
         simulation = SceneSimulation.Create(of, shot, latest.VoxelSize, writer, images);
     }

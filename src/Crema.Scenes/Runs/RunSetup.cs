@@ -33,7 +33,8 @@ internal sealed class RunSetup
         var plan = new OutputPlan(scene);
         var earlier = resumption?.History.Latest.Record;
         var outline = earlier?.Outline;
-        if (plan.HasPng || plan.HasPly || SceneImages.In(scene).Count > 0 || (earlier is null && scene.Settings.VoxelSize == 0))
+        if (plan.HasPng || plan.HasMeshes || SceneImages.In(scene).Count > 0
+            || (earlier is null && scene.Settings.VoxelSize == 0))
             outline ??= Outline.Of(shot, scene.Settings.Region, cancellation);
         Record = earlier?.Copy() ?? new()
         {
@@ -45,11 +46,12 @@ internal sealed class RunSetup
         };
         Record.Outline = outline;
         new MemoryBudget(shot, outline?.Bounds ?? shot.Surface.BoundsAt(0)).Check(scene, Record.VoxelSize);
-        Writer = plan.HasFrameFiles ? new(scene, scene.Name, shot, outline?.Points ?? []) : null;
+        Writer = plan.HasFrameFiles ? new(scene, scene.Name, shot, outline?.Points ?? [], Sequences) : null;
         images = SceneImages.Load(scene, shot, outline, Record.VoxelSize);
         Simulation = SceneSimulation.Create(scene, shot, Record.VoxelSize, Writer, images);
         Inputs.Add(Writer?.Setup);
         Record.KeyWarnings = [.. SceneWarnings.OfRun(scene, shot, Writer?.Look), .. Writer?.Setup.Warnings ?? []];
+        OpenSequences(plan);
         PlanTakeover();
     }
 
@@ -58,6 +60,8 @@ internal sealed class RunSetup
     public Simulation Simulation { get; }
 
     public FrameWriter? Writer { get; }
+
+    public SequenceState Sequences { get; } = new();
 
     public InputWatch Inputs { get; }
 
@@ -89,6 +93,7 @@ internal sealed class RunSetup
     {
         if (!options.IsPartOfWedge)
             options.Observer.Tell(Record.KeyWarnings);
+        Sequences.Archive?.Begin(mayGoOnInPlace: !IsNewCourse, cancellation);
         if (resumption is not null)
             Restore(resumption);
         if (Record.Statistics.Count == 0)
@@ -138,6 +143,17 @@ internal sealed class RunSetup
             Resumption.Find(new(files, scene.Path, Warn, cancellation), branchFrame, mayGoOn, scene, shot, Inputs);
     }
 
+    private void OpenSequences(OutputPlan plan)
+    {
+        Sequences.SharedTopology = kept?.SharedTopology();
+        if (plan.HasAlembic
+            && (IsNewCourse || FirstNewFrame <= shot.Frames.Last || !folder.Record.IsCurrent(ResultNames.Archive(scene.Name))))
+        {
+            Sequences.Archive = Takeover.Archive = kept?.ContinueArchive(cancellation)
+                ?? new(folder, scene.Name, shot.Frames.First, [], shot.Frames.First - 1, cancellation);
+        }
+    }
+
     private void PlanTakeover()
     {
         Takeover.ClaimFiles(folder, scene, shot, shot.Frames, FirstNewFrame, cancellation);
@@ -158,6 +174,8 @@ internal sealed class RunSetup
         {
             if (IsNewCourse || FirstNewFrame <= shot.Frames.Last)
                 Takeover.RemoveAfter(resumption.Frame, cancellation);
+            if (!IsNewCourse || !(resumption.IsBranch || Takeover.RemovesFrames))
+                Takeover.Spare(new OutputPlan(scene).LastingFilesOf(scene.Name, shot.Frames));
         }
         else if (IsCopy || Takeover.HasResults(folder.Record))
         {
@@ -205,13 +223,16 @@ internal sealed class RunSetup
             : Interruptible.Run(() => new Shot(scene, new(shot.Frames.First, from.Frame), reading: shot.Reading), cancellation);
         if (whole != shot)
             new InputWatch(scene, whole, cancellation).Check(from.History, from.Frame);
-        kept.Remake(new(from.History, scene.Name, whole, images), IsCopy ? Takeover.Incoming.Add : Store, options.Observer,
-            cancellation);
+        kept.Remake(new(from.History, scene.Name, whole, images, Sequences), IsCopy ? Takeover.Incoming.Add : Store,
+            options.Observer, cancellation);
 
         // The movie goes first, or a crash would leave one that lacks the new pictures.
         void Store(Drafts drafts)
         {
-            new OutputPlan(scene).SequenceFilesOf(scene.Name, shot.Frames).ForEach(folder.Remove);
+            var plan = new OutputPlan(scene);
+            var lasting = plan.LastingFilesOf(scene.Name, shot.Frames);
+            foreach (string file in plan.SequenceFilesOf(scene.Name, shot.Frames).Except(lasting))
+                folder.Remove(file);
             folder.Commit(drafts);
         }
     }
@@ -225,7 +246,7 @@ internal sealed class RunSetup
                 Interruptible.Run(() => checkpoint.Restore(Simulation), cancellation);
             return checkpoint.Record.Copy();
         }
-        var replay = new Replay(from.History, scene.Name, shot, images);
+        var replay = new Replay(from.History, scene.Name, shot, images, Sequences);
         options.Observer?.Started(
             $"Simulating up to frame {from.Frame} again, as it was", from.Frame - replay.StartFor(from.Frame, int.MinValue));
         replay.Reach(from.Frame, forFiles: false, options.Observer, cancellation);

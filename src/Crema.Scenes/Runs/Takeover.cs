@@ -1,3 +1,4 @@
+using Crema.Formats.Parsing;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
 using Crema.Scenes.Storage;
@@ -14,6 +15,7 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
     private const string OrderKey = "to be replaced by";
 
     private readonly List<string> outgoing = [];
+    private readonly List<string> outdated = [];
     private string? order;
 
     /// <summary>What gets its name as soon as the old results are gone.</summary>
@@ -24,6 +26,9 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
 
     /// <summary>Lines for the record that replace its notes on inputs.</summary>
     public List<string> InputNotes { get; set; } = [];
+
+    /// <summary>The run's Alembic archive, which takes the place of any that was left open.</summary>
+    public GrowingArchive? Archive { get; set; }
 
     public bool IsDone { get; private set; }
 
@@ -55,7 +60,9 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
         Array.ForEach(ResultNames.Summaries, folder.Claim);
         foreach (var series in plan.SeriesOf(scene.Name, shot))
         {
-            int last = Directory.Exists(folder[series.Folder]) ? frames.Last : Math.Min(from, frames.Last);
+            int last = Directory.Exists(folder[series.Folder]) && !series.IsFirstOnly
+                ? frames.Last
+                : Math.Min(from, frames.Last);
             for (int frame = from; frame <= last; frame++)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -87,6 +94,9 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
     public void RemoveAfter(int last, CancellationToken cancellation) => Plan(
         file => FrameOf(file) is { } frame ? frame > last : Array.IndexOf(ResultNames.Summaries, file) < 0, cancellation);
 
+    /// <summary>Lets some files of all frames stay until they are replaced, since their frames still count.</summary>
+    public void Spare(List<string> files) => outdated.AddRange(files.Where(outgoing.Remove));
+
     /// <summary>Carries it out, unless that has been done.</summary>
     public void Commit()
     {
@@ -94,11 +104,13 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
             return;
         if (order is not null)
             Order(folder, order);
+        if (Archive?.IsInPlace != true && File.Exists(folder[ResultNames.OpenArchive]))
+            Retry.Briefly(() => File.Delete(folder[ResultNames.OpenArchive]));
         if (RemovesFrames)
             Remainder?.Write();
         outgoing.ForEach(folder.Remove);
 
-        List<string> notes = [];
+        List<string> notes = outdated.ConvertAll(FolderRecord.OutdatedLine);
         foreach (string key in folder.Record.Notes.Keys)
         {
             if (RemovesFrames && (key.StartsWith(InputWatch.NotePrefix, StringComparison.Ordinal)
@@ -109,6 +121,7 @@ internal sealed class Takeover(ResultFolder folder, Action? onDone)
         folder.Commit(Incoming, notes);
         if (OrderIn(folder.Record) is not null)
             Order(folder, "");
+        Archive?.Settle();
         IsDone = true;
         onDone?.Invoke();
     }

@@ -15,6 +15,13 @@ internal sealed class Drafts(ResultFolder folder, CancellationToken cancellation
     /// <summary>Says which files to write at all; null takes every one.</summary>
     public Predicate<string>? Filter { get; init; }
 
+    // A file that passes the size limit of its process or disk is reported as an argument out of range.
+    public static bool IsFailureToWrite(Exception error) => error is (IOException and not UnreadableFileException)
+        or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" };
+
+    public static IOException NotWritten(string path, Exception error) => new($"{path} could not be written ({error.Message}). "
+        + "Make room or mend the disk, then try again: with --resume, if new frames were written.", error);
+
     /// <param name="file">The name that it will get.</param>
     /// <param name="write">Gives the content.</param>
     /// <param name="isDurable">Whether it must be on the disk before it gets its name, and so outlast a power cut.</param>
@@ -36,15 +43,18 @@ internal sealed class Drafts(ResultFolder folder, CancellationToken cancellation
         {
             write(path);
         }
-        // A file that passes the size limit of its process or disk is reported as an argument out of range.
-        catch (Exception error) when (error is (IOException and not UnreadableFileException)
-            or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
+        catch (Exception error) when (IsFailureToWrite(error))
         {
             File.Delete(path);
-            throw new IOException($"{folder[file]} could not be written ({error.Message}). "
-                + "Make room or mend the disk, then try again: with --resume, if new frames were written.", error);
+            throw NotWritten(folder[file], error);
         }
-        var stamp = Checkpoint.IsName(file) ? new(0, 0) : FileStamp.Of(path);
+        Add(path, file, isDurable);
+    }
+
+    /// <summary>Takes a whole file on the same disk as the draft of another.</summary>
+    public void Add(string path, string file, bool isDurable)
+    {
+        var stamp = Checkpoint.IsName(file) ? new(0, 0) : FileStamp.Of(path, cancellation);
         var written = new WrittenFile(file, stamp, File.GetLastWriteTimeUtc(path).Ticks) { IsVerified = true };
         lock (all)
             all.Add(new(path, written, isDurable));

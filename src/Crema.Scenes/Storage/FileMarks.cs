@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
 using System.Text.Json;
 using Crema.Formats;
+using Crema.Formats.Alembic;
 using Crema.Formats.Parsing;
+using Crema.Formats.UsdWriting;
 using Crema.Rendering;
 
 namespace Crema.Scenes.Storage;
@@ -48,6 +50,9 @@ internal static class FileMarks
         {
             ".ply" => head.StartsWith("ply\nformat binary_little_endian 1.0\ncomment Crema\n"u8),
             ".vdb" => head.IndexOf("creator\u0006\0\0\0string\u0005\0\0\0Crema"u8) >= 0,
+            ".abc" => head.StartsWith("Ogawa"u8) && head.IndexOf(AlembicWriter.Mark) >= 0,
+            ".usda" => head.StartsWith(UsdStage.Opening),
+            ".usdc" or ".usd" => ClipSummary.Read(path) is not null,
             ".png" => IsPlainPng(head, length),
             ".exr" => head.StartsWith(ExrSignature) && head[4..].StartsWith("\u0002\0\0\0channels\0"u8)
                 && head.IndexOf("compression\0compression\0\u0001\0\0\0\u0003dataWindow\0"u8) >= 0
@@ -71,6 +76,8 @@ internal static class FileMarks
                 return File.Exists(path) && Head(path, HeadLength).AsSpan().StartsWith(ExrSignature);
             if (path.EndsWith(".png", StringComparison.Ordinal))
                 return Image.Load(Retry.WhenReadable(path)).Width > 0;
+            if (Path.GetExtension(path) is ".usdc" or ".usd")
+                return ClipSummary.Read(path) is not null;
             var geometry = Animation.Open(path);
             geometry.Read(0);
             return geometry.Format.EndsWith(Path.GetExtension(path)[1..], StringComparison.OrdinalIgnoreCase);

@@ -8,6 +8,9 @@ namespace Crema.Scenes.Storage;
 /// <param name="Ending">What comes after it.</param>
 internal sealed record FileSeries(string Folder, string Stem, string Ending)
 {
+    /// <summary>Whether only the first frame of a run has one.</summary>
+    public bool IsFirstOnly { get; init; }
+
     /// <summary>The files of a format that has a folder of its own name.</summary>
     public static FileSeries Of(string format, string name) => new(format, name, format);
 
@@ -30,10 +33,15 @@ internal static class ResultNames
     public const string FailureEnding = ".error.txt";
     public const string Jobs = "jobs";
 
+    /// <summary>The Alembic archive of a run that has not ended. It is not in the record.</summary>
+    public const string OpenArchive = ".unfinished/crema-open-archive";
+
     /// <summary>The files that every run has, and keeps up to date.</summary>
     public static readonly string[] Summaries = [Manifest, Statistics, Report];
 
     public static string Movie(string name) => $"{name}.mp4";
+
+    public static string Archive(string name) => $"{name}.abc";
 
     public static string Padded(int frame) => frame.ToString("0000", CultureInfo.InvariantCulture);
 

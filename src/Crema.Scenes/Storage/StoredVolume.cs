@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Crema.Formats;
 using Crema.Formats.Parsing;
 using Crema.Formats.Vdb;
@@ -17,6 +18,7 @@ internal sealed class StoredVolume : IDetailSource
 
     private readonly Dictionary<string, StoredField> fields = [];
     private readonly VdbGrid surface;
+    private readonly VdbGrid velocity;
 
     /// <param name="path">The file.</param>
     /// <param name="attributes">The flow and the fields, in the order of the scene.</param>
@@ -26,7 +28,7 @@ internal sealed class StoredVolume : IDetailSource
         // Names repeat in the files of Crema 0.1, so the grids are taken in order: the level set and its velocity first.
         var grids = new Queue<VdbGrid>(VdbFile.ReadGrids(file));
         surface = Next("surface", 1);
-        Next("v", 3);
+        velocity = Next("v", 3);
         foreach (var (name, components) in attributes)
         {
             VdbGrid[] parts = [Next(name, components == 1 ? 1 : 3), .. components == 4 ? [Next(name + "_w", 1)] : (VdbGrid[])[]];
@@ -61,6 +63,20 @@ internal sealed class StoredVolume : IDetailSource
             attributes.Add(new(name, components, values));
         }
         return new(net.Positions, net.Triangles) { Normals = net.Normals, Attributes = attributes };
+    }
+
+    /// <summary>The surface's own velocity at some of its points.</summary>
+    public Vector3[] VelocitiesAt(Vector3d[] points)
+    {
+        var grid = new GridBlocks(velocity.ReadVoxels());
+        float[] values = new float[3 * points.Length];
+        Chunks.For(points.Length, (first, end) =>
+        {
+            for (int axis = 0; axis < 3; axis++)
+                Sample(points.AsSpan(first..end), grid, axis, values.AsSpan(3 * first + axis), stride: 3);
+        });
+        values.AsSpan().Replace(float.NaN, 0);
+        return MemoryMarshal.Cast<float, Vector3>(values).ToArray();
     }
 
     public int ComponentsOf(string field) => fields.GetValueOrDefault(field)?.Components ?? 0;

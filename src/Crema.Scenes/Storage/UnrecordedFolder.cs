@@ -57,8 +57,9 @@ internal static partial class UnrecordedFolder
         string name = manifest?.Name ?? ResultNames.Safe(latest!.Name);
         bool mayHaveAnyFormat =
             latest?.Warnings.Exists(line => line.Contains("output.formats", StringComparison.Ordinal)) ?? false;
-        // Pictures and textures may have come from render and bake, of which the stored scene knows nothing.
-        List<FileSeries> all = [FileSeries.Of("png", name), .. TexturesIn(record, name, scene)];
+        // These may have come from render, bake and export, of which the stored scene knows nothing.
+        List<FileSeries> all =
+            [FileSeries.Of("png", name), .. TexturesIn(record, name, scene), .. new UsdOutput().SeriesOf(scene, name)];
         foreach (var format in mayHaveAnyFormat ? OutputFormat.All : new OutputPlan(scene).Formats)
             all.AddRange(format.SeriesOf(scene, name).Except(all).ToList());
 
@@ -74,7 +75,8 @@ internal static partial class UnrecordedFolder
             foreach (string file in all.Select(series => series.At(frame)))
                 isAnyThere |= File.Exists(record.PathOf(file)) && !inputs.Contains(record.PathOf(file)) && TryAdopt(record, file);
         }
-        TryAdopt(record, ResultNames.Movie(name));
+        foreach (string file in new OutputPlan(scene).LastingFilesOf(name, default).Append(ResultNames.Movie(name)))
+            TryAdopt(record, file);
     }
 
     private static IEnumerable<FileSeries> TexturesIn(FolderRecord record, string name, Scene scene)

@@ -21,6 +21,8 @@ internal abstract class OutputFormat(string name)
         new VdbOutput(),
         new PlyOutput(),
         new PngOutput(),
+        new AlembicOutput(),
+        new UsdOutput(),
         new TextureOutput(),
     ];
 
@@ -38,6 +40,12 @@ internal abstract class OutputFormat(string name)
     /// <summary>Whether a scene without <c>output.formats</c> writes it.</summary>
     public virtual bool IsDefault => false;
 
+    /// <summary>
+    /// Whether its files of all frames stay while the run only gains frames, until they are replaced. They are also written for a
+    /// run that ends early.
+    /// </summary>
+    public virtual bool HasLastingSequence => false;
+
     public virtual bool IsAskedFor(Scene scene) => OutputPlan.Lists(scene.Output?["formats"], name) ?? IsDefault;
 
     /// <summary>The files that each frame has. Unless a format says otherwise: <c>FORMAT/NAME.0001.FORMAT</c>.</summary>
@@ -46,14 +54,14 @@ internal abstract class OutputFormat(string name)
     /// <summary>The same with the names that only the input shows, as those of UDIM tiles.</summary>
     public virtual IEnumerable<FileSeries> SeriesOf(Scene scene, string runName, Shot shot) => SeriesOf(scene, runName);
 
-    /// <summary>The files that hold all frames at once, such as a movie. They lie in the result folder itself.</summary>
+    /// <summary>The files that hold all frames at once, such as a movie.</summary>
     public virtual IEnumerable<string> SequenceFilesOf(Scene scene, string runName, FrameRange frames) => [];
 
     /// <summary>Checks the scene's keys, before any frame is simulated. Null if nothing is written frame by frame.</summary>
     public abstract Capture? Open(OutputSetup setup);
 
-    /// <summary>Writes <see cref="SequenceFilesOf"/> from the files of the frames, once all are there.</summary>
+    /// <summary>Writes <see cref="SequenceFilesOf"/>, once all frames are there.</summary>
     /// <returns>A warning, if there is cause for one.</returns>
-    public virtual string? WriteSequence(Scene scene, ResultFolder folder, Manifest results, CancellationToken cancellation) =>
-        null;
+    public virtual string? WriteSequence(
+        Scene scene, ResultFolder folder, Manifest results, SequenceState state, CancellationToken cancellation) => null;
 }

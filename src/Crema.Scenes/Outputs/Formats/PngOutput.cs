@@ -36,7 +36,8 @@ internal sealed class PngOutput() : OutputFormat("png")
         };
     }
 
-    public override string? WriteSequence(Scene scene, ResultFolder folder, Manifest results, CancellationToken cancellation)
+    public override string? WriteSequence(
+        Scene scene, ResultFolder folder, Manifest results, SequenceState state, CancellationToken cancellation)
     {
         var files = FileSeries.Of(Name, results.Name);
         var pictures = Enumerable.Range(results.Frames.First, results.Frames.Count)
