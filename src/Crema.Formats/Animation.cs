@@ -22,7 +22,9 @@ public sealed class Animation : IFrameSource
         {
             (FirstFrame, var paths, double? namedRate, Warning) = numbered.Find(frames);
             (Files, Count) = (paths, paths.Length);
-            var facts = SequenceCheck.Run(pattern, paths, options);
+            this.options = options with { IsInSequence = true };
+            var facts = SequenceCheck.Run(pattern, paths, this.options);
+            Space = facts.Space;
             (Format, double? storedRate, SideFiles, string? storedWarning) = facts;
             Fps = namedRate ?? storedRate;
             Warning ??= namedRate is null ? storedWarning : null;
@@ -34,7 +36,7 @@ public sealed class Animation : IFrameSource
         var format = file.Length > 0 ? FileFormat.Of(file) : throw file.Damaged("it has no bytes");
         onlyFile = format.Open(file, options);
         (Files, Format, Fps, IsStill) = ([pattern], format.Name, onlyFile.Fps, onlyFile.Count == 1);
-        SideFiles = [onlyFile.SideFiles];
+        (SideFiles, Space) = ([onlyFile.SideFiles], onlyFile.Space);
         Warning = Both(onlyFile.Warning, onlyFile.Omission);
         var (lowest, highest) = (onlyFile.FirstFrame, onlyFile.FirstFrame + onlyFile.Count - 1);
         var (first, last) = frames ?? (lowest, highest);
@@ -75,6 +77,9 @@ public sealed class Animation : IFrameSource
 
     /// <summary>For each of <see cref="Files"/>, the paths of the other files on which its frames depend.</summary>
     internal IReadOnlyList<string>[] SideFiles { get; }
+
+    /// <summary>The up axis and the unit of the first file, where it states them.</summary>
+    internal StatedSpace? Space { get; }
 
     /// <summary>The index of the first frame that is not empty, or 0 if all are.</summary>
     internal int FirstFilledIndex => firstFilled.Value.Index;

@@ -133,6 +133,8 @@ public sealed class AnimationInfo
                 $"{Animation.Count} ({Animation.FirstFrame} to {Animation.LastFrame})")),
             ("Frame rate",
                 Animation.Fps is { } fps ? Invariant($"{fps:G6} a second") : Animation.IsStill ? null : "not in the file"),
+            ("Up axis", Animation.Space is null ? null : Animation.Space.IsZUp ? "z" : "y"),
+            ("Unit", Animation.Space is null ? null : Invariant($"{Animation.Space.MetersPerUnit:G6} m")),
             ("Points", Kind == GeometryKind.Volume ? null : Invariant($"{Points:N0}")),
             ("Parked", parked > 0 ? Invariant($"{parked:N0} of them, which are left out") : null),
             ("Triangles", Kind == GeometryKind.Mesh ? Invariant($"{Triangles:N0}") : null),

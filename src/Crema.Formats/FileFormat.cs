@@ -8,6 +8,7 @@ using Crema.Formats.Obj;
 using Crema.Formats.Parsing;
 using Crema.Formats.Ply;
 using Crema.Formats.Stl;
+using Crema.Formats.Usd;
 using Crema.Formats.Vdb;
 using Crema.Formats.Vtk;
 
@@ -26,6 +27,7 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
     private static readonly FileFormat[] Certain =
     [
         new("Alembic", AlembicFile.Matches, (file, options) => new AlembicFile(file, options)),
+        new("USD", UsdFile.Matches, (file, options) => new UsdFile(file, options)),
         new("OpenVDB", VdbFile.Matches, VdbFile.Open),
         new("glTF", GltfFile.Matches, GltfFile.Open),
         new("BGEO", BgeoReader.Matches, BgeoReader.Open),
@@ -60,7 +62,7 @@ internal sealed record FileFormat(string Name, Func<InputFile, bool> Matches, Fu
         Refusals.Check(file);
         return Array.Find(Likely, format => format.Matches(file)) ?? throw (file.Length == 0
             ? file.Damaged("it has no bytes")
-            : file.Error("its format is not known, or its start is damaged. Export it as OBJ, PLY, STL, glTF, Alembic, OpenVDB, "
-                + "BGEO, VTK, VTU or CSV."));
+            : file.Error("its format is not known, or its start is damaged. Export it as OBJ, PLY, STL, glTF, Alembic, USD, "
+                + "OpenVDB, BGEO, VTK, VTU or CSV."));
     }
 }

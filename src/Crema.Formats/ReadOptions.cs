@@ -30,6 +30,9 @@ public sealed record ReadOptions
     /// <summary>The frames a second at which a file with its own times is sampled; null takes the file's rate, or 24.</summary>
     public double? Fps { get; init; }
 
+    /// <summary>Whether the file is one frame of many, so that a scene without any geometry is an empty frame.</summary>
+    internal bool IsInSequence { get; init; }
+
     /// <summary>Reads the OBJ files of Blender's liquid cache as any others, as Crema 0.1 did.</summary>
     internal bool LeavesLiquidObjUnplaced { get; init; }
 

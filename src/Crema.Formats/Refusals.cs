@@ -5,7 +5,7 @@ namespace Crema.Formats;
 /// <summary>Recognises formats that artists have but Crema does not read, and says what to export instead.</summary>
 internal static class Refusals
 {
-    private const string AsMeshes = "Export Alembic (.abc), glTF, or an OBJ or PLY sequence instead";
+    private const string AsMeshes = "Export Alembic (.abc), USD, glTF, or an OBJ or PLY sequence instead";
     private const string AsParticles = "Export BGEO, VTK, PLY or CSV instead";
     private const string AsResource = "Name a mesh, particle or volume file instead";
 
@@ -24,8 +24,6 @@ internal static class Refusals
             [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => (
                 "HDF5, the container of old Alembic files and of VTKHDF",
                 "Export Alembic with the Ogawa format (or convert it with abcconvert -toOgawa), or VTU, instead"),
-            _ when head.StartsWith("PXR-USDC"u8) => ("USD", AsMeshes),
-            [(byte)'P', (byte)'K', 3, 4, ..] when head.IndexOf(".usd"u8) >= 0 => ("USD (.usdz)", AsMeshes),
             [(byte)'P', (byte)'K', 3, 4, ..] => ("a ZIP archive, 3MF model or spreadsheet", "Unpack it, or export OBJ or CSV"),
             _ when head.StartsWith("DRACO"u8) =>
                 ("a Draco-compressed mesh", "Export it without compression, as glTF, OBJ or PLY"),
@@ -51,7 +49,6 @@ internal static class Refusals
         bool Starts(string signature) => head.StartsWith(signature, StringComparison.Ordinal);
         return head switch
         {
-            _ when Starts("#usda") => ("USD", AsMeshes),
             _ when Starts("PGEOMETRY") => ("Houdini's classic text .geo", "Save it as .bgeo.sc, .bgeo or .geo in Houdini"),
             _ when Starts("; FBX") => ("FBX", AsMeshes),
             _ when Starts("//Maya ASCII") => ("a Maya scene", AsMeshes),

@@ -117,7 +117,8 @@ public static class Preset
             Add("frames", Invariant($"[{shot.Frames.First}, {shot.Frames.Last}]"));
         bool isRateGuessed = shot.Animations.Any(file => !file.IsStill) && shot.Animations.All(file => file.Fps is null);
         Add("fps", Invariant($"{shot.Fps}"), isRateGuessed ? "the files do not say: check it" : "");
-        Add("up", isZUp ? "\"z\"" : "\"y\"", shot.Caches.Count > 0 ? "a guess; it turns the camera, and not the results" : "");
+        bool isUpGuessed = shot.Caches.Count > 0 && shot.Animations.All(file => file.Space is null);
+        Add("up", isZUp ? "\"z\"" : "\"y\"", isUpGuessed ? "a guess; it turns the camera, and not the results" : "");
         if (shot.Surface is ParticleSurface { Radius: var radius })
             Add("particle_radius", Template.Rounded(radius, 3), "estimated from their spacing");
         return table.ToString().TrimEnd();

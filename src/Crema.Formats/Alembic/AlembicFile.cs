@@ -71,14 +71,11 @@ internal sealed class AlembicFile : IGeometryFile
             FindShapes(ranges, top, child, path, lineage);
     }
 
-    /// <summary>A name takes all shapes at or below the objects that have it; a path may be given from any level on.</summary>
     private List<AlembicShape> Choose(string? name)
     {
         if (shapes.Count == 0)
             throw file.Error("it holds no PolyMesh, SubD or Points. Convert the surface to polygons, and export it again.");
-        var chosen = name is null ? shapes : shapes.FindAll(shape => name.StartsWith('/')
-            ? $"{shape.Path}/".StartsWith($"{name.TrimEnd('/')}/", StringComparison.Ordinal)
-            : $"{shape.Path}/".Contains($"/{name.TrimEnd('/')}/", StringComparison.Ordinal));
+        var chosen = name is null ? shapes : shapes.FindAll(shape => SceneParts.IsChosen(shape.Path, name));
         if (chosen.Count == 0)
             throw file.Error(
                 $"it has no object \"{name}\". Choose from {string.Join(", ", shapes.Take(20).Select(s => s.Path))}.");

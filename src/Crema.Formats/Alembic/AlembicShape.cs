@@ -118,12 +118,7 @@ internal sealed record AlembicShape(string Path, AlembicProperty Geometry, bool 
     {
         int[] sizes = Geometry[".faceCounts"]?.ReadAt<int>(file, time) ?? [];
         int[] corners = Geometry[".faceIndices"]?.ReadAt<int>(file, time) ?? [];
-        long needed = 0;
-        foreach (int size in sizes)
-            needed += (uint)size;
-        return needed == corners.Length
-            ? new(sizes, corners)
-            : throw file.Source.Damaged($"the faces of {Path} need {needed} corners, but it has {corners.Length}");
+        return SceneParts.CheckedFaces(file.Source, Path, sizes, corners);
     }
 
     /// <summary>The file's velocities leave out the motion of the transforms above the shape.</summary>

@@ -14,6 +14,9 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>The number of the frame at index 0, where the file has times.</summary>
     int FirstFrame => 1;
 
+    /// <summary>Its up axis and its unit, where the format has them.</summary>
+    StatedSpace? Space => null;
+
     /// <summary>The paths of other files on which its frames depend, such as a glTF's buffers.</summary>
     IReadOnlyList<string> SideFiles => [];
 
@@ -29,6 +32,9 @@ internal interface IGeometryFile : IFrameSource
     /// <summary>All grids of a volume file, also those that no frame uses.</summary>
     IReadOnlyList<GridInfo> ListGrids() => [];
 }
+
+/// <summary>What a file says of its coordinates. Nothing is converted by it.</summary>
+internal sealed record StatedSpace(bool IsZUp, double MetersPerUnit);
 
 /// <summary>A file with one frame, which is parsed only when it is asked for.</summary>
 internal sealed class SingleFrameFile(Func<GeometryFrame> read, Func<IReadOnlyList<GridInfo>>? listGrids = null) : IGeometryFile

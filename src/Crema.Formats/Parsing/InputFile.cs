@@ -92,10 +92,10 @@ internal sealed class InputFile
         Error($"{cause}. The file is cut off or damaged; export or copy it again.", inner);
 
     /// <summary>Refuses to load or decompress more than the limit.</summary>
-    public void CheckLoadSize(long length)
+    public void CheckLoadSize(long length, string subject = "it holds")
     {
         if (length > 1 << 20 && length > LoadLimit)
-            throw Error($"it holds {length / 1_000_000} MB, and the limit is {LoadLimit / 1_000_000} MB (half of the memory, "
+            throw Error($"{subject} {length / 1_000_000} MB, and the limit is {LoadLimit / 1_000_000} MB (half of the memory, "
                 + "at most 2000 MB). Export a coarser version, or fewer attributes.");
     }
 

@@ -15,6 +15,13 @@ internal static class Matrices
     public static AffineTransform Scaling(Vector3d factors) =>
         new(new(factors.X, 0, 0), new(0, factors.Y, 0), new(0, 0, factors.Z), default);
 
+    /// <summary>The turn of a quaternion (x, y, z, w) of any length.</summary>
+    public static AffineTransform FromQuaternion(ReadOnlySpan<double> q)
+    {
+        var axis = new Vector3d(q[0], q[1], q[2]);
+        return Rotation(axis, 2 * Math.Atan2(axis.Length, q[3]));
+    }
+
     /// <summary>A right-handed turn about an axis of any length.</summary>
     public static AffineTransform Rotation(Vector3d axis, double radians)
     {

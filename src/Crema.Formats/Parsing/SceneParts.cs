@@ -16,6 +16,22 @@ internal static class SceneParts
     // Keeps the ids of different objects apart.
     private const int IdBits = 40;
 
+    /// <summary>A name takes all that is at or below the objects that have it; a path may be given from any level on.</summary>
+    public static bool IsChosen(string path, string name) => name.StartsWith('/')
+        ? $"{path}/".StartsWith($"{name.TrimEnd('/')}/", StringComparison.Ordinal)
+        : $"{path}/".Contains($"/{name.TrimEnd('/')}/", StringComparison.Ordinal);
+
+    /// <summary>Faces whose sizes add up to their corners.</summary>
+    public static Polygons CheckedFaces(InputFile file, string path, int[] sizes, int[] corners)
+    {
+        long needed = 0;
+        foreach (int size in sizes)
+            needed += (uint)size;
+        return needed == corners.Length
+            ? new(sizes, corners)
+            : throw file.Damaged($"the faces of {path} need {needed} corners, but it has {corners.Length}");
+    }
+
     public static Mesh ToMesh(InputFile file, IReadOnlyList<ScenePart> parts)
     {
         int[] corners = Join(parts, part => part.Faces!.Corners, part => 0) ?? [];

@@ -7,6 +7,8 @@ internal sealed record SequenceFacts(string Format, double? Fps, IReadOnlyList<s
 {
     /// <summary>The first that any file was found to have.</summary>
     public string? Omission { get; init; }
+
+    public StatedSpace? Space { get; init; }
 }
 
 /// <summary>Looks for bad frames before a run, by the files' headers and by how each compares with its neighbours.</summary>
@@ -44,6 +46,7 @@ internal static class SequenceCheck
         return new(seen[first].Format, seen[first].Fps, Array.ConvertAll(seen, file => file.SideFiles), seen[first].Warning)
         {
             Omission = Array.Find(seen, file => file.Omission is not null)?.Omission,
+            Space = seen[first].Space,
         };
     }
 
@@ -54,10 +57,10 @@ internal static class SequenceCheck
         var endsInsideLine = format.IsListOfLines
             && file.ReadTail().AsSpan().TrimEnd((byte)0) is [.., not ((byte)'\n' or (byte)'\r')];
         return new(format.Name, opened.SequenceFps, file.Length, endsInsideLine, opened.SideFiles, opened.Warning,
-            isAtEnd || opened.MayOmit ? opened.Omission : null);
+            isAtEnd || opened.MayOmit ? opened.Omission : null, opened.Space);
     }
 
     private sealed record Summary(
         string Format, double? Fps, long Length, bool EndsInsideLine, IReadOnlyList<string> SideFiles, string? Warning,
-        string? Omission);
+        string? Omission, StatedSpace? Space);
 }

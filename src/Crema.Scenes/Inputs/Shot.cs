@@ -53,8 +53,9 @@ internal sealed class Shot
         }
 
         var gravity = scene.Settings.Flow.Gravity;
-        IsZUpByHabit = animations is [var first, ..] && first.Format.Contains("Blender", StringComparison.Ordinal)
-            && !(Reading.LeavesLiquidObjUnplaced && first.Format == LiquidObjFile.FormatName);
+        IsZUpByHabit = animations is [var first, ..] && (first.Space?.IsZUp
+            ?? (first.Format.Contains("Blender", StringComparison.Ordinal)
+                && !(Reading.LeavesLiquidObjUnplaced && first.Format == LiquidObjFile.FormatName)));
         IsZUp = table["up"] is { } up ? SurfaceKeys.IsZ(up)
             : gravity.Y != 0 || gravity.Z != 0 ? Math.Abs(gravity.Z) > Math.Abs(gravity.Y)
             : IsZUpByHabit;
@@ -81,7 +82,7 @@ internal sealed class Shot
 
     public bool IsZUp { get; }
 
-    /// <summary>What the format alone suggests.</summary>
+    /// <summary>What the file states, or its format suggests.</summary>
     public bool IsZUpByHabit { get; }
 
     public ShotTraits Traits => field ??= new(this);

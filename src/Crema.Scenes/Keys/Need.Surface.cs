@@ -30,7 +30,7 @@ internal sealed partial record Need
 
     public static Need Gltf { get; } = Format("glTF");
 
-    public static Need NamedObjects { get; } = Format("OBJ", "glTF", "Houdini", "Alembic");
+    public static Need NamedObjects { get; } = Format("OBJ", "glTF", "Houdini", "USD", "Alembic");
 
     public static Need NewInEveryFrame { get; } = new("particles, a volume or a mesh whose triangles change", (use, table) =>
         File.Lack(use, table) ?? (use.Shot is { IsMesh: true, Traits.ChangesTriangles: false }

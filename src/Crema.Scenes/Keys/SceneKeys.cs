@@ -60,7 +60,7 @@ internal static partial class SceneKeys
         { Needs = [Need.AnyFile] },
         new("velocity_scale", Number, "1", "Multiplies the file's velocities, if they are not in units a second.")
         { Needs = [Need.Velocities] },
-        new("up", new ChoiceRule("y", "z"), "against gravity, else the format's habit",
+        new("up", new ChoiceRule("y", "z"), "against gravity, else the file's",
             "The axis that points up in the scene and the results. By itself it turns only the camera.")
         { IsFor = Work.Simulating | Work.Baking | Work.Drawing },
         new("file_up", new ChoiceRule("y", "z"), "the same as `up`",

@@ -27,7 +27,8 @@ internal sealed class ShotMeasures
             Measure(shot.Surface, shot.TimeOf(frame));
         IsLiquid = shot.Surface is ParticleSurface or VolumeSurface
             || (shot.IsMesh && shot.MeshAt(first).TriangleCount != shot.MeshAt(shot.Frames.Last).TriangleCount);
-        IsZUp = shot.IsZUp || (IsLiquid && levelArea.Z > ClearLead * levelArea.Y);
+        bool isUpStated = shot.Animations.Any(file => file.Space is not null);
+        IsZUp = shot.IsZUp || (IsLiquid && !isUpStated && levelArea.Z > ClearLead * levelArea.Y);
     }
 
     /// <summary>The box around the whole animation.</summary>
