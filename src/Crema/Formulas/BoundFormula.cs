@@ -11,6 +11,7 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
 {
     [ThreadStatic] private static LaneArray? rows;
     private readonly Buffer<(Variable, double)> gains = new();
+    private readonly Action[] refreshes = [.. variables.Select(variable => variable.Refresh).OfType<Action>().Distinct()];
 
     public Formula Formula => formula;
 
@@ -97,9 +98,17 @@ internal sealed unsafe class BoundFormula(Formula formula, VariableTable table, 
     public void Evaluate(double* inputs, int length, double* results) =>
         formula.Evaluate(new(inputs, variables.Length * length), new(results, length));
 
-    /// <summary>Brings the derivatives that it reads up to date.</summary>
+    /// <summary>Brings the <see cref="DerivedVariables"/> that it reads up to date.</summary>
+    public void Refresh()
+    {
+        foreach (var refresh in refreshes)
+            refresh();
+    }
+
+    /// <summary>The same, and then the derivatives that it reads.</summary>
     public void Derive()
     {
+        Refresh();
         for (int i = 0; i < variables.Length; i++)
         {
             if (variables[i].Of is not null && !IsDerivedBefore(i))

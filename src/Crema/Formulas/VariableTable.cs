@@ -16,6 +16,12 @@ internal sealed record Variable(
 {
     /// <summary>The field that it is, or is a derivative of.</summary>
     public ScalarField? Source => Of ?? Values;
+
+    /// <summary>Brings <see cref="Source"/> up to date, if that is computed on demand.</summary>
+    public Action? Refresh { get; init; }
+
+    /// <summary>The velocity of which <see cref="Source"/> is a first derivative, if it is one.</summary>
+    public VectorField? OfFlow { get; init; }
 }
 
 /// <summary>The names that formulas may read on a band.</summary>
@@ -61,6 +67,8 @@ internal sealed class VariableTable
     /// <summary>Whether a variable of a formula is a field, one of its components, or a derivative of either.</summary>
     public static bool IsOf(string variable, string field) =>
         Subject(variable) is var subject && (subject == field || (subject is [.., '.', _] && subject[..^2] == field));
+
+    public void Add(string name, Variable variable) => variables[name] = variable;
 
     public void Add(string name, ScalarField values, bool isState = false) =>
         variables[name] = new(VariableKind.Field, Values: values, IsState: isState);
@@ -125,11 +133,11 @@ internal sealed class VariableTable
         if (name.StartsWith("laplacian(", StringComparison.Ordinal))
         {
             laplacians.TryAdd(field, new());
-            return new(VariableKind.Laplacian, 0, laplacians[field], field, plain.IsState);
+            return plain with { Kind = VariableKind.Laplacian, Values = laplacians[field], Of = field };
         }
         gradients.TryAdd(field, VectorField.Empty());
         int axis = Components.IndexOf(name[^1]);
-        return new(VariableKind.Gradient, axis, gradients[field].Component(axis), field, plain.IsState);
+        return plain with { Kind = VariableKind.Gradient, Axis = axis, Values = gradients[field].Component(axis), Of = field };
     }
 
     private string WhyUnknown(string name)

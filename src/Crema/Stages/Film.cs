@@ -30,6 +30,7 @@ public sealed class Film
             ? null : Variables.Bind(settings.Region.ToMargin()), settings.Contact);
 
         Variables.Add("flow_", Velocity, isState: true);
+        DerivedVariables.AddTo(Variables, Velocity, name => settings.Fields.Any(field => field.Name == name));
         if (IsRead("ax") || IsRead("ay") || IsRead("az"))
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));

@@ -59,8 +59,9 @@ internal sealed class StiffCouplings
     /// <summary>Most scenes have none, and then nothing is measured.</summary>
     private void KeepFeedbackBetweenStages()
     {
-        var edges = terms.SelectMany(term => term.Formula.Variables.ToArray().Where(variable => variable.IsState),
-            (term, variable) => (Term: term, From: variable.Source!, To: ValuesOf(term))).ToList();
+        var edges = terms.SelectMany(
+            term => term.Formula.Variables.ToArray().Where(variable => variable.IsState).SelectMany(SourcesOf),
+            (term, source) => (Term: term, From: source, To: ValuesOf(term))).ToList();
         foreach (var (_, from, to) in edges)
             graph.Add(from, to, 1);
         edges.RemoveAll(edge => !graph.Drives(edge.To, edge.From));
@@ -70,6 +71,8 @@ internal sealed class StiffCouplings
             edges.Clear();
         terms.RemoveAll(term => !edges.Exists(edge => edge.Term == term));
     }
+
+    private static ScalarField[] SourcesOf(Variable variable) => variable.OfFlow?.ToArray() ?? [variable.Source!];
 
     private ScalarField ValuesOf(Term term) => term.Field?.Values[term.Component] ?? film.Velocity.Component(term.Component);
 
@@ -91,6 +94,9 @@ internal sealed class StiffCouplings
             };
             foreach (var (variable, gain) in term.Formula.Gains(time))
             {
+                // Central differences of the flow turn a ripple into a rate of about 1/h, which the components share.
+                for (int axis = 0; axis < 3 && variable.OfFlow is { } flow; axis++)
+                    graph.Add(flow.Component(axis), to, gain * factor / (3 * film.Band.VoxelSize));
                 if (variable.Source != values || term.Kind is not (Kind.Reaction or Kind.Wave))
                     graph.Add(variable.Source!, to, gain * factor);
             }

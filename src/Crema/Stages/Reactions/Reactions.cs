@@ -119,6 +119,8 @@ internal sealed class Reactions
     {
         foreach (var one in species)
             one.Scale = film.Measure(one.Name, one.Values).Magnitude;
+        foreach (var formula in formulas)
+            formula.Refresh();
         foreach (var derivative in derivatives)
             film.Variables.Derive(derivative);
     }
