@@ -87,7 +87,7 @@ public sealed class LayerFilesTests : IDisposable
         new Random(4).NextBytes(noise);
         byte[] swollen = Zip(true, ("a.usda", noise));
         BitConverter.TryWriteBytes(swollen.AsSpan(swollen.AsSpan().LastIndexOf("PK\x01\x02"u8) + 24), 2_100_000_000);
-        Assert.Contains("and the limit is", Assert.Throws<InputException>(() => List(new("p.usdz", swollen))).Message);
+        Assert.Contains("takes more than", Assert.Throws<InputException>(() => List(new("p.usdz", swollen))).Message);
     }
 
     private static string[] List(InputFile file) => [.. LayerListing.Of(LayerListing.Open(file))];

@@ -31,7 +31,9 @@ internal sealed class LayerLimits(InputFile file)
         spent += bytes;
         if (spent < nextCheck)
             return;
-        file.CheckLoadSize(spent);
+        if (InputFile.LoadLimit is var limit && spent > limit)
+            throw file.Error($"opening it takes more than {limit / 1_000_000} MB, which is the limit (half of the memory, "
+                + "at most 2000 MB). Export fewer prims or attributes.");
         nextCheck = spent + CheckInterval;
     }
 
