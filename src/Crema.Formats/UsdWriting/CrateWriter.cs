@@ -27,7 +27,7 @@ internal sealed class CrateWriter
 {
     private const int HeaderSize = 88, SectionNameSize = 16;
     private const ulong IsArray = 1UL << 63, IsInline = 1UL << 62;
-    private const int AttributeSpec = 1, PrimSpec = 6, LayerSpec = 7;
+    private const int AttributeSpec = 1, PrimSpec = 6, LayerSpec = 7, Def = 0;
 
     private readonly Stream stream;
 
@@ -71,14 +71,19 @@ internal sealed class CrateWriter
         return IsArray | Rep(type, offset);
     }
 
-    /// <summary>Time samples of which there is one.</summary>
-    public ulong Sample(double time, ulong value)
+    /// <summary>Time samples, with a value for each time.</summary>
+    public ulong Samples(ReadOnlySpan<double> times, ReadOnlySpan<ulong> values)
     {
         // Each jump is counted from its own place, and leads to the word after it.
         const ulong Jump = sizeof(long);
-        ulong times = Rep(CrateType.DoubleVector, Put<ulong>(1, BitConverter.DoubleToUInt64Bits(time)));
-        return Rep(CrateType.TimeSamples, Put<ulong>(Jump, times, Jump, 1, value));
+        ulong list = Rep(CrateType.DoubleVector, Put<long>(times.Length));
+        Put(times);
+        return Rep(CrateType.TimeSamples, Put<ulong>([Jump, list, Jump, (ulong)values.Length, .. values]));
     }
+
+    /// <summary>A prim that is defined, with a type.</summary>
+    public CrateSpec Prim(string name, string type) =>
+        new(name, [("specifier", Inline(CrateType.Specifier, Def)), ("typeName", Token(type))]);
 
     /// <summary>Writes the tables, and the header that leads to them.</summary>
     public void Finish(CrateSpec layer)

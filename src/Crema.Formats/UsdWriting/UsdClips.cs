@@ -11,7 +11,7 @@ internal static class UsdClips
     /// <summary>The prims in the crates. The stage has a name of its own for the first, so that a run can be renamed.</summary>
     public const string Root = "Crema", Surface = "surface";
 
-    private const int Def = 0, Uniform = 1;
+    private const int Uniform = 1;
 
     public static void WriteTopology(Stream stream, ExportMesh mesh, double fps)
     {
@@ -48,7 +48,7 @@ internal static class UsdClips
         var values = TopologyOf(crate, mesh, summary);
         values.AddRange(arrays.Select(array => (array.Attribute, crate.Array(array.Attribute.Type, array.Values))));
         Finish(crate, summary, fps,
-            values.ConvertAll(part => part.Attribute.SpecIn(crate, "timeSamples", crate.Sample(frame, part.Value))));
+            values.ConvertAll(part => part.Attribute.SpecIn(crate, "timeSamples", crate.Samples([frame], [part.Value]))));
     }
 
     private static List<(UsdAttribute Attribute, ulong Value)> TopologyOf(CrateWriter crate, ExportMesh mesh, ClipSummary summary)
@@ -69,8 +69,6 @@ internal static class UsdClips
 
     private static void Finish(CrateWriter crate, ClipSummary summary, double fps, List<CrateSpec> attributes)
     {
-        CrateSpec Prim(string name, string type) =>
-            new(name, [("specifier", CrateWriter.Inline(CrateType.Specifier, Def)), ("typeName", crate.Token(type))]);
         var scheme = new CrateSpec("subdivisionScheme",
         [
             ("typeName", crate.Token("token")),
@@ -83,7 +81,7 @@ internal static class UsdClips
             ("defaultPrim", crate.Token(Root)),
             ("timeCodesPerSecond", crate.Double(fps)),
         ];
-        var surface = Prim(Surface, "Mesh") with { Attributes = [scheme, .. attributes] };
-        crate.Finish(new("", metadata) { Children = [Prim(Root, "Xform") with { Children = [surface] }] });
+        var surface = crate.Prim(Surface, "Mesh") with { Attributes = [scheme, .. attributes] };
+        crate.Finish(new("", metadata) { Children = [crate.Prim(Root, "Xform") with { Children = [surface] }] });
     }
 }
