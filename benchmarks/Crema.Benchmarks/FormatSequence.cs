@@ -116,26 +116,26 @@ internal sealed class FormatSequence(bool keepsFaces)
     private static void WriteCrate(Stream stream, IEnumerable<ExportMesh> frames)
     {
         var crate = new CrateWriter(stream);
-        Dictionary<UsdAttribute, List<ulong>> samples = [];
-        void Add(UsdAttribute attribute, PackedArray values)
+        Dictionary<ClipAttribute, List<ulong>> samples = [];
+        void Add(ClipAttribute attribute, PackedArray values)
         {
             samples.TryAdd(attribute, []);
             samples[attribute].Add(crate.Array(attribute.Type, values));
         }
         foreach (var (index, mesh) in frames.Index())
         {
-            Add(UsdAttribute.Points, mesh.Points);
-            Add(UsdAttribute.Normals, mesh.Normals);
-            Add(UsdAttribute.Velocities, mesh.Velocities);
-            Add(UsdAttribute.Color, mesh.Colors);
+            Add(ClipAttribute.Points, mesh.Points);
+            Add(ClipAttribute.Normals, mesh.Normals);
+            Add(ClipAttribute.Velocities, mesh.Velocities);
+            Add(ClipAttribute.Color, mesh.Colors);
             foreach (var (name, components, values) in mesh.Attributes)
-                Add(UsdAttribute.Of(new(name, components)), PackedArray.Of(values));
+                Add(ClipAttribute.Of(new(name, components)), PackedArray.Of(values));
             if (index > 0 && mesh.CornerUVs is not null)
                 continue;
-            Add(UsdAttribute.FaceSizes, mesh.FaceSizes);
-            Add(UsdAttribute.Corners, PackedArray.Of(mesh.Corners));
+            Add(ClipAttribute.FaceSizes, mesh.FaceSizes);
+            Add(ClipAttribute.Corners, PackedArray.Of(mesh.Corners));
             if (mesh.CornerUVs is { } uvs)
-                Add(UsdAttribute.UVs, PackedArray.Of(uvs));
+                Add(ClipAttribute.UVs, PackedArray.Of(uvs));
         }
         var surface = crate.Prim("surface", "Mesh") with
         {

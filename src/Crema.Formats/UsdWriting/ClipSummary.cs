@@ -1,14 +1,14 @@
 using System.Globalization;
-using System.Text;
 using System.Text.RegularExpressions;
 using Crema.Formats.Export;
 using Crema.Formats.Parsing;
-using K4os.Compression.LZ4;
+using Crema.Formats.Usd.Crate;
+using Crema.Formats.Usd.Layers;
 
 namespace Crema.Formats.UsdWriting;
 
 /// <summary>A primvar with a value at each point.</summary>
-internal sealed record Primvar(string Name, int Components);
+internal sealed record ClipPrimvar(string Name, int Components);
 
 /// <summary>Hashes of a mesh's faces and of its UVs. The second is 0 without UVs.</summary>
 internal sealed record TopologyKey(UInt128 Faces, UInt128 UVs)
@@ -27,23 +27,22 @@ internal sealed record TopologyKey(UInt128 Faces, UInt128 UVs)
 /// <param name="HasFaces">Whether the faces are in the file, and not left to the topology layer.</param>
 /// <param name="HasUVs">The same for the UVs.</param>
 /// <param name="Primvars">The attributes of the mesh.</param>
-internal sealed partial record ClipSummary(int PointCount, TopologyKey Topology, bool HasFaces, bool HasUVs, Primvar[] Primvars)
+internal sealed partial record ClipSummary(
+    int PointCount, TopologyKey Topology, bool HasFaces, bool HasUVs, ClipPrimvar[] Primvars)
 {
-    // Crema's clips have a few kilobytes of names.
-    private const int LongestTokens = 1 << 24;
-
     /// <summary>Null if the file is missing, or is not a crate with such a comment.</summary>
     /// <exception cref="UnreadableFileException">It is there, but cannot be read.</exception>
     public static ClipSummary? Read(string path)
     {
-        if (!File.Exists(path) || Comment().Match(Retry.Reading(path, () => TokensOf(path))) is not { Success: true } match)
+        if (!File.Exists(path) || TokensOf(path).Select(token => Comment().Match(token)).FirstOrDefault(one => one.Success)
+            is not { } match)
             return null;
         var culture = CultureInfo.InvariantCulture;
         UInt128 Key(string name) => UInt128.Parse(match.Groups[name].Value, NumberStyles.HexNumber, culture);
         return new(int.Parse(match.Groups["points"].Value, culture), new(Key("faces"), Key("uvs")),
             match.Groups["hasFaces"].Success, match.Groups["hasUVs"].Success,
             [.. match.Groups["name"].Captures.Zip(match.Groups["size"].Captures,
-                (name, size) => new Primvar(name.Value, int.Parse(size.Value, culture)))]);
+                (name, size) => new ClipPrimvar(name.Value, int.Parse(size.Value, culture)))]);
     }
 
     /// <summary>Whether it is whole together with a topology layer, or without any.</summary>
@@ -55,35 +54,22 @@ internal sealed partial record ClipSummary(int PointCount, TopologyKey Topology,
         + string.Create(CultureInfo.InvariantCulture, $"st {Topology.UVs:x32}{(HasUVs ? " here" : "")}, primvars")
         + string.Concat(Primvars.Select(primvar => $" {primvar.Name}/{primvar.Components}"));
 
-    [GeneratedRegex("\0Crema: points (?<points>[0-9]{1,9}), faces (?<faces>[0-9a-f]{32})(?<hasFaces> here)?, "
-        + "st (?<uvs>[0-9a-f]{32})(?<hasUVs> here)?, primvars( (?<name>[A-Za-z0-9_]+)/(?<size>[0-9]{1,4}))*\0")]
+    [GeneratedRegex("^Crema: points (?<points>[0-9]{1,9}), faces (?<faces>[0-9a-f]{32})(?<hasFaces> here)?, "
+        + "st (?<uvs>[0-9a-f]{32})(?<hasUVs> here)?, primvars( (?<name>[A-Za-z0-9_]+)/(?<size>[0-9]{1,4}))*$")]
     private static partial Regex Comment();
 
-    /// <summary>The text of a crate's first section, which holds all its names and strings; empty for any other file.</summary>
-    private static string TokensOf(string path)
+    /// <summary>All names and strings of a crate; none for any other file.</summary>
+    private static string[] TokensOf(string path)
     {
-        using var reader = new BinaryReader(InputFile.OpenShared(path));
         try
         {
-            if (!reader.ReadBytes(16).AsSpan().StartsWith("PXR-USDC"u8) || !Follow(past: sizeof(long))
-                || !reader.ReadBytes(16).AsSpan().StartsWith("TOKENS\0"u8) || !Follow(past: sizeof(long))
-                || (reader.ReadInt64(), reader.ReadInt64(), reader.ReadByte())
-                    is not (> 0 and <= LongestTokens and var size, > 1 and <= LongestTokens and var packedSize, 0))
-                return "";
-            byte[] text = new byte[size];
-            return LZ4Codec.Decode(reader.ReadBytes((int)packedSize - 1), text) == size ? Encoding.UTF8.GetString(text) : "";
+            var file = new InputFile(path);
+            using var window = new ByteWindow(new(file));
+            return CrateLayerParser.Matches(file.Head) ? new CrateSections(window, new(file)).ReadTokens() : [];
         }
-        catch (EndOfStreamException)
+        catch (InputException error) when (!UnreadableFileException.IsCauseOf(error))
         {
-            return "";
-        }
-
-        bool Follow(int past)
-        {
-            long offset = reader.ReadInt64();
-            bool isInside = offset > 0 && offset < reader.BaseStream.Length;
-            reader.BaseStream.Position = isInside ? offset + past : 0;
-            return isInside;
+            return [];
         }
     }
 }

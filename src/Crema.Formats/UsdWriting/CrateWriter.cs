@@ -1,15 +1,10 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using Crema.Formats.Export;
+using Crema.Formats.Usd.Crate;
 using K4os.Compression.LZ4;
 
 namespace Crema.Formats.UsdWriting;
-
-internal enum CrateType
-{
-    Int = 3, Float = 8, Double = 9, String = 10, Token = 11, Vec2f = 20, Vec3f = 24, Vec4f = 28, TokenVector = 41, Specifier = 42,
-    Variability = 44, TimeSamples = 46, DoubleVector = 48, ValueBlock = 51,
-}
 
 /// <summary>A prim, an attribute or the layer itself, with its fields as a name and a value rep each.</summary>
 internal sealed record CrateSpec(string Name, List<(string Name, ulong Value)> Fields)
@@ -20,14 +15,12 @@ internal sealed record CrateSpec(string Name, List<(string Name, ulong Value)> F
 }
 
 /// <summary>
-/// Writes a USD crate of version 0.8, which every OpenUSD since 19.03 reads. Arrays go to the stream as they are given, plain and
+/// Writes a USD crate of version 0.8, as OpenUSD itself does by default. Arrays go to the stream as they are given, plain and
 /// aligned so that a reader can map them; the small tables that describe them follow at the end.
 /// </summary>
 internal sealed class CrateWriter
 {
-    private const int HeaderSize = 88, SectionNameSize = 16;
-    private const ulong IsArray = 1UL << 63, IsInline = 1UL << 62;
-    private const int AttributeSpec = 1, PrimSpec = 6, LayerSpec = 7, Def = 0;
+    private const int Def = 0;
 
     private readonly Stream stream;
 
@@ -42,13 +35,13 @@ internal sealed class CrateWriter
     public CrateWriter(Stream stream)
     {
         this.stream = stream;
-        stream.Write(new byte[HeaderSize]);
+        stream.Write(new byte[CrateFormat.HeaderLength]);
     }
 
     /// <summary>The value that says that there is none.</summary>
     public static ulong Block => Inline(CrateType.ValueBlock, 0);
 
-    public static ulong Inline(CrateType type, int payload) => IsInline | Rep(type, (uint)payload);
+    public static ulong Inline(CrateType type, int payload) => ValueRep.InlineBit | Rep(type, (uint)payload);
 
     public ulong Token(string text) => Inline(CrateType.Token, NumberOf(text));
 
@@ -60,15 +53,16 @@ internal sealed class CrateWriter
 
     public ulong Double(double value) => Rep(CrateType.Double, Put(value));
 
+    /// <summary>An array of 32-bit numbers, or of vectors of those.</summary>
     public ulong Array(CrateType type, PackedArray values)
     {
         if (values.Length == 0)
-            return IsArray | Rep(type, 0);
-        int elementSize = type switch { CrateType.Vec2f => 8, CrateType.Vec3f => 12, CrateType.Vec4f => 16, _ => 4 };
+            return ValueRep.ArrayBit | Rep(type, 0);
+        int elementSize = sizeof(float) * CrateFormat.ElementOf(type)!.Components;
         stream.Write(new byte[-stream.Position & 7]);
         long offset = Put<long>(values.Length / elementSize);
         stream.Write(values.Bytes);
-        return IsArray | Rep(type, offset);
+        return ValueRep.ArrayBit | Rep(type, offset);
     }
 
     /// <summary>Time samples, with a value for each time.</summary>
@@ -88,19 +82,19 @@ internal sealed class CrateWriter
     /// <summary>Writes the tables, and the header that leads to them.</summary>
     public void Finish(CrateSpec layer)
     {
-        Flatten(layer, LayerSpec, hasSibling: false);
+        Flatten(layer, SpecKind.PseudoRoot, hasSibling: false);
         WriteSections();
         long contents = Put<long>(sections.Count);
         for (int i = 0; i < sections.Count; i++)
         {
-            stream.Write(Encoding.ASCII.GetBytes(sections[i].Name.PadRight(SectionNameSize, '\0')));
+            stream.Write(Encoding.ASCII.GetBytes(sections[i].Name.PadRight(CrateFormat.SectionNameLength, '\0')));
             Put(sections[i].Start, (i + 1 < sections.Count ? sections[i + 1].Start : contents) - sections[i].Start);
         }
         stream.Position = 0;
-        stream.Write([.. "PXR-USDC"u8, 0, 8, 0, 0, 0, 0, 0, 0, .. BitConverter.GetBytes(contents)]);
+        stream.Write([.. CrateFormat.Signature, 0, 8, 0, 0, 0, 0, 0, 0, .. BitConverter.GetBytes(contents)]);
     }
 
-    private static ulong Rep(CrateType type, long payload) => (ulong)type << 48 | (ulong)payload;
+    private static ulong Rep(CrateType type, long payload) => (ulong)type << ValueRep.TypeShift | (ulong)payload;
 
     private int NumberOf(string token)
     {
@@ -117,9 +111,9 @@ internal sealed class CrateWriter
     }
 
     /// <summary>Lists a spec and all below it, depth first.</summary>
-    private void Flatten(CrateSpec spec, int kind, bool hasSibling)
+    private void Flatten(CrateSpec spec, SpecKind kind, bool hasSibling)
     {
-        int own = rows.Count, token = kind == AttributeSpec ? -NumberOf(spec.Name) : NumberOf(spec.Name);
+        int own = rows.Count, token = kind == SpecKind.Attribute ? -NumberOf(spec.Name) : NumberOf(spec.Name);
         rows.Add(new(token, kind, fieldSets.Count));
         foreach (var (name, value) in spec.Fields.Concat(NameList("primChildren", spec.Children))
             .Concat(NameList("properties", spec.Attributes)))
@@ -131,7 +125,7 @@ internal sealed class CrateWriter
 
         List<CrateSpec> below = [.. spec.Attributes, .. spec.Children];
         for (int i = 0; i < below.Count; i++)
-            Flatten(below[i], i < spec.Attributes.Count ? AttributeSpec : PrimSpec, hasSibling: i + 1 < below.Count);
+            Flatten(below[i], i < spec.Attributes.Count ? SpecKind.Attribute : SpecKind.Prim, i + 1 < below.Count);
         // What follows: a child and later a sibling at this distance, only a child, only a sibling, or neither.
         rows[own].Jump = below.Count > 0 ? (hasSibling ? rows.Count - own : -1) : hasSibling ? 0 : -2;
     }
@@ -169,7 +163,7 @@ internal sealed class CrateWriter
         Begin("SPECS", rows.Count);
         PutIntegers(Enumerable.Range(0, rows.Count));
         PutIntegers(rows.Select(row => row.FieldSet));
-        PutIntegers(rows.Select(row => row.Kind));
+        PutIntegers(rows.Select(row => (int)row.Kind));
     }
 
     private void Begin(string section, params ReadOnlySpan<long> counts) => sections.Add((section, Put(counts)));
@@ -192,7 +186,7 @@ internal sealed class CrateWriter
     }
 
     /// <summary>A path and its spec.</summary>
-    private sealed record Row(int Token, int Kind, int FieldSet)
+    private sealed record Row(int Token, SpecKind Kind, int FieldSet)
     {
         public int Jump { get; set; }
     }

@@ -1,4 +1,5 @@
 using Crema.Formats.Export;
+using Crema.Formats.Usd.Crate;
 
 namespace Crema.Formats.UsdWriting;
 
@@ -30,20 +31,20 @@ internal static class UsdClips
     {
         var crate = new CrateWriter(stream);
         var key = TopologyKey.Of(mesh);
-        string[] names = UsdAttribute.NamesOf([.. mesh.Attributes.Select(attribute => attribute.Name)]);
+        string[] names = ClipAttribute.NamesOf([.. mesh.Attributes.Select(attribute => attribute.Name)]);
         var summary = new ClipSummary(mesh.PointCount, key, key.Faces != shared?.Faces, key.UVs != (shared?.UVs ?? 0),
-            [.. names.Zip(mesh.Attributes, (name, attribute) => new Primvar(name, attribute.Components))]);
+            [.. names.Zip(mesh.Attributes, (name, attribute) => new ClipPrimvar(name, attribute.Components))]);
 
         // USD blends extents, so an empty frame cannot have the usual one that runs from the largest float to the smallest.
         var (min, max) = mesh.PointCount > 0 ? mesh.Bounds : default;
-        (UsdAttribute Attribute, PackedArray Values)[] arrays =
+        (ClipAttribute Attribute, PackedArray Values)[] arrays =
         [
-            (UsdAttribute.Extent, PackedArray.Of(min, max)),
-            (UsdAttribute.Points, mesh.Points),
-            (UsdAttribute.Normals, mesh.Normals),
-            (UsdAttribute.Velocities, mesh.Velocities),
-            (UsdAttribute.Color, mesh.Colors),
-            .. summary.Primvars.Zip(mesh.Attributes, (primvar, own) => (UsdAttribute.Of(primvar), PackedArray.Of(own.Values))),
+            (ClipAttribute.Extent, PackedArray.Of(min, max)),
+            (ClipAttribute.Points, mesh.Points),
+            (ClipAttribute.Normals, mesh.Normals),
+            (ClipAttribute.Velocities, mesh.Velocities),
+            (ClipAttribute.Color, mesh.Colors),
+            .. summary.Primvars.Zip(mesh.Attributes, (primvar, own) => (ClipAttribute.Of(primvar), PackedArray.Of(own.Values))),
         ];
         var values = TopologyOf(crate, mesh, summary);
         values.AddRange(arrays.Select(array => (array.Attribute, crate.Array(array.Attribute.Type, array.Values))));
@@ -51,17 +52,17 @@ internal static class UsdClips
             values.ConvertAll(part => part.Attribute.SpecIn(crate, "timeSamples", crate.Samples([frame], [part.Value]))));
     }
 
-    private static List<(UsdAttribute Attribute, ulong Value)> TopologyOf(CrateWriter crate, ExportMesh mesh, ClipSummary summary)
+    private static List<(ClipAttribute Attribute, ulong Value)> TopologyOf(CrateWriter crate, ExportMesh mesh, ClipSummary summary)
     {
-        List<(UsdAttribute, ulong)> values = [];
+        List<(ClipAttribute, ulong)> values = [];
         if (summary.HasFaces)
         {
-            values.Add((UsdAttribute.FaceSizes, crate.Array(CrateType.Int, mesh.FaceSizes)));
-            values.Add((UsdAttribute.Corners, crate.Array(CrateType.Int, PackedArray.Of(mesh.Corners))));
+            values.Add((ClipAttribute.FaceSizes, crate.Array(CrateType.Int, mesh.FaceSizes)));
+            values.Add((ClipAttribute.Corners, crate.Array(CrateType.Int, PackedArray.Of(mesh.Corners))));
         }
         if (summary.HasUVs)
         {
-            values.Add((UsdAttribute.UVs,
+            values.Add((ClipAttribute.UVs,
                 mesh.CornerUVs is { } uvs ? crate.Array(CrateType.Vec2f, PackedArray.Of(uvs)) : CrateWriter.Block));
         }
         return values;

@@ -35,18 +35,18 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
     private bool IsTopologyConstant => Clips.TrueForAll(clip => clip.Summary.Topology == Shared?.Key);
 
     /// <summary>What the manifest declares. USD counts these as changing, whatever the clips hold.</summary>
-    private List<UsdAttribute> Sampled =>
+    private List<ClipAttribute> Sampled =>
     [
         .. AreClipsWhole && !IsTopologyConstant ? Topology : [],
-        UsdAttribute.Extent, UsdAttribute.Points, UsdAttribute.Normals, UsdAttribute.Velocities, UsdAttribute.Color,
-        .. Clips.SelectMany(clip => clip.Summary.Primvars).DistinctBy(primvar => primvar.Name).Select(UsdAttribute.Of),
+        ClipAttribute.Extent, ClipAttribute.Points, ClipAttribute.Normals, ClipAttribute.Velocities, ClipAttribute.Color,
+        .. Clips.SelectMany(clip => clip.Summary.Primvars).DistinctBy(primvar => primvar.Name).Select(ClipAttribute.Of),
         // UVs that appear after the first frame are not in the topology layer.
         .. !AreClipsWhole && Shared?.Key.UVs == 0 ? Topology.Skip(2) : [],
     ];
 
-    private List<UsdAttribute> Topology => Clips.Exists(clip => clip.Summary.Topology.UVs != 0)
-        ? [UsdAttribute.FaceSizes, UsdAttribute.Corners, UsdAttribute.UVs]
-        : [UsdAttribute.FaceSizes, UsdAttribute.Corners];
+    private List<ClipAttribute> Topology => Clips.Exists(clip => clip.Summary.Topology.UVs != 0)
+        ? [ClipAttribute.FaceSizes, ClipAttribute.Corners, ClipAttribute.UVs]
+        : [ClipAttribute.FaceSizes, ClipAttribute.Corners];
 
     public void WriteManifest(Stream stream) => Write(stream, $$"""
         )

@@ -81,7 +81,7 @@ internal sealed class Exporter
         bool IsDue(int frame) => Array.Exists(FilesAt(frame), due.Contains);
         foreach (string file in due.Concat(new UsdOutput().SequenceFilesOf(scene, manifest.Name, frames)))
             folder.Claim(file);
-        Begin("USD", UsdAttribute.NamesOf, numbers.Where(IsDue));
+        Begin("USD", ClipAttribute.NamesOf, numbers.Where(IsDue));
 
         var state = new SequenceState { SharedTopology = UsdOutput.TopologyIn(folder.Path, manifest.Name, first) };
         var writer = new UsdFrames(manifest.Name, first, manifest.Fps, state) { IsExtracted = stored.AreExtracted };

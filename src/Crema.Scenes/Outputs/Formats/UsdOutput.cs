@@ -31,7 +31,7 @@ internal sealed class UsdOutput() : MeshOutput("usd")
         {
             IsExtracted = new OutputPlan(setup.Scene).UserMesh is null,
         };
-        setup.Warnings.AddRange(RenamingsOf(setup.Attributes.FieldNames, "USD", UsdAttribute.NamesOf));
+        setup.Warnings.AddRange(RenamingsOf(setup.Attributes.FieldNames, "USD", ClipAttribute.NamesOf));
         return frame =>
         {
             var result = meshOf(frame);

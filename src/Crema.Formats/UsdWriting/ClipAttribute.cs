@@ -1,4 +1,5 @@
 using Crema.Formats.Export;
+using Crema.Formats.Usd.Crate;
 using Crema.Settings;
 
 namespace Crema.Formats.UsdWriting;
@@ -9,33 +10,33 @@ namespace Crema.Formats.UsdWriting;
 /// <param name="Type">That of an element in a crate.</param>
 /// <param name="Interpolation">Null where the schema decides.</param>
 /// <param name="ElementSize">The elements for each point.</param>
-internal sealed record UsdAttribute(
+internal sealed record ClipAttribute(
     string Name, string TypeName, CrateType Type, string? Interpolation = null, int ElementSize = 1)
 {
     // Primvars that renderers give a meaning, or that would override an attribute of the mesh.
     private static readonly string[] Reserved =
         ["displayColor", "displayOpacity", "st", "points", "normals", "velocities", "accelerations"];
 
-    public static UsdAttribute Points { get; } = new("points", "point3f[]", CrateType.Vec3f);
+    public static ClipAttribute Points { get; } = new("points", "point3f[]", CrateType.Vec3f);
 
-    public static UsdAttribute Extent { get; } = new("extent", "float3[]", CrateType.Vec3f);
+    public static ClipAttribute Extent { get; } = new("extent", "float3[]", CrateType.Vec3f);
 
-    public static UsdAttribute Normals { get; } = new("normals", "normal3f[]", CrateType.Vec3f, "vertex");
+    public static ClipAttribute Normals { get; } = new("normals", "normal3f[]", CrateType.Vec3f, "vertex");
 
-    public static UsdAttribute Velocities { get; } = new("velocities", "vector3f[]", CrateType.Vec3f);
+    public static ClipAttribute Velocities { get; } = new("velocities", "vector3f[]", CrateType.Vec3f);
 
-    public static UsdAttribute Color { get; } = new("primvars:displayColor", "color3f[]", CrateType.Vec3f, "vertex");
+    public static ClipAttribute Color { get; } = new("primvars:displayColor", "color3f[]", CrateType.Vec3f, "vertex");
 
-    public static UsdAttribute FaceSizes { get; } = new("faceVertexCounts", "int[]", CrateType.Int);
+    public static ClipAttribute FaceSizes { get; } = new("faceVertexCounts", "int[]", CrateType.Int);
 
-    public static UsdAttribute Corners { get; } = new("faceVertexIndices", "int[]", CrateType.Int);
+    public static ClipAttribute Corners { get; } = new("faceVertexIndices", "int[]", CrateType.Int);
 
-    public static UsdAttribute UVs { get; } = new("primvars:st", "texCoord2f[]", CrateType.Vec2f, "faceVarying");
+    public static ClipAttribute UVs { get; } = new("primvars:st", "texCoord2f[]", CrateType.Vec2f, "faceVarying");
 
     /// <summary>The primvar of each attribute of a mesh.</summary>
     public static string[] NamesOf(IReadOnlyList<string> attributes) => Identifiers.Distinct(attributes, Reserved);
 
-    public static UsdAttribute Of(Primvar primvar)
+    public static ClipAttribute Of(ClipPrimvar primvar)
     {
         string name = $"primvars:{primvar.Name}";
         return primvar.Components switch
