@@ -43,9 +43,16 @@ internal sealed class FormatBenchmarks(string folder)
         if (job == "read")
             ReadAll(path, frames);
         else
-            FormatSequence.Write(job, path, Enumerable.Range(1, frames).Select(Sequences[0].At));
+            FormatSequence.Write(job, path, Enumerable.Range(1, frames).Select(AfterCollecting));
         using var self = Process.GetCurrentProcess();
         Console.Write(self.PeakWorkingSet64);
+
+        // Otherwise the peak is that of the garbage from making up the frames.
+        static Mesh AfterCollecting(int frame)
+        {
+            GC.Collect();
+            return Sequences[0].At(frame);
+        }
     }
 
     private static void ReadAll(string pattern, int frames)

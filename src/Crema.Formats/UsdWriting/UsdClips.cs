@@ -52,7 +52,8 @@ internal static class UsdClips
             values.ConvertAll(part => part.Attribute.SpecIn(crate, "timeSamples", crate.Samples([frame], [part.Value]))));
     }
 
-    private static List<(ClipAttribute Attribute, ulong Value)> TopologyOf(CrateWriter crate, ExportMesh mesh, ClipSummary summary)
+    private static List<(ClipAttribute Attribute, ulong Value)> TopologyOf(
+        CrateWriter crate, ExportMesh mesh, ClipSummary summary)
     {
         List<(ClipAttribute, ulong)> values = [];
         if (summary.HasFaces)

@@ -85,6 +85,9 @@ internal sealed class Shot
     /// <summary>What the file states, or its format suggests.</summary>
     public bool IsZUpByHabit { get; }
 
+    /// <summary>The length of the scene's unit, if the files state theirs.</summary>
+    public double? MetersPerUnit => Animations is [var first, ..] ? first.Space?.MetersPerUnit / Math.Abs(Reading.Scale) : null;
+
     public ShotTraits Traits => field ??= new(this);
 
     public IReadOnlyList<Cache> Caches { get; }

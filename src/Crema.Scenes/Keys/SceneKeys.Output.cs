@@ -27,7 +27,8 @@ internal static partial class SceneKeys
             new("scale", Number, "1", "The distance for each unit of the field.")),
             "none", "Moves the vertices of the meshes and the pictures along their normals.")
         { Needs = [Need.MeshesOrPictures] },
-        new("meters_per_unit", Positive, "1", "The length of the scene's unit, as USD states it. It scales nothing.")
+        new("meters_per_unit", Positive, "a USD input's over `surface.scale`, else 1",
+            "The length of the scene's unit that written USD states. It scales nothing.")
         { Needs = [Need.Usd], IsFor = Work.Exporting },
         new("textures", new TableRule(
             new("fields", Names(), "all", "The fields to bake; `\"flow\"` is the film's velocity."),

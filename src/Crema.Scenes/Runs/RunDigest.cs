@@ -1,4 +1,5 @@
 using System.Text;
+using Crema.Scenes.Inputs;
 using Crema.Scenes.Reports;
 using Crema.Scenes.Storage;
 
@@ -13,14 +14,15 @@ internal sealed class RunDigest
     private readonly ResultFolder folder;
     private readonly string statistics;
 
-    public RunDigest(Scene scene, RunRecord record, ResultFolder folder, bool isZUp, IReadOnlyList<string> inputs,
+    public RunDigest(Scene scene, RunRecord record, ResultFolder folder, Shot shot, IReadOnlyList<string> inputs,
         bool isComplete)
     {
         (this.folder, statistics) = (folder, record.Statistics.ToCsv());
-        Manifest = new(record.Name, record.Fps, new(record.FirstFrame, record.Frame), isZUp, record.VoxelSize)
+        Manifest = new(record.Name, record.Fps, new(record.FirstFrame, record.Frame), shot.IsZUp, record.VoxelSize)
         {
             Fields = [.. scene.Settings.Fields.Select(f =>
                 new StoredField(f.Name, f.Initial.Count, record.Statistics.FirstRange(f.Name)))],
+            MetersPerUnit = shot.MetersPerUnit,
             Inputs = inputs,
             IsComplete = isComplete,
             ScenePath = Path.GetRelativePath(folder.Path, scene.Path).Replace(Path.DirectorySeparatorChar, '/'),

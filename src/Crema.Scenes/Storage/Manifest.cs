@@ -15,6 +15,9 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
 
     public required IReadOnlyList<StoredField> Fields { get; init; }
 
+    /// <summary>The length of the results' unit, if the input stated its own.</summary>
+    public double? MetersPerUnit { get; init; }
+
     /// <summary>The attributes of the input that the PLY files hold, a component each.</summary>
     public required IReadOnlyList<string> Inputs { get; init; }
 
@@ -51,6 +54,7 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
                 Fields = fields.ConvertAll(field => new StoredField($"{field.GetProperty("name")}",
                     Math.Clamp(field.GetProperty("components").GetInt32(), 1, 4),
                     field.TryGetProperty("first_range", out var range) ? Numbers(range) : null)),
+                MetersPerUnit = document.RootElement.TryGetProperty("meters_per_unit", out var unit) ? unit.GetDouble() : null,
                 Inputs = [.. Get("inputs").EnumerateArray().Select(name => $"{name}")],
                 IsComplete = Get("complete").GetBoolean(),
                 ScenePath = $"{Get("scene_path")}",
@@ -96,6 +100,8 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
             json.WriteBoolean("complete", IsComplete);
             json.WriteString("up", IsZUp ? "z" : "y");
             json.WriteNumber("voxel_size", VoxelSize);
+            if (MetersPerUnit is { } unit && double.IsFinite(unit))
+                json.WriteNumber("meters_per_unit", unit);
             WriteFields(json);
             json.WriteStartArray("inputs");
             foreach (string input in Inputs)

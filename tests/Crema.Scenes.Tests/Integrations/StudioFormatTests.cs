@@ -48,6 +48,18 @@ public sealed class StudioFormatTests(StudioFormatTests.Runs runs) : IClassFixtu
 
     [Theory]
     [MemberData(nameof(All))]
+    public void Crema_reads_its_USD_back_to_the_values_of_the_PLY(string name) => AssertReadsBack(name, "usda");
+
+    [Fact]
+    public void The_unit_and_the_up_axis_of_a_USD_input_are_handed_on()
+    {
+        Bench.Run("again", Set("surface.file=deforming/shot.usda", "surface.scale=0.5", "output.formats=ply"));
+        Workbench.Expect(0, "export", Bench["again"], "--format", "usd");
+        Assert.Equal(new(IsZUp: true, MetersPerUnit: 0.02), Animation.Open(Bench["again/shot.usda"]).Space);
+    }
+
+    [Theory]
+    [MemberData(nameof(All))]
     public void An_export_has_the_bytes_of_the_run(string name)
     {
         string copy = $"exported-{name}";
@@ -95,9 +107,14 @@ public sealed class StudioFormatTests(StudioFormatTests.Runs runs) : IClassFixtu
             Assert.All(ply.Positions.Zip(mesh.Positions), pair =>
                 Assert.InRange((pair.First - pair.Second).Length, 0, name == "far" ? 1e-6 : 0));
             Assert.Equal(ply.Polygons?.Corners ?? ply.Triangles, mesh.Polygons?.Corners ?? mesh.Triangles);
+            // In USD a field named uv keeps its name, and so serves as the UVs of a mesh that has none.
+            var uv = ending == "usda" && ply.CornerUVs is null ? ply.Attributes.FirstOrDefault(own => own.Name == "uv") : null;
             Assert.Equal(ply.Polygons?.CornerUVs, mesh.Polygons?.CornerUVs);
+            if (ply.Polygons is null && ply.TriangleCount > 0)
+                Assert.Equal(uv is null ? ply.CornerUVs : [.. ply.Triangles.Select(At)], mesh.CornerUVs);
+            Vector2 At(int vertex) => new(uv.Values.AsSpan(2 * vertex));
             Assert.Equal(ply.Velocities ?? [], mesh.Velocities ?? []);
-            foreach (var field in ply.Attributes.Where(field => field.Values.Length > 0))
+            foreach (var field in ply.Attributes.Where(field => field.Values.Length > 0 && field != uv))
             {
                 string own = field.Name.Replace(' ', '_').Replace('.', '_');
                 Assert.Equal(field.Values,

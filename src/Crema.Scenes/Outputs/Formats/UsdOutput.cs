@@ -73,7 +73,7 @@ internal sealed class UsdOutput() : MeshOutput("usd")
         var stage = new UsdStage(name, clips, results.Fps)
         {
             IsZUp = results.IsZUp,
-            MetersPerUnit = scene.Output?["meters_per_unit"]?.Number ?? 1,
+            MetersPerUnit = scene.Output?["meters_per_unit"]?.Number ?? results.MetersPerUnit ?? 1,
             Origin = ExportMesh.OriginFor(results.Outline),
             ManifestPath = ManifestOf(name),
             Shared = shared is null ? null : (TopologyOf(name).At(results.Frames.First), shared),
