@@ -64,9 +64,13 @@ internal static class BgeoSpecimen
                 Array.ForEach(items, item => Put(json, item));
                 json.Write(']');
                 break;
-            case Array numbers:
-                json.Write([Uniform, numbers is int[] ? Int32 : Float32, LongLength, .. BitConverter.GetBytes(numbers.Length)]);
-                json.Write((numbers is int[] whole ? PackedArray.Of(whole) : PackedArray.Of((float[])numbers)).Bytes);
+            case int[] integers:
+                json.Write([Uniform, Int32, LongLength, .. BitConverter.GetBytes(integers.Length)]);
+                json.Write(PackedArray.Of(integers).Bytes);
+                break;
+            case float[] floats:
+                json.Write([Uniform, Float32, LongLength, .. BitConverter.GetBytes(floats.Length)]);
+                json.Write(PackedArray.Of(floats).Bytes);
                 break;
         }
     }
