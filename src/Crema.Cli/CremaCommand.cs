@@ -17,6 +17,7 @@ internal static class CremaCommand
             new RunCommand(terminal, cancellation),
             new NewCommand(terminal, cancellation),
             new InfoCommand(terminal, cancellation),
+            new EstimateCommand(terminal, cancellation),
             new WedgeCommand(terminal, cancellation),
             new StoredResultsCommand(isBaking: false, terminal, cancellation),
             new StoredResultsCommand(isBaking: true, terminal, cancellation),

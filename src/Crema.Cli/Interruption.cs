@@ -17,6 +17,31 @@ internal sealed class Interruption : IDisposable
 
     public CancellationToken Token => source.Token;
 
+    /// <summary>
+    /// Also asks to stop once standard input ends. A pipe does so however its writer ends, and needs no console on Windows.
+    /// </summary>
+    public static CancellationToken OrEndOfInput(CancellationToken cancellation)
+    {
+        // It is never disposed, since the reader cannot be interrupted and lives as long as the process.
+        var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        new Thread(WaitForEnd) { IsBackground = true }.Start();
+        return either.Token;
+
+        void WaitForEnd()
+        {
+            try
+            {
+                using var input = Console.OpenStandardInput();
+                input.CopyTo(Stream.Null);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // An input that cannot be read has ended too.
+            }
+            either.Cancel();
+        }
+    }
+
     public void Dispose()
     {
         interrupt.Dispose();

@@ -29,12 +29,21 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     }
 
     /// <summary>Whether the command has taken over its folder, so that --resume goes on with its work.</summary>
-    public bool HasBegun { get; set; }
+    public bool HasBegun { get; private set; }
+
+    /// <summary>Where the progress also goes, if a program has asked for it.</summary>
+    public ProgressEvents? Events { get; set; }
 
     public static string Duration(double seconds) =>
         seconds < 60 ? $"{seconds:F1} s"
         : seconds < 3600 ? $"{(int)seconds / 60} min {(int)seconds % 60} s"
         : $"{(long)seconds / 3600} h {(long)seconds / 60 % 60} min";
+
+    public void Begin()
+    {
+        HasBegun = true;
+        Events?.Begun();
+    }
 
     public void Started(string description, int frameCount)
     {
@@ -50,7 +59,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         double now = sinceStart.Elapsed.TotalSeconds;
         secondsPerFrame += (now - lastDone - secondsPerFrame) / Math.Clamp(done - 2, 1, 12);
         lastDone = now;
-        string left = done > 1 && done < count ? $", {Duration(secondsPerFrame * (count - done))} left" : "";
+        double? secondsLeft = done > 1 && done < count ? secondsPerFrame * (count - done) : null;
+        Events?.FrameDone(frame, done, count, secondsLeft);
+        string left = secondsLeft is { } seconds ? $", {Duration(seconds)} left" : "";
         if (!isInteractive)
         {
             error.WriteLine($"Frame {frame} ({done} of {count}){(detail == "" ? "" : ": ")}{detail}{left}");
@@ -61,5 +72,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         isBarShown = true;
     }
 
-    public void Warned(string message) => Messages.WriteLine($"warning: {message}");
+    public void Warned(string message)
+    {
+        Messages.WriteLine($"warning: {message}");
+        Events?.Warned(message);
+    }
 }

@@ -192,7 +192,7 @@ public sealed class SceneRun
     {
         sinceDigest.Restart();
         setup.Inputs.StampFrames(Record);
-        var digest = new RunDigest(scene, Record, folder, shot, setup.Writer?.Inputs ?? [], IsComplete);
+        var digest = new RunDigest(scene, Record, folder, shot, setup.Writer, IsComplete);
         digest.Notes.AddRange(setup.Inputs.NewNotes(Record.Frame));
         digest.Notes.AddRange(TimesNote());
         digest.Notes.AddRange(WarningsNote());

@@ -20,6 +20,11 @@ internal sealed class RunCommand : SceneCommand
         HelpName = "FOLDER",
         Description = "Takes those results from another folder, which stays as it is.",
     };
+    private readonly Option<bool> json = new("--json") { Description = "Also prints the progress as lines of JSON." };
+    private readonly Option<bool> stopOnEof = new("--stop-on-eof")
+    {
+        Description = "Stops as for Ctrl-C when standard input closes, so that a run ends with the program that started it.",
+    };
 
     public RunCommand(Terminal terminal, CancellationToken cancellation) : base("run", "Simulates a scene.", takesResults: false)
     {
@@ -27,18 +32,22 @@ internal sealed class RunCommand : SceneCommand
         Add(overwrite);
         Add(from);
         Add(fromFolder);
+        Add(json);
+        Add(stopOnEof);
     }
 
     protected override void Execute(ParseResult parsed)
     {
         var clock = Stopwatch.StartNew();
+        terminal.Events = parsed.GetValue(json) ? new(terminal.Output) : null;
         var options = OptionsOf(parsed, terminal) with
         {
             Overwrite = parsed.GetValue(overwrite),
             BranchFrame = WholeNumber(parsed, from),
             BranchFolder = parsed.GetValue(fromFolder) is { Length: > 0 } source ? source : null,
         };
-        var summary = SceneRun.Run(SceneOf(parsed), options, cancellation);
+        var summary = SceneRun.Run(
+            SceneOf(parsed), options, parsed.GetValue(stopOnEof) ? Interruption.OrEndOfInput(cancellation) : cancellation);
 
         double total = clock.Elapsed.TotalSeconds;
         var text = new StringBuilder("Time by stage:\n");

@@ -68,7 +68,7 @@ internal abstract class SceneCommand : Command
         Threads = ThreadsOf(parsed) is { } count ? Math.Min(count, 8 * Environment.ProcessorCount) : null,
         Resume = parsed.GetValue(resume),
         Observer = terminal,
-        Begun = () => terminal.HasBegun = true,
+        Begun = terminal.Begin,
     };
 
     internal static FrameRange FramesOf(string text)

@@ -1,5 +1,7 @@
 using System.Text;
+using Crema.Rendering;
 using Crema.Scenes.Inputs;
+using Crema.Scenes.Outputs;
 using Crema.Scenes.Reports;
 using Crema.Scenes.Storage;
 
@@ -14,8 +16,7 @@ internal sealed class RunDigest
     private readonly ResultFolder folder;
     private readonly string statistics;
 
-    public RunDigest(Scene scene, RunRecord record, ResultFolder folder, Shot shot, IReadOnlyList<string> inputs,
-        bool isComplete)
+    public RunDigest(Scene scene, RunRecord record, ResultFolder folder, Shot shot, FrameWriter? writer, bool isComplete)
     {
         (this.folder, statistics) = (folder, record.Statistics.ToCsv());
         Manifest = new(record.Name, record.Fps, new(record.FirstFrame, record.Frame), shot.IsZUp, record.VoxelSize)
@@ -23,7 +24,8 @@ internal sealed class RunDigest
             Fields = [.. scene.Settings.Fields.Select(f =>
                 new StoredField(f.Name, f.Initial.Count, record.Statistics.FirstRange(f.Name)))],
             MetersPerUnit = shot.MetersPerUnit,
-            Inputs = inputs,
+            Inputs = writer?.Inputs ?? [],
+            ColorMap = writer?.Look.Chosen as ColorMapLook,
             IsComplete = isComplete,
             ScenePath = Path.GetRelativePath(folder.Path, scene.Path).Replace(Path.DirectorySeparatorChar, '/'),
             SceneText = record.SceneText,

@@ -105,7 +105,7 @@ internal sealed class RunSetup
         {
             Inputs.StampFrames(Record);
             Takeover.InputNotes = Inputs.NewNotes(Record.Frame);
-            Takeover.Remainder = IsCopy ? null : new(scene, Record, folder, shot, Writer?.Inputs ?? [], isComplete: false);
+            Takeover.Remainder = IsCopy ? null : new(scene, Record, folder, shot, Writer, isComplete: false);
         }
         // Each change of settings has a checkpoint that stays, so that every frame can be reached again as it was.
         if (IsNewCourse)

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using Crema.Formats.Parsing;
 using Crema.Geometry;
+using Crema.Rendering;
 
 namespace Crema.Scenes.Storage;
 
@@ -12,6 +13,9 @@ internal sealed record StoredField(string Name, int Components, double[]? FirstR
 internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool IsZUp, double VoxelSize)
 {
     public const int Version = 1;
+
+    // Several lie within each edge between two bands of the marble map.
+    private const int ColorMapSamples = 512;
 
     public required IReadOnlyList<StoredField> Fields { get; init; }
 
@@ -32,6 +36,9 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
 
     /// <summary>The points that the camera frames.</summary>
     public required Vector3d[] Outline { get; init; }
+
+    /// <summary>The look, if it is a colour map. It is only written, for renderers.</summary>
+    public ColorMapLook? ColorMap { get; init; }
 
     public static Manifest Load(string folder)
     {
@@ -107,6 +114,7 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
             foreach (string input in Inputs)
                 json.WriteStringValue(input);
             json.WriteEndArray();
+            WriteColorMap(json);
             json.WriteString("scene_path", ScenePath);
             json.WriteString("scene", SceneText);
             List<double> coordinates = [];
@@ -125,6 +133,21 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
         foreach (double number in numbers)
             json.WriteNumberValue(number);
         json.WriteEndArray();
+    }
+
+    private void WriteColorMap(Utf8JsonWriter json)
+    {
+        // A range that follows the field differs from frame to frame.
+        if (ColorMap is not { Min: { } min, Max: { } max })
+            return;
+        byte[] colors = new byte[3 * ColorMapSamples];
+        for (int i = 0; i < colors.Length; i++)
+            colors[i] = (byte)MathF.Round(255 * ColorMap.Map.At(i / 3 / (ColorMapSamples - 1.0))[i % 3]);
+        json.WriteStartObject("color_map");
+        json.WriteString("field", ColorMap.Field);
+        WriteNumbers(json, "range", [min, max]);
+        json.WriteString("colors", Convert.ToHexStringLower(colors));
+        json.WriteEndObject();
     }
 
     private void WriteFields(Utf8JsonWriter json)
