@@ -1,22 +1,26 @@
-"""Loads a Crema result folder into Blender as an animated mesh."""
+"""Bakes a Crema film on an object, and plays Crema's results."""
 
-from . import interface, playback
+from . import bake_panel, interface, playback, session
 
 bl_info = {
-    "name": "Crema results",
-    "description": "Loads a Crema result folder as an animated mesh with all its fields",
+    "name": "Crema",
+    "description": "Bakes a flowing film on a moving mesh or a liquid, and plays Crema's results",
     "version": (0, 1, 0),
     "blender": (3, 4, 0),
-    "location": "File > Import > Crema Result, and Properties > Object > Crema",
-    "category": "Import-Export",
+    "location": "3D Viewport > Sidebar > Crema, and File > Import > Crema Result",
+    "category": "Physics",
 }
+
+PARTS = (interface, playback, session, bake_panel)
 
 
 def register() -> None:
-    interface.register()
-    playback.register()
+    for part in PARTS:
+        part.register()
 
 
 def unregister() -> None:
-    playback.unregister()
-    interface.unregister()
+    # A bake that still runs needs the other parts while it stops.
+    session.leave_file()
+    for part in reversed(PARTS):
+        part.unregister()

@@ -8,6 +8,7 @@ from typing import Any
 import bpy  # type: ignore[import]
 
 from . import materials, playback
+from .bake_settings import RELATIVE_PATH
 from .meshes import attribute_name
 from .ply import read_ply
 from .result import Result, ResultError, read_result
@@ -20,11 +21,13 @@ def reload(settings: Any, context: Any) -> None:
 
 class CremaSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
     __annotations__ = {
-        "folder": bpy.props.StringProperty(name="Result", description="The result folder", subtype="DIR_PATH", update=reload),
+        "folder": bpy.props.StringProperty(
+            name="Result", description="The result folder", subtype="DIR_PATH", options=RELATIVE_PATH, update=reload),
         "frame_offset": bpy.props.IntProperty(name="Frame Offset", description="Frames by which to play later", update=reload),
         "use_normals": bpy.props.BoolProperty(
             name="Stored Normals", description="Shade with Crema's normals: smoother, but slower to load", default=True,
             update=reload),
+        "source": bpy.props.PointerProperty(name="Source", description="The object that it was baked on", type=bpy.types.Object),
     }
 
 
@@ -57,7 +60,7 @@ class ImportResult(bpy.types.Operator):  # type: ignore[misc]
         context.scene.render.use_lock_interface = True
         item = bpy.data.objects.new(result.name, bpy.data.meshes.new(result.name))
         item.rotation_euler.x = math.pi / 2 if result.is_y_up else 0
-        item.data.materials.append(materials.color_material(result.film, result.fields))
+        item.data.materials.append(materials.color_material(result))
         item.crema.folder = str(result.folder)
         context.collection.objects.link(item)
         item.select_set(True)
@@ -135,8 +138,7 @@ class UseColor(bpy.types.Operator):  # type: ignore[misc]
 
     def execute(self, context: Any) -> set[str]:
         try:
-            result = playback.result_of(context.object)
-            material = materials.color_material(result.film, result.fields)
+            material = materials.color_material(playback.result_of(context.object))
         except ResultError:
             material = materials.color_material()  # The mesh still has its colours.
         context.object.active_material = material
@@ -155,7 +157,7 @@ class CremaPanel(bpy.types.Panel):  # type: ignore[misc]
         return context.object is not None and context.object.type == "MESH" and playback.LOADED in context.object.data
 
     def draw(self, context: Any) -> None:
-        for name in CremaSettings.__annotations__:
+        for name in ("folder", "frame_offset", "use_normals"):
             self.layout.prop(context.object.crema, name)
         for material in (UseColor.bl_idname, UseThinFilm.bl_idname, UseTexture.bl_idname):
             self.layout.operator(material)

@@ -16,6 +16,9 @@ PROBLEM = "crema_problem"
 # Rises when a frame gives other attributes, so that a mesh that an earlier add-on saved is loaded again.
 LAYOUT = 2
 
+paused: set[str] = set()
+"""The names of objects that do not follow the timeline for now."""
+
 
 def result_of(item: Any) -> Result:
     # A path that starts with // is relative to the .blend in which it was set.
@@ -54,13 +57,13 @@ def results_in(scene: Any) -> list[Any]:
     return [item for item in results if item in own or is_used_by(scene, item, users)]
 
 
-def is_used_by(scene: Any, item: Any, users: dict[Any, set[Any]]) -> bool:
+def is_used_by(user: Any, item: Any, users: dict[Any, set[Any]]) -> bool:
     seen, pending = {item}, [item]
-    while pending and scene not in seen:
+    while pending and user not in seen:
         found = users.get(pending.pop(), set()) - seen
         seen |= found
         pending += found
-    return scene in seen
+    return user in seen
 
 
 def follow_timeline(scene: Any, _depsgraph: Any = None) -> None:
@@ -68,7 +71,7 @@ def follow_timeline(scene: Any, _depsgraph: Any = None) -> None:
     if scene.frame_subframe != 0:
         return
     for item in results_in(scene):
-        if not item.data.is_editmode:
+        if not item.data.is_editmode and item.name_full not in paused:
             show_frame(item, scene)
 
 

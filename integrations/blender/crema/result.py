@@ -24,6 +24,16 @@ class Film:
 
 
 @dataclass(frozen=True)
+class ColorMap:
+    """A scene's colour map, over a fixed range of a scalar field."""
+
+    field: str
+    range: tuple[float, float]
+    colors: bytes
+    """Evenly spread, as sRGB."""
+
+
+@dataclass(frozen=True)
 class Result:
     folder: Path
     name: str
@@ -35,6 +45,11 @@ class Result:
     """The number of components of each field."""
     film: Optional[Film]
     """The look, if it is a thin film whose thickness is a scalar field."""
+    color_map: Optional[ColorMap]
+    repeats: float
+    """Of the texture look's picture."""
+    voxel_size: float
+    is_complete: bool
 
     @property
     def coordinates(self) -> list[str]:
@@ -45,7 +60,22 @@ class Result:
     def mesh_path(self, frame: int) -> Path:
         """The PLY file of a frame. Before the first frame and after the last, those are held."""
         number = min(max(frame, self.first_frame), self.last_frame)
-        return self.folder / "ply" / f"{self.name}.{'-' if number < 0 else ''}{abs(number):04d}.ply"
+        return self.folder / "ply" / f"{self.name}.{padded(number)}.ply"
+
+    def look_path(self, frame: int) -> Path:
+        """The texture that holds the look's colours."""
+        return self.folder / "textures" / f"{self.name}.look.{padded(frame)}.png"
+
+
+def padded(frame: int) -> str:
+    return f"{'-' if frame < 0 else ''}{abs(frame):04d}"
+
+
+def read_color_map(table: Any, fields: dict[str, int]) -> Optional[ColorMap]:
+    if not table or fields.get(table["field"]) != 1:
+        return None
+    low, high = table["range"]
+    return ColorMap(table["field"], (float(low), float(high)), bytes.fromhex(table["colors"]))
 
 
 def read_film(scene: str, fields: dict[str, int]) -> Optional[Film]:
@@ -75,9 +105,11 @@ def read_result(path: Path) -> Result:
         if not data["fps"] > 0:
             raise ValueError("fps")
         fields = {str(field["name"]): int(field["components"]) for field in data["fields"]}
+        scene = str(data.get("scene", ""))
         return Result(
             path.parent, str(data["name"]), float(data["fps"]), int(data["first_frame"]), int(data["last_frame"]),
-            data["up"] == "y", fields, read_film(str(data.get("scene", "")), fields))
+            data["up"] == "y", fields, read_film(scene, fields), read_color_map(data.get("color_map"), fields),
+            float(read_table(scene, "render").get("repeats", 1)), float(data.get("voxel_size", 0)), bool(data.get("complete")))
     except OSError as error:
         raise ResultError(f"{path}: {error.strerror}. Choose the folder that 'crema run' wrote.") from error
     except (ValueError, KeyError, TypeError) as error:

@@ -1,0 +1,209 @@
+"""A bake from the export to the result, as short steps between which Blender can answer the user."""
+
+import tempfile
+import time
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generator, Optional
+
+from . import image_sequence, placement
+from .bake_folder import CACHE, RESULT, SCENE, BakeFolder
+from .cache import PATTERN, Cache
+from .errors import BakeError
+from .export import Export, check_content, sample_frame
+from .live_view import LiveView
+from .program import Process
+from .recipe import Recipe
+from .result import read_result
+from .sampling import Sampler, rendered_uvs
+from .scene_text import SceneText
+from .target import Target
+
+Steps = Generator[bool, None, None]
+"""Each step says whether it only waits for the program."""
+
+DRAFT_COARSENING = 2
+
+
+@dataclass
+class Status:
+    """What the panel says of an object's bake."""
+
+    text: str = ""
+    share: float = 0
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+class Job:
+    def __init__(self, target: Target, folder: BakeFolder, recipe: Recipe, command: list[str]) -> None:
+        self.target = target
+        self.folder = folder
+        self.recipe = recipe
+        self.command = command
+        self.status = Status()
+        self.is_cancelled = False
+        self.is_watched = False
+        """Whether frames are shown as they arrive."""
+        self.estimate: dict[str, float] = {}
+
+    def bake(self, is_draft: bool, keeps_scene: bool) -> Steps:
+        """Exports, writes the scene unless the user's own is kept, and simulates."""
+        if self.recipe.image_size and not keeps_scene:
+            self.check_uvs()
+        cache = Cache(self.folder.cache)
+        with closing(cache):
+            yield from self.export(cache)
+            if self.is_cancelled:
+                return
+            if cache.has_changed():
+                self.folder.set_unfinished(None)
+                cache.commit()
+        if not keeps_scene:
+            yield from self.write_scene(self.folder)
+        options = []
+        if is_draft:
+            # The scene file stays that of the final bake, for a farm.
+            yield from self.measure(self.folder)
+            options = ["--set", f"grid.voxel_size={DRAFT_COARSENING * self.estimate.get('voxel_size', 0):.6g}"]
+        yield from self.simulate([*options, "--overwrite"])
+
+    def resume(self) -> Steps:
+        options = self.folder.unfinished()
+        if options is None:
+            raise BakeError(f"{self.folder.path} has no bake that was stopped. Press Bake.")
+        cache = Cache(self.folder.cache)
+        with closing(cache):
+            yield from self.export(cache)
+            if not self.is_cancelled and cache.has_changed():
+                raise BakeError("The animation, its frames or its paint have changed since this bake began. Press Bake.")
+        yield from self.simulate(options)
+
+    def estimate_memory(self, keeps_scene: bool) -> Steps:
+        """Goes by the current frame, since the export of all can take minutes."""
+        self.status.text = "Estimating"
+        if keeps_scene:
+            yield from self.measure(self.folder)
+            return
+        sampler = Sampler(self.recipe.paints)
+        surface = sample_frame(self.target, sampler)
+        if len(surface.face_sizes) == 0:
+            raise BakeError(f"'{self.target.source.name}' has no faces at this frame. Go to one in which it is large.")
+        check_content(self.target.source, sampler, has_faces=True)
+        with tempfile.TemporaryDirectory(prefix="crema-") as path:
+            folder = BakeFolder(Path(path))
+            cache = Cache(folder.cache)
+            cache.add(1, surface)
+            cache.commit()
+            yield from self.write_scene(folder)
+            yield from self.measure(folder)
+
+    def check_uvs(self) -> None:
+        source = self.target.source
+        mesh = source.evaluated_get(self.target.depsgraph).data
+        if mesh.polygons and rendered_uvs(mesh) is None:
+            raise BakeError(f"'{source.name}' has no UVs. Unwrap it, or turn off Image Sequence.")
+
+    def export(self, cache: Cache) -> Steps:
+        export = Export(self.target, self.recipe.paints, self.recipe.fps)
+        with closing(export.steps(cache)) as steps:
+            for share in steps:
+                self.status.text, self.status.share = "Reading the animation", share
+                yield False
+                if self.is_cancelled:
+                    return
+        self.status.warnings += export.warnings
+
+    def write_scene(self, folder: BakeFolder) -> Steps:
+        self.status.text, self.status.share = "Fitting the preset", 0
+        with tempfile.TemporaryDirectory(prefix="crema-") as scratch:
+            preset = Path(scratch) / SCENE
+            yield from self.call([
+                "new", self.recipe.preset, "--surface", str(folder.cache / PATTERN), "--out", str(preset),
+                "--set", f"surface.fps={self.recipe.fps:.7g}", "--set", "surface.up=z"])
+            if self.is_cancelled:
+                return
+            scene = SceneText(preset.read_text("utf-8"))
+        scene["surface.file"] = f'"{CACHE}/{PATTERN}"'
+        scene["output.folder"] = f'"{RESULT}"'
+        self.recipe.apply(scene)
+        if folder.is_scene_edited():
+            raise BakeError(f"{folder.scene} was edited during the export. Bake again to run it as it is.")
+        folder.set_unfinished(None)
+        folder.write_scene(scene.text)
+
+    def measure(self, folder: BakeFolder) -> Steps:
+        events: list[Any] = []
+        yield from self.call(["estimate", str(folder.scene), "--json"], events)
+        self.estimate = events[-1] if events else {}
+
+    def simulate(self, options: list[str]) -> Steps:
+        if self.is_cancelled:
+            return
+        self.status.text, self.status.share = "Starting", 0
+        self.folder.set_unfinished(options)
+        view = LiveView(self.target, self.folder.result)
+        events: list[Any] = []
+        has_begun = False
+        started = time.monotonic()
+        run = ["run", str(self.folder.scene), "--out", str(self.folder.result), "--json", "--stop-on-eof", *options]
+        try:
+            with closing(self.call(run, events)) as steps:
+                for waits in steps:
+                    has_begun |= self.follow(events, options)
+                    if has_begun and self.is_watched and not self.is_cancelled:
+                        view.update()
+                    yield waits
+        finally:
+            has_begun |= self.follow(events, options)
+            view.close()
+        result = read_result(self.folder.result) if has_begun or not self.is_cancelled else None
+        if result is not None:
+            placement.place(self.target.source, self.target.scene, result, self.target.is_open)
+            image_sequence.refresh(self.target.source, result)
+        if result is not None and result.is_complete:
+            self.is_cancelled = False
+            self.folder.set_unfinished(None)
+            took = duration(time.monotonic() - started)
+            self.status.text = f"Baked frames {result.first_frame} to {result.last_frame} in {took}"
+            if abs(result.fps / self.recipe.fps - 1) > 1e-5:
+                self.status.warnings.append(f"{SCENE} has {result.fps:g} fps, and the Blender scene {self.recipe.fps:g}.")
+
+    def follow(self, events: list[Any], options: list[str]) -> bool:
+        """Takes the run's news. Says whether it has now taken over the result folder."""
+        has_begun = False
+        for event in events:
+            if event["event"] == "begun":
+                has_begun = True
+                self.folder.set_unfinished([*options[:-1], "--resume"])
+            elif event["event"] == "warning":
+                self.status.warnings.append(event["message"])
+            elif event["event"] == "frame":
+                left = f", {duration(event['seconds_left'])} left" if event["seconds_left"] else ""
+                self.status.text, self.status.share = f"Frame {event['frame']}{left}", event["done"] / event["count"]
+        events.clear()
+        return has_begun
+
+    def call(self, arguments: list[str], events: Optional[list[Any]] = None) -> Steps:
+        """Runs the program to its end, and adds what it prints to the events. It never outlives these steps."""
+        if self.is_cancelled:
+            return
+        events = [] if events is None else events
+        process = Process(self.command + arguments)
+        try:
+            while process.is_running():
+                if self.is_cancelled:
+                    process.ask_to_stop()
+                events += process.events()
+                yield True
+        finally:
+            process.end()
+            events += process.events()
+        if not self.is_cancelled:
+            process.check()
+
+
+def duration(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    return f"{seconds:.0f} s" if seconds < 100 else f"{minutes} min" if minutes < 100 else f"{seconds / 3600:.1f} h"

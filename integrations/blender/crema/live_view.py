@@ -1,0 +1,48 @@
+"""Shows a running bake's frames as they arrive."""
+
+import time
+from pathlib import Path
+from typing import Optional
+
+from . import placement, playback
+from .result import ResultError, read_result
+from .target import Target
+
+# Loading a frame blocks Blender, so after each it rests this many times as long.
+REST = 4
+
+
+class LiveView:
+    """Moves the timeline to the newest frame until the user moves it, and else puts it back in the end."""
+
+    def __init__(self, target: Target, folder: Path) -> None:
+        self.target = target
+        self.folder = folder
+        self.first_shown = self.shown = target.scene.frame_current
+        self.newest: Optional[int] = None
+        self.next_look = 0.0
+
+    def update(self) -> None:
+        start = time.monotonic()
+        if start < self.next_look:
+            return
+        try:
+            result = read_result(self.folder)
+        except ResultError:
+            return  # It comes with the first frame.
+        scene = self.target.scene
+        if result.last_frame != self.newest:
+            if self.newest is None:
+                placement.place(self.target.source, scene, result, self.target.is_open)
+            self.newest = result.last_frame
+            if scene.frame_current == self.shown:
+                self.shown = self.newest
+                scene.frame_set(self.newest)
+            else:
+                playback.follow_timeline(scene)
+        end = time.monotonic()
+        self.next_look = end + max(0.3, REST * (end - start))
+
+    def close(self) -> None:
+        if self.target.has_scene and self.target.scene.frame_current == self.shown != self.first_shown:
+            self.target.scene.frame_set(self.first_shown)

@@ -1,0 +1,95 @@
+"""Puts a bake's result into the scene, on its source."""
+
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+import bpy  # type: ignore[import]
+
+from . import materials, playback
+from .errors import BakeError
+from .result import Result
+
+LIFT = "Crema lift"
+
+# In voxels. Two surfaces in one place flicker through each other, and the result rounds its source's facets by less than this.
+LIFT_DISTANCE = 0.5
+
+# A custom property of the object: the look that its material was made for.
+LOOK = "crema_look"
+
+
+def result_object(source: Any) -> Any:
+    """The object that shows the source's last bake, or None."""
+    return next((item for item in own_results() if item.crema.source == source), None)
+
+
+def own_results() -> list[Any]:
+    return [item for item in bpy.data.objects if item.type == "MESH" and item.library is None and item.crema.folder]
+
+
+def baked_into(folder: Path) -> list[Any]:
+    baked = [item for item in own_results() if LOOK in item]
+    return [item for item in baked if Path(os.path.abspath(bpy.path.abspath(item.crema.folder))) == folder]
+
+
+def check_folder_is_free(source: Any, folder: Path) -> None:
+    for other in (item.crema.source for item in baked_into(folder)):
+        if other is not None and other != source and other.users_scene:
+            raise BakeError(f"{folder.parent} holds the bake of '{other.name}'. Choose another folder.")
+
+
+def place(source: Any, scene: Any, result: Result, is_open: bool) -> Any:
+    """Adds the result's object, or gives the new result to the old one, which keeps what the user has done to it."""
+    item = result_object(source) or next(iter(baked_into(result.folder)), None)
+    if item is None:
+        name = f"{source.name} film"
+        item = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    if item.name not in scene.objects:
+        scene.collection.objects.link(item)
+    item.crema.source = source
+    # Changing a mesh during a render while the viewport draws it can crash Blender.
+    scene.render.use_lock_interface = True
+    set_material(item, result)
+    set_lift(item, LIFT_DISTANCE * result.voxel_size, is_open)
+    folder = stored_path(result.folder)
+    if item.crema.folder != folder:
+        item.crema.folder = folder
+    playback.show_frame(item, scene)
+    return item
+
+
+def stored_path(folder: Path) -> str:
+    """Relative if it lies beside the .blend, so that the two can move together."""
+    is_beside = bpy.data.is_saved and Path(bpy.data.filepath).parent in folder.parents
+    return str(bpy.path.relpath(str(folder)) if is_beside else folder)
+
+
+def set_material(item: Any, result: Result) -> None:
+    look = f"{zlib.crc32(repr((result.fields, result.film, result.color_map)).encode()):08x}"
+    if item.get(LOOK) == look and item.active_material:
+        return
+    old = item.active_material
+    if result.coordinates:
+        name = result.coordinates[0]
+        is_position = result.fields[f"{name}_a"] > 2
+        item.active_material = materials.texture_material(name, is_position, materials.test_grid(), result.repeats)
+    else:
+        item.active_material = materials.color_material(result)
+    item.active_material[LOOK] = item[LOOK] = look
+    if old is not None and LOOK in old and old.users == 0:
+        bpy.data.materials.remove(old)
+
+
+def set_lift(item: Any, distance: float, is_open: bool) -> None:
+    """An open sheet is seen from both sides, so it gets a film on each."""
+    kind, modifier = "SOLIDIFY" if is_open else "DISPLACE", item.modifiers.get(LIFT)
+    if modifier is not None and modifier.type != kind:
+        item.modifiers.remove(modifier)
+        modifier = None
+    modifier = modifier or item.modifiers.new(LIFT, kind)
+    if is_open:
+        modifier.thickness, modifier.offset, modifier.use_rim = 2 * distance, 0, False
+    else:
+        modifier.strength, modifier.mid_level = distance, 0
