@@ -20,12 +20,17 @@ class Export:
         self.paints = paints
         self.fps = fps
         self.frames = range(target.scene.frame_start, target.scene.frame_end + 1)
-        self.warnings = render_differences(target.source)
+        self.warnings: list[str] = []
         self.is_stepping = False
         self.is_disturbed = False
         domain = liquid.domain_of(target.source)
         if domain:
             self.follow_domain(domain)
+        self.existing = liquid.unshown_cache(target.source, self.frames)
+        """The pattern of files that make an export needless."""
+        if self.existing and paints:
+            raise BakeError("A liquid's cache has no paint. Clear Starts At and Fed At.")
+        self.warnings += [] if self.existing else render_differences(target.source)
 
     def follow_domain(self, domain: Any) -> None:
         frames = liquid.cached_frames(domain, self.frames)
@@ -106,14 +111,16 @@ def sample_frame(target: Target, sampler: Sampler) -> Surface:
     if source.mode == "EDIT":
         raise BakeError(f"'{source.name}' is in Edit Mode. Leave it, and bake again.")
     surface, domain = sampler.sample(source, target.depsgraph), liquid.domain_of(source)
-    return liquid.liquid_surface(source, domain, target.scene.frame_current, surface) if domain else surface
+    scene = target.scene
+    fps = scene.render.fps / scene.render.fps_base
+    return liquid.liquid_surface(source, domain, scene.frame_current, fps, surface) if domain else surface
 
 
 def check_content(source: Any, sampler: Sampler, has_faces: bool) -> None:
     if not has_faces:
         raise BakeError(f"'{source.name}' has no faces, so a film has nothing to lie on. Select a mesh that has some.")
     for name in set(sampler.paints.values()) - sampler.found_paints:
-        raise BakeError(f"'{source.name}' has no vertex group or colour attribute '{name}'. Choose another under Paint.")
+        raise BakeError(f"'{source.name}' has no vertex group or colour attribute '{name}'. Choose another, or clear it.")
 
 
 def with_object_motion(surface: Surface, own: Array, matrices: list[Array], fps: float) -> Surface:

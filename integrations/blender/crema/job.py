@@ -47,6 +47,8 @@ class Job:
         self.is_watched = False
         """Whether frames are shown as they arrive."""
         self.estimate: dict[str, float] = {}
+        self.existing: Optional[tuple[Path, range]] = None
+        """The pattern and the frames of a cache that is Blender's own."""
 
     def bake(self, is_draft: bool, keeps_scene: bool) -> Steps:
         """Exports, writes the scene unless the user's own is kept, and simulates."""
@@ -57,7 +59,7 @@ class Job:
             yield from self.export(cache)
             if self.is_cancelled:
                 return
-            if cache.has_changed():
+            if not self.existing and cache.has_changed():
                 self.folder.set_unfinished(None)
                 cache.commit()
         if not keeps_scene:
@@ -76,7 +78,7 @@ class Job:
         cache = Cache(self.folder.cache)
         with closing(cache):
             yield from self.export(cache)
-            if not self.is_cancelled and cache.has_changed():
+            if not (self.is_cancelled or self.existing) and cache.has_changed():
                 raise BakeError("The animation, its frames or its paint have changed since this bake began. Press Bake.")
         yield from self.simulate(options)
 
@@ -86,18 +88,22 @@ class Job:
         if keeps_scene:
             yield from self.measure(self.folder)
             return
+        with tempfile.TemporaryDirectory(prefix="crema-") as path:
+            folder = BakeFolder(Path(path))
+            self.prepare_export()
+            if not self.existing:
+                self.export_current_frame(Cache(folder.cache))
+            yield from self.write_scene(folder)
+            yield from self.measure(folder)
+
+    def export_current_frame(self, cache: Cache) -> None:
         sampler = Sampler(self.recipe.paints)
         surface = sample_frame(self.target, sampler)
         if len(surface.face_sizes) == 0:
             raise BakeError(f"'{self.target.source.name}' has no faces at this frame. Go to one in which it is large.")
         check_content(self.target.source, sampler, has_faces=True)
-        with tempfile.TemporaryDirectory(prefix="crema-") as path:
-            folder = BakeFolder(Path(path))
-            cache = Cache(folder.cache)
-            cache.add(1, surface)
-            cache.commit()
-            yield from self.write_scene(folder)
-            yield from self.measure(folder)
+        cache.add(1, surface)
+        cache.commit()
 
     def check_uvs(self) -> None:
         source = self.target.source
@@ -105,27 +111,36 @@ class Job:
         if mesh.polygons and rendered_uvs(mesh) is None:
             raise BakeError(f"'{source.name}' has no UVs. Unwrap it, or turn off Image Sequence.")
 
-    def export(self, cache: Cache) -> Steps:
+    def prepare_export(self) -> Export:
         export = Export(self.target, self.recipe.paints, self.recipe.fps)
-        with closing(export.steps(cache)) as steps:
-            for share in steps:
-                self.status.text, self.status.share = "Reading the animation", share
-                yield False
-                if self.is_cancelled:
-                    return
+        self.existing = (export.existing, export.frames) if export.existing else None
+        return export
+
+    def export(self, cache: Cache) -> Steps:
+        export = self.prepare_export()
+        if not self.existing:
+            with closing(export.steps(cache)) as steps:
+                for share in steps:
+                    self.status.text, self.status.share = "Reading the animation", share
+                    yield False
+                    if self.is_cancelled:
+                        return
         self.status.warnings += export.warnings
 
     def write_scene(self, folder: BakeFolder) -> Steps:
         self.status.text, self.status.share = "Fitting the preset", 0
+        pattern, frames = self.existing or (folder.cache / PATTERN, None)
         with tempfile.TemporaryDirectory(prefix="crema-") as scratch:
             preset = Path(scratch) / SCENE
             yield from self.call([
-                "new", self.recipe.preset, "--surface", str(folder.cache / PATTERN), "--out", str(preset),
+                "new", self.recipe.preset, "--surface", str(pattern), "--out", str(preset),
+                *([f"--frames={frames[0]}-{frames[-1]}"] if frames else []),
                 "--set", f"surface.fps={self.recipe.fps:.7g}", "--set", "surface.up=z"])
             if self.is_cancelled:
                 return
             scene = SceneText(preset.read_text("utf-8"))
-        scene["surface.file"] = f'"{CACHE}/{PATTERN}"'
+        if not self.existing:
+            scene["surface.file"] = f'"{CACHE}/{PATTERN}"'
         scene["output.folder"] = f'"{RESULT}"'
         self.recipe.apply(scene)
         if folder.is_scene_edited():

@@ -4,6 +4,8 @@ import time
 from pathlib import Path
 from typing import Optional
 
+import bpy  # type: ignore[import]
+
 from . import placement, playback
 from .result import ResultError, read_result
 from .target import Target
@@ -33,6 +35,8 @@ class LiveView:
         scene = self.target.scene
         if result.last_frame != self.newest:
             if self.newest is None:
+                if placement.result_object(self.target.source) is None:
+                    show_colors_in_solid_views()
                 placement.place(self.target.source, scene, result, self.target.is_open)
             self.newest = result.last_frame
             if scene.frame_current == self.shown:
@@ -46,3 +50,12 @@ class LiveView:
     def close(self) -> None:
         if self.target.has_scene and self.target.scene.frame_current == self.shown != self.first_shown:
             self.target.scene.frame_set(self.first_shown)
+
+
+def show_colors_in_solid_views() -> None:
+    """By default they would show a grey film on a grey source."""
+    for area in bpy.context.screen.areas if bpy.context.screen else ():
+        if area.type == "VIEW_3D":
+            shading = area.spaces.active.shading
+            if shading.type == "SOLID" and shading.color_type == "MATERIAL":
+                shading.color_type = "VERTEX"

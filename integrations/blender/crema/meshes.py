@@ -63,6 +63,8 @@ def fill_mesh(mesh: Any, ply: Ply, fields: dict[str, int], velocity_scale: float
     if {"red", "green", "blue"} <= set(unused) and ply.vertices["red"].dtype == np.uint8:
         colors = to_linear(ply.columns("red", "green", "blue") / 255)
         add_attribute(mesh, LOOK, np.pad(colors, ((0, 0), (0, 1)), constant_values=1))
+        # Solid shading by Attribute shows the active one.
+        mesh.color_attributes.active_color = mesh.color_attributes[LOOK]
         unused = [name for name in unused if name not in ("red", "green", "blue")]
     if ply.uvs is not None:
         mesh.uv_layers.new(name="UVMap", do_init=False).data.foreach_set("uv", ply.uvs)
