@@ -45,6 +45,7 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         [
             ("stages", Stages), ("cores", CoreCount), ("output", Output), ("voxels", Voxels), ("frames", FrameCount),
             ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("layers", Layers), ("debris", Debris),
+            ("objects", Objects),
             ("caches", Caches),
         ];
         if (chosen.Except(parts.Select(part => part.Name)).FirstOrDefault() is { } unknown)
@@ -106,6 +107,18 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
             var pieces = places.Aggregate(new Mesh([], []), (all, place) => all.Beside(ball, place));
             CompareFlows($"1,000 pieces {spacing} apart over one", whole, Input($"debris{spacing * 1000}", pieces, Frames));
         }
+    }
+
+    /// <summary>A ball of radius 0.3 and 5,120 triangles that moves through the surface.</summary>
+    private void Objects()
+    {
+        string file = Shapes.Write(folder, "paddle", Shapes.Ball(4).Scaled(0.3), Frames, new Vector3d(0, 0, 1));
+        string ball = $"objects.ball.file={file}";
+        const string Source = "fields.dye.exchange={toward=2,rate='50*(z>0.95)'}";
+        string trail = Source.Replace("z>0.95", "ball.distance<0", StringComparison.Ordinal);
+        Compare("a solid object over none", With(), With(ball));
+        Compare("a solid object that a source reads over none", With(Source), With(ball, trail));
+        Compare("a wet trail over a fixed source, attached", With(Source, Attached), With(ball, trail, Attached));
     }
 
     private void CompareFlows(string title, string first, string second)

@@ -45,13 +45,14 @@ oil_pour() {
 }
 
 names=("$@")
-(($#)) || names=(oil-pour pulsing-sphere drape "${gallery[@]}")
+(($#)) || names=(oil-pour pulsing-sphere drape wet-trail "${gallery[@]}")
 for name in "${names[@]}"; do
   case $name in
     oil-pour) oil_pour ;;
     dam-break-flow | dam-break-coral) still "$name" 22 ;;
     rotating-sphere) still "$name" 60 ;;
     heated-hemisphere) still "$name" 104 ;;
+    wet-trail) still "$name" 56 ;;
     ripples) still "$name" 50 ;;
     pulsing-sphere)
       simulate "$name" "examples/$name.toml" --set 'render.size=[560,600]'

@@ -16,7 +16,8 @@ public static class Preset
     private static readonly FrameRange StillFrames = new(1, 96);
 
     /// <summary>The presets.</summary>
-    public static IReadOnlyList<string> Names { get; } = ["marble", "oil", "convection", "coral", "ripples", "texture"];
+    public static IReadOnlyList<string> Names { get; } =
+        ["marble", "oil", "convection", "coral", "ripples", "texture", "wetmap"];
 
     /// <summary>The text of a scene.</summary>
     /// <param name="name">One of <see cref="Names"/>.</param>
@@ -39,37 +40,39 @@ public static class Preset
         bool isZUp = scene.Surface["up"] is null ? measures.IsZUp : shot.IsZUp;
         string resource = $"Crema.Scenes.Presets.{name}.toml";
         using var reader = new StreamReader(typeof(Preset).Assembly.GetManifestResourceStream(resource)!);
-        return new Template(Words(scene, shot, measures, isZUp), Numbers(shot, measures, isZUp))
+        return new Template(Words(name, scene, shot, measures, isZUp), Numbers(shot, measures, isZUp))
             .Fill(reader.ReadToEnd().ReplaceLineEndings("\n"));
     }
 
     private static (Scene, Shot) Open(string path, PresetOptions options)
     {
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-        var patterns = options.Surface.Select(pattern => SceneValue.Quote(Path.IsPathRooted(pattern) || pattern is "" or ['~', ..]
-            ? pattern : Path.GetRelativePath(folder, pattern).Replace('\\', '/'))).ToList();
+        string Quote(string pattern) => SceneValue.Quote(Path.IsPathRooted(pattern) || pattern is "" or ['~', ..]
+            ? pattern : Path.GetRelativePath(folder, pattern).Replace('\\', '/'));
+        var patterns = options.Surface.Select(Quote).ToList();
         string surface = patterns switch
         {
             [] => "shape = \"sphere\"\nangular_velocity = [0, 0.3, 0]",
             [var only] => $"file = {only}",
             _ => $"file = [{string.Join(", ", patterns)}]",
         };
-        var scene = Scene.Parse($"[surface]\n{surface}", path, options.Overrides);
-        if (scene.Root.Table!.Keys.FirstOrDefault(key => key != "surface") is { } other)
-            throw scene.Root[other]!.Error("only keys of [surface] can be given here. Change the others in the scene file.");
+        var scene = Scene.Parse($"[surface]\n{surface}{PresetObjects.Tables(options.Objects, Quote)}", path, options.Overrides);
+        if (scene.Root.Table!.Keys.FirstOrDefault(key => key is not ("surface" or "objects")) is { } other)
+            throw scene.Root[other]!.Error("only keys of [surface] or of objects can be given here. Edit the scene for others.");
         if (options.Frames is { } frames)
             scene = scene.With([Invariant($"surface.frames=[{frames.First},{frames.Last}]")]);
         return (scene, new(scene, null, StillFrames));
     }
 
-    private static Dictionary<string, string> Words(Scene scene, Shot shot, ShotMeasures measures, bool isZUp)
+    private static Dictionary<string, string> Words(string name, Scene scene, Shot shot, ShotMeasures measures, bool isZUp)
     {
         // Far from the origin, positions are counted from the shot's middle, so that they keep their precision.
         string Axis(int axis) => measures.Bounds.Center[axis] is var middle && Math.Abs(middle) > 10 * measures.Bounds.LongestSide
             ? $"({"xyz"[axis]} {(middle > 0 ? '-' : '+')} {Template.Rounded(Math.Abs(middle), 9)})" : $"{"xyz"[axis]}";
         return new()
         {
-            ["surface"] = SurfaceTable(scene, shot, isZUp),
+            ["surface"] = SurfaceTable(scene, shot, isZUp) + PresetObjects.Text(scene, shot, areSolid: name != "wetmap"),
+            ["nearest"] = PresetObjects.Nearest(shot),
             ["scene"] = Path.GetFileName(scene.Path).ReplaceLineEndings(" "),
             ["folder"] = SceneValue.Quote($"out/{scene.Name}"),
             ["x"] = Axis(0),
@@ -98,6 +101,8 @@ public static class Preset
             // A long shot is seen from its side.
             ["azimuth"] = (isZUp ? sides.Y : sides.Z) > 1.5 * sides.X ? 65 : 25,
             ["phases"] = shot.Caches.Count > 1 && shot.Surface is ParticleSurface ? shot.Caches.Count - 1 : 0,
+            ["objects"] = Math.Min(shot.Objects.Count, 1),
+            ["reach"] = PresetObjects.Gap(shot),
             ["colors"] = hasColors ? 1 : 0,
             ["pours"] = measures.IsLiquid && measures.Speed > 0 && !hasColors ? 1 : 0,
         };

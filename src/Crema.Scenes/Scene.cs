@@ -26,6 +26,7 @@ public sealed class Scene
             throw version.Error($"this Crema reads scenes up to version {SceneKeys.Version}. Update it.");
         SceneKeys.Root.Check(Root);
         SurfaceKeys.Check(Surface);
+        ShotObject.Check(this);
         Settings = SettingsReader.Read(Root);
         Name = Output?["name"]?.Text ?? ResultNames.Safe(System.IO.Path.GetFileNameWithoutExtension(path));
         if (Output?["name"] is { } name && (ResultNames.Safe(Name) != Name || Name.Length > 100))

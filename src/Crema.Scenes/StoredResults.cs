@@ -1,3 +1,4 @@
+using Crema.Formats.Parsing;
 using Crema.Rendering;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Keys;
@@ -134,9 +135,25 @@ public sealed class StoredResults
     {
         bool isZUp = scene.Surface["up"] is { } up ? SurfaceKeys.IsZ(up) : manifest.IsZUp;
         var pictures = new Pictures(scene, look, manifest.Outline, isZUp);
-        return new("Rendering", [PictureFiles],
-            (frame, read, drafts) => pictures.Write(read.Mesh, read.Detail, drafts, PictureFiles.At(frame)))
-        { Warnings = [.. stored.LossOf(look.Chosen.Fields)] };
+        List<string> warnings = [.. stored.LossOf(look.Chosen.Fields)];
+        var objects = new ObjectMeshes(scene, OpenObject);
+        return new("Rendering", [PictureFiles], (frame, read, drafts) =>
+            pictures.Write(read.Mesh, read.Detail, objects.At(frame, manifest.VoxelSize), drafts, PictureFiles.At(frame)))
+        { Warnings = warnings };
+
+        // Results may be drawn where the inputs are not.
+        ShotObject? OpenObject(string name)
+        {
+            try
+            {
+                return ShotObject.Open(scene, name, manifest.Frames, manifest.Fps);
+            }
+            catch (InputException error) when (!UnreadableFileException.IsCauseOf(error))
+            {
+                warnings.Add($"The pictures lack the object '{name}'. {error.Message}");
+                return null;
+            }
+        }
     }
 
     private Work Baking()

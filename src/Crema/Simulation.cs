@@ -72,7 +72,7 @@ public sealed class Simulation
         int floats = 32 + settings.Flow.Model switch { FlowModel.Attached => 0, FlowModel.Fluid => 18, _ => 8 }
             + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
-            + FilmDetail.FloatsPerSlot(settings);
+            + FilmDetail.FloatsPerSlot(settings) + FilmObjects.FloatsPerSlot(settings);
         return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.4;
     }
 

@@ -171,9 +171,11 @@ public class KeyNeedTests
             warning.StartsWith($"--set {key}: {key.Split('=')[0]} has no effect, since ", StringComparison.Ordinal)));
     }
 
+    /// <summary>An object's keys are the surface's, with the same needs.</summary>
     [Fact]
     public void Every_key_that_needs_something_has_a_case() => Assert.Equal(
-        SceneKeys.Root.Walk().Where(entry => entry.Key.Needs.Count > 0).Select(entry => entry.Path).Order(),
+        SceneKeys.Root.Walk().Where(entry => entry.Key.Needs.Count > 0)
+            .Select(entry => entry.Path.Replace("objects.NAME.", "surface.")).Distinct().Order(),
         Keys.Select(entry => entry.Key.Split('=')[0].Replace(".0.", ".").Replace(".dye.", ".NAME.")).Distinct().Order());
 
     private static RunSummary Run(Workbench bench, string folder, string[] overrides) =>

@@ -14,10 +14,16 @@ internal sealed class NewCommand : Command
         HelpName = "PATTERN",
         Description = "Your cache or mesh. Repeat it for the phases of a liquid. Default: a sphere.",
     };
+    private readonly Option<string[]> objects = new("--object")
+    {
+        HelpName = "NAME=PATTERN",
+        Description = "Adds an object: a cache or mesh that the film meets. May be repeated.",
+    };
+
     private readonly Option<string[]> overrides = new("--set")
     {
         HelpName = "KEY=VALUE",
-        Description = "Gives a key of [surface], as in surface.fps=25 or surface.up=z. May be repeated.",
+        Description = "Gives a key of [surface] or an object, as in surface.fps=25 or surface.up=z. May be repeated.",
     };
     private readonly Option<string> frames = new("--frames")
     {
@@ -37,7 +43,7 @@ internal sealed class NewCommand : Command
         this.terminal = terminal;
         this.cancellation = cancellation;
         Add(preset);
-        foreach (var option in (Option[])[surface, overrides, frames, file, overwrite])
+        foreach (var option in (Option[])[surface, objects, overrides, frames, file, overwrite])
             Add(option);
         SetAction(Execute);
     }
@@ -52,6 +58,7 @@ internal sealed class NewCommand : Command
         var options = new PresetOptions
         {
             Surface = parsed.GetValue(surface) ?? [],
+            Objects = parsed.GetValue(objects) ?? [],
             Overrides = parsed.GetValue(overrides) ?? [],
             Frames = parsed.GetValue(frames) is { } range ? SceneCommand.FramesOf(range) : null,
         };

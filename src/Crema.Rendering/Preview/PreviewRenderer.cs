@@ -46,6 +46,9 @@ public sealed class PreviewRenderer
     public Image RenderSideBySide(Mesh mesh, params ReadOnlySpan<(Look Look, string Caption)> panels) =>
         RenderSideBySide(mesh, detail: null, panels);
 
+    /// <summary>What the next pictures show beside their mesh.</summary>
+    internal Prop[] Props { get; set; } = [];
+
     internal Image Render(Mesh mesh, MeshDetail? detail, Look look, string? caption = null)
     {
         Prepare(mesh);
@@ -68,7 +71,7 @@ public sealed class PreviewRenderer
 
     private void Prepare(Mesh mesh)
     {
-        viewMesh.Load(mesh);
+        viewMesh.Load(Prop.Join(mesh, Props));
         visible.Rasterize();
         occlusion.Compute();
         floor?.Cast(viewMesh);
@@ -77,7 +80,9 @@ public sealed class PreviewRenderer
     private Image Shade(Mesh mesh, MeshDetail? detail, Look look, string? caption)
     {
         var reader = detail?.Source is { } source ? new DetailFields(source) : null;
-        var paint = look.PaintFor(mesh, reader);
+        var paint = Prop.Join(look.PaintFor(mesh, reader), mesh, Props);
+        if (detail is not null && Props.Length > 0)
+            detail = detail with { Places = [.. detail.Places, .. Props.SelectMany(prop => prop.Mesh.Positions)] };
         bool isFine = detail is not null && reader is not { Stride: 0 };
         var image = shader.Shade(paint, isFine ? filter.Value.ColorsOf(paint, reader, detail!.Places) : null);
         paint.Legend?.Draw(image, lettering);

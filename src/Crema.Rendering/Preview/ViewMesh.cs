@@ -84,7 +84,7 @@ internal sealed class ViewMesh(View view)
         }
     }
 
-    private static Vector3[] SmoothNormals(Mesh mesh)
+    public static Vector3[] SmoothNormals(Mesh mesh)
     {
         var positions = mesh.Positions;
         var corners = mesh.Triangles;

@@ -114,7 +114,7 @@ internal sealed record Wedge(Scene Scene, string Folder, IReadOnlyList<string> L
         try
         {
             var runs = Variations.Select(variation => (Folder: FolderOf(variation), Scene: variation.ApplyTo(Scene)));
-            foreach (var sharing in runs.GroupBy(run => run.Scene.Surface.ToString()))
+            foreach (var sharing in runs.GroupBy(run => $"{run.Scene.Surface} {run.Scene.Root["objects"]}"))
             {
                 var first = sharing.First();
                 var shot = ResumedShot.Open(first.Scene, Frames, isResumed ? first.Folder : null, cancellation);

@@ -35,6 +35,9 @@ internal sealed class Cache
 
     public FrameRange Available => new(Whole.FirstFrame, Whole.LastFrame);
 
+    /// <summary>False for one still file, which serves for any frame.</summary>
+    public bool IsNumbered => !Whole.IsStill || Whole.Files[0] != Whole.Pattern;
+
     /// <summary>The frames of a run, and those of the lookahead that are there and can be read.</summary>
     public Animation Open(FrameRange frames)
     {

@@ -28,6 +28,7 @@ internal sealed class SceneFiles(IEnumerable<Scene> scenes, bool withSceneFiles 
     {
         SceneValue?[] keys =
         [
+            .. ShotObject.TablesOf(scene).SelectMany(entry => entry.Value["file"]?.Items ?? []),
             .. scene.Surface["file"]?.Items ?? [],
             .. SceneImages.In(scene).Select(image => image["file"]),
             new OutputPlan(scene).UserMesh,

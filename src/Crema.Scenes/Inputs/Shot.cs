@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Crema.Formats;
 using Crema.Formats.Blender;
 using Crema.Formats.Parsing;
@@ -29,9 +30,14 @@ internal sealed class Shot
         {
             caches[i] = patterns[i].Locate(() =>
                 new Cache(patterns[i].PathFrom(scene.Folder), Reading, frames ?? own));
-            if (!caches[i].Whole.IsStill || caches[i].Whole.Files[0] != caches[i].Whole.Pattern)
+            if (caches[i].IsNumbered)
                 found = found?.Union(caches[i].Available) ?? caches[i].Available;
             fps ??= caches[i].Whole.Fps;
+        }
+        if (fps is null || (own ?? found) is null)
+        {
+            var ofObjects = ShotObject.TimesOf(scene, frames ?? own ?? found);
+            (found, fps) = (found ?? ofObjects.Frames, fps ?? ofObjects.Fps);
         }
         Frames = frames ?? own ?? found ?? stillFrames
             ?? throw table.Error($"a {(caches.Length == 0 ? "shape" : "still file")} has no frames of its own. "
@@ -39,21 +45,11 @@ internal sealed class Shot
         (Caches, Fps, WholeFrames) = (caches, fps ?? Timeline.DefaultFps, (own ?? found ?? Frames).Union(Frames));
         HasOwnFrames = (own ?? found) is not null;
 
-        var animations = new Animation[caches.Length];
-        for (int i = 0; i < caches.Length; i++)
-            animations[i] = patterns[i].Locate(() => caches[i].Open(Frames));
-        Animations = animations;
-        Surface = caches.Length == 0 ? Sphere() : table["file"]!.Locate(FromFiles);
-        if (table["transform"] is { Items.Count: > 0 } transform)
-        {
-            Surface = Surface is MeshSurface { IsStill: true } still
-                ? Keyframed(still.MeshAt(0), transform)
-                : throw transform.Error("only a single still mesh can be moved by keyframes. "
-                    + "Remove them, or name one mesh file.");
-        }
+        Open();
+        Objects = ShotObject.OpenAll(scene, Frames, Fps);
 
         var gravity = scene.Settings.Flow.Gravity;
-        IsZUpByHabit = animations is [var first, ..] && (first.Space?.IsZUp
+        IsZUpByHabit = Animations is [var first, ..] && (first.Space?.IsZUp
             ?? (first.Format.Contains("Blender", StringComparison.Ordinal)
                 && !(Reading.LeavesLiquidObjUnplaced && first.Format == LiquidObjFile.FormatName)));
         IsZUp = table["up"] is { } up ? SurfaceKeys.IsZ(up)
@@ -61,7 +57,23 @@ internal sealed class Shot
             : IsZUpByHabit;
     }
 
-    public ISurface Surface { get; }
+    /// <summary>Opens an object's files, which have to cover the frames of the surface's shot.</summary>
+    public Shot(Scene scene, SceneValue table, FrameRange frames, double fps, ReadOptions reading)
+    {
+        (this.table, Frames, WholeFrames, Fps, Reading) = (table, frames, frames, fps, reading);
+        Caches = [.. (table["file"]?.Items ?? []).Select(pattern => pattern.Locate(() =>
+        {
+            var cache = new Cache(pattern.PathFrom(scene.Folder), reading, frames);
+            return !cache.IsNumbered || cache.Available.Union(frames) == cache.Available ? cache
+                : throw new InputException($"it has the frames {cache.Available}, which do not cover the shot's {frames}. "
+                    + "Export the others, or shorten surface.frames.");
+        }))];
+        Open();
+    }
+
+    public ISurface Surface { get; private set; }
+
+    public IReadOnlyList<ShotObject> Objects { get; } = [];
 
     /// <summary>The frames to simulate. The first is at time 0.</summary>
     public FrameRange Frames { get; }
@@ -93,7 +105,7 @@ internal sealed class Shot
     public IReadOnlyList<Cache> Caches { get; }
 
     /// <summary>What the surface reads: for each pattern, the frames from the first of <see cref="Frames"/>.</summary>
-    public IReadOnlyList<Animation> Animations { get; }
+    public IReadOnlyList<Animation> Animations { get; private set; }
 
     public bool IsMesh => Surface is MeshSurface or KeyframedSurface;
 
@@ -108,6 +120,21 @@ internal sealed class Shot
     {
         var keys = transform.Items.Select(key => SurfaceKeys.Transform(key, Frames.First, Fps)).ToList();
         return transform.Locate(() => new KeyframedSurface(mesh, keys, SurfaceKeys.Surfacing(table)));
+    }
+
+    [MemberNotNull(nameof(Animations), nameof(Surface))]
+    private void Open()
+    {
+        var patterns = table["file"]?.Items ?? [];
+        Animations = [.. Caches.Select((cache, i) => patterns[i].Locate(() => cache.Open(Frames)))];
+        Surface = Caches.Count == 0 ? Sphere() : table["file"]!.Locate(FromFiles);
+        if (table["transform"] is { Items.Count: > 0 } transform)
+        {
+            Surface = Surface is MeshSurface { IsStill: true } still
+                ? Keyframed(still.MeshAt(0), transform)
+                : throw transform.Error("only a single still mesh can be moved by keyframes. "
+                    + "Remove them, or name one mesh file.");
+        }
     }
 
     private SphereSurface Sphere()

@@ -4,10 +4,12 @@ using Crema.Surfaces;
 
 namespace Crema.Scenes.Inputs;
 
-/// <summary>Reads the <c>[surface]</c> table, and checks how its keys go together.</summary>
+/// <summary>Reads the <c>[surface]</c> table or an object's, and checks how its keys go together.</summary>
 internal static class SurfaceKeys
 {
-    public static void Check(SceneValue surface)
+    /// <param name="surface">The table.</param>
+    /// <param name="up">Serves where it has no <c>up</c> of its own.</param>
+    public static void Check(SceneValue surface, SceneValue? up = null)
     {
         bool isShape = surface["shape"] is not null;
         if (isShape == (surface["file"] is not null))
@@ -20,7 +22,7 @@ internal static class SurfaceKeys
         }
         if (isShape && surface["radius"]?.Formula is { IsConstant: true, ConstantValue: <= 0 })
             throw surface["radius"]!.Error("it must be above 0.");
-        if (surface["file_up"] is { } fileUp && surface["up"] is null)
+        if (surface["file_up"] is { } fileUp && (surface["up"] ?? up) is null)
             throw fileUp.Error("to turn the input, also give the axis that should point up, as in up = \"y\".");
         Frames(surface);
     }
@@ -30,11 +32,11 @@ internal static class SurfaceKeys
             ? frames.Locate(() => FrameRange.Checked(frames.Items[0].Integer, frames.Items[1].Integer))
             : null;
 
-    public static ReadOptions Reading(SceneValue surface) => new()
+    public static ReadOptions Reading(SceneValue surface, SceneValue? up = null) => new()
     {
         Scale = surface["scale"]?.Number ?? 1,
         VelocityScale = surface["velocity_scale"]?.Number ?? 1,
-        Axes = surface["file_up"] is not { } fileUp || IsZ(fileUp) == IsZ(surface["up"]!) ? AxisConversion.None
+        Axes = surface["file_up"] is not { } fileUp || IsZ(fileUp) == IsZ(surface["up"] ?? up!) ? AxisConversion.None
             : IsZ(fileUp) ? AxisConversion.ZUpToYUp
             : AxisConversion.YUpToZUp,
         ObjectName = surface["object"]?.Text,

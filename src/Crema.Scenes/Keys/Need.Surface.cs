@@ -9,16 +9,16 @@ internal sealed partial record Need
     private const string IsSphere = "the surface is the built-in sphere";
 
     public static Need Sphere { get; } = new("`shape`", "it is for the built-in sphere, and the surface is a file",
-        (use, _) => use.Scene.Surface["shape"] is null);
+        (use, _) => use.Source["shape"] is null);
 
     /// <summary>The same, for the key that is mistaken for another.</summary>
     public static Need SphereForRadius { get; } = new(Sphere.Words,
         (use, table) => Sphere.Lack(use, table) is { } lack ? $"{lack}. For particles write particle_radius" : null);
 
-    public static Need File { get; } = new("`file`", IsSphere, (use, _) => use.Scene.Surface["file"] is null);
+    public static Need File { get; } = new("`file`", IsSphere, (use, _) => use.Source["file"] is null);
 
     public static Need AnyFile { get; } = new("`file`, or a file in `output.mesh`", IsSphere,
-        (use, _) => use.Scene.Surface["file"] is null && !use.ReadsOtherMesh);
+        (use, _) => use.Source["file"] is null && !use.ReadsOtherMesh);
 
     public static Need Particles { get; } = Holding("particles", shot => shot.Surface is ParticleSurface);
 
@@ -41,7 +41,7 @@ internal sealed partial record Need
         (use, _) => use.Shot is { IsMesh: true, Traits.KeepsTriangles: false });
 
     public static Need Motion { get; } = new("a surface that moves", "the surface does not move",
-        (use, _) => use.Shot is { Surface.IsStill: true } || SurfaceKeys.IsSphereAtRest(use.Scene.Surface));
+        (use, _) => use.Shot is { Surface.IsStill: true } || SurfaceKeys.IsSphereAtRest(use.Source));
 
     public static Need Velocities { get; } = new("velocities in files that are new in every frame", (use, table) =>
         use.ReadsOtherMesh ? null
@@ -52,7 +52,7 @@ internal sealed partial record Need
         (use, _) => use.Scene.Settings.Region is null && use.Shot is { Traits.MayBeOpen: false });
 
     public static Need SeveralKeyframes { get; } = new("a second key", "a single key holds for all frames",
-        (use, _) => use.Scene.Surface["transform"]!.Items.Count == 1);
+        (use, _) => use.Source["transform"]!.Items.Count == 1);
 
     private static Need Holding(string words, Func<Shot, bool> holds) => new(words, (use, table) =>
         File.Lack(use, table) ?? (use.Shot is not { } shot || holds(shot) ? null

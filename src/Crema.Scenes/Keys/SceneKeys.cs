@@ -28,6 +28,8 @@ internal static partial class SceneKeys
         new("surface", Surface(), null, "The animation that the film lies on.")
         { IsFixed = true, IsFor = Work.Simulating | Work.Baking },
         new("grid", Grid(), "", "The resolution in space and time.") { IsFor = Work.Simulating },
+        new("objects", new NamedTablesRule(Object()), "none", "Other shapes that the film meets, by name.")
+        { IsFor = Work.Simulating | Work.Drawing },
         new("flow", new TableRule(FlowKeys), "attached to the surface", "How the film moves.") { IsFor = Work.Simulating },
         new("fields", new NamedTablesRule(Field()), "none", "What the film carries, by name.") { IsFor = Work.Simulating },
         new("output", Output(), "", "What is written.") { IsFor = Work.Simulating },

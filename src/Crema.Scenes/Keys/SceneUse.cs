@@ -1,5 +1,6 @@
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Outputs;
+using Crema.Scenes.Toml;
 using Crema.Settings;
 
 namespace Crema.Scenes.Keys;
@@ -30,7 +31,20 @@ internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? L
 {
     public OutputPlan Plan { get; } = new(Scene);
 
+    /// <summary>The table that <see cref="Shot"/> comes from: the surface's, or an object's.</summary>
+    public SceneValue Source { get; private init; } = Scene.Surface;
+
     public FlowSettings Flow => Scene.Settings.Flow;
+
+    /// <summary>Words for what a key of a table lacks. An object's keys are judged by its own files.</summary>
+    public string? LackOf(Need need, SceneValue table)
+    {
+        var (name, source) = ShotObject.TablesOf(Scene)
+            .FirstOrDefault(entry => entry.Value == table || entry.Value["transform"]?.Items.Contains(table) == true);
+        return source is null ? need.Lack(this, table)
+            : need.Lack(this with { Source = source, Shot = Shot?.Objects.FirstOrDefault(one => one.Name == name)?.Shot }, table)
+                ?.Replace("the surface", "the object", StringComparison.Ordinal);
+    }
 
     public bool IsRun => Work.HasFlag(Work.Simulating);
 
@@ -52,5 +66,6 @@ internal sealed record SceneUse(Scene Scene, Work Work, Shot? Shot, SceneLook? L
 
     /// <summary>Whether <c>output.mesh</c> names files, which are read with some of the surface's keys.</summary>
     public bool ReadsOtherMesh =>
-        (WritesMeshes || Bakes) && Plan.UserMesh is { } mesh && !mesh.Text.Equals("input", StringComparison.OrdinalIgnoreCase);
+        Source == Scene.Surface && (WritesMeshes || Bakes) && Plan.UserMesh is { } mesh
+        && !mesh.Text.Equals("input", StringComparison.OrdinalIgnoreCase);
 }

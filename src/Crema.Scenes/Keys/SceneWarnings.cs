@@ -25,7 +25,8 @@ internal sealed class SceneWarnings
     public static List<string> OfRun(Scene scene, Shot shot, SceneLook? look) =>
     [
         .. new SceneWarnings(new(scene, Work.All, shot, look)).warnings,
-        .. shot.Caches.Select(cache => cache.Whole.Warning).OfType<string>(),
+        .. shot.Caches.Concat(shot.Objects.SelectMany(one => one.Shot.Caches))
+            .Select(cache => cache.Whole.Warning).OfType<string>(),
         .. Runs.ResumedShot.WarningsOf(shot),
     ];
 
@@ -91,7 +92,7 @@ internal sealed class SceneWarnings
         }
         for (int i = 0; i < key.Needs.Count && (isOverride || !isForOverridesOnly); i++)
         {
-            if (key.Needs[i].Lack(use, table) is { } lack)
+            if (use.LackOf(key.Needs[i], table) is { } lack)
                 return lack;
         }
         return null;

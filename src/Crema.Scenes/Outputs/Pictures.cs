@@ -25,8 +25,9 @@ internal sealed class Pictures
         (this.look, renderer) = (look, (table?["camera"] ?? table ?? scene.Root).Locate(() => new PreviewRenderer(settings)));
     }
 
-    public void Write(Mesh mesh, MeshDetail? detail, Drafts drafts, string file)
+    public void Write(Mesh mesh, MeshDetail? detail, Prop[] objects, Drafts drafts, string file)
     {
+        renderer.Props = objects;
         var image = look.Compared is { } compared
             ? renderer.RenderSideBySide(mesh, detail, (look.ForCompared(), compared), (look.For(mesh), look.Shown))
             : renderer.Render(mesh, detail, look.For(mesh));

@@ -17,7 +17,10 @@ internal sealed class InputWatch
     private readonly Scene scene;
     private readonly Shot shot;
     private readonly CancellationToken cancellation;
+
+    // The surface's patterns come first, and then the objects'.
     private readonly List<Source> sources = [];
+    private readonly int patternCount;
     private readonly Dictionary<string, FileStamp> stamps = [];
 
     /// <param name="scene">The scene.</param>
@@ -30,6 +33,12 @@ internal sealed class InputWatch
         this.cancellation = cancellation;
         for (int pattern = 0; pattern < shot.Animations.Count; pattern++)
             sources.Add(Source.Of($"surface.file.{pattern}", shot.Animations[pattern], isSimulated: true));
+        foreach (var (place, one) in shot.Objects.Index())
+        {
+            foreach (var (pattern, files) in one.Shot.Animations.Index())
+                sources.Add(Source.Of($"objects.{place}.file.{pattern}", files, isSimulated: true));
+        }
+        patternCount = sources.Count;
     }
 
     /// <summary>Whether a run read the first file of a pattern with side files; null if its record does not say.</summary>
@@ -51,14 +60,14 @@ internal sealed class InputWatch
         var images = SceneImages.In(scene);
         if (images.Count == 0 || record.Inputs.Count > 0)
             return;
-        record.Inputs.AddRange(shot.Animations.Select(_ => new List<FileStamp>()));
+        record.Inputs.AddRange(sources.Take(patternCount).Select(_ => new List<FileStamp>()));
         record.Inputs.Add(images.ConvertAll(image => Stamp(image["file"]!.PathFrom(scene.Folder))));
     }
 
     /// <summary>Adds to each pattern's stamps those of the further files on which the record's last frame depends.</summary>
     public void StampFrames(RunRecord record)
     {
-        for (int pattern = 0; pattern < shot.Animations.Count; pattern++)
+        for (int pattern = 0; pattern < patternCount; pattern++)
         {
             if (record.Inputs.Count == pattern)
                 record.Inputs.Add([]);
@@ -93,10 +102,11 @@ internal sealed class InputWatch
         var record = history.Latest.Record;
         var images = SceneImages.In(scene);
         int patterns = record.Inputs.Count - Math.Min(images.Count, 1);
-        if (record.Statistics.Count > 0 && patterns != shot.Animations.Count)
+        if (record.Statistics.Count > 0 && patterns != patternCount)
         {
             return SceneChanges.Refusal(scene, scene.Surface["file"],
-                $"surface.file had {patterns} pattern(s) and now has {shot.Animations.Count}");
+                $"surface.file{(shot.Objects.Count > 0 ? " with the objects" : "")} had {patterns} pattern(s) "
+                + $"and now has {patternCount}");
         }
         foreach (var (image, stamp) in images.Zip(record.Inputs.LastOrDefault() ?? []))
         {
@@ -106,7 +116,7 @@ internal sealed class InputWatch
         int most = sources.Select(source => source.IsSimulated ? CountFor(source, frame) : 0).DefaultIfEmpty().Max();
         for (int index = 0; index < most; index++)
         {
-            for (int pattern = 0; pattern < shot.Animations.Count; pattern++)
+            for (int pattern = 0; pattern < patternCount; pattern++)
             {
                 var stored = record.Inputs.ElementAtOrDefault(pattern)?.ElementAtOrDefault(index);
                 if (index < CountFor(sources[pattern], frame) && Changed(sources[pattern], index, history, stored) is { } what)

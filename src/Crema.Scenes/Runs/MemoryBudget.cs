@@ -34,7 +34,10 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
     // Few surfaces have this many times the area of the box around them.
     private const double MostFolding = 20;
 
-    private double? largestArea;
+    // An object's frames, their topology, its tree and its copy for the pictures, for each triangle.
+    private const double ObjectBytes = 900;
+
+    private double? largestArea, objectTriangles;
 
     /// <summary>
     /// The bytes that runs may take: a share of the machine's memory, or of a container's or the runtime's limit.
@@ -107,9 +110,20 @@ internal sealed class MemoryBudget(Shot shot, Box bounds)
         perCell += exports * (ExportBytes + ExportBytesPerComponent * components);
         if (detail > 1 && plan.HasDetailedVdb)
             perCell += detail * detail * (VolumeBytes + VolumeBytesPerComponent * components);
-        return Simulation.EstimateBytes(area, scene.Settings with { VoxelSize = voxelSize, Detail = detail })
+        var settings = scene.Settings with
+        {
+            VoxelSize = voxelSize,
+            Detail = detail,
+            Objects = [.. shot.Objects.Select(one => one.SettingsIn(scene))],
+        };
+        objectTriangles ??= shot.Objects.Sum(one => TrianglesOf(one.Shot, voxelSize));
+        return ObjectBytes * objectTriangles.Value + Simulation.EstimateBytes(area, settings)
             + pictures + textures + cells * perCell;
     }
+
+    /// <summary>At the shot's start or end, whichever has more.</summary>
+    private static double TrianglesOf(Shot one, double voxelSize) => ((int[])[one.Frames.First, one.Frames.Last])
+        .Max(frame => (one.Surface.ShapeAt(new(one.TimeOf(frame), 0, voxelSize, [])) as MeshShape)?.Triangles.Length / 3 ?? 0);
 
     /// <summary>Rounds up to two significant digits.</summary>
     private static double RoundUp(double value)

@@ -26,6 +26,7 @@ internal sealed class SceneChanges
     {
         var comparison = new SceneChanges(earlier, scene, shot);
         comparison.CompareFields();
+        comparison.CompareObjects();
         comparison.Compare("", SceneKeys.Root, earlier.Root, scene.Root, isFixed: false);
         return comparison.changes;
     }
@@ -54,9 +55,17 @@ internal sealed class SceneChanges
                 $"flow.model was {earlier.Settings.Flow.Model} and is now {scene.Settings.Flow.Model}");
     }
 
+    private void CompareObjects()
+    {
+        static string Names(Scene scene) => ShotObject.TablesOf(scene).Any()
+            ? string.Join(", ", ShotObject.TablesOf(scene).Select(entry => $"'{entry.Key}'")) : "none";
+        if (Names(earlier) != Names(scene))
+            throw Refusal(scene, scene.Root["objects"], $"the objects were {Names(earlier)} and are now {Names(scene)}");
+    }
+
     // The shot serves both scenes: where they would give different ones, a key that has an effect differs too.
     private bool HasNoEffect(Key key, Scene owner, SceneValue table) =>
-        key.Needs.Any(need => need.Lack(new(owner, Work.All, shot, null), table) is not null);
+        key.Needs.Any(need => new SceneUse(owner, Work.All, shot, null).LackOf(need, table) is not null);
 
     private void Compare(string prefix, TableRule rule, SceneValue? before, SceneValue? now, bool isFixed)
     {
@@ -65,7 +74,7 @@ internal sealed class SceneChanges
             var (path, old, value) = (prefix + key.Name, before?[key.Name], now?[key.Name]);
             // These are compared by what they come to: the frames, the files' contents, the rate and the size in force.
             if (path is "version" or "surface.frames" or "surface.file" or "surface.fps" or "grid.voxel_size" or "output.folder"
-                or "output.name")
+                or "output.name" || (key.Name == "file" && path.StartsWith("objects.", StringComparison.Ordinal)))
                 continue;
             if (key.Needs.Count > 0 && old?.ToString() != value?.ToString()
                 && (old is null || HasNoEffect(key, earlier, before!)) && (value is null || HasNoEffect(key, scene, now!)))

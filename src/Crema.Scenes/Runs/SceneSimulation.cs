@@ -21,6 +21,7 @@ internal static class SceneSimulation
         Scene scene, Shot shot, double voxelSize, FrameWriter? writer, Dictionary<string, SceneImage> images)
     {
         var settings = scene.Settings with { VoxelSize = voxelSize, Fps = shot.Fps, Inputs = writer?.Inputs ?? [] };
+        settings = settings with { Objects = [.. shot.Objects.Select(one => one.SettingsIn(scene))] };
         if (images.Count > 0)
         {
             var fields = settings.Fields.Select(field => field with

@@ -95,6 +95,9 @@ public sealed class Band
     /// </summary>
     internal ScalarField Inflow { get; } = new();
 
+    /// <summary>Where solids cut it; null without any.</summary>
+    internal Walls? Walls { get; private set; }
+
     internal Scratch Scratch { get; } = new();
 
     /// <summary>Whether a slot is a voxel of the band.</summary>
@@ -132,6 +135,14 @@ public sealed class Band
         HasCharts = false;
         HasEdges = false;
         HasInflow = false;
+        Walls = null;
+        Version++;
+    }
+
+    /// <summary>Takes on walls, or notes that they have moved, which changes the faces as a new grid does.</summary>
+    internal void Enclose(Walls walls)
+    {
+        Walls = walls;
         Version++;
     }
 

@@ -10,6 +10,8 @@ internal static unsafe class Extension
     public static void Extend(this Band band, FieldGroup from, FieldGroup to, Interpolation order)
     {
         For(band.Grid.RunCount(), new Job(band, new(band.Grid, from), to, order, band.Grid.RunCount()));
+        if (band.Walls is { } walls)
+            OneSidedInterpolation.MendExtension(band, walls, from, to);
         band.Ghosts.Share(to);
     }
 

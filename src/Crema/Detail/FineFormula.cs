@@ -46,7 +46,7 @@ internal sealed unsafe class FineFormula
     private readonly Input[] inputs;
     private readonly RowSet coarse;
 
-    public FineFormula(BoundFormula formula, FineVariables known)
+    public FineFormula(BoundFormula formula, FineVariables known, Dictionary<ScalarField, TimeSeries>? series = null)
     {
         this.formula = formula;
         this.known = known;
@@ -57,8 +57,9 @@ internal sealed unsafe class FineFormula
         {
             var fine = variable.Values is null ? null : known.Fields.GetValueOrDefault(variable.Values);
             var attribute = variable.Values is null ? null : known.Attributes.GetValueOrDefault(variable.Values);
-            inputs[i] = new(variable, fine, attribute, rows.Count);
-            if (variable.Values is not null && fine is null)
+            var earlier = variable.Values is null ? null : series?.GetValueOrDefault(variable.Values);
+            inputs[i] = new(variable, fine, attribute, earlier, earlier is null ? rows.Count : inputs.Length + 1 + i);
+            if (variable.Values is not null && fine is null && earlier is null)
                 rows.Add(variable.Values);
         }
         coarse = RowSet.Of(known.Surface.Band.Grid, [.. rows]);
@@ -72,7 +73,7 @@ internal sealed unsafe class FineFormula
     {
         // A line of floats is two lines of doubles.
         int length = count * Width;
-        (memory ??= new()).Reserve((inputs.Length + 1) * 2 * MostProbes + coarse.Fields.Length + 1);
+        (memory ??= new()).Reserve((inputs.Length + 1) * 2 * MostProbes + 2 * inputs.Length + 1);
         double* outputs = (double*)memory.Lines, rows = outputs + MostProbes * Width;
         var interpolated = (CacheLine*)(rows + inputs.Length * MostProbes * Width);
         for (int probe = 0; probe < count; probe++)
@@ -190,11 +191,15 @@ internal sealed unsafe class FineFormula
             points.Places.Set(lane, packet.Closest.Cell(lane), packet.Closest.Fractions[lane]);
         }
         coarse.Read<V>(ref points.Places, packet.Lanes, rows);
+        foreach (ref var input in inputs.AsSpan())
+            input.Series?.Read<V>(ref points.Places, packet.Lanes, probe.Time, ref rows[input.Row]);
     }
 
     /// <param name="Variable">The formula's.</param>
     /// <param name="Fine">Its fine field, if it has one.</param>
     /// <param name="Attribute">Or its fine attribute.</param>
-    /// <param name="Row">Among the coarse rows, unless it has a fine field.</param>
-    private readonly record struct Input(Variable Variable, ScalarField? Fine, ScalarField? Attribute, int Row);
+    /// <param name="Series">Or its earlier values.</param>
+    /// <param name="Row">Among the coarse rows, or for a series after them, unless it has a fine field.</param>
+    private readonly record struct Input(
+        Variable Variable, ScalarField? Fine, ScalarField? Attribute, TimeSeries? Series, int Row);
 }

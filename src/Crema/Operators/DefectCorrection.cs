@@ -39,6 +39,8 @@ internal sealed class DefectCorrection(FaceWeights weights, ConnectedComponents 
         var secondDifferences = scratch.Vector(grid);
         grid.Run(new SecondDifferences(weights.Faces, field, secondDifferences, to));
         grid.Run(new Defect(weights, factors, secondDifferences, to));
+        if (weights.Band.Walls is { } walls)
+            weights.WallFaces.ClearBeside(walls, to);
         // A conserves the total, so its correction must too.
         components.BalanceInPlace(to);
     }

@@ -50,6 +50,9 @@ internal sealed class FaceWeights(Band band)
 
     public SeamEdges Seams { get; } = new();
 
+    /// <summary>Closes the faces between the inside and the outside of solids.</summary>
+    public WallFaces WallFaces => field ??= new(this);
+
     /// <summary>The mean of each voxel's six faces; 0 outside the band, and at ghosts.</summary>
     public ScalarField Mass { get; } = new();
 
@@ -78,6 +81,8 @@ internal sealed class FaceWeights(Band band)
         // Until the masses are known, their field holds the distances.
         grid.Run(new SignedDistances(band, Mass));
         grid.RunPackets(new Weigh(this, band, Mass));
+        if (band.Walls is { } walls)
+            WallFaces.Close(walls);
         TotalMass = grid.Reduce(new Lump(Faces, Mass, band.Ghosts)).Sum;
         Seams.Clear();
         if (band.Ghosts.Any)

@@ -24,14 +24,17 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
     /// <param name="tolerance">The accuracy, as a share of the velocity.</param>
     /// <param name="isRepeated">Whether this is one of many steps, each of which removes what the last has left.</param>
     /// <param name="guess">The last step's pressure, if there is one.</param>
+    /// <param name="isPushed">Whether solids push it, or only stand in its way.</param>
     public double Solve(VectorField velocity, ScalarField? convergence, ScalarField pressure, double tolerance, bool isRepeated,
-        Guess? guess = null)
+        Guess? guess = null, bool isPushed = false)
     {
         var band = weights.Current().Band;
         var grid = band.Grid;
         using var scratch = band.Scratch.Open();
         var source = scratch.Scalar(grid);
         double energy = grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
+        if (band.Walls is { } walls)
+            weights.WallFaces.AddInflow(walls, velocity, isPushed, EdgeReach, source);
         pieces.BalanceEvenly(source);
         double left = solver.Solve(source, null, pressure, tolerance, energy, isRepeated, guess);
         return double.IsFinite(energy) ? left : double.NaN;

@@ -25,6 +25,8 @@ internal sealed class BandBuilder(ISurface surface, Band band, BoundFormula? reg
 
     public ISurface Surface => surface;
 
+    public RegionCut? Region => region;
+
     public SheetTracker Sheets { get; } = new(band, contact);
 
     /// <summary>The time and the step with which the band was last built.</summary>

@@ -14,7 +14,15 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
     private readonly Buffer<(int From, int To, int Count)> moves = new();
     private readonly List<ScalarField> fields = [];
 
-    public bool ChangesWithTime => margin.Formula.Variables.Contains("t");
+    public BoundFormula Margin => margin;
+
+    /// <summary>Gives the formula's other variables their values for a time, a step and a point of each voxel.</summary>
+    public Action<double, double, VectorField>? Prepare { get; set; }
+
+    /// <summary>Whether any of those moves.</summary>
+    public bool ReadsMotion { get; set; }
+
+    public bool ChangesWithTime => ReadsMotion || margin.Formula.Variables.Contains("t");
 
     public void Apply(double time, double timeStep)
     {
@@ -22,7 +30,9 @@ internal sealed unsafe class RegionCut(Band band, BoundFormula margin)
         using (var scratch = band.Scratch.Open())
         {
             ScalarField now = scratch.Scalar(grid), before = scratch.Scalar(grid);
+            Prepare?.Invoke(time, timeStep, band.Offset);
             margin.Fill(now, time);
+            Prepare?.Invoke(time - timeStep, 0, band.Departure);
             margin.Fill(before, time - timeStep, band.Departure, mustBeFinite: false);
             band.EdgeDistance.Fit(grid);
             band.Inflow.Fit(grid);

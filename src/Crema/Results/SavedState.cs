@@ -124,6 +124,7 @@ internal static class SavedState
         film.Frame = progress.Frame;
         var (builtAt, step) = film.Builder.IsStill ? (0, 0) : (time, progress.LastStep);
         sheets.BuildBand(film, builtAt, step);
+        film.Objects?.Arrive(time, progress.LastStep);
         film.Builder.Sheets.WasMerged = version < 3;
         Restore(film, grid, stored, time);
         sheets.RestorePins(film);

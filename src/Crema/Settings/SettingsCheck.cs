@@ -31,6 +31,11 @@ internal static class SettingsCheck
             Require(surface.Attributes.Any(attribute => VariableTable.Mentions(input, attribute)),
                 $"The surface has no attribute '{input}'.{Spelling.Suggest(input, surface.Attributes)}");
         }
+        foreach (var one in settings.Objects)
+        {
+            Require(one.Name is not ("" or "input"), $"An object cannot be named '{one.Name}'.");
+            Require(settings.Objects.Count(other => other.Name == one.Name) == 1, $"Two objects are named '{one.Name}'.");
+        }
         HashSet<string> names = [];
         foreach (var field in settings.Fields)
         {

@@ -46,6 +46,9 @@ public sealed record SimulationSettings
     /// <summary>What the film carries.</summary>
     public IReadOnlyList<FieldSettings> Fields { get; init; } = [];
 
+    /// <summary>Other shapes that the film meets, or that formulas read.</summary>
+    public IReadOnlyList<ObjectSettings> Objects { get; init; } = [];
+
     /// <summary>The surface's attributes that meshes of the result carry, as <c>input.NAME</c>.</summary>
     public IReadOnlyList<string> Inputs { get; init; } = [];
 

@@ -76,10 +76,14 @@ internal sealed class ExchangeStage(Film owner) : IStage, IPacedStage
         using var scratch = film.Band.Scratch.Open();
         ScalarField rate = scratch.Scalar(grid), target = scratch.Scalar(grid);
         int samples = film.SamplesInTime(exchange.Formulas, substep.Start, substep.Duration);
+        int readings = film.Objects?.ReadingsOf(exchange.Formulas, substep) ?? 1;
+        samples = Math.Max(samples, readings);
         float duration = (float)(substep.Duration / samples);
         for (int sample = 0; sample < samples; sample++)
         {
             double time = substep.MiddleOfPart(sample, samples);
+            if (readings > 1)
+                film.Objects!.Show(exchange.Formulas, substep, sample, samples);
             exchange.Rate.Fill(rate, time);
             for (int i = 0; i < field.Values.Length; i++)
             {

@@ -25,9 +25,12 @@ public sealed class Film
             [.. surface.Attributes.Where(name => IsRead(VariableTable.InputPrefix + name) || IsKept(name))]);
         Operators = new(Band);
         Variables = new(Band, Operators, surface.Attributes);
+        Objects = settings.Objects.Count == 0 ? null : new(this, IsRead);
         // The region is found before the film is carried there, so it can read only the surface.
         Builder = new(surface, Band, settings.Region is null
             ? null : Variables.Bind(settings.Region.ToMargin()), settings.Contact);
+        if (Builder.Region is { } region)
+            Objects?.Serve(region);
 
         Variables.Add("flow_", Velocity, isState: true);
         DerivedVariables.AddTo(Variables, Velocity, name => settings.Fields.Any(field => field.Name == name));
@@ -91,6 +94,9 @@ public sealed class Film
     /// <summary>Null if no field is kept finer than the grid.</summary>
     internal FilmDetail? Detail { get; }
 
+    /// <summary>Null if there are none.</summary>
+    internal FilmObjects? Objects { get; }
+
     internal Notices Notices { get; } = new();
 
     internal TimeSampling TimeSampling { get; } = new();
@@ -127,10 +133,10 @@ public sealed class Film
         using (Timer.Measure("surface"))
             shape = Builder.ShapeAt(time, timeStep);
         using (Timer.Measure("band"))
-        {
             Builder.Build(shape, time, timeStep);
+        Objects?.Arrive(time, timeStep);
+        using (Timer.Measure("band"))
             Operators.Weights.Current();
-        }
     }
 
     /// <summary>All that a simulation needs to go on, under names that a saved state keeps.</summary>

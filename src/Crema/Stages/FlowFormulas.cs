@@ -18,5 +18,7 @@ internal static class FlowFormulas
                 formulas[axis].Fill(given.Component(axis), time);
         }
         film.Operators.Flatten(given, film.Velocity);
+        if (film.Settings.Flow.Model != FlowModel.Attached)
+            SolidFlow.Deflect(film);
     }
 }

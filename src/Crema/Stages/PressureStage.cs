@@ -41,14 +41,15 @@ internal sealed class PressureStage : IStage
                 grid.Run(new Subtract(convergence, film.Expansion, convergence = scratch.Scalar(grid)));
             RelativeFlow.Fill(film, relative);
             Guess? guess = film.History is { Duration: > 0 } last ? new(last.Pressure, substep.Duration / last.Duration) : null;
-            double left =
-                film.Operators.Projection.Solve(relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0, guess);
+            double left = film.Operators.Projection.Solve(
+                relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0, guess, isPushed: true);
             if (double.IsNaN(left))
                 throw film.BlownUp(SettingsCheck.FlowName);
             Review(film, substep, left);
             grid.Run(new Correct(film.Weights.Faces, pressure, band.Normal, film.Velocity));
             film.History?.Keep(pressure);
         }
+        SolidFlow.Enforce(film);
         if (band.HasEdges)
             grid.Run(new CloseEdges(band, film.Velocity));
     }

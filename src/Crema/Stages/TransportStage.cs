@@ -31,6 +31,7 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         using (film.Timer.Measure("surface"))
             forecast = SurfaceForecast.Of(film, frame);
         var pace = Pace.OfTravel(film, Math.Max(Speeds.OfSurface(film), forecast.Speed));
+        pace |= film.Objects?.PaceOf(frame) ?? default;
         if (dilution.IsNeeded)
             pace |= Dilution.PaceOf(forecast.Growth, frame, "The surface's growth");
         if (model == FlowModel.Attached)
@@ -60,6 +61,8 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         PrepareAdvection(film, substep, slips);
         ListTransported(film, substep);
         detail?.Depart(transported, substep);
+        if (film.Builder.IsStill)
+            film.Objects?.Arrive(substep.End, substep.Duration);
         if (film.Builder.IsStill && transported.Count == 0)
         {
             SetGivenFlow(film, substep);
@@ -79,7 +82,11 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
         var departures =
             new Departures(band, scratch.Vector(band.Grid), EarlierCharts(film, owners is not null, scratch), orphans);
         if (transported.Count > 0 || detail is { NeedsDepartures: true })
+        {
             DeparturePoints.Trace(departures, new(oldGrid, slips), departures.Charts is null ? null : owners);
+            if (band.Walls is { } walls)
+                (transported.Solids ??= new(band)).Confine(walls, departures, substep.Duration, model != FlowModel.Attached);
+        }
         var thinning = dilution.IsNeeded && !film.Builder.IsStill && transported.Count > 0 ? slips.A.Fit(band.Grid) : null;
         if (thinning is not null)
             dilution.SurfaceFactor(thinning, substep.Duration);

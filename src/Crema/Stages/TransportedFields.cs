@@ -19,6 +19,9 @@ internal sealed unsafe class TransportedFields(Band band)
 
     public int Count => items.Count;
 
+    /// <summary>Set once the points have been confined by solids.</summary>
+    public SolidTransport? Solids { get; set; }
+
     /// <summary>Starts a new list. A velocity, if there is one, is turned into the new tangent plane at its length.</summary>
     public void Begin(VectorField? velocity)
     {
@@ -50,14 +53,17 @@ internal sealed unsafe class TransportedFields(Band band)
             using var scratch = band.Scratch.Open();
             int count = Math.Min(FieldGroup.Capacity, items.Count - first);
             InlineArray4<ScalarField> from = default, to = default;
+            int densities = 0;
             for (int i = 0; i < count; i++)
             {
                 from[i] = items[first + i].Field;
                 to[i] = scratch.Scalar(grid);
+                densities |= items[first + i].IsDiluted ? 1 << i : 0;
             }
             var job = new Job(this, first, new(old, FieldGroup.Of(from[..count])), FieldGroup.Of(to[..count]), points, dilution,
                 order, grid.RunCount());
             For(job.Runs, job);
+            Solids?.Mend(job.Source, points, job.To, dilution, densities, hasVelocity && first == 0);
             band.Ghosts.Share(job.To);
             for (int i = 0; i < count; i++)
                 from[i].Swap(to[i]);

@@ -22,6 +22,7 @@ internal sealed class ViscosityStage : IStage
         for (int axis = 0; axis < 3; axis++)
             film.Operators.Diffusion.Apply(film.Velocity.Component(axis), extended.Component(axis), amount);
         film.Operators.Project(film.Velocity);
+        SolidFlow.Drag(film, amount);
     }
 
     private readonly struct AddNormalPart(Band band, VectorField velocity) : IVoxelKernel

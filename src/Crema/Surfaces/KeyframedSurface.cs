@@ -31,6 +31,7 @@ public sealed class KeyframedSurface : ISurface
     private readonly TrackedMesh mesh;
     private readonly TransformKey[] keys;
     private readonly TrackedShape builder = new();
+    private Vector3d[]? landmarks;
 
     /// <summary>Creates the surface. Without keys the mesh stays where it is.</summary>
     public KeyframedSurface(Mesh mesh, IEnumerable<TransformKey>? keys = null, SurfaceOptions? options = null)
@@ -85,6 +86,23 @@ public sealed class KeyframedSurface : ISurface
             }
         });
         return builder.Finish((float)query.TimeStep, query.Attributes, mesh, mesh, 0);
+    }
+
+    /// <summary>The farthest that any of a sample of the vertices, the outermost among them, goes between two times.</summary>
+    internal double TravelBetween(double start, double end)
+    {
+        const int Samples = 64;
+        var points = mesh.Mesh.Positions;
+        landmarks ??= points.Length == 0 ? [] :
+        [
+            .. points.Where((_, vertex) => vertex % (1 + points.Length / Samples) == 0),
+            .. Enumerable.Range(0, 6).Select(side => points.MaxBy(point => point[side / 2] * (1 - side % 2 * 2))),
+        ];
+        var step = Difference(TransformAt(end), TransformAt(start), 1);
+        double most = 0;
+        foreach (var point in landmarks)
+            most = Math.Max(most, step.ApplyToPoint(point).Length);
+        return most;
     }
 
     private static AffineTransform Difference(in AffineTransform a, in AffineTransform b, double divisor) => new(

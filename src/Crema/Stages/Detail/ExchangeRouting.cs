@@ -30,7 +30,8 @@ internal static class ExchangeRouting
             if (IsOff(exchange.Rate.Formula, frame, substeps))
                 continue;
             if (Array.Exists(exchange.Formulas, formula => IsSharp(film, formula, frame.Middle)))
-                routes[i] = ExchangeRoute.Sampled;
+                routes[i] = film.Objects?.TryPlanDetail(exchange.Formulas, frame) == false
+                    ? ExchangeRoute.Summed : ExchangeRoute.Sampled;
             else if (ranges.Index().Any(range => CanBind(field, exchange, range.Index, range.Item)))
                 routes[i] = ExchangeRoute.Summed;
         }
@@ -74,6 +75,7 @@ internal static class ExchangeRouting
     }
 
     private static bool IsSharp(Film film, BoundFormula formula, double time) => formula.Formula.JumpsInSpace
+        || (formula.Formula.DrawsEdges && film.Objects?.AreReadBy([formula]) == true)
         || film.AllFields.Any(field =>
             field.Detail.Any(component => formula.Variables.ToArray().Any(read => read.Values == component.Values)))
         || (formula.ReadsPosition && IsRough(film, formula, time));

@@ -42,7 +42,9 @@ internal sealed unsafe class FineExchange
             var deferred = field.Detail[0].Exchanges[i];
             if (deferred.Route == ExchangeRoute.Sampled)
             {
-                found.Add(new(i, 0, Array.ConvertAll(exchange.Formulas, formula => new FineFormula(formula, known))));
+                var series = film.Objects?.Record(exchange.Formulas, start, end) ?? [];
+                found.Add(new(i, 0, Array.ConvertAll(exchange.Formulas, formula => new FineFormula(formula, known, series))));
+                timeSamples = series.Values.Aggregate(timeSamples, (most, one) => Math.Max(most, 2 * one.Steps));
                 timeSamples = Math.Max(timeSamples, film.TimeSampling.Choose(exchange.Formulas, start, duration, 0.01).Count);
                 paths ??= pathsOf();
                 drawsEdges |= Array.Exists(exchange.Formulas, formula => formula.Formula.DrawsEdges);
