@@ -2,17 +2,21 @@ using System.Runtime.InteropServices;
 
 namespace Crema.Cli;
 
-/// <summary>Turns the first Ctrl-C or SIGTERM into a request to stop. A second one ends the process as usual.</summary>
+/// <summary>Turns the first Ctrl-C, SIGTERM or Ctrl-Break into a request to stop. A second ends the process as usual.</summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource source = new();
     private readonly PosixSignalRegistration interrupt, terminate;
+    private readonly PosixSignalRegistration? controlBreak;
     private long firstSignal;
 
     public Interruption()
     {
         interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
         terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        // There SIGQUIT stands for CTRL_BREAK_EVENT, the only event that a parent can send to one child alone.
+        if (OperatingSystem.IsWindows())
+            controlBreak = PosixSignalRegistration.Create(PosixSignal.SIGQUIT, Stop);
     }
 
     public CancellationToken Token => source.Token;
@@ -46,6 +50,7 @@ internal sealed class Interruption : IDisposable
     {
         interrupt.Dispose();
         terminate.Dispose();
+        controlBreak?.Dispose();
         source.Dispose();
     }
 

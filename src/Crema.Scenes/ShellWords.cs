@@ -10,7 +10,11 @@ internal static class ShellWords
         // PowerShell takes a comma for a list, and zsh a leading = for a program's path.
         string harmless = OperatingSystem.IsWindows() ? @"_-+=./:\" : "_-+=./:,";
         return word is [not '=', ..] && word.All(c => char.IsLetterOrDigit(c) || harmless.Contains(c)) ? word
-            : OperatingSystem.IsWindows() ? $"\"{word.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : OperatingSystem.IsWindows() ? QuotedForWindows(word)
             : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
     }
+
+    /// <summary>A backslash is an escape only before a quote, as at the end of a folder's path, and is doubled there.</summary>
+    public static string QuotedForWindows(string word) => string.Join('"', word.Split('"')
+        .Select(part => $"\"{part}{new string('\\', part.Length - part.TrimEnd('\\').Length)}")) + '"';
 }

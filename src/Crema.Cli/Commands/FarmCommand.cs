@@ -53,6 +53,7 @@ internal abstract class FarmCommand : SceneCommand
     private static string[] Launcher()
     {
         string host = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../../dotnet"));
-        return File.Exists(host) ? [host, Path.Combine(AppContext.BaseDirectory, "Crema.Cli.dll")] : [Environment.ProcessPath!];
+        string assembly = Path.Combine(AppContext.BaseDirectory, "Crema.Cli.dll");
+        return File.Exists(host) && File.Exists(assembly) ? [host, assembly] : [Environment.ProcessPath!];
     }
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text;
 
 namespace Crema.Rendering;
 
@@ -37,8 +38,7 @@ public static class Movie
             "-v", "error", "-y", "-f", "image2pipe", "-c:v", "png", "-framerate", fps.ToString(CultureInfo.InvariantCulture),
             "-i", "pipe:0", .. animation ?? Mp4Encoding(isFallback), "file:" + partial,
         ];
-        var start = new ProcessStartInfo(ffmpeg, arguments) { RedirectStandardInput = true, RedirectStandardError = true };
-        using var process = Process.Start(start)!;
+        using var process = Start(ffmpeg, arguments, readsOutput: false);
         try
         {
             using var stop = cancellation.Register(process.Kill);
@@ -64,6 +64,17 @@ public static class Movie
         }
     }
 
+    // On Windows it would open a console's window if Crema has none, and its messages would be read in that code page.
+    private static Process Start(string ffmpeg, string[] arguments, bool readsOutput) =>
+        Process.Start(new ProcessStartInfo(ffmpeg, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = readsOutput,
+            RedirectStandardError = true,
+            StandardErrorEncoding = Encoding.UTF8,
+            CreateNoWindow = true,
+        })!;
+
     private static string[]? AnimationEncodingOf(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
         ".gif" => ["-vf", "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=bayer:bayer_scale=4", "-loop", "0", "-f", "gif"],
@@ -86,12 +97,7 @@ public static class Movie
     /// </summary>
     private static bool LacksX264(string ffmpeg, CancellationToken cancellation)
     {
-        using var process = Process.Start(new ProcessStartInfo(ffmpeg, ["-v", "quiet", "-encoders"])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+        using var process = Start(ffmpeg, ["-v", "quiet", "-encoders"], readsOutput: true);
         using var stop = cancellation.Register(process.Kill);
         process.StandardInput.Close();
         process.BeginErrorReadLine();
@@ -110,6 +116,7 @@ public static class Movie
             try
             {
                 pipe.Write(bytes);
+                pipe.Flush();
             }
             catch (IOException)
             {
@@ -121,8 +128,11 @@ public static class Movie
         return true;
     }
 
+    // A folder in Windows' PATH may be in quotes. What macOS starts from the Dock has no package manager's folder in its PATH.
     private static string? FindEncoder() => (Environment.GetEnvironmentVariable("PATH") ?? "")
         .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
-        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "ffmpeg.exe" : "ffmpeg"))
+        .Concat(OperatingSystem.IsMacOS() ? ["/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin"] : [])
+        .Select(folder =>
+            OperatingSystem.IsWindows() ? Path.Combine(folder.Trim('"'), "ffmpeg.exe") : Path.Combine(folder, "ffmpeg"))
         .FirstOrDefault(File.Exists);
 }

@@ -206,7 +206,16 @@ internal sealed class ResultFolder : IDisposable
 
     private void RemoveDrafts(string prefix)
     {
-        if (Directory.Exists(this[Unfinished]))
-            Array.ForEach(Directory.GetFiles(this[Unfinished], prefix + "*"), File.Delete);
+        foreach (string draft in Directory.Exists(this[Unfinished]) ? Directory.GetFiles(this[Unfinished], prefix + "*") : [])
+        {
+            try
+            {
+                File.Delete(draft);
+            }
+            catch (IOException error) when (IsLocked(error))
+            {
+                // Windows keeps a file that is open, as by the ffmpeg of a killed run. A later run removes it.
+            }
+        }
     }
 }
