@@ -9,6 +9,14 @@ public class StopTests
     private const string Odd = "it's $HOME; \"a\" *";
 
     [Theory]
+    [InlineData(@"C:\my shots\out", @"""C:\my shots\out""")]
+    [InlineData(@"my shots\", @"""my shots\\""")]
+    [InlineData(@"name=""a\""", @"""name=""""a\\""""""")]
+    [InlineData("", @"""""")]
+    public void On_Windows_no_backslash_of_the_advice_escapes_a_quote(string word, string quoted) =>
+        Assert.Equal(quoted, ShellWords.QuotedForWindows(word));
+
+    [Theory]
     [InlineData("run --resume --from 2", "Frame 4")]
     [InlineData("run --overwrite", "")]
     [InlineData("run --overwrite true", "Frame 3")]
