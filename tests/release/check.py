@@ -152,7 +152,9 @@ def check_windows(folder: Path, work: Path) -> None:
         messages = parent.run(STOP_AFTER, f"Z:{program}", "run", "shot.toml", "--out", place, status=1)
         assert f'--out "{place}\\"' in messages, messages
         check_stop(crema, "broken", 1, messages, unbroken)
-        passed("win-x64: a run resumes to the same bytes after a kill, and after Ctrl-Break")
+        stopped = crema.stop("run", "shot.toml", "--out", "closed", "--stop-on-eof", after=STOP_AFTER, by=None)
+        check_stop(crema, "closed", *stopped, unbroken=unbroken)
+        passed("win-x64: a run resumes to the same bytes after a kill, Ctrl-Break and the end of its input")
         check_commands(crema, "killed")
         passed("win-x64: every command runs")
 

@@ -33,18 +33,20 @@ class Program:
         assert "\r" not in text, f"{arguments} wrote carriage returns"
         return text
 
-    def stop(self, *arguments: str, after: str, by: signal.Signals) -> tuple[int, str]:
-        """Sends a signal after the message that starts with some text. Gives the exit status and the messages."""
+    def stop(self, *arguments: str, after: str, by: signal.Signals | None) -> tuple[int, str]:
+        """Sends a signal, or else closes its input, after the message that starts with some text. Gives status and messages."""
         with subprocess.Popen([*self.command, *arguments], cwd=self.folder, env=self.environment, encoding="utf-8",
-                              stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+                              stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             watchdog = threading.Timer(PATIENCE, process.kill)
             watchdog.daemon = True
             watchdog.start()
             text = ""
             for line in process.stderr or []:
                 text += line
-                if line.startswith(after):
+                if line.startswith(after) and by:
                     process.send_signal(by)
+                elif line.startswith(after) and process.stdin:
+                    process.stdin.close()
             watchdog.cancel()
         assert after in text, f"{arguments} ended too early:\n{text}"
         return process.returncode, text
