@@ -117,7 +117,7 @@ def instances(folder: Path) -> None:
     source = shots.instanced_balls()
     bake(folder, voxel_size=0.1, detail=1, preset="texture")
     points = shots.positions(shots.film_of(source))
-    assert np.allclose([points.min(axis=0), points.max(axis=0)], [(-1.5, -1.5, -0.5), (1.5, 1.5, 0.5)], atol=0.05)
+    assert np.allclose([points.min(axis=0), points.max(axis=0)], [(-1.5, -1.5, -0.5), (1.5, 1.5, 0.5)], atol=0.1)
 
 
 def second_bake(folder: Path) -> None:

@@ -27,6 +27,11 @@ class CremaSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
         "use_normals": bpy.props.BoolProperty(
             name="Stored Normals", description="Shade with Crema's normals: smoother, but slower to load", default=True,
             update=reload),
+        "lift": bpy.props.FloatProperty(
+            name="Lift", description="Moves the film along its normals, so that it covers the surface on which it was simulated",
+            subtype="DISTANCE", step=0.1, precision=4, update=reload),
+        "use_both_sides": bpy.props.BoolProperty(
+            name="Both Sides", description="Also lift a copy off the back, as an open sheet needs", update=reload),
         "source": bpy.props.PointerProperty(name="Source", description="The object that it was baked on", type=bpy.types.Object),
     }
 
@@ -157,7 +162,7 @@ class CremaPanel(bpy.types.Panel):  # type: ignore[misc]
         return context.object is not None and context.object.type == "MESH" and playback.LOADED in context.object.data
 
     def draw(self, context: Any) -> None:
-        for name in ("folder", "frame_offset", "use_normals"):
+        for name in ("folder", "frame_offset", "use_normals", "lift", "use_both_sides"):
             self.layout.prop(context.object.crema, name)
         for material in (UseColor.bl_idname, UseThinFilm.bl_idname, UseTexture.bl_idname):
             self.layout.operator(material)

@@ -46,6 +46,7 @@ class Job:
         self.is_cancelled = False
         self.is_watched = False
         """Whether frames are shown as they arrive."""
+        self.frame_count = 0
         self.estimate: dict[str, float] = {}
         self.existing: Optional[tuple[Path, range]] = None
         """The pattern and the frames of a cache that is Blender's own."""
@@ -113,6 +114,7 @@ class Job:
 
     def prepare_export(self) -> Export:
         export = Export(self.target, self.recipe.paints, self.recipe.fps)
+        self.frame_count = len(export.frames)
         self.existing = (export.existing, export.frames) if export.existing else None
         return export
 
@@ -196,7 +198,9 @@ class Job:
                 self.status.warnings.append(event["message"])
             elif event["event"] == "frame":
                 left = f", {duration(event['seconds_left'])} left" if event["seconds_left"] else ""
-                self.status.text, self.status.share = f"Frame {event['frame']}{left}", event["done"] / event["count"]
+                self.status.text = f"Frame {event['frame']}{left}"
+                # A resumed run counts only its own frames.
+                self.status.share = 1 - (event["count"] - event["done"]) / max(event["count"], self.frame_count)
         events.clear()
         return has_begun
 

@@ -54,6 +54,24 @@ def writable(mesh: Any) -> Iterator[Any]:
         bpy.data.meshes.remove(local)
 
 
+def lifted(ply: Ply, distance: float, has_both_sides: bool) -> Ply:
+    """A modifier would go by the normals of the faces, and so fold the slivers among them over."""
+    if distance == 0 or "nx" not in ply.names:
+        return ply
+    count = len(ply.vertices)
+    vertices = np.concatenate([ply.vertices] * (2 if has_both_sides else 1))
+    for axis in "xyz":
+        vertices[f"n{axis}"][count:] *= -1
+        vertices[axis] += distance * vertices[f"n{axis}"]
+    if not has_both_sides:
+        return Ply(vertices, ply.face_sizes, ply.corners, ply.uvs)
+    # Backwards, the list of corners has each face turned over.
+    return Ply(
+        vertices, np.concatenate([ply.face_sizes, ply.face_sizes[::-1]]),
+        np.concatenate([ply.corners, count + ply.corners[::-1]]),
+        None if ply.uvs is None else np.concatenate([ply.uvs, ply.uvs.reshape(-1, 2)[::-1].ravel()]))
+
+
 def fill_mesh(mesh: Any, ply: Ply, fields: dict[str, int], velocity_scale: float, use_normals: bool) -> None:
     mesh.clear_geometry()
     if len(ply.vertices) == 0:

@@ -11,8 +11,6 @@ from . import materials, playback
 from .errors import BakeError
 from .result import Result
 
-LIFT = "Crema lift"
-
 # In voxels. Two surfaces in one place flicker through each other, and the result rounds its source's facets by less than this.
 LIFT_DISTANCE = 0.5
 
@@ -52,10 +50,10 @@ def place(source: Any, scene: Any, result: Result, is_open: bool) -> Any:
     # Changing a mesh during a render while the viewport draws it can crash Blender.
     scene.render.use_lock_interface = True
     set_material(item, result)
-    set_lift(item, LIFT_DISTANCE * result.voxel_size, is_open)
-    folder = stored_path(result.folder)
-    if item.crema.folder != folder:
-        item.crema.folder = folder
+    # While it has a folder, each change loads the frame anew.
+    item.crema.folder = ""
+    item.crema.lift, item.crema.use_both_sides = LIFT_DISTANCE * result.voxel_size, is_open
+    item.crema.folder = stored_path(result.folder)
     playback.show_frame(item, scene)
     return item
 
@@ -80,16 +78,3 @@ def set_material(item: Any, result: Result) -> None:
     item.active_material[LOOK] = item[LOOK] = look
     if old is not None and LOOK in old and old.users == 0:
         bpy.data.materials.remove(old)
-
-
-def set_lift(item: Any, distance: float, is_open: bool) -> None:
-    """An open sheet is seen from both sides, so it gets a film on each."""
-    kind, modifier = "SOLIDIFY" if is_open else "DISPLACE", item.modifiers.get(LIFT)
-    if modifier is not None and modifier.type != kind:
-        item.modifiers.remove(modifier)
-        modifier = None
-    modifier = modifier or item.modifiers.new(LIFT, kind)
-    if is_open:
-        modifier.thickness, modifier.offset, modifier.use_rim = 2 * distance, 0, False
-    else:
-        modifier.strength, modifier.mid_level = distance, 0

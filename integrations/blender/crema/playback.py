@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy  # type: ignore[import]
 
-from .meshes import fill_mesh, writable
+from .meshes import fill_mesh, lifted, writable
 from .ply import read_ply
 from .result import Result, ResultError, read_result
 
@@ -36,9 +36,12 @@ def show_frame(item: Any, scene: Any) -> None:
         # A frame of the result lasts one frame of the scene, whatever their rates.
         velocity_scale = scene.render.fps / scene.render.fps_base / result.fps
         state = f"{path} {path.exists() and path.stat().st_mtime_ns} {velocity_scale} {settings.use_normals} {LAYOUT}"
+        if settings.lift:
+            state += f" {settings.lift} {settings.use_both_sides}"
         if mesh.get(LOADED) != state:
+            ply = lifted(read_ply(path), settings.lift, settings.use_both_sides)
             with writable(mesh) as target:
-                fill_mesh(target, read_ply(path), result.fields, velocity_scale, settings.use_normals)
+                fill_mesh(target, ply, result.fields, velocity_scale, settings.use_normals)
             mesh[LOADED], mesh[PROBLEM] = state, ""
     except ResultError as error:
         with writable(mesh) as target:
