@@ -84,6 +84,13 @@ def armature(folder: Path) -> None:
     assert_on_source(source, range(1, 6, 2))
 
 
+def coarse_mesh(folder: Path) -> None:
+    shots.empty_scene(1, 2)
+    bpy.ops.mesh.primitive_monkey_add()
+    bake(folder, voxel_size=0.025, detail=1)
+    assert_on_source(bpy.context.object, range(1, 2))
+
+
 def liquid(folder: Path) -> None:
     if sys.version_info >= (3, 12):
         print("  skipped: Debian's build of this Blender aborts as soon as it evaluates any fluid domain")
@@ -296,7 +303,8 @@ def errors(folder: Path) -> None:
     assert 0 < part("session").session.estimates[source.name][1]["bytes"] < 1e9
 
 
-CHECKS = (torus, cloth, armature, liquid, liquid_cache, instances, second_bake, cancel_and_resume, paint, images, errors)
+CHECKS = (
+    torus, cloth, armature, coarse_mesh, liquid, liquid_cache, instances, second_bake, cancel_and_resume, paint, images, errors)
 
 if __name__ == "__main__":
     archive, work, *chosen = sys.argv[sys.argv.index("--") + 1:]

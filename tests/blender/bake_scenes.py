@@ -114,7 +114,8 @@ def film_of(source: Any) -> Any:
 def world_mesh(item: Any) -> tuple[list[Any], list[Any]]:
     evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
     points = [evaluated.matrix_world @ vertex.co for vertex in evaluated.data.vertices]
-    return points, [tuple(face.vertices) for face in evaluated.data.polygons]
+    evaluated.data.calc_loop_triangles()
+    return points, [tuple(triangle.vertices) for triangle in evaluated.data.loop_triangles]
 
 
 def voxels_apart(source: Any, frames: range, stand_in: Any = None) -> float:

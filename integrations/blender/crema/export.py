@@ -1,13 +1,14 @@
 """Steps through the scene's frames, and puts the source's surface of each into the cache."""
 
 from dataclasses import replace
-from typing import Any, Generator, Iterator
+from typing import Any, Generator, Iterator, Optional
 
 import bpy  # type: ignore[import]
 import numpy as np
 
 from . import liquid, playback
 from .cache import Cache
+from .edges import Edges
 from .errors import BakeError
 from .ply import Array
 from .sampling import Sampler, Surface, transformed
@@ -21,6 +22,8 @@ class Export:
         self.fps = fps
         self.frames = range(target.scene.frame_start, target.scene.frame_end + 1)
         self.warnings: list[str] = []
+        self.edges: Optional[Edges] = None
+        """Those of the first frame that has any."""
         self.is_stepping = False
         self.is_disturbed = False
         domain = liquid.domain_of(target.source)
@@ -85,7 +88,7 @@ class Export:
             matrices.append(np.array(self.target.source.evaluated_get(self.target.depsgraph).matrix_world))
             if not has_faces and len(waiting[-1].face_sizes):
                 has_faces = True
-                self.target.is_open = waiting[-1].has_rim()
+                self.edges = Edges(waiting[-1])
             has_velocities |= "velocity" in waiting[-1].values and bool(waiting[-1].values["velocity"].any())
             # A frame's velocities need the object's place in the next one.
             if len(waiting) == 2:

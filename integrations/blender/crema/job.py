@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generator, Optional
 
-from . import image_sequence, placement
+from . import image_sequence, liquid, placement
 from .bake_folder import CACHE, RESULT, SCENE, BakeFolder
 from .cache import PATTERN, Cache
+from .edges import Edges
 from .errors import BakeError
 from .export import Export, check_content, sample_frame
 from .live_view import LiveView
@@ -47,6 +48,8 @@ class Job:
         self.is_watched = False
         """Whether frames are shown as they arrive."""
         self.frame_count = 0
+        self.edges: Optional[Edges] = None
+        """Those of an exported mesh, unless it is a liquid's."""
         self.estimate: dict[str, float] = {}
         self.existing: Optional[tuple[Path, range]] = None
         """The pattern and the frames of a cache that is Blender's own."""
@@ -127,6 +130,7 @@ class Job:
                     yield False
                     if self.is_cancelled:
                         return
+        self.edges = None if liquid.domain_of(self.target.source) else export.edges
         self.status.warnings += export.warnings
 
     def write_scene(self, folder: BakeFolder) -> Steps:
@@ -145,6 +149,9 @@ class Job:
             scene["surface.file"] = f'"{CACHE}/{PATTERN}"'
         scene["output.folder"] = f'"{RESULT}"'
         self.recipe.apply(scene)
+        angle = self.edges.crease_angle(scene.numbers("grid.voxel_size")[0]) if self.edges else None
+        if angle is not None:
+            scene["surface.crease_angle"] = f"{angle}  # the mesh is coarse, and this keeps the film on its facets"
         if folder.is_scene_edited():
             raise BakeError(f"{folder.scene} was edited during the export. Bake again to run it as it is.")
         folder.set_unfinished(None)
@@ -160,7 +167,8 @@ class Job:
             return
         self.status.text, self.status.share = "Starting", 0
         self.folder.set_unfinished(options)
-        view = LiveView(self.target, self.folder.result)
+        is_open = self.edges is not None and self.edges.has_rim
+        view = LiveView(self.target, self.folder.result, is_open)
         events: list[Any] = []
         has_begun = False
         started = time.monotonic()
@@ -177,7 +185,7 @@ class Job:
             view.close()
         result = read_result(self.folder.result) if has_begun or not self.is_cancelled else None
         if result is not None:
-            placement.place(self.target.source, self.target.scene, result, self.target.is_open)
+            placement.place(self.target.source, self.target.scene, result, is_open)
             image_sequence.refresh(self.target.source, result)
         if result is not None and result.is_complete:
             self.is_cancelled = False

@@ -17,9 +17,10 @@ REST = 4
 class LiveView:
     """Moves the timeline to the newest frame until the user moves it, and else puts it back in the end."""
 
-    def __init__(self, target: Target, folder: Path) -> None:
+    def __init__(self, target: Target, folder: Path, is_open: bool) -> None:
         self.target = target
         self.folder = folder
+        self.is_open = is_open
         self.first_shown = self.shown = target.scene.frame_current
         self.newest: Optional[int] = None
         self.next_look = 0.0
@@ -37,7 +38,7 @@ class LiveView:
             if self.newest is None:
                 if placement.result_object(self.target.source) is None:
                     show_colors_in_solid_views()
-                placement.place(self.target.source, scene, result, self.target.is_open)
+                placement.place(self.target.source, scene, result, self.is_open)
             self.newest = result.last_frame
             if scene.frame_current == self.shown:
                 self.shown = self.newest

@@ -19,7 +19,7 @@ WATER_INDEX = 1.33
 # Principled has Thin Film inputs from 4.2 on. Only Cycles heeds them.
 HAS_THIN_FILM = bpy.app.version >= (4, 2)
 
-# Oil on water reflects up to 6%. Crema's previews brighten that, and so does a sum of 2 to this power of the same shader.
+# A film of oil reflects up to 13%. Crema's previews brighten that, and so does a sum of 2 to this power of the same shader.
 FILM_DOUBLINGS = 3
 
 
@@ -143,9 +143,9 @@ def thin_film_material(attribute: str, nanometers_per_unit: float, film_index: f
 
 
 def principled_film(graph: Graph, thickness: Any, index: Any, brightness: Any) -> Any:
-    """The film's own reflection, by Blender's model."""
+    """The film's own reflection, by Blender's model. Over air it has the fringes that it has on water, but not the grey."""
     film = graph.node("BsdfPrincipled", {
-        "Base Color": (0, 0, 0, 1), "Roughness": 0.25, "IOR": WATER_INDEX,
+        "Base Color": (0, 0, 0, 1), "Roughness": 0.25, "IOR": 1.01,
         "Thin Film Thickness": thickness, "Thin Film IOR": index})[0]
     for _ in range(FILM_DOUBLINGS):
         film = graph.node("AddShader", {0: film, 1: film})[0]

@@ -49,6 +49,8 @@ WAVE_SPEED = Factor("wave_speed", "Wave Speed", "How fast the rings spread", ("f
 DAMPING = Factor("damping", "Damping", "How soon the waves die down", ("fields.height.damping",))
 PERIOD = Factor(
     "period", "Period", "Longer stretches the texture more, and shorter fades it more often", ("fields.rest.period",), least=0.05)
+RAIN = Factor("rain", "Rain", "How often drops fall", ("fields.rain.period",), power=-1, least=0.05)
+DRYING = Factor("drying", "Drying", "How fast the surface dries", ("fields.wet.exchange.1.rate",))
 
 PRESETS = {
     "marble": Preset(
@@ -64,6 +66,9 @@ PRESETS = {
         "Ripples", "Rings of waves from falling rain", (WAVE_SPEED, DAMPING, RELIEF), Paint("drops", fed="1"),
         has_detail=False, has_seed=False),
     "texture": Preset("Texture", "Coordinates on which your own texture rides", (STIRRING, SWIRL_SIZE, GRIP, PERIOD), None),
+    "wetmap": Preset(
+        "Wet Map", "Marks of rain, which dry again", (RAIN, DRYING), Paint("wet", full="1", source="fields.wet.exchange.rate"),
+        has_detail=False, has_seed=False),
 }
 
 FACTORS = {factor.name: factor for preset in PRESETS.values() for factor in preset.factors}

@@ -27,14 +27,6 @@ class Surface:
     def vertex_count(self) -> int:
         return len(self.values["position"])
 
-    def has_rim(self) -> bool:
-        """On a closed surface each edge is run through once in each direction."""
-        ends = np.cumsum(self.face_sizes)
-        following = np.arange(1, len(self.corners) + 1)
-        following[ends - 1] = ends - self.face_sizes
-        first, second = self.corners.astype(np.int64), self.corners[following].astype(np.int64)
-        return not np.array_equal(np.sort(first << 32 | second), np.sort(second << 32 | first))
-
     def has_faces_of(self, other: "Surface") -> bool:
         return np.array_equal(self.face_sizes, other.face_sizes) and np.array_equal(self.corners, other.corners)
 

@@ -10,7 +10,7 @@ VALUE = r'"""[\s\S]*?"""|"[^"\n]*"|\[[^\n]*?\]|\{[^\n]*\}|[^\s,}]+'
 
 
 class SceneText:
-    """A key is dotted, as in flow.noise. In a list of tables it is that of the first."""
+    """A key is dotted, as in flow.noise. The tables of a list are counted from 0, and the first needs no number."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -48,15 +48,20 @@ class SceneText:
         return [float(number) for number in re.findall(NUMBER, self[key])]
 
     def scale(self, key: str, factor: float) -> None:
-        """Multiplies a number, or each of a list."""
-        self[key] = re.sub(NUMBER, lambda number: f"{float(number[0]) * factor:.6g}", self[key])
+        """Multiplies a number, each of a list, or a formula."""
+        if not self[key].startswith('"'):
+            self[key] = re.sub(NUMBER, lambda number: f"{float(number[0]) * factor:.6g}", self[key])
+        elif factor != 1:
+            self[key] = f'"{factor:.6g} * ({self.formula(key)})"'
 
     def formula(self, key: str) -> str:
         return " ".join(self[key].strip('"').split())
 
     def body(self, table: str) -> Optional[tuple[int, int]]:
-        found = re.search(rf"^\[\[?{re.escape(table)}\]\]?[^\n]*\n(.*?)(?=^\[|\Z)", self.text, re.MULTILINE | re.DOTALL)
-        return found.span(1) if found else None
+        stem, _, last = table.rpartition(".")
+        name, place = (stem, int(last)) if last.isdigit() else (table, 0)
+        found = list(re.finditer(rf"^\[\[?{re.escape(name)}\]\]?[^\n]*\n(.*?)(?=^\[|\Z)", self.text, re.MULTILINE | re.DOTALL))
+        return found[place].span(1) if place < len(found) else None
 
     def find(self, key: str) -> Optional[tuple[int, int]]:
         table, _, name = key.rpartition(".")

@@ -35,8 +35,6 @@ class Target:
         self.source_reference = Reference(source, "objects")
         self.scene_reference = Reference(scene, "scenes")
         self.layer_name = view_layer.name
-        self.is_open = False
-        """Whether the export has found the surface to have a rim."""
 
     @property
     def source(self) -> Any:

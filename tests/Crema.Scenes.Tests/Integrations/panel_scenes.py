@@ -20,7 +20,8 @@ if __name__ == "__main__":
             name, voxel_size=0.2, detail=2, seed=3, start="A", feed="B", image_size=16,
             factors=dict.fromkeys(presets.FACTORS, 0.5)).apply(scene)
         for key, (numbers, power) in before.items():
-            assert any(numbers) and all(
-                abs(new - old * 0.5 ** power) <= 1e-5 * abs(old) for old, new in zip(numbers, scene.numbers(key))), (name, key)
+            # A formula gets the factor in front.
+            expected = [0.5 ** power, *numbers] if scene[key].startswith('"') else [0.5 ** power * old for old in numbers]
+            assert any(numbers) and all(abs(a - b) <= 1e-5 * abs(a) for a, b in zip(expected, scene.numbers(key))), (name, key)
         path.write_text(scene.text)
         print(name)
