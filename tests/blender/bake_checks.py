@@ -146,6 +146,10 @@ def second_bake(folder: Path) -> None:
     text = part("scene_text").SceneText((folder / "film.toml").read_text())
     assert text["grid.voxel_size"] == "0.2" and np.sign(text.numbers("flow.gravity")).tolist() == [1, 0, 0]
 
+    scene.use_gravity = False
+    bpy.ops.crema.bake(preset="convection")
+    assert "\n# buoyancy" in (folder / "film.toml").read_text()
+
     # An edited scene runs as it is, on the animation as it is now.
     text["grid.voxel_size"] = "0.25"
     (folder / "film.toml").write_text(text.text)

@@ -62,4 +62,7 @@ class Target:
 def source_in(context: Any) -> Any:
     """The active mesh object, or None. A baked result covers its source, so a click on it stands for the source."""
     item = context.active_object
-    return (item.crema.source or item) if item is not None and item.type == "MESH" else None
+    if item is None or item.type != "MESH":
+        return None
+    source = item.crema.source
+    return source if source is not None and source.name in context.scene.objects else item
