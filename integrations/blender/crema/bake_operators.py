@@ -30,6 +30,10 @@ def required_source(context: Any) -> Any:
     return source
 
 
+def open_text(path: Path) -> Any:
+    return next((text for text in bpy.data.texts if Path(bpy.path.abspath(text.filepath)) == path), None)
+
+
 class SourceOperator(bpy.types.Operator):  # type: ignore[misc]
     """Acts on the active object's bake, and shows what goes wrong in the panel too."""
 
@@ -73,7 +77,7 @@ class JobOperator(SourceOperator):
             return {"RUNNING_MODAL"}
         try:
             while session.advance():
-                time.sleep(POLL_SECONDS / 4)
+                time.sleep(POLL_SECONDS / 2)
         finally:
             session.abandon()
         return self.conclude()
@@ -143,6 +147,9 @@ class Bake(JobOperator):
                 "or move it away.")
         if is_edited:
             job.status.warnings.append(f"{SCENE} has been edited, so it is run as it is, without the panel's settings.")
+        text = open_text(job.folder.scene)
+        if text is not None and text.is_dirty:
+            job.status.warnings.append(f"The text editor has changes to {SCENE} that are not saved, so they do not count.")
         if Path(bpy.app.tempdir) in job.folder.path.parents:
             job.status.warnings.append("The .blend is not saved, so this bake goes when Blender quits. Save, and bake again.")
         return job.bake(self.draft, keeps_scene=is_edited)
@@ -196,7 +203,7 @@ class EditScene(SourceOperator):
         path = folder_of(source).scene
         if not path.is_file():
             raise BakeError("There is no scene file yet. Bake a draft first.")
-        text = next((text for text in bpy.data.texts if Path(bpy.path.abspath(text.filepath)) == path), None)
+        text = open_text(path)
         if text is not None and not text.is_dirty:
             bpy.data.texts.remove(text)  # A later bake may have replaced the file.
             text = None

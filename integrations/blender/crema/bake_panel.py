@@ -115,8 +115,8 @@ def draw_outputs(layout: Any, source: Any, folder: Optional[BakeFolder]) -> None
 
 
 def draw_text(layout: Any, context: Any, text: str, icon: str) -> None:
-    """A label does not wrap. A letter is about 6.5 pixels wide, and the icon and the margins take 70."""
-    width = max(16, int((context.region.width / context.preferences.system.ui_scale - 70) / 6.5))
+    """A label does not wrap. A letter is up to 7 pixels wide, and the icon and the margins take 70."""
+    width = max(16, int((context.region.width / context.preferences.system.ui_scale - 70) / 7))
     column = layout.column(align=True)
     column.scale_y = 0.8
     for number, line in enumerate(textwrap.wrap(text, width)):

@@ -168,7 +168,7 @@ class Job:
         self.status.text, self.status.share = "Starting", 0
         self.folder.set_unfinished(options)
         is_open = self.edges is not None and self.edges.has_rim
-        view = LiveView(self.target, self.folder.result, is_open)
+        view = LiveView(self.target, self.folder.result, is_open, self.is_watched)
         events: list[Any] = []
         has_begun = False
         started = time.monotonic()
@@ -177,9 +177,14 @@ class Job:
             with closing(self.call(run, events)) as steps:
                 for waits in steps:
                     has_begun |= self.follow(events, options)
-                    if has_begun and self.is_watched and not self.is_cancelled:
+                    if has_begun and not self.is_cancelled:
                         view.update()
                     yield waits
+        except BakeError:
+            has_begun |= self.follow(events, options)
+            if not has_begun and options[-1] == "--overwrite":
+                self.folder.set_unfinished(None)  # It was refused, so there is nothing to resume.
+            raise
         finally:
             has_begun |= self.follow(events, options)
             view.close()

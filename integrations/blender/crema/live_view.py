@@ -17,10 +17,11 @@ REST = 4
 class LiveView:
     """Moves the timeline to the newest frame until the user moves it, and else puts it back in the end."""
 
-    def __init__(self, target: Target, folder: Path, is_open: bool) -> None:
+    def __init__(self, target: Target, folder: Path, is_open: bool, is_watched: bool) -> None:
         self.target = target
         self.folder = folder
         self.is_open = is_open
+        self.is_watched = is_watched
         self.first_shown = self.shown = target.scene.frame_current
         self.newest: Optional[int] = None
         self.next_look = 0.0
@@ -34,7 +35,13 @@ class LiveView:
         except ResultError:
             return  # It comes with the first frame.
         scene = self.target.scene
-        if result.last_frame != self.newest:
+        if not self.is_watched:
+            # A script sees only the current frame. That is loaded while the program works on the later ones.
+            if self.newest is None and result.last_frame >= scene.frame_current:
+                self.newest = result.last_frame
+                placement.place(self.target.source, scene, result, self.is_open)
+                self.target.depsgraph.update()
+        elif result.last_frame != self.newest:
             if self.newest is None:
                 if placement.result_object(self.target.source) is None:
                     show_colors_in_solid_views()

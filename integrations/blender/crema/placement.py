@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy  # type: ignore[import]
+import numpy as np
 
 from . import materials, playback
 from .errors import BakeError
@@ -46,14 +47,16 @@ def place(source: Any, scene: Any, result: Result, is_open: bool) -> Any:
         item = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     if item.name not in scene.objects:
         scene.collection.objects.link(item)
-    item.crema.source = source
     # Changing a mesh during a render while the viewport draws it can crash Blender.
     scene.render.use_lock_interface = True
     set_material(item, result)
-    # While it has a folder, each change loads the frame anew.
-    item.crema.folder = ""
-    item.crema.lift, item.crema.use_both_sides = LIFT_DISTANCE * result.voxel_size, is_open
-    item.crema.folder = stored_path(result.folder)
+    settings, folder = item.crema, stored_path(result.folder)
+    lift = float(np.float32(LIFT_DISTANCE * result.voxel_size))
+    if (settings.source, settings.folder, settings.lift, settings.use_both_sides) != (source, folder, lift, is_open):
+        # While it has a folder, each change loads the frame anew.
+        settings.folder = ""
+        settings.source, settings.lift, settings.use_both_sides = source, lift, is_open
+        settings.folder = folder
     playback.show_frame(item, scene)
     return item
 
