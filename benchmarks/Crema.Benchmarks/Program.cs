@@ -31,8 +31,8 @@ switch (args)
     default:
         Console.Error.WriteLine("""
             Usage: scenes [PART...] [PATTERN=VOXEL_SIZE...]   whole runs: stages, cores, output, voxels, frames, particles,
-                                                              triangles, pieces, layers, debris, objects and caches, with any
-                                                              of your own
+                                                              triangles, pieces, layers, debris, objects, coating and caches,
+                                                              with any of your own
                    formats [PART...]                          Alembic, USD and .bgeo.sc beside PLY: write, read, runs and memory
                    kernels                                    the inner loops, under BenchmarkDotNet
                    peaks                                      the costliest kernels beside what this machine can do

@@ -45,7 +45,7 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         [
             ("stages", Stages), ("cores", CoreCount), ("output", Output), ("voxels", Voxels), ("frames", FrameCount),
             ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("layers", Layers), ("debris", Debris),
-            ("objects", Objects),
+            ("objects", Objects), ("coating", Coating),
             ("caches", Caches),
         ];
         if (chosen.Except(parts.Select(part => part.Name)).FirstOrDefault() is { } unknown)
@@ -119,6 +119,17 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         Compare("a solid object over none", With(), With(ball));
         Compare("a solid object that a source reads over none", With(Source), With(ball, trail));
         Compare("a wet trail over a fixed source, attached", With(Source, Attached), With(ball, trail, Attached));
+    }
+
+    /// <summary>The layer is as fast as five substeps allow, and its fingers are resolved.</summary>
+    private void Coating()
+    {
+        const string Layer =
+            "fields={honey={kind='coating',initial='0.01*smoothstep(0,0.2,y)',viscosity=0.003,surface_tension=0.004,"
+            + "drip=true}}";
+        const string Gravity = "flow={gravity=[0,-9.81,0]}", Still = "surface={shape='sphere',frames=[0,8]}";
+        Compare("a coating over a fluid film", With(), With(Layer, Gravity));
+        Compare("the same on a still sphere", With(Still, "flow.noise=1"), With(Still, Layer, Gravity));
     }
 
     private void CompareFlows(string title, string first, string second)

@@ -29,6 +29,8 @@ internal static class SettingsReader
         }
         if (fields.Count > SceneKeys.MostFields)
             throw scene["fields"]!.Error($"there are {fields.Count} fields, and the most is {SceneKeys.MostFields}.");
+        foreach (var (_, table) in scene["fields"]?.Table ?? [])
+            CoatingKeys.Check(table, fields);
         var grid = scene["grid"];
         return new()
         {
@@ -63,7 +65,7 @@ internal static class SettingsReader
     {
         if (table["buoyancy"] is { } buoyancy)
             CheckBuoyancy(buoyancy, table, fields);
-        var flow = new FlowSettings();
+        var flow = new FlowSettings { Model = CoatingKeys.AsksForNoFluid(table, fields) ? FlowModel.Attached : FlowModel.Fluid };
         foreach (var key in SceneKeys.FlowKeys)
         {
             if (table[key.Name] is { } value)
@@ -110,6 +112,10 @@ internal static class SettingsReader
                 : null,
             WaveSpeed = table["wave_speed"]?.Number,
             Damping = table["damping"]?.Number ?? 0,
+            Viscosity = table["viscosity"]?.Number ?? 0,
+            SurfaceTension = table["surface_tension"]?.Number ?? 0,
+            Drips = table["drip"]?.Flag ?? false,
+            Rides = table["rides"]?.Text,
             Exchanges = exchanges.Count == 0 ? [] : [.. exchanges.Select(ReadExchange)],
         };
     }

@@ -38,7 +38,8 @@ public sealed class Simulation
 
     /// <summary>
     /// What each substep does, in order. Of <c>transport</c>, <c>reset</c>, <c>exchange</c>, <c>equations</c>, <c>waves</c>,
-    /// <c>coupling</c>, <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the settings need.
+    /// <c>coating</c>, <c>coupling</c>, <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the
+    /// settings need.
     /// </summary>
     public IList<IStage> Stages => stages;
 
@@ -72,7 +73,7 @@ public sealed class Simulation
         int floats = 32 + settings.Flow.Model switch { FlowModel.Attached => 0, FlowModel.Fluid => 18, _ => 8 }
             + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
-            + FilmDetail.FloatsPerSlot(settings) + FilmObjects.FloatsPerSlot(settings);
+            + FilmDetail.FloatsPerSlot(settings) + FilmObjects.FloatsPerSlot(settings) + CoatingStage.FloatsPerSlot(settings);
         return area / (settings.VoxelSize * settings.VoxelSize) * GridLimits.SlotsPerArea * floats * sizeof(float) * 1.4;
     }
 
@@ -141,6 +142,12 @@ public sealed class Simulation
 
     /// <summary>The same on a band of voxels that are <see cref="SimulationSettings.Detail"/> times smaller.</summary>
     public VoxelSnapshot ExtractDetailedVoxels() => Result(() => VoxelExtractor.ExtractDetailed(Film));
+
+    /// <summary>
+    /// The drops that have left the coatings and are in the air, with velocities, ids, and as attributes <c>radius</c> and each
+    /// field, as it was where the drop left. A drop's own coating holds its diameter.
+    /// </summary>
+    public ParticleSet ExtractDrops() => Result(() => StoredDrops.ToParticles(Film));
 
     /// <summary>
     /// Writes all that is needed to go on from this frame with the same results, in a format that later releases read.

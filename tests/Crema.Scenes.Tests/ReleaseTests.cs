@@ -79,6 +79,16 @@ public class ReleaseTests
     }
 
     [Fact]
+    public void A_coating_is_resumed_with_its_drops_in_the_air()
+    {
+        using var bench = Sample("state-4");
+        Assert.Matches("Resuming .* frames 4 to 5", bench.Run("results", "--resume"));
+        double[] totals = bench.Column("results", "honey_total"), dripped = bench.Column("results", "honey_dripped");
+        Assert.InRange(dripped[2], 0.01 * totals[0], dripped[4]);
+        Assert.All(totals.Zip(dripped), frame => Assert.Equal(1, (frame.First + frame.Second) / totals[0], 0.001));
+    }
+
+    [Fact]
     public void A_liquid_that_an_earlier_release_did_not_place_stays_so_until_it_is_run_anew()
     {
         using var bench = Sample("0.1-liquid");

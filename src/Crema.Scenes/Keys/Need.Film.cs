@@ -17,16 +17,20 @@ internal sealed partial record Need
     public static Need OwnFlow { get; } = new("the \"fluid\" or the \"prescribed\" model",
         (use, table) => use.Flow.Model == FlowModel.Prescribed ? null : Fluid.Lack(use, table));
 
-    public static Need FluidOrUp { get; } = new("the \"fluid\" model, unless it decides `surface.up`",
-        (use, table) => GravityDecidesUp(use) ? null : Fluid.Lack(use, table));
+    public static Need FluidOrUp { get; } = new("the \"fluid\" model or a coating, unless it decides `surface.up`",
+        (use, table) => GravityDecidesUp(use) || use.Scene.Settings.Fields.Any(field => field.IsInCoating) ? null
+            : Fluid.Lack(use, table));
 
     public static Need Noise { get; } = new("`noise`", "flow.noise is 0, so nothing is stirred", (use, _) => use.Flow.Noise == 0);
 
     public static Need Pressure { get; } = new("pressure", "flow.pressure is \"none\", and only pressure spreads the film",
         (use, _) => use.Flow.Pressure == PressureModel.None);
 
-    public static Need Density { get; } = new("a density", "the field is a tracer, and only a density has a total to keep",
-        (_, field) => field["kind"]?.Choice<FieldKind>() != FieldKind.Density);
+    public static Need Density { get; } = new("a density or a coating", "the field is a tracer, and has no total to keep",
+        (_, field) => field["kind"]?.Choice<FieldKind>() is null or FieldKind.Tracer);
+
+    public static Need Coating { get; } =
+        new("a coating", "the field's kind is not \"coating\"", (_, field) => !CoatingKeys.IsCoating(field));
 
     public static Need Wave { get; } =
         new("`wave_speed`", "the field has no wave_speed", (_, field) => field["wave_speed"] is null);
@@ -48,13 +52,14 @@ internal sealed partial record Need
     public static Need CarriedField { get; } = new("a field that does not diffuse, react, wave or read itself",
         (use, _) => use.Scene.Settings.Detail == 1 || use.Plan.KeepsDetail ? null
             : use.Scene.Settings.Fields.Count == 0 ? "there is no field"
-            : "each field diffuses, reacts, waves or reads itself, and so stays at the grid's resolution");
+            : "each field diffuses, reacts, waves, reads itself or is in a coating, and so stays at the grid's resolution");
 
     private static bool IsAtRest(SceneUse use) => use is { Flow.Model: FlowModel.Attached, Shot.Surface.IsStill: true }
         && use.Scene.Settings.Region?.Variables.Contains("t") != true;
 
     // A reaction can read derivatives.
-    private static bool MaySpread(FieldSettings field) => field is not { Diffusion: 0, WaveSpeed: null, Reaction: null };
+    private static bool MaySpread(FieldSettings field) =>
+        field is not { Diffusion: 0, WaveSpeed: null, Reaction: null, IsInCoating: false };
 
     // To find the surface's acceleration, its velocity is carried like a field.
     private static bool ReadsAcceleration(SceneUse use) =>

@@ -99,7 +99,8 @@ internal static partial class SceneKeys
 
     private static FlowKey[] Flow() =>
     [
-        new("model", new ChoiceRule("fluid", "attached", "prescribed"), "\"fluid\"",
+        new("model", new ChoiceRule("fluid", "attached", "prescribed"),
+            "\"fluid\"; \"attached\" for a coating with only `gravity`",
             "The film obeys the Navier-Stokes equations, moves with the surface, or follows `velocity`.",
             (flow, value) => flow with { Model = value.Choice<FlowModel>() })
         { IsFixed = true, IsFor = Work.Simulating | Work.Coloring },
@@ -132,7 +133,8 @@ internal static partial class SceneKeys
             "The film stretches evenly as its surface grows, has no divergence of its own, or has no pressure.",
             (flow, value) => flow with { Pressure = value.Choice<PressureModel>() })
         { Needs = [Need.Fluid] },
-        new("gravity", Vector, "none", "An acceleration of the whole film, or with `buoyancy` of its light and heavy parts.",
+        new("gravity", Vector, "none",
+            "An acceleration of coatings and of the whole film, or with `buoyancy` of its light and heavy parts.",
             (flow, value) => flow with { Gravity = value.Vector })
         { Needs = [Need.FluidOrUp] },
         new("buoyancy", new TableRule(
@@ -150,9 +152,9 @@ internal static partial class SceneKeys
     ];
 
     private static TableRule Field() => new(
-        new("kind", new ChoiceRule("tracer", "density", "coordinates"), "\"tracer\"",
+        new("kind", new ChoiceRule("tracer", "density", "coordinates", "coating"), "\"tracer\"",
             "A tracer, such as a colour, keeps its value. A density thins as the film stretches. "
-            + "Coordinates carry a renderer's texture.")
+            + "Coordinates carry a renderer's texture. A [coating](coatings.md) is the thickness of a viscous layer.")
         { IsFixed = true, IsFor = Work.Simulating | Work.Coloring },
         new("initial", FieldFormula, "0", "The value at the start. Three formulas make a colour; the most is four.")
         { IsFixed = true },
@@ -171,6 +173,13 @@ internal static partial class SceneKeys
         { IsFor = Work.Simulating | Work.Coloring },
         new("damping", NotNegative, "0", "The rate per second at which a wave's vertical velocity decays.")
         { Needs = [Need.Wave] },
+        new("viscosity", Positive, "none; a coating needs one", "A coating's kinematic viscosity, in units² a second.")
+        { Needs = [Need.Coating] },
+        new("surface_tension", NotNegative, "0", "A coating's surface tension over its density, in units³ a second².")
+        { Needs = [Need.Coating] },
+        new("drip", Flag, "false", "Lets what hangs too heavily leave a coating as drops.")
+        { Needs = [Need.Coating], IsFor = Work.Simulating | Work.Coloring },
+        new("rides", Name, "none", "A coating whose flow carries this tracer too."),
         new("exchange", new ListRule(Exchange(), 0, 64, "a list of tables") { AllowsSingle = true }, "none",
             "Sources and sinks, applied in order."));
 

@@ -47,6 +47,8 @@ internal sealed class StatisticsTable
             Set(row, field.Name + "_max", field.Max);
             if (field.Correction is { } correction)
                 Set(row, field.Name + "_correction", correction);
+            if (field.Dripped is { } dripped)
+                Set(row, field.Name + "_dripped", dripped);
         }
         Set(row, "mean_speed", statistics.MeanSpeed);
         Set(row, "thin_share", statistics.ThinShare);

@@ -45,6 +45,11 @@ internal sealed class VerificationRun
         bool holdsAll = true;
         foreach (var one in cases)
         {
+            if (one.HasOneGrid)
+            {
+                holdsAll &= PrintAlone(one, output, cancellation);
+                continue;
+            }
             var errors = Array.ConvertAll(resolutions, resolution =>
                 (Resolution: resolution, Error: Interruptible.Run(() => one.Error(resolution), cancellation)));
             results.Add((one, errors));
@@ -57,6 +62,15 @@ internal sealed class VerificationRun
             holdsAll &= holds;
         }
         return holdsAll;
+    }
+
+    private bool PrintAlone(ExactCase one, TextWriter output, CancellationToken cancellation)
+    {
+        double error = Interruptible.Run(() => one.Error(one.Resolution), cancellation);
+        var cells = resolutions.Select(resolution =>
+            resolution == one.Resolution ? Invariant($"{error * 100,10:F4}%") : $"{"",11}");
+        output.WriteLine($"{one.Name,-27}{string.Concat(cells)}{"",7}{Verdict(one.Bound, one.Resolution, error <= one.Bound)}");
+        return error <= one.Bound;
     }
 
     private string Verdict(double bound, int resolution, bool holds) => Invariant($"  {bound * 100,3:G2}% at 1/{resolution}  ")

@@ -29,7 +29,7 @@ internal static class Curvature
         var grid = band.Grid;
         using var scratch = band.Scratch.Open();
         ScalarField trace = scratch.Scalar(grid), squares = scratch.Scalar(grid);
-        grid.Run(new ShapeOperator(weights.Faces, band.Normal, (float)(1 / band.VoxelSize), trace, squares));
+        grid.Run(new ShapeOperator(weights.Faces, band.Normal, band.Offset, (float)(1 / band.VoxelSize), trace, squares));
         Blur(weights, trace, sum.Fit(grid));
         if (sumOfSquares is null)
         {
@@ -53,7 +53,8 @@ internal static class Curvature
     }
 
     private readonly struct ShapeOperator(
-        VectorField faces, VectorField normal, float perVoxel, ScalarField trace, ScalarField squares) : IVoxelKernel
+        VectorField faces, VectorField normal, VectorField offset, float perVoxel, ScalarField trace,
+            ScalarField squares) : IVoxelKernel
     {
         [SkipLocalsInit]
         [MethodImpl(Inline)]
@@ -63,7 +64,14 @@ internal static class Curvature
             ref var shape = ref room.Value;
             for (int axis = 0; axis < 3; axis++)
                 Differentiate(at.Index, at.Packet, at.Lane, normal.Component(axis), ref Unsafe.Add(ref shape.OfX, axis));
-            at[trace] = (shape.OfX.X + shape.OfY.Y + shape.OfZ.Z) * perVoxel;
+
+            // At a height s each curvature is κ/(1 + κs), about κ - sκ². On a round surface, central differences also
+            // add κ³ (1 - 3 Σnᵢ⁴) / 2, which would print the grid's axes into a coating. Both series need a gentle bend.
+            var height = V.Min(V.Max(-at[offset].Dot(at[normal]), -2), 2);
+            V sum = shape.OfX.X + shape.OfY.Y + shape.OfZ.Z, gentle = V.Min(shape.Square(), 0.02f);
+            var n = at[normal];
+            var quartic = new Lanes3<V>(n.X * n.X, n.Y * n.Y, n.Z * n.Z).Square();
+            at[trace] = V.Fma(gentle, V.Fma(sum, V.Fma(quartic, 0.375f, -0.125f), height), sum) * perVoxel;
             at[squares] = shape.Square() * (perVoxel * perVoxel);
         }
 

@@ -53,7 +53,7 @@ internal sealed unsafe class MultigridLevel
     /// <summary>x after it.</summary>
     public ScalarField Solution { get; set; } = new();
 
-    /// <summary>Builds the coarser level's grid and its w.</summary>
+    /// <summary>Builds the coarser level's grid.</summary>
     public void Coarsen(MultigridLevel coarse)
     {
         var grid = coarse.Grid;
@@ -61,10 +61,16 @@ internal sealed unsafe class MultigridLevel
         AddParentBlocks(grid.Table);
         grid.Table.Sort();
         grid.Link(PlaceParents(grid));
-        foreach (var field in (ReadOnlySpan<ScalarField>)[coarse.Faces.X, coarse.Faces.Y, coarse.Faces.Z, coarse.RightHandSide])
-            field.Fit(grid).Values.Clear();
+        coarse.Faces.Fit(grid);
+        coarse.RightHandSide.Fit(grid).Values.Clear();
         coarse.Estimate.Fit(grid);
         coarse.Solution.Fit(grid);
+    }
+
+    /// <summary>Gives the coarser level its w.</summary>
+    public void CoarsenFaces(MultigridLevel coarse)
+    {
+        coarse.Faces.Clear();
         // A staircase has twice the energy of the ramp that it stands for, so PᵀAP would correct half of a smooth error.
         // Halving its weights makes up for that. Only the faces that lead into another cube count.
         Grid.RunPackets(new Restriction<Weighted>(this, new(Faces.X, 0.5f, Packet.HighX), coarse.Faces.X));

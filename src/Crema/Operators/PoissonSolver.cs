@@ -33,9 +33,18 @@ internal sealed class PoissonSolver(FaceWeights weights)
     private readonly List<MultigridLevel> levels = [new()];
     private int version = -1;
     private int depth;
+    private (VectorField Faces, SeamEdges Seams)? ownWeights;
+    private bool hasWeights;
 
     /// <summary>Set when a solve that is not repeated misses its tolerance. Whoever reports that clears it.</summary>
     public bool HasFailed { get; set; }
+
+    /// <summary>
+    /// Solves with other weights than the surface's, until <see cref="UseSurface"/>. They are closed at ghosts.
+    /// </summary>
+    public void Use(VectorField faces, SeamEdges seams) => (ownWeights, hasWeights) = ((faces, seams), false);
+
+    public void UseSurface() => (ownWeights, hasWeights) = (null, false);
 
     /// <summary>Stops when the error is below a share of a reference. Returns the share that is left.</summary>
     /// <param name="source">b, which is 0 outside the band. It is used up. Without c, each piece's must sum to 0.</param>
@@ -124,8 +133,6 @@ internal sealed class PoissonSolver(FaceWeights weights)
         if (version != weights.Band.Version)
         {
             levels[0].Grid = weights.Band.Grid;
-            levels[0].Faces = weights.Current().OwnedFaces;
-            levels[0].Seams = weights.Seams;
             for (depth = 1; depth < MostLevels && PacketsOfLargestChart(depth - 1) > CoarsestPackets; depth++)
             {
                 if (levels.Count == depth)
@@ -133,6 +140,14 @@ internal sealed class PoissonSolver(FaceWeights weights)
                 levels[depth - 1].Coarsen(levels[depth]);
             }
             version = weights.Band.Version;
+            hasWeights = false;
+        }
+        if (!hasWeights)
+        {
+            (levels[0].Faces, levels[0].Seams) = ownWeights ?? (weights.Current().OwnedFaces, weights.Seams);
+            for (int level = 1; level < depth; level++)
+                levels[level - 1].CoarsenFaces(levels[level]);
+            hasWeights = true;
         }
         for (int level = 1; level < depth; level++)
             levels[level - 1].CoarsenDiagonal(levels[level]);

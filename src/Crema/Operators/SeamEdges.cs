@@ -44,6 +44,14 @@ internal sealed unsafe class SeamEdges
         }
     }
 
+    /// <summary>Other edges, each weighted by the larger of a field's values at its ends.</summary>
+    public void Scale(SeamEdges other, ScalarField factors)
+    {
+        edges.Clear();
+        foreach (var edge in other.All)
+            edges.Add(edge with { Weight = edge.Weight * Math.Max(factors.Floats[edge.A], factors.Floats[edge.B]) });
+    }
+
     /// <summary>Those of the next coarser level, with halved weights as its faces have.</summary>
     [MethodImpl(Hot)]
     public void Coarsen(SeamEdges fine, MultigridLevel level)

@@ -24,7 +24,10 @@ internal static class FilmStatistics
                 var tally = film.Measure(field.Name, field.Values[i]);
                 var (min, max) = tally.Min > tally.Max ? (0, 0) : (tally.Min + 0f, tally.Max + 0f);
                 fields.Add(new(PointValues.ComponentName(field.Name, i, field.Values.Length), tally.Sum, min, max,
-                    field.IsConserved ? Math.Abs(field.Correction) : null));
+                    field.IsConserved ? Math.Abs(field.Correction) : null)
+                {
+                    Dripped = Array.Find(film.Coatings, coating => coating.Field == field)?.Dripped,
+                });
             }
         }
         var flow = band.Grid.Reduce(new Speeds(weights.Mass, film.Velocity));

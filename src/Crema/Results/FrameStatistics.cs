@@ -27,7 +27,11 @@ public sealed record FrameStatistics(
 /// <param name="Min">Its least value; 0 while there is no surface.</param>
 /// <param name="Max">Its greatest.</param>
 /// <param name="Correction">For a conserved density, the share of its total that was rescaled in this frame.</param>
-public sealed record FieldStatistics(string Name, double Total, double Min, double Max, double? Correction);
+public sealed record FieldStatistics(string Name, double Total, double Min, double Max, double? Correction)
+{
+    /// <summary>For a coating, the volume that has left it as drops so far, less what has landed again.</summary>
+    public double? Dripped { get; init; }
+}
 
 /// <summary>Something that a user should know, though the simulation goes on.</summary>
 /// <param name="Frame">When it was seen, counted from 0.</param>

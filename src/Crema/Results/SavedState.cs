@@ -17,8 +17,8 @@ internal readonly record struct Progress(int Frame, int Substeps, double LastSte
 internal static class SavedState
 {
     // Version 1 lacks the notices, the pressure's residual, the flow's history and the detail. Version 2 lacks the charts
-    // and the pinned fields.
-    private const int Version = 3;
+    // and the pinned fields, and version 3 the drops.
+    private const int Version = 4;
 
     private static ReadOnlySpan<byte> Magic => "CREMASIM"u8;
 
@@ -64,6 +64,7 @@ internal static class SavedState
         }
         StoredDetail.Write(writer, film);
         StoredSheets.Write(writer, film);
+        StoredDrops.Write(writer, film);
     }
 
     /// <summary>Fields that the state does not have start from their initial values.</summary>
@@ -129,6 +130,8 @@ internal static class SavedState
         Restore(film, grid, stored, time);
         sheets.RestorePins(film);
         StoredDetail.Restore(film, grid, detail, time);
+        if (version >= 4)
+            StoredDrops.Read(reader, film);
         return progress;
     }
 

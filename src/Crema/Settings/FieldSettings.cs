@@ -10,6 +10,9 @@ public enum FieldKind
 
     /// <summary>It is an amount per area, and thins.</summary>
     Density,
+
+    /// <summary>It is the thickness of a viscous layer, which thins as a density does, and also runs over the surface.</summary>
+    Coating,
 }
 
 /// <summary>When a field takes its initial value again.</summary>
@@ -61,6 +64,21 @@ public sealed record FieldSettings(string Name)
 
     /// <summary>The rate per second at which a wave's vertical velocity decays.</summary>
     public double Damping { get; init; }
+
+    /// <summary>A coating's kinematic viscosity, in units² a second.</summary>
+    public double Viscosity { get; init; }
+
+    /// <summary>A coating's surface tension over its density, in units³ a second².</summary>
+    public double SurfaceTension { get; init; }
+
+    /// <summary>Whether what hangs too heavily leaves a coating as drops.</summary>
+    public bool Drips { get; init; }
+
+    /// <summary>For a tracer, the name of a coating whose flow carries it too.</summary>
+    public string? Rides { get; init; }
+
+    /// <summary>Whether a coating's flow changes it.</summary>
+    internal bool IsInCoating => Kind == FieldKind.Coating || Rides is not null;
 
     /// <summary>Its sources and sinks, applied in order.</summary>
     public IReadOnlyList<ExchangeSettings> Exchanges { get; init; } = [];

@@ -41,6 +41,7 @@ internal static class SettingsCheck
         {
             Require(names.Add(field.Name), $"Two fields are named '{field.Name}'.");
             Check(field);
+            CheckCoating(field, settings.Fields);
             Require(settings.Region?.Variables.Any(name => VariableTable.Mentions(name, field.Name)) != true,
                 $"The formula \"{settings.Region}\" reads the field '{field.Name}', but a region can depend only on the "
                 + "surface.");
@@ -77,6 +78,24 @@ internal static class SettingsCheck
             RequireNotNegative(exchange.Rate.IsConstant ? exchange.Rate.ConstantValue : 0, $"The exchange rate {of}");
             Require(double.IsFinite(exchange.Spread), $"spread {of} must be finite.");
         }
+    }
+
+    private static void CheckCoating(FieldSettings field, IReadOnlyList<FieldSettings> all)
+    {
+        string of = $"of field '{field.Name}'";
+        RequireNotNegative(field.SurfaceTension, $"surface_tension {of}");
+        if (field.Kind == FieldKind.Coating)
+        {
+            Require(field.Viscosity is > 0 and < double.PositiveInfinity, $"viscosity {of} must be above 0, as it is a coating.");
+            Require(field is { Initial.Count: 1, WaveSpeed: null },
+                $"The coating '{field.Name}' must be one number, and no wave.");
+        }
+        if (field.Rides is not { } carrier)
+            return;
+        var coatings = all.Where(other => other.Kind == FieldKind.Coating).Select(other => other.Name);
+        Require(coatings.Contains(carrier), $"rides {of} names no coating.{Spelling.Suggest(carrier, coatings)}");
+        Require(field is { Kind: FieldKind.Tracer, WaveSpeed: null },
+            $"Only a tracer can ride in a coating, and '{field.Name}' is none.");
     }
 
     private static void RequireComponents(IReadOnlyList<Formula>? formulas, FieldSettings field, string key) =>

@@ -12,6 +12,9 @@ internal static class Conservation
     // A density of which less than this is left cannot tell where the rest belongs.
     private const double LargestShare = 1e6;
 
+    // A coating's error beyond this share comes from the surface, and not from its own flow.
+    private const double SmallShare = 0.03;
+
     /// <summary>Adds the same share of its magnitude to each value, so that zeros stay and no sign changes.</summary>
     public static void Restore(Film film, FilmField field, int component, double total)
     {
@@ -22,7 +25,10 @@ internal static class Conservation
         if (share > LargestShare && film.Notices.IsNew("total", field.Name))
             film.Notices.Add($"Nearly all of '{field.Name}' vanished in one step, so its total could not be kept.");
         share = Math.Min(share, LargestShare);
-        Rescale(film.Band.Grid, field.Values[component], share);
+        if (field.IsCoating && Math.Abs(share) < SmallShare)
+            RescaleThickest(film, field.Values[component], total - now.Sum);
+        else
+            Rescale(film.Band.Grid, field.Values[component], share);
         field.Correction += share / field.Values.Length;
         if (film.Pins?.IndexOf(field, component) is >= 0 and var pinned)
             film.Pins.Components[pinned].Scale *= 1 + share;
@@ -63,6 +69,30 @@ internal static class Conservation
     /// <summary>The share of the area that has no past.</summary>
     public static double OrphanShare(Film film, Buffer<ushort> orphans) =>
         film.Band.Grid.Reduce(new Marked(film.Weights.Mass, orphans)).Sum / Math.Max(film.Weights.TotalMass, Tiny);
+
+    /// <summary>
+    /// A coating's errors arise in its ridges and drops, so they are made up in proportion to the thickness squared.
+    /// </summary>
+    private static void RescaleThickest(Film film, ScalarField thickness, double missing)
+    {
+        double squares = film.Band.Grid.Reduce(new Squares(film.Weights.Mass, thickness)).Sum * film.Weights.AreaPerMass;
+        if (squares > 0)
+            film.Band.Grid.Run(new AddSquare(thickness, (float)(missing / squares)));
+    }
+
+    private readonly struct Squares(ScalarField mass, ScalarField field) : IReductionKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
+            total.Sum += at[mass] * at[field] * at[field] & at.IsActive;
+    }
+
+    private readonly struct AddSquare(ScalarField field, float factor) : IVoxelKernel
+    {
+        [MethodImpl(Inline)]
+        public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
+            at[field] *= V.Max(V.Fma(at[field], factor, 1), 0.5f) & at.IsActive;
+    }
 
     private readonly struct AddShare(ScalarField field, float share) : IVoxelKernel
     {

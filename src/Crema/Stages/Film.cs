@@ -34,12 +34,14 @@ public sealed class Film
 
         Variables.Add("flow_", Velocity, isState: true);
         DerivedVariables.AddTo(Variables, Velocity, name => settings.Fields.Any(field => field.Name == name));
-        if (IsRead("ax") || IsRead("ay") || IsRead("az"))
+        bool hasCoating = settings.Fields.Any(field => field.Kind == FieldKind.Coating);
+        if (IsRead("ax") || IsRead("ay") || IsRead("az") || (hasCoating && !surface.IsStill))
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));
         Expansion = spreads && settings.Flow is { Model: FlowModel.Fluid, Pressure: not PressureModel.None } ? new() : null;
         History = settings.Flow.Model == FlowModel.Fluid ? new(Band, Velocity) : null;
         AllFields = [.. settings.Fields.Select(field => new FilmField(field))];
+        Coatings = [.. AllFields.Where(field => field.IsCoating).Select(field => new Coating(settings, field, AllFields))];
         foreach (var field in AllFields)
             field.AddTo(Variables);
         foreach (var field in AllFields)
@@ -66,6 +68,8 @@ public sealed class Film
 
     internal FilmField[] AllFields { get; }
 
+    internal Coating[] Coatings { get; }
+
     internal SimulationSettings Settings { get; }
 
     internal BandBuilder Builder { get; }
@@ -74,7 +78,7 @@ public sealed class Film
 
     internal BoundFormula[]? GivenVelocity { get; }
 
-    /// <summary>The base animation's acceleration, if a formula reads it.</summary>
+    /// <summary>The base animation's acceleration, if a formula or a coating needs it.</summary>
     internal VectorField? Acceleration { get; }
 
     /// <summary>The rate per second at which sources spread the film, if there are any.</summary>
@@ -155,6 +159,8 @@ public sealed class Film
             if (field.Rates.Length > 0)
                 yield return ($"rate:{field.Name}", field.Rates);
         }
+        foreach (var coating in Coatings)
+            yield return ($"trend:{coating.Field.Name}", [coating.Trend]);
     }
 
     /// <summary>Gives each ghost its donor's values, after a stage that may have treated the two differently.</summary>

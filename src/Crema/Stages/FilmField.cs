@@ -35,7 +35,10 @@ public sealed class FilmField
     /// <summary>A wave's vertical velocity.</summary>
     internal ScalarField[] Rates { get; }
 
-    internal bool IsDensity => Settings.Kind == FieldKind.Density;
+    /// <summary>Whether it thins as the film stretches.</summary>
+    internal bool IsDensity => Settings.Kind != FieldKind.Tracer;
+
+    internal bool IsCoating => Settings.Kind == FieldKind.Coating;
 
     internal bool IsConserved => IsDensity && Settings.Conserve;
 
@@ -77,7 +80,8 @@ public sealed class FilmField
         initial = table.Bind(Settings.Initial, Values.Length);
         image = Settings.Image is null ? null : new(Settings.Image, table);
         Reaction = Settings.Reaction is null ? null : table.Bind(Settings.Reaction, Values.Length);
-        Spreads = Settings.Diffusion > 0 || Rates.Length > 0 || Array.Exists(Reaction ?? [], formula => formula.ReadsDerivatives);
+        Spreads = Settings.Diffusion > 0 || Rates.Length > 0 || Settings.IsInCoating
+            || Array.Exists(Reaction ?? [], formula => formula.ReadsDerivatives);
         Edge = Settings.Edge is null ? null : table.Bind(Settings.Edge, Values.Length);
         Exchanges = new Exchange[Settings.Exchanges.Count];
         for (int i = 0; i < Exchanges.Length; i++)

@@ -17,6 +17,7 @@ internal static class InitialState
             foreach (var component in components)
                 component.Fit(film.Band.Grid).Values.Clear();
         }
+        Array.ForEach(film.Coatings, coating => coating.ForgetDrops());
     }
 
     public static void Fill(Film film, double time)
@@ -38,6 +39,8 @@ internal static class InitialState
         field.FillInitial(component, field.Values[component], time);
         if (field is { Edge: not null, Spreads: true })
             DirichletBoundary.Hold(film, field.Edge[component], field.Values[component], time);
+        if (field.IsCoating)
+            film.Band.Grid.Run(new CoatingStage.NotNegative(field.Values[component]));
         if (field.Rates.Length > 0)
             field.Rates[component].Values.Clear();
         if (field.Detail.Length > 0)

@@ -18,6 +18,8 @@ internal static class StandardStages
             stages.Add(new EquationStage(film));
         if (Array.Exists(fields, field => field.Rates.Length > 0))
             stages.Add(new WaveStage(film));
+        if (film.Coatings.Length > 0)
+            stages.Add(new CoatingStage());
         if (flow.Model != FlowModel.Fluid)
             return stages;
         if (flow.Friction > 0 || flow.Stretch != 0)

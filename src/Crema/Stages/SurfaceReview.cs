@@ -19,7 +19,7 @@ internal static class SurfaceReview
     private static bool Matters(SurfaceFlaw flaw, Film film) => flaw switch
     {
         { Attribute: { } name } => film.Band.AttributeNames.Any(read => VariableTable.Mentions(name, read)),
-        { Kind: SurfaceFlaw.GrowthKind } => film.Settings.Fields.Any(field => field.Kind == FieldKind.Density),
+        { Kind: SurfaceFlaw.GrowthKind } => Array.Exists(film.AllFields, field => field.IsDensity),
         _ => true,
     };
 }

@@ -184,6 +184,8 @@ internal sealed class TransportStage(Film owner) : IStage, IPacedStage
                 field.Invariants[i].MeanRate = Conservation.Mean(film, field, field.Rates[i]);
             }
         }
+        foreach (var coating in film.Coatings)
+            transported.Add(coating.Trend);
         // Until the film has arrived, the acceleration's fields hold the surface's old velocity.
         for (int axis = 0; axis < 3 && film.Acceleration is { } acceleration && !film.Builder.IsStill; axis++)
         {

@@ -31,9 +31,18 @@ internal sealed record ExactCase(string Name, double Bound, Func<int, double> Er
         new("solid ball, flow through its rim", 0.2, ObjectCases.FlowThroughRim) { Resolution = 50 },
         new("solid ball, dye inside", 0.05, ObjectCases.DyeInside) { Resolution = 50 },
         new("wet trail", 0.05, ObjectCases.WetTrail) { Resolution = 50 },
+        new("coating, drainage", 0.03, CoatingCases.Drainage) { HasOneGrid = true },
+        new("coating, levelling", 0.03, CoatingCases.Levelling) { HasOneGrid = true },
+        new("coating, volume with drips", 0.001, CoatingCases.Dripping) { HasOneGrid = true },
+        new("coating, fingers", 0.3, CoatingCases.Fingers) { HasOneGrid = true },
     ];
 
     public int Resolution { get; init; } = 32;
+
+    /// <summary>
+    /// Whether it runs at <see cref="Resolution"/> alone: a coarser grid misses its lengths, and a finer one takes minutes.
+    /// </summary>
+    public bool HasOneGrid { get; init; }
 
     public bool IsSecondOrder { get; init; }
 

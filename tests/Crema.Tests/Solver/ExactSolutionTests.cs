@@ -11,7 +11,8 @@ public class ExactSolutionTests
     // Emulated vectors are too slow for the full resolution. The bounds stay the same, so they are harder to meet.
     private static readonly int Resolution = Vector128.IsHardwareAccelerated ? 32 : 16;
 
-    public static TheoryData<string> Cases => [.. ExactCase.All.Where(one => one.Resolution == 32).Select(one => one.Name)];
+    public static TheoryData<string> Cases =>
+        [.. ExactCase.All.Where(one => one is { Resolution: 32, HasOneGrid: false }).Select(one => one.Name)];
 
     public static TheoryData<string> SecondOrderCases =>
         [.. ExactCase.All.Where(one => one.IsSecondOrder).Select(one => one.Name)];

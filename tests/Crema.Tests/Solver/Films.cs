@@ -46,6 +46,12 @@ internal static class Films
                     Reaction = Trial.Parsed("-f * ink^3") },
                 new("ripple") { Initial = Trial.Parsed("exp(-20*z^2)"), WaveSpeed = 1, Damping = 1,
                     Reaction = Trial.Parsed("ay") },
+                new("honey")
+                {
+                    Kind = FieldKind.Coating, Initial = Trial.Parsed("0.3 * (z > 0)"), Viscosity = 0.3, SurfaceTension = 0.01,
+                    Drips = true,
+                },
+                new("spice") { Initial = Trial.Parsed("x"), Rides = "honey" },
             ],
         });
 

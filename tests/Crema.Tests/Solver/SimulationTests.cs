@@ -75,6 +75,9 @@ public class SimulationTests
     public void A_warm_substep_allocates_nothing()
     {
         var (surface, settings) = (Spinning(), Everything().Settings with { Substeps = 6, Threads = 1 });
+
+        // A drop that leaves or lands does allocate.
+        settings = settings with { Fields = [.. settings.Fields.Select(field => field with { Drips = false })] };
         var (simulation, meter) = (new Trial(surface, settings).RunTo(0.1).Simulation, new AllocationMeter());
         simulation.Stages.Add(meter);
         simulation.AdvanceFrame();
@@ -85,7 +88,7 @@ public class SimulationTests
     public void Stages_can_be_removed_and_added()
     {
         var (surface, settings) = Everything();
-        Assert.Equal(["transport", "exchange", "equations", "waves", "coupling", "forces", "viscosity", "pressure"],
+        Assert.Equal(["transport", "exchange", "equations", "waves", "coating", "coupling", "forces", "viscosity", "pressure"],
             new Simulation(surface, settings).Stages.Select(stage => stage.Name));
 
         var trial = new Trial(Spinning(), Grid(8) with { Fields = [Field("0") with { Reaction = Parsed("100") }] });

@@ -48,12 +48,12 @@ internal sealed class FilmDetail
             : null;
 
     /// <summary>
-    /// Whether a field can be kept finer. Diffusion and waves need neighbours, and a reaction acts on each value in its own way;
-    /// so does any formula that reads its own field. A field that is computed anew in each substep has no detail but its
+    /// Whether a field can be kept finer. Diffusion, waves and coatings need neighbours, and a reaction acts on each value in its
+    /// own way; so does any formula that reads its own field. A field that is computed anew in each substep has no detail but its
     /// formula's.
     /// </summary>
     public static bool HasDetail(SimulationSettings settings, FieldSettings field) => settings.Detail > 1
-        && field is { Diffusion: 0, Reaction: null, WaveSpeed: null } && !Reads(field, field.Name)
+        && field is { Diffusion: 0, Reaction: null, WaveSpeed: null, IsInCoating: false } && !Reads(field, field.Name)
         && (field.Reset is not { Period: 0 }
             || (field.Exchanges.Count == 0 && field.SourceFormulas().Any(formula => formula.VariesInSpace)));
 

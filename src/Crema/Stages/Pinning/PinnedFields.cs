@@ -52,7 +52,7 @@ internal sealed unsafe class PinnedFields
 
     public static bool CanPin(SimulationSettings settings, FieldSettings field) =>
         settings is { Flow.Model: FlowModel.Attached, Contact: not SurfaceContact.Merge }
-        && field is { Diffusion: 0, Reaction: null, WaveSpeed: null, Reset: null, Edge: null };
+        && field is { Diffusion: 0, Reaction: null, WaveSpeed: null, Reset: null, Edge: null, IsInCoating: false };
 
     /// <summary>The place of a field's component among the <see cref="Components"/>, or -1 if it is not pinned.</summary>
     public int IndexOf(FilmField field, int component)
