@@ -45,7 +45,7 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         [
             ("stages", Stages), ("cores", CoreCount), ("output", Output), ("voxels", Voxels), ("frames", FrameCount),
             ("particles", Particles), ("triangles", Triangles), ("pieces", Pieces), ("layers", Layers), ("debris", Debris),
-            ("objects", Objects), ("coating", Coating),
+            ("objects", Objects), ("coating", Coating), ("soap", Soap),
             ("caches", Caches),
         ];
         if (chosen.Except(parts.Select(part => part.Name)).FirstOrDefault() is { } unknown)
@@ -130,6 +130,16 @@ internal sealed class SceneBenchmarks(string folder, string[] caches)
         const string Gravity = "flow={gravity=[0,-9.81,0]}", Still = "surface={shape='sphere',frames=[0,8]}";
         Compare("a coating over a fluid film", With(), With(Layer, Gravity));
         Compare("the same on a still sphere", With(Still, "flow.noise=1"), With(Still, Layer, Gravity));
+    }
+
+    private void Soap()
+    {
+        const string Film = "fields.dye.initial=1+0.1*sin(12*x)";
+        foreach (string strength in (string[])["1.5", "400"])
+        {
+            Compare($"soap of strength {strength} over a fluid film", With(Film),
+                With(Film, $"flow.marangoni={{field='dye',strength={strength}}}"));
+        }
     }
 
     private void CompareFlows(string title, string first, string second)

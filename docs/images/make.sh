@@ -9,7 +9,7 @@ cd "$(dirname "$0")/../.."
 read -ra crema <<<"${CREMA:-dotnet run -c Release --project src/Crema.Cli --}"
 images=docs/images
 work=examples/out/pictures
-gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples)
+gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples soap-bubble dam-break-foam)
 
 # simulate NAME SCENE [OPTION...]
 simulate() {
@@ -53,6 +53,8 @@ for name in "${names[@]}"; do
     rotating-sphere) still "$name" 60 ;;
     heated-hemisphere) still "$name" 104 ;;
     wet-trail) still "$name" 56 ;;
+    soap-bubble) still "$name" 72 ;;
+    dam-break-foam) still "$name" 40 ;;
     ripples) still "$name" 50 ;;
     pulsing-sphere)
       simulate "$name" "examples/$name.toml" --set 'render.size=[560,600]'

@@ -17,7 +17,7 @@ public static class Preset
 
     /// <summary>The presets.</summary>
     public static IReadOnlyList<string> Names { get; } =
-        ["marble", "oil", "convection", "coral", "ripples", "texture", "wetmap"];
+        ["marble", "oil", "convection", "coral", "ripples", "texture", "wetmap", "soap", "foam"];
 
     /// <summary>The text of a scene.</summary>
     /// <param name="name">One of <see cref="Names"/>.</param>
@@ -97,6 +97,7 @@ public static class Preset
             // Waves that swing faster than this allows would flicker from frame to frame.
             ["calm"] = Math.Max(32 / shot.Fps, measures.IsLiquid ? time / 2 : time),
             ["growth"] = Math.Min(2, Math.Pow(measures.Area / measures.FirstArea, 0.8)),
+            ["liquid"] = measures.IsLiquid ? 1 : 0,
             ["z_up"] = isZUp ? 1 : 0,
             // A long shot is seen from its side.
             ["azimuth"] = (isZUp ? sides.Y : sides.Z) > 1.5 * sides.X ? 65 : 25,

@@ -65,6 +65,8 @@ internal static class SettingsReader
     {
         if (table["buoyancy"] is { } buoyancy)
             CheckBuoyancy(buoyancy, table, fields);
+        if (table["marangoni"] is { } marangoni)
+            ScalarFieldNamed(marangoni["field"]!, fields);
         var flow = new FlowSettings { Model = CoatingKeys.AsksForNoFluid(table, fields) ? FlowModel.Attached : FlowModel.Fluid };
         foreach (var key in SceneKeys.FlowKeys)
         {

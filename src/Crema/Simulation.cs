@@ -38,8 +38,8 @@ public sealed class Simulation
 
     /// <summary>
     /// What each substep does, in order. Of <c>transport</c>, <c>reset</c>, <c>exchange</c>, <c>equations</c>, <c>waves</c>,
-    /// <c>coating</c>, <c>coupling</c>, <c>forces</c>, <c>viscosity</c> and <c>pressure</c>, it starts with those that the
-    /// settings need.
+    /// <c>coating</c>, <c>coupling</c>, <c>forces</c>, <c>viscosity</c> and <c>pressure</c> or <c>marangoni</c>, it starts with
+    /// those that the settings need.
     /// </summary>
     public IList<IStage> Stages => stages;
 
@@ -71,6 +71,7 @@ public sealed class Simulation
         // The floats of a slot: the band and its weights, the velocity and what the stages borrow. A film that slips needs more
         // for its paths, and a fluid for the pressure's solver and its history.
         int floats = 32 + settings.Flow.Model switch { FlowModel.Attached => 0, FlowModel.Fluid => 18, _ => 8 }
+            + (settings.Flow.HasSurfactant ? 3 : 0)
             + settings.Inputs.Count
             + settings.Fields.Sum(field => field.Initial.Count * (field.WaveSpeed is null ? 1 : 2))
             + FilmDetail.FloatsPerSlot(settings) + FilmObjects.FloatsPerSlot(settings) + CoatingStage.FloatsPerSlot(settings);

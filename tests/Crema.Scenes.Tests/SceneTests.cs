@@ -141,6 +141,7 @@ public class SceneTests
     [InlineData("[flow]\ngravity = [0, 1]", "three numbers")]
     [InlineData("[flow]\ngravity = [0, 1, 0]\nbuoyancy = { field = 'het', reference = 1 }\n[fields.heat]",
         "Did you mean 'heat'?")]
+    [InlineData("[flow]\nmarangoni = { field = 'sop', strength = 1 }\n[fields.soap]", "line 5: flow.marangoni.field")]
     [InlineData("[fields.a]\ninitial = [\n1,\n'sin(x',\n3]", "line 7: fields.a.initial.1: in the formula \"sin(x\", column 4")]
     [InlineData("[fields.a]\ninitial = [1, 2]\nedge = [1, 2, 3]", "it has 3 components, but fields.a.initial has 2")]
     [InlineData("[fields]\ninitial = 1", "[fields.dye]")]

@@ -51,6 +51,9 @@ PERIOD = Factor(
     "period", "Period", "Longer stretches the texture more, and shorter fades it more often", ("fields.rest.period",), least=0.05)
 RAIN = Factor("rain", "Rain", "How often drops fall", ("fields.rain.period",), power=-1, least=0.05)
 DRYING = Factor("drying", "Drying", "How fast the surface dries", ("fields.wet.exchange.1.rate",))
+STIFFNESS = Factor(
+    "stiffness", "Stiffness", "How strongly the film resists being stretched", ("flow.marangoni.strength",), least=0.01)
+STREAKS = Factor("streaks", "Streaks", "How far the flow draws out the cells", ("fields.rest.period",), least=0.05)
 
 PRESETS = {
     "marble": Preset(
@@ -65,6 +68,11 @@ PRESETS = {
     "ripples": Preset(
         "Ripples", "Rings of waves from falling rain", (WAVE_SPEED, DAMPING, RELIEF), Paint("drops", fed="1"),
         has_detail=False, has_seed=False),
+    "soap": Preset(
+        "Soap", "A soap film that drains and swirls", (STIRRING, SWIRL_SIZE, GRIP, THICKNESS, STIFFNESS), Paint("thickness")),
+    "foam": Preset(
+        "Foam", "Lace that is born where the surface converges, churns or breaks", (STIRRING, GRIP, STREAKS),
+        Paint("froth", full="1")),
     "texture": Preset("Texture", "Coordinates on which your own texture rides", (STIRRING, SWIRL_SIZE, GRIP, PERIOD), None),
     "wetmap": Preset(
         "Wet Map", "Marks of rain, which dry again", (RAIN, DRYING), Paint("wet", full="1", source="fields.wet.exchange.rate"),

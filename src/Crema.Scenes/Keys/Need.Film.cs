@@ -23,8 +23,15 @@ internal sealed partial record Need
 
     public static Need Noise { get; } = new("`noise`", "flow.noise is 0, so nothing is stirred", (use, _) => use.Flow.Noise == 0);
 
-    public static Need Pressure { get; } = new("pressure", "flow.pressure is \"none\", and only pressure spreads the film",
-        (use, _) => use.Flow.Pressure == PressureModel.None);
+    public static Need Pressure { get; } = new("pressure", (use, _) =>
+        use.Flow.HasSurfactant ? "flow.marangoni takes the place of the pressure that spreads the film"
+        : use.Flow.Pressure == PressureModel.None ? "flow.pressure is \"none\", and only pressure spreads the film"
+        : null);
+
+    // "none" gets what it asks for.
+    public static Need NoSurfactant { get; } = new("no `marangoni`",
+        "flow.marangoni takes its place. A great strength makes the film incompressible",
+        (use, _) => use.Flow is { HasSurfactant: true, Pressure: not PressureModel.None });
 
     public static Need Density { get; } = new("a density or a coating", "the field is a tracer, and has no total to keep",
         (_, field) => field["kind"]?.Choice<FieldKind>() is null or FieldKind.Tracer);

@@ -132,7 +132,7 @@ internal static partial class SceneKeys
         new("pressure", new ChoiceRule("incompressible", "solenoidal", "none"), "\"incompressible\"",
             "The film stretches evenly as its surface grows, has no divergence of its own, or has no pressure.",
             (flow, value) => flow with { Pressure = value.Choice<PressureModel>() })
-        { Needs = [Need.Fluid] },
+        { Needs = [Need.Fluid, Need.NoSurfactant] },
         new("gravity", Vector, "none",
             "An acceleration of coatings and of the whole film, or with `buoyancy` of its light and heavy parts.",
             (flow, value) => flow with { Gravity = value.Vector })
@@ -142,6 +142,12 @@ internal static partial class SceneKeys
             new("reference", Number, null, "The value at which the film floats; higher values rise.")),
             "none", "Makes a field rise or sink against `gravity`.",
             (flow, value) => flow with { Buoyancy = new(value["field"]!.Text, value["reference"]!.Number) })
+        { Needs = [Need.Fluid] },
+        new("marangoni", new TableRule(
+            new("field", Name, null, "A scalar field. A surfactant, such as soap, is a density."),
+            new("strength", NotNegative, null, "Waves in the field have the speed √(strength · field). Any value is stable.")),
+            "none", "Accelerates the film by -strength · gradient(field), which takes the place of `pressure`.",
+            (flow, value) => flow with { Marangoni = new(value["field"]!.Text, value["strength"]!.Number) })
         { Needs = [Need.Fluid] },
         new("force", VectorFormula, "none", "A further acceleration.",
             (flow, value) => flow with { Force = value.Formulas })

@@ -32,6 +32,7 @@ internal sealed record Function(string Name, string Parameters, int Fewest, int 
         new("smoothstep", "from, to, a", 3, 3, Operation.SmoothStep),
         new("if", "condition, then, otherwise", 3, 3, Operation.If),
         new("noise", "x, y, z", 1, 3, Operation.Noise),
+        new("cells", "x, y, z", 1, 3, Operation.Cells),
     ];
 
     public Node Apply(List<Node> arguments) => Name switch
@@ -41,7 +42,8 @@ internal sealed record Function(string Name, string Parameters, int Fewest, int 
             .Select(a => Node.Apply(Operation.Power, a, Node.Constant(2)))
             .Aggregate((a, b) => Node.Apply(Operation.Add, a, b))),
         "radians" or "degrees" => Node.Apply(Operation, arguments[0], Node.Constant(Math.PI / 180)),
-        "noise" => Node.Apply(Operation, [.. arguments, .. Enumerable.Repeat(Node.Constant(0), 3 - arguments.Count)]),
+        "noise" or "cells" =>
+            Node.Apply(Operation, [.. arguments, .. Enumerable.Repeat(Node.Constant(0), 3 - arguments.Count)]),
         _ => Node.Apply(Operation, arguments.ToArray()),
     };
 

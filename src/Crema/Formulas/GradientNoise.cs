@@ -17,9 +17,7 @@ internal static class GradientNoise
     [MethodImpl(Hot)]
     public static D At<D>(D x, D y, D z) where D : unmanaged, IDoubles<D>
     {
-        // The noise is 0 at the lattice's points, so keep those away from round coordinates.
-        var cell = D.AddInt32(D.MultiplyInt32(Split(x + 0.3183, out x), StrideX), D.AddInt32(
-            D.MultiplyInt32(Split(y + 0.5772, out y), StrideY), D.MultiplyInt32(Split(z + 0.7071, out z), StrideZ)));
+        var cell = CellOf(ref x, ref y, ref z);
         D fadeX = Fade(x), fadeY = Fade(y), fadeZ = Fade(z), sum = 0;
         for (uint edge = 0; edge < 4; edge++)
         {
@@ -30,6 +28,28 @@ internal static class GradientNoise
             sum += (low + (high - low) * fadeZ) * (i == 0 ? 1 - fadeX : fadeX) * (j == 0 ? 1 - fadeY : fadeY);
         }
         return D.Min(D.Max(sum * Gain, -1), 1);
+    }
+
+    /// <summary>Returns the number of a point's cell in the lattice, and leaves the point's place within it.</summary>
+    [MethodImpl(Inline)]
+    public static D CellOf<D>(ref D x, ref D y, ref D z) where D : unmanaged, IDoubles<D>
+    {
+        // The noise is 0 at the lattice's points, so keep those away from round coordinates.
+        return D.AddInt32(D.MultiplyInt32(Split(x + 0.3183, out x), StrideX), D.AddInt32(
+            D.MultiplyInt32(Split(y + 0.5772, out y), StrideY), D.MultiplyInt32(Split(z + 0.7071, out z), StrideZ)));
+    }
+
+    /// <summary>From one cell's number to another's.</summary>
+    [MethodImpl(Inline)]
+    public static uint Stride(int i, int j, int k) => (uint)i * StrideX + (uint)j * StrideY + (uint)k * StrideZ;
+
+    /// <summary>The gradient of a cell's lowest corner.</summary>
+    [MethodImpl(Inline)]
+    public static (D X, D Y, D Z) RandomVector<D>(D cell) where D : unmanaged, IDoubles<D>
+    {
+        var hash = Hash(cell);
+        return (Component(D.ShiftLeftInt64(hash, 42)), Component(D.ShiftLeftInt64(hash, 32)),
+            Component(D.ShiftLeftInt64(hash, 22)));
     }
 
     /// <summary>Returns the cell's number in the lower half of each 64-bit lane.</summary>
@@ -48,11 +68,17 @@ internal static class GradientNoise
     [MethodImpl(Inline)]
     private static D Ramp<D>(D corner, D dx, D dy, D dz) where D : unmanaged, IDoubles<D>
     {
-        var hash = D.MultiplyInt32(corner ^ D.ShiftRightInt32(corner, 16), 0x7FEB352D);
-        hash = D.MultiplyInt32(hash ^ D.ShiftRightInt32(hash, 15), 0x846CA68B);
-        hash ^= D.ShiftRightInt32(hash, 16);
+        var hash = Hash(corner);
         return Component(D.ShiftLeftInt64(hash, 42)) * dx + Component(D.ShiftLeftInt64(hash, 32)) * dy
             + Component(D.ShiftLeftInt64(hash, 22)) * dz;
+    }
+
+    [MethodImpl(Inline)]
+    private static D Hash<D>(D cell) where D : unmanaged, IDoubles<D>
+    {
+        var hash = D.MultiplyInt32(cell ^ D.ShiftRightInt32(cell, 16), 0x7FEB352D);
+        hash = D.MultiplyInt32(hash ^ D.ShiftRightInt32(hash, 15), 0x846CA68B);
+        return hash ^ D.ShiftRightInt32(hash, 16);
     }
 
     /// <summary>Takes the top ten bits of a mantissa to a number from -0.5 to 0.5.</summary>

@@ -7,5 +7,5 @@ internal enum Operation
     Add, Subtract, Multiply, Divide, Modulo, Power, IntegerPower, Negate,
     Less, LessOrEqual, Equal, NotEqual, And, Or, Not, If,
     Min, Max, Abs, Sign, Floor, Ceil, Round, Fract, Clamp, Mix, SmoothStep,
-    Sqrt, Exp, Log, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Noise,
+    Sqrt, Exp, Log, Log2, Log10, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Noise, Cells,
 }

@@ -40,6 +40,10 @@ internal static unsafe class RowOperations
                 for (nint i = 0; i < count; i += D.Count)
                     *(D*)(target + i) = GradientNoise.At(a.At<D>(i), b.At<D>(i), c.At<D>(i));
                 break;
+            case Operation.Cells:
+                for (nint i = 0; i < count; i += D.Count)
+                    *(D*)(target + i) = CellNoise.At(a.At<D>(i), b.At<D>(i), c.At<D>(i));
+                break;
             case Operation.Power or > Operation.Exp:
                 RunOneByOne<D>(operation, a, b, target, count);
                 break;

@@ -32,12 +32,20 @@ internal sealed class Projection(FaceWeights weights, ConnectedComponents pieces
         var grid = band.Grid;
         using var scratch = band.Scratch.Open();
         var source = scratch.Scalar(grid);
-        double energy = grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
-        if (band.Walls is { } walls)
-            weights.WallFaces.AddInflow(walls, velocity, isPushed, EdgeReach, source);
+        double energy = MeasureImbalance(velocity, convergence, isPushed, source);
         pieces.BalanceEvenly(source);
         double left = solver.Solve(source, null, pressure, tolerance, energy, isRepeated, guess);
         return double.IsFinite(energy) ? left : double.NaN;
+    }
+
+    /// <summary>Fills in the right-hand side, and returns the velocity's energy.</summary>
+    public double MeasureImbalance(VectorField velocity, ScalarField? convergence, bool isPushed, ScalarField source)
+    {
+        var band = weights.Current().Band;
+        double energy = band.Grid.Reduce(new Imbalance(weights, velocity, convergence, (float)band.VoxelSize, source)).Sum;
+        if (band.Walls is { } walls)
+            weights.WallFaces.AddInflow(walls, velocity, isPushed, EdgeReach, source);
+        return energy;
     }
 
     /// <summary>The pressure's gradient per voxel, from the faces that are open.</summary>

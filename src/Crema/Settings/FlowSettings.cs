@@ -38,6 +38,14 @@ public enum PressureModel
 /// <param name="Reference">The value at which the film floats.</param>
 public sealed record Buoyancy(string Field, double Reference);
 
+/// <summary>
+/// The Marangoni effect: the film accelerates by -strength · gradient(field). That is the pressure of a film that can be
+/// compressed, so it takes the place of <see cref="FlowSettings.Pressure"/>. The higher the strength, the less the film yields.
+/// </summary>
+/// <param name="Field">The name of a scalar field: a surfactant, which is a density, or a temperature.</param>
+/// <param name="Strength">In units² a second² for each unit of the field. Waves have the speed √(strength · field).</param>
+public sealed record Marangoni(string Field, double Strength);
+
 /// <summary>How the film moves along the surface. The normal part of every vector is dropped.</summary>
 public sealed record FlowSettings
 {
@@ -77,6 +85,9 @@ public sealed record FlowSettings
     /// <summary>Makes a field rise or sink against <see cref="Gravity"/>.</summary>
     public Buoyancy? Buoyancy { get; init; }
 
+    /// <summary>Drives the film away from where a field is high. With a strength of 0 it does nothing.</summary>
+    public Marangoni? Marangoni { get; init; }
+
     /// <summary>Three formulas for a further acceleration.</summary>
     public IReadOnlyList<Formula>? Force { get; init; }
 
@@ -84,4 +95,9 @@ public sealed record FlowSettings
     /// A further rate per second at which the film spreads, beside that from <see cref="ExchangeSettings.Spread"/>.
     /// </summary>
     public Formula? Expansion { get; init; }
+
+    internal bool HasSurfactant => Model == FlowModel.Fluid && Marangoni is { Strength: > 0 };
+
+    /// <summary>What is projected out, which with a surfactant is nothing.</summary>
+    internal PressureModel Projection => HasSurfactant ? PressureModel.None : Pressure;
 }

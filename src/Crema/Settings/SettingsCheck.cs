@@ -47,6 +47,12 @@ internal static class SettingsCheck
                 + "surface.");
         }
         Check(settings.Flow);
+        if (settings.Flow.Marangoni is var (surfactant, strength))
+        {
+            Require(settings.Fields.Any(field => field.Name == surfactant && field.Initial.Count == 1),
+                $"marangoni needs a scalar field '{surfactant}', and there is none.{Spelling.Suggest(surfactant, names)}");
+            RequireNotNegative(strength, "marangoni's strength");
+        }
     }
 
     /// <summary>Forces check their own settings.</summary>

@@ -38,13 +38,13 @@ internal static class Conservation
     /// Each bound of an envelope is a density too, and keeps its own total. The field's share would not do: much of it makes up
     /// for the blurring of its pattern, which the detail does not suffer.
     /// </summary>
-    public static void RestoreEnvelope(Film film, DetailedComponent component)
+    public static void RestoreEnvelope(Film film, DetailedComponent component, bool withInflow = true)
     {
         foreach (var (i, bound) in component.Envelope().Index())
         {
             if (film.Weights.Measure(bound) is not { SecondSum: > 0 } now)
                 continue;
-            double missing = component.EnvelopeTotals[i] + Inflow(film.Band, bound) - now.Sum;
+            double missing = component.EnvelopeTotals[i] + (withInflow ? Inflow(film.Band, bound) : 0) - now.Sum;
             Rescale(film.Band.Grid, bound, Math.Clamp(missing / now.SecondSum, -1, LargestShare));
         }
     }

@@ -16,7 +16,7 @@ internal sealed class Dilution(Film film)
     // No step thins or thickens by more than e to this power: beyond it the surface is tearing, not stretching.
     private const float Most = 1;
 
-    private readonly bool isEven = film.Settings.Flow is { Model: FlowModel.Fluid, Pressure: PressureModel.Incompressible };
+    private readonly bool isEven = film.Settings.Flow is { Model: FlowModel.Fluid, Projection: PressureModel.Incompressible };
 
     /// <summary>Whether there is any density.</summary>
     public bool IsNeeded { get; } = Array.Exists(film.AllFields, field => field.IsDensity);
@@ -34,7 +34,7 @@ internal sealed class Dilution(Film film)
     {
         if (divergence is not null)
         {
-            Thin(divergence, null, duration / 2);
+            Thin(film is { SlipDivergence: { } solved, History.IsKnown: true } ? solved : divergence, null, duration / 2);
         }
         else if (ActsAtDeparture)
         {
@@ -54,18 +54,41 @@ internal sealed class Dilution(Film film)
         Review(film.Band.Grid.Reduce(new Factor(film.Weights.Mass, film.Band.Growth, means, (float)duration, to)));
     }
 
-    /// <summary>On the new band, once it has its velocity.</summary>
+    /// <summary>On the new band, once it has its velocity. A surfactant leaves this to <see cref="FinishStep"/>.</summary>
     public void Arrive(double duration)
     {
-        if (!NeedsDivergence)
-            return;
         var band = film.Band;
+        film.SlipDivergence?.Fill(band.Grid, 0);
+        if (!NeedsDivergence || film.SlipDivergence is not null)
+            return;
         using var scratch = band.Scratch.Open();
         var relative = scratch.Vector(band.Grid);
         var divergence = scratch.Scalar(band.Grid);
         RelativeFlow.Fill(film, relative);
         film.Operators.Divergence(relative, divergence);
         Thin(divergence, null, duration / 2);
+    }
+
+    /// <summary>After a surfactant's kick. Outside the transport, it has to keep the totals and the detail itself.</summary>
+    public void FinishStep(double duration)
+    {
+        using var known = FilmDetail.KnownChanges(film);
+        foreach (var field in film.AllFields)
+        {
+            for (int i = 0; i < field.Values.Length && field.IsConserved; i++)
+                field.Invariants[i].Total = film.Measure(field.Name, field.Values[i]).Sum;
+        }
+        film.Detail?.MeasureEnvelopes();
+        Thin(film.SlipDivergence!, null, duration / 2);
+        foreach (var field in film.AllFields)
+        {
+            for (int i = 0; i < field.Values.Length && field.IsConserved; i++)
+            {
+                Conservation.Restore(film, field, i, field.Invariants[i].Total);
+                if (field.Detail.Length > 0)
+                    Conservation.RestoreEnvelope(film, field.Detail[i], withInflow: false);
+            }
+        }
     }
 
     /// <summary>e to a power that is kept within the bound. It adds the mass on which that acts to the sum.</summary>

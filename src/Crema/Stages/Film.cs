@@ -38,7 +38,8 @@ public sealed class Film
         if (IsRead("ax") || IsRead("ay") || IsRead("az") || (hasCoating && !surface.IsStill))
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));
-        Expansion = spreads && settings.Flow is { Model: FlowModel.Fluid, Pressure: not PressureModel.None } ? new() : null;
+        Expansion = spreads && settings.Flow is { Model: FlowModel.Fluid, Projection: not PressureModel.None } ? new() : null;
+        SlipDivergence = settings.Flow.HasSurfactant ? new() : null;
         History = settings.Flow.Model == FlowModel.Fluid ? new(Band, Velocity) : null;
         AllFields = [.. settings.Fields.Select(field => new FilmField(field))];
         Coatings = [.. AllFields.Where(field => field.IsCoating).Select(field => new Coating(settings, field, AllFields))];
@@ -83,6 +84,9 @@ public sealed class Film
 
     /// <summary>The rate per second at which sources spread the film, if there are any.</summary>
     internal ScalarField? Expansion { get; }
+
+    /// <summary>With a surfactant, div r per second as its last solve left it.</summary>
+    internal ScalarField? SlipDivergence { get; }
 
     /// <summary>What the flow keeps of its last substep, if it is a fluid.</summary>
     internal FlowHistory? History { get; }
@@ -153,6 +157,8 @@ public sealed class Film
             yield return ("acceleration", acceleration.ToArray());
         if (Expansion is not null)
             yield return ("expansion", [Expansion]);
+        if (SlipDivergence is not null)
+            yield return ("divergence", [SlipDivergence]);
         foreach (var field in AllFields)
         {
             yield return (field.StateName, field.Values);

@@ -22,11 +22,13 @@ internal sealed class ForceStage : IStage, IPacedStage
 
     /// <summary>
     /// Before all stages. Only the history tells what part of a force the pressure will take back, so without it nothing is
-    /// split. Nor is it for a solenoidal film's densities, which would thin by the divergence of that part.
+    /// split. Nor is it for a solenoidal film's densities, which would thin by the divergence of that part. A
+    /// surfactant's step has its own split, with all forces in its middle.
     /// </summary>
     public void BeginSubstep(Film film, Substep substep)
     {
         hasBegun = film.History is { IsKnown: true } && Array.Exists(film.Forces, force => force.IsSplit)
+            && !film.Settings.Flow.HasSurfactant
             && !(film.Settings.Flow.Pressure == PressureModel.Solenoidal && Array.Exists(film.AllFields, one => one.IsDensity));
         if (hasBegun)
             ApplyHalf(film, substep, substep with { End = substep.Middle });

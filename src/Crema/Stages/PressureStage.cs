@@ -13,11 +13,10 @@ namespace Crema.Stages;
 /// </summary>
 internal sealed class PressureStage : IStage
 {
-    // As shares of the film's velocity: what is aimed for, and what a frame may leave without a word.
-    private const double Tolerance = 3e-3, NotableResidual = 0.1;
+    // As a share of the film's velocity.
+    private const double Tolerance = 3e-3;
 
-    // Of the frame under way.
-    private double leastResidual;
+    private readonly PressureReview review = new();
 
     public string Name => "pressure";
 
@@ -43,28 +42,24 @@ internal sealed class PressureStage : IStage
             Guess? guess = film.History is { Duration: > 0 } last ? new(last.Pressure, substep.Duration / last.Duration) : null;
             double left = film.Operators.Projection.Solve(
                 relative, convergence, pressure, Tolerance, isRepeated: substep.Start > 0, guess, isPushed: true);
-            if (double.IsNaN(left))
-                throw film.BlownUp(SettingsCheck.FlowName);
-            Review(film, substep, left);
-            grid.Run(new Correct(film.Weights.Faces, pressure, band.Normal, film.Velocity));
-            film.History?.Keep(pressure);
+            review.Add(film, substep, left);
+            Accelerate(film, pressure);
         }
-        SolidFlow.Enforce(film);
-        if (band.HasEdges)
-            grid.Run(new CloseEdges(band, film.Velocity));
+        StopAtBoundaries(film);
     }
 
-    /// <summary>What one substep leaves, as when two sheets touch, the next takes up. It fails if none in a frame does.</summary>
-    private void Review(Film film, Substep substep, double left)
+    /// <summary>Takes a pressure's gradient per voxel from the velocity. The history keeps it, in exchange for a spare.</summary>
+    public static void Accelerate(Film film, ScalarField pressure)
     {
-        film.PressureResidual = Math.Max(film.PressureResidual, left);
-        leastResidual = substep.Index == 0 ? left : Math.Min(leastResidual, left);
-        if (substep.IsLast && leastResidual > NotableResidual && film.Notices.IsNew("pressure"))
-        {
-            film.Notices.Add($"The pressure left at least {(int)(100 * leastResidual)}% of the film's velocity wrong throughout "
-                + "this frame, so the film may bunch or tear. Necks that are thinner than the band cause that; a smaller voxel "
-                + "size resolves more of them.");
-        }
+        film.Band.Grid.Run(new Correct(film.Weights.Faces, pressure, film.Band.Normal, film.Velocity));
+        film.History?.Keep(pressure);
+    }
+
+    public static void StopAtBoundaries(Film film)
+    {
+        SolidFlow.Enforce(film);
+        if (film.Band.HasEdges)
+            film.Band.Grid.Run(new CloseEdges(film.Band, film.Velocity));
     }
 
     private readonly struct Subtract(ScalarField a, ScalarField b, ScalarField to) : IVoxelKernel

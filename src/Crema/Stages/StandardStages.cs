@@ -28,7 +28,7 @@ internal static class StandardStages
             stages.Add(new ForceStage());
         if (flow.Viscosity > 0)
             stages.Add(new ViscosityStage());
-        stages.Add(new PressureStage());
+        stages.Add(flow.HasSurfactant ? new MarangoniStage(film) : new PressureStage());
         return stages;
     }
 }

@@ -25,6 +25,8 @@ internal sealed record ExactCase(string Name, double Bound, Func<int, double> Er
         new("viscosity", 0.01, FlowCases.Viscosity),
         new("spreading source", 0.01, FlowCases.Spreading),
         new("pressure", 0.01, FlowCases.Projection),
+        new("Marangoni wave", 0.05, SoapCases.Wave),
+        new("Marangoni wave, stiff", 0.6, SoapCases.StiffWave),
         new("inviscid flow", 0.03, FlowCases.RossbyWave),
         new("inviscid flow, long steps", 0.003, FlowCases.RossbyWaveInLongSteps) { Resolution = 64 },
         new("energy of eddies", 0.05, FlowCases.EnergyOfEddies) { Resolution = 64 },

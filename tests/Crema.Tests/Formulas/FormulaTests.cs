@@ -137,6 +137,21 @@ public class FormulaTests
         Assert.InRange(Enumerable.Range(1, Count - 2).Max(i => Math.Abs(values[i - 1] - 2 * values[i] + values[i + 1])), 0, 0.02);
     }
 
+    [Fact]
+    public void Cells_rise_without_a_jump_from_their_middles_to_1_on_their_walls()
+    {
+        const int Count = 100_000;
+        double[] path = [.. Enumerable.Range(0, Count).Select(i => (i - Count / 2) * 0.002)], values = new double[Count];
+        Formula.Parse("cells(0.8 * s, 0.48 * s, 0.36 * s)").Evaluate(path, values);
+        Assert.InRange(values.Min(), 0, 0.15);
+        Assert.InRange(values.Max(), 0.999, 1);
+        // Points are at least 0.2 apart, so the second nearest is 0.1 away, and the slope at most 2 / 0.1.
+        Assert.InRange(Enumerable.Range(1, Count - 1).Max(i => Math.Abs(values[i] - values[i - 1])), 0, 20 * 0.002);
+        // A line crosses 1.46 walls for each unit of its length, if the points are at random.
+        int walls = Enumerable.Range(1, Count - 2).Count(i => values[i] > Math.Max(0.98, Math.Max(values[i - 1], values[i + 1])));
+        Assert.InRange(walls / 200.0, 1.2, 1.7);
+    }
+
     [Theory]
     [InlineData("", "column 1: it ends")]
     [InlineData("1 +", "column 4: it ends")]

@@ -40,7 +40,7 @@ internal sealed class Gravity(Vector3d gravity, Buoyancy? buoyancy) : Force
             high = (reference - range.Min) / Math.Abs(reference);
         }
         // An even weight is a gradient, which the pressure takes up.
-        double weight = film.Settings.Flow.Pressure == PressureModel.None ? Math.Max(-low, high) : (high - low) / 2;
+        double weight = film.Settings.Flow.Projection == PressureModel.None ? Math.Max(-low, high) : (high - low) / 2;
         return Pace.OfSlip(film, gravity.Length * weight * impulseTime, "Gravity");
     }
 
