@@ -44,7 +44,7 @@ internal struct DistanceFit
         perHalf = Vector3.One / half;
         for (int i = 0; i < Width; i++)
             probe.Points[i] = middle + half * new Vector3(Places[i], Places[Width + i], Places[2 * Width + i]);
-        pose.Find<V>(ref probe, AllLanes, float.MaxValue, mustBeExact ? 0 : 1);
+        pose.Find<V>(ref probe, AllLanes, float.MaxValue, mustBeExact ? Slack.None : Slack.ForWalls);
 
         var found = probe.Distances;
         float clearance = mustBeExact ? ClearanceOf(low, high) : 0;

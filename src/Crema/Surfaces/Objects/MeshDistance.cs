@@ -18,6 +18,8 @@ internal sealed unsafe class MeshDistance
 
     public bool IsEmpty => tree.Nodes.Length == 0;
 
+    public (Vector3 Low, Vector3 High) Bounds => IsEmpty ? default : (tree.Nodes[0].Low, tree.Nodes[0].High);
+
     /// <summary>Call it when <see cref="Mesh"/> has changed.</summary>
     public void Update() => tree.Build(Mesh);
 
@@ -47,20 +49,20 @@ internal sealed unsafe class MeshDistance
     /// <param name="probe">Has the points.</param>
     /// <param name="lanes">At least one.</param>
     /// <param name="reach">A point outside that is farther away gets this distance, and no other values.</param>
-    /// <param name="slack">The share by which a square may be too large: deep in a ball, all triangles are as near.</param>
+    /// <param name="slack">How exact it has to be.</param>
     [MethodImpl(Hot)]
-    public void Find<V>(ref ObjectProbe probe, int lanes, float reach, float slack) where V : unmanaged, ILanes<V>
+    public void Find<V>(ref ObjectProbe probe, int lanes, float reach, in Slack slack) where V : unmanaged, ILanes<V>
     {
         int inside = Inside<V>(ref probe.Points, lanes);
         // Until the end, the distances are squares and the gradients lead from the nearest point.
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             V bound = V.Select(V.Mask(inside >> lane), float.MaxValue, Math.Min(reach * reach, float.MaxValue));
-            probe.Distances.Part<V>(lane) = V.Select(V.Mask(lanes >> lane), bound, -1);
+            probe.Limits.Part<V>(lane) = probe.Distances.Part<V>(lane) = V.Select(V.Mask(lanes >> lane), bound, -1);
             probe.Gradients.Store<V>(lane, default);
             probe.Velocities.Store<V>(lane, default);
         }
-        Search<V>(ref probe, 1 + slack);
+        Search<V>(ref probe, probe.Points[BitOperations.Log2((uint)lanes)], slack);
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             V sign = V.Select(V.Mask(inside >> lane), -1, 1), distance = V.Sqrt(V.Max(probe.Distances.Part<V>(lane), 0));
@@ -134,68 +136,72 @@ internal sealed unsafe class MeshDistance
     private static V IsLeft<V>(V area, in Vector3 from, in Vector3 to) where V : unmanaged, ILanes<V> =>
         area > (from.Z > to.Z | from.Z == to.Z & to.Y > from.Y ? -Tiny * Tiny : 0);
 
-    /// <summary>The squared distance from a box, for the lane that could gain most; infinite if none could.</summary>
+    /// <summary>Whether a box is within any lane's limit.</summary>
     [MethodImpl(Inline)]
-    private static float Promise<V>(in Node node, ref ObjectProbe probe, float factor) where V : unmanaged, ILanes<V>
+    private static bool IsWanted<V>(in Node node, ref ObjectProbe probe) where V : unmanaged, ILanes<V>
     {
-        V least = float.PositiveInfinity;
+        int wanted = 0;
         for (int lane = 0; lane < Width; lane += V.Count)
         {
-            V square = SquareTo(node, probe.Points.Load<V>(lane));
-            least = V.Select(square * factor < probe.Distances.Part<V>(lane), V.Min(least, square), least);
+            var p = probe.Points.Load<V>(lane);
+            var nearest = new Lanes3<V>(V.Min(V.Max(p.X, node.Low.X), node.High.X), V.Min(V.Max(p.Y, node.Low.Y), node.High.Y),
+                V.Min(V.Max(p.Z, node.Low.Z), node.High.Z));
+            wanted |= V.Bits((p - nearest).Square() < probe.Limits.Part<V>(lane));
         }
-        return V.Smallest(least);
+        return wanted != 0;
+    }
+
+    /// <summary>Goes first to the child that is nearer to one of the points, which soon lowers the limits of all.</summary>
+    [MethodImpl(Hot)]
+    [SkipLocalsInit]
+    private void Search<V>(ref ObjectProbe probe, Vector3 guide, in Slack slack) where V : unmanaged, ILanes<V>
+    {
+        int* stack = stackalloc int[MostDepth + 2];
+        var nodes = tree.Nodes.Span;
+        stack[0] = 0;
+        for (int top = 1; top > 0;)
+        {
+            int index = stack[--top];
+            ref var node = ref nodes[index];
+            if (!IsWanted<V>(node, ref probe))
+                continue;
+            if (node.Count > 0)
+            {
+                for (int i = 0; i < node.Count; i++)
+                    Approach<V>(tree.Triangles[node.Index + i], ref probe, slack);
+                continue;
+            }
+            int isFirstNearer = SquareTo(nodes[index + 1], guide) < SquareTo(nodes[node.Index], guide) ? 1 : 0;
+            stack[top + isFirstNearer] = index + 1;
+            stack[top + 1 - isFirstNearer] = node.Index;
+            top += 2;
+        }
     }
 
     [MethodImpl(Inline)]
-    private static V SquareTo<V>(in Node node, Lanes3<V> p) where V : unmanaged, ILanes<V> => (p - new Lanes3<V>(
-        V.Min(V.Max(p.X, node.Low.X), node.High.X),
-        V.Min(V.Max(p.Y, node.Low.Y), node.High.Y),
-        V.Min(V.Max(p.Z, node.Low.Z), node.High.Z))).Square();
-
-    [MethodImpl(Hot)]
-    [SkipLocalsInit]
-    private void Search<V>(ref ObjectProbe probe, float factor) where V : unmanaged, ILanes<V>
-    {
-        int* stack = stackalloc int[MostDepth + 1];
-        for (int index = 0, top = 0; ;)
-        {
-            ref var node = ref tree.Nodes[index];
-            if (node.Count == 0)
-            {
-                float first = Promise<V>(tree.Nodes[index + 1], ref probe, factor);
-                float second = Promise<V>(tree.Nodes[node.Index], ref probe, factor);
-                stack[top] = first <= second ? node.Index : index + 1;
-                top += float.MaxNative(first, second) < float.PositiveInfinity ? 1 : 0;
-                index = first <= second ? index + 1 : node.Index;
-                if (float.MinNative(first, second) < float.PositiveInfinity)
-                    continue;
-            }
-            for (int i = 0; i < node.Count; i++)
-                Approach<V>(tree.Triangles[node.Index + i], ref probe);
-            do
-            {
-                if (top == 0)
-                    return;
-                index = stack[--top];
-            }
-            while (Promise<V>(tree.Nodes[index], ref probe, factor) == float.PositiveInfinity);
-        }
-    }
+    private static float SquareTo(in Node node, Vector3 point) =>
+        (point - Vector3.MinNative(Vector3.MaxNative(point, node.Low), node.High)).LengthSquared();
 
     /// <summary>
     /// Takes a triangle's nearest point, A + s AB + t AC, where that is nearer. It is the foot in the plane if that is within
     /// the triangle, and else on the nearest of the three edges.
     /// </summary>
     [MethodImpl(Hot)]
-    private void Approach<V>(in Triangle triangle, ref ObjectProbe probe) where V : unmanaged, ILanes<V>
+    private void Approach<V>(in Triangle triangle, ref ObjectProbe probe, in Slack slack) where V : unmanaged, ILanes<V>
     {
+        // Its plane is a better bound than its box where the mesh curves toward the points.
+        int wanted = 0;
+        for (int lane = 0; lane < Width; lane += V.Count)
+        {
+            V height = (probe.Points.Load<V>(lane) - triangle.A).Dot(triangle.Normal);
+            wanted |= V.Bits(height * height < probe.Limits.Part<V>(lane));
+        }
+        if (wanted == 0)
+            return;
         Vector3 ab = triangle.B - triangle.A, ac = triangle.C - triangle.A;
         float bb = ab.LengthSquared(), bc = Vector3.Dot(ab, ac), cc = ac.LengthSquared();
-        float third = (ac - ab).LengthSquared(), area = Vector3.Cross(ab, ac).LengthSquared();
-        var inverses = Vector4.One / (new Vector4(bb, cc, third, area) + new Vector4(Tiny));
-        // A sliver has no plane that single precision could find, and is as near as its edges.
-        float most = area > 1e-6f * bb * cc ? 1 : -1;
+        var inverses = triangle.Inverses;
+        float most = triangle.Normal == default ? -1 : 1;
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             var q = probe.Points.Load<V>(lane) - triangle.A;
@@ -209,19 +215,21 @@ internal sealed unsafe class MeshDistance
             t = V.Select(isWithin, t, V.Select(isThird, onThird, onC & ~isB));
             var away = q.Plus(ab, -s).Plus(ac, -t);
             if (V.Bits(away.Square() < probe.Distances.Part<V>(lane)) != 0)
-                Take(triangle, ref probe, lane, away, s, t);
+                Take(triangle, ref probe, lane, away, s, t, slack);
         }
     }
 
     [MethodImpl(Hot)]
-    private void Take<V>(in Triangle triangle, ref ObjectProbe probe, int lane, in Lanes3<V> away, in V s, in V t)
-        where V : unmanaged, ILanes<V>
+    private void Take<V>(in Triangle triangle, ref ObjectProbe probe, int lane, in Lanes3<V> away, in V s, in V t,
+        in Slack slack) where V : unmanaged, ILanes<V>
     {
         var (a, b, c) = triangle.Corners;
         var velocities = Mesh.Velocities;
         V square = away.Square(), isNearer = square < probe.Distances.Part<V>(lane);
         var velocity = ((Lanes3<V>)velocities[a]).Plus(velocities[b] - velocities[a], s).Plus(velocities[c] - velocities[a], t);
         probe.Distances.Part<V>(lane) = V.Select(isNearer, square, probe.Distances.Part<V>(lane));
+        V limit = square / (1 + V.Min(V.Fma(square, slack.Growth, slack.Least), slack.Most));
+        probe.Limits.Part<V>(lane) = V.Select(isNearer, limit, probe.Limits.Part<V>(lane));
         probe.Gradients.Store(lane, Lanes3<V>.Select(isNearer, away, probe.Gradients.Load<V>(lane)));
         probe.Velocities.Store(lane, Lanes3<V>.Select(isNearer, velocity, probe.Velocities.Load<V>(lane)));
     }

@@ -86,6 +86,14 @@ internal sealed class ObjectPose(ISurface surface, Band band)
         ? Vector3.Distance(Vector3.Clamp(center, low, high), center) > radius + distance
         : mesh.IsEmpty || mesh.IsBeyond(low, high, distance);
 
+    /// <summary>Whether a box is more than a distance from the box around the whole object.</summary>
+    [MethodImpl(Inline)]
+    public bool IsClearOf(Vector3 low, Vector3 high, float distance)
+    {
+        var (min, max) = IsSphere ? (center - new Vector3(radius), center + new Vector3(radius)) : mesh.Bounds;
+        return Vector3.MaxNative(Vector3.MaxNative(min - high, low - max), Vector3.Zero).LengthSquared() > distance * distance;
+    }
+
     public bool Contains<V>(Vector3 point) where V : unmanaged, ILanes<V>
     {
         if (IsSphere)
@@ -97,7 +105,7 @@ internal sealed class ObjectPose(ISurface surface, Band band)
 
     /// <inheritdoc cref="MeshDistance.Find"/>
     [MethodImpl(Hot)]
-    public void Find<V>(ref ObjectProbe probe, int lanes, float reach, float slack) where V : unmanaged, ILanes<V>
+    public void Find<V>(ref ObjectProbe probe, int lanes, float reach, in Slack slack) where V : unmanaged, ILanes<V>
     {
         if (!IsSphere && !mesh.IsEmpty)
         {

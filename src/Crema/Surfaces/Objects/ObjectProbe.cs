@@ -15,4 +15,22 @@ internal struct ObjectProbe
 
     /// <summary>Of the object's nearest point, in units a second.</summary>
     public CacheLine3 Velocities;
+
+    /// <summary>During a search, the squared distance below which a triangle is worth a look.</summary>
+    public CacheLine Limits;
+}
+
+/// <summary>
+/// The share by which a search may overestimate a squared distance d², in voxels: least + growth · d², up to a most. Without
+/// any it would visit every triangle from deep in a ball. The error is mostly far less, as boxes are nearer than their triangles.
+/// </summary>
+internal readonly record struct Slack(float Least, float Growth, float Most)
+{
+    public static Slack None => default;
+
+    /// <summary>1% of a distance at first, and 2% from ten voxels on.</summary>
+    public static Slack ForFormulas => new(0.02f, 2e-4f, 0.04f);
+
+    /// <summary>Only the voxels at a rim need their distance.</summary>
+    public static Slack ForWalls => new(0.02f, 0.03f, 4);
 }

@@ -28,9 +28,6 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
 {
     private const int BlocksPerItem = 64;
 
-    // Of a squared distance, so that a distance is within 1%.
-    private const float Slack = 0.02f;
-
     private readonly PacketGrid grid = band.Grid;
 
     /// <summary>Samples the band. Returns the least distance in voxels; beyond a wall's reach, only if all was sampled.</summary>
@@ -52,6 +49,7 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
         work.First = first;
         if (pose.IsSphere && targets.IsEverywhere)
         {
+            ((Span<Bounds>)work.Boxes).Clear();
             Fill<V>(first, end, isFitted: false, ref work);
         }
         else
@@ -73,7 +71,7 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
         for (int block = first; block < end; block++)
             whole += work.Boxes[block - work.First];
         var (low, high) = whole;
-        if (low.X > high.X)
+        if (whole.IsEmpty)
             return;
         float reach = targets.Walls is null ? 0 : Walls.Reach + Walls.Skin;
         if (targets.IsEverywhere)
@@ -124,6 +122,14 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
     [MethodImpl(Hot)]
     private Bounds BoxOf<V>(int block, ref ObjectProbe probe) where V : unmanaged, ILanes<V>
     {
+        // Most blocks are far from a solid, which their own place shows.
+        if (!targets.IsEverywhere)
+        {
+            var corner = FromAnchor(new(grid.Table[block].X * 8, grid.Table[block].Y * 8, grid.Table[block].Z * 8));
+            var around = new Bounds(corner - new Vector3(Band.Reach), corner + new Vector3(7 + Band.Reach));
+            if (pose.IsClearOf(around.Low, around.High, Walls.Reach + Walls.Skin))
+                return Bounds.Empty;
+        }
         Lanes3<V> low = Bounds.Empty.Low, high = Bounds.Empty.High;
         for (int p = grid.Blocks[block].First, end = grid.Blocks[block].End; p < end; p++)
         {
@@ -142,11 +148,17 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
     }
 
     [MethodImpl(Inline)]
+    private Vector3 FromAnchor(Int3 voxel)
+    {
+        Int3 place = Charts.InWorld(voxel), anchor = pose.Anchor;
+        return new(place.X - anchor.X, place.Y - anchor.Y, place.Z - anchor.Z);
+    }
+
+    [MethodImpl(Inline)]
     private void Locate<V>(int p, ref ObjectProbe probe) where V : unmanaged, ILanes<V>
     {
         ref var packet = ref grid.Visit(p);
-        Int3 voxel = Charts.InWorld(packet.Origin), anchor = pose.Anchor;
-        var corner = new Vector3(voxel.X - anchor.X, voxel.Y - anchor.Y, voxel.Z - anchor.Z);
+        var corner = FromAnchor(packet.Origin);
         for (int lane = 0; lane < Width; lane += V.Count)
             probe.Points.Store(lane, new Voxels<V>(p, packet, lane)[points] + Packet.OffsetsOfLanes<V>(lane) + corner);
     }
@@ -154,17 +166,20 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
     [MethodImpl(Hot)]
     private void Fill<V>(int first, int end, bool isFitted, ref Work work) where V : unmanaged, ILanes<V>
     {
-        float reach = targets.IsEverywhere ? float.MaxValue : Walls.Reach + Walls.Skin + 1;
+        float reach = targets.IsEverywhere ? float.MaxValue : Walls.Reach + Walls.Skin + 0.01f;
+        var slack = targets.IsEverywhere ? Slack.ForFormulas : Slack.ForWalls;
+        bool withVelocities = targets.Velocity is not null || targets.Walls is not null;
         for (int block = first; block < end; block++)
         {
-            bool withVelocities = targets.Velocity is not null || targets.Walls is not null;
+            if (work.Boxes[block - work.First].IsEmpty)
+                continue;
             for (int p = grid.Blocks[block].First, last = grid.Blocks[block].End; p < last; p++)
             {
                 Locate<V>(p, ref work.Probe);
                 if (isFitted)
                     work.Fit.Read<V>(ref work.Probe, withVelocities);
                 else
-                    pose.Find<V>(ref work.Probe, grid.Actives[p], reach, Slack);
+                    pose.Find<V>(ref work.Probe, grid.Actives[p], reach, slack);
                 Store<V>(p, ref work);
             }
         }
@@ -209,7 +224,9 @@ internal readonly unsafe struct ObjectSampler(ObjectPose pose, Band band, Vector
     {
         public static Bounds Empty => new(new(float.MaxValue), new(-float.MaxValue));
 
-        public float SquaredDiagonal => Low.X > High.X ? 0 : Vector3.DistanceSquared(Low, High);
+        public bool IsEmpty => Low.X > High.X;
+
+        public float SquaredDiagonal => IsEmpty ? 0 : Vector3.DistanceSquared(Low, High);
 
         public static Bounds operator +(Bounds a, Bounds b) =>
             new(Vector3.MinNative(a.Low, b.Low), Vector3.MaxNative(a.High, b.High));

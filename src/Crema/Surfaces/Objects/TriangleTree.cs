@@ -87,6 +87,11 @@ internal sealed class TriangleTree
             triangle.A = mesh.Points[a];
             triangle.B = mesh.Points[b];
             triangle.C = mesh.Points[c];
+            Vector3 ab = triangle.B - triangle.A, ac = triangle.C - triangle.A, cross = Vector3.Cross(ab, ac);
+            var squares = new Vector4(ab.LengthSquared(), ac.LengthSquared(), (ac - ab).LengthSquared(), cross.LengthSquared());
+            triangle.Inverses = Vector4.One / (squares + new Vector4(Tiny));
+            // A sliver has no plane that single precision could find, and is as near as its edges.
+            triangle.Normal = squares.W > 1e-6f * squares.X * squares.Y + 1e-12f ? cross / MathF.Sqrt(squares.W) : default;
             triangle.Corners = (a, b, c);
             triangle.Encloses = encloses;
         }
@@ -139,6 +144,12 @@ internal sealed class TriangleTree
     public struct Triangle
     {
         public Vector3 A, B, C;
+
+        /// <summary>A unit vector, or zero for a sliver.</summary>
+        public Vector3 Normal;
+
+        /// <summary>One over the squares of AB, AC, BC and AB × AC.</summary>
+        public Vector4 Inverses;
 
         /// <summary>Its vertices in the mesh.</summary>
         public (int A, int B, int C) Corners;
