@@ -28,8 +28,8 @@ internal readonly record struct Slack(float Least, float Growth, float Most)
 {
     public static Slack None => default;
 
-    /// <summary>1% of a distance at first, and 2% from ten voxels on.</summary>
-    public static Slack ForFormulas => new(0.02f, 2e-4f, 0.04f);
+    /// <summary>1% of a distance at first, and 3% from ten voxels on.</summary>
+    public static Slack ForFormulas => new(0.02f, 4e-4f, 0.06f);
 
     /// <summary>Only the voxels at a rim need their distance.</summary>
     public static Slack ForWalls => new(0.02f, 0.03f, 4);
