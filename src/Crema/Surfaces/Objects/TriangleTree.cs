@@ -14,7 +14,7 @@ internal sealed class TriangleTree
     /// <summary>A split takes one of a key's 30 bits, or halves a range of equal keys.</summary>
     public const int MostDepth = 64;
 
-    private const int LeafSize = 2, KeyBits = 10;
+    private const int LeafSize = 4, KeyBits = 10;
 
     private Buffer<(uint Key, int Triangle)> order = new(), spare = new();
     private readonly int[] starts = new int[1 << KeyBits];
