@@ -272,6 +272,30 @@ def images(folder: Path) -> None:
     assert "has no UVs" in shots.refusal(bpy.ops.crema.bake, directory=str(folder))
 
 
+def other_objects(folder: Path) -> None:
+    """A ball rolls along the sheet's middle. The collection also holds the sheet itself."""
+    source = shots.sheet(last=4)
+    bpy.ops.mesh.primitive_uv_sphere_add(radius=0.2)
+    ball = bpy.context.object
+    ball.name = "2 balls.001"
+    shots.animate(ball, "location", {1: (-0.8, 0, 0), 4: (0.8, 0, 0)})
+    source.crema_bake.objects = bpy.data.collections.new("Wet")
+    for item in (ball, source):
+        source.crema_bake.objects.objects.link(item)
+    source.crema_bake.drying = 0
+    bpy.context.view_layer.objects.active = source
+    bpy.ops.crema.estimate()
+    bake(folder, preset="wetmap", voxel_size=0.04)
+    bpy.context.scene.frame_set(4)
+    film = shots.film_of(source)
+    wet, (x, y, _) = shots.attribute(film, "wet"), shots.positions(film).T
+    assert wet[(abs(x) < 0.8) & (abs(y) < 0.1)].min() > 0.6 and wet[abs(y) > 0.35].max() < 0.01
+    assert [path.name for path in (folder / "cache" / "objects").iterdir()] == ["_2_balls_001"]
+
+    bake(folder, preset="marble", voxel_size=0.08, detail=1)
+    assert "solid = true" in (folder / "film.toml").read_text("utf-8")
+
+
 def errors(folder: Path) -> None:
     operator = bpy.ops.crema.bake
     shots.empty_scene(1, 2)
@@ -308,7 +332,8 @@ def errors(folder: Path) -> None:
 
 
 CHECKS = (
-    torus, cloth, armature, coarse_mesh, liquid, liquid_cache, instances, second_bake, cancel_and_resume, paint, images, errors)
+    torus, cloth, armature, coarse_mesh, liquid, liquid_cache, instances, second_bake, cancel_and_resume, paint, images,
+    other_objects, errors)
 
 if __name__ == "__main__":
     archive, work, *chosen = sys.argv[sys.argv.index("--") + 1:]

@@ -81,8 +81,9 @@ def draw_settings(layout: Any, settings: Any) -> None:
     preset = PRESETS[settings.preset]
     layout.prop(settings, "preset")
     groups = (
-        [factor.name for factor in preset.factors] + (["seed"] if preset.has_seed else []),
-        ["start", "feed"] if preset.paint else [],
+        [factor.name for factor in preset.factors if not (settings.objects and factor.is_without_objects)]
+        + (["seed"] if preset.has_seed else []),
+        (["start", "feed"] if preset.paint else []) + ["objects"],
         ["voxel_size"] + (["detail"] if preset.has_detail else []))
     for names in filter(None, groups):
         layout.separator()

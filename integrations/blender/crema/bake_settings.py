@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy  # type: ignore[import]
 
+from . import objects
 from .presets import FACTORS, PRESETS
 from .recipe import Recipe
 
@@ -38,6 +39,9 @@ class BakeSettings(bpy.types.PropertyGroup):  # type: ignore[misc]
         "feed": bpy.props.StringProperty(
             name="Fed At", description="A vertex group or a colour attribute: new film comes where it is 1 or white",
             search=paint_names),
+        "objects": bpy.props.PointerProperty(
+            name="Objects", type=bpy.types.Collection, options=set(),
+            description="Meshes and liquids that the film has to go round. In a wet map they leave wet marks"),
         "use_images": bpy.props.BoolProperty(
             name="Image Sequence", description="Also bake the film's colours into the mesh's UVs", options=set()),
         "image_size": bpy.props.IntProperty(name="Size", default=1024, min=16, max=8192, subtype="PIXEL", options=set()),
@@ -68,6 +72,7 @@ def recipe_of(source: Any, scene: Any) -> Recipe:
     settings = source.crema_bake
     return Recipe(
         settings.preset, settings.voxel_size, settings.detail, settings.seed, {name: getattr(settings, name) for name in FACTORS},
-        settings.start, settings.feed, settings.image_size if settings.use_images else 0,
+        settings.start, settings.feed, objects.names_in(settings.objects, source),
+        settings.image_size if settings.use_images else 0,
         scene.render.fps / scene.render.fps_base, tuple(scene.gravity) if scene.use_gravity else (0, 0, 0),
         scene.unit_settings.scale_length)

@@ -2,12 +2,14 @@
 
 import tempfile
 import time
-from contextlib import closing
-from dataclasses import dataclass, field
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generator, Optional
 
-from . import image_sequence, liquid, placement
+import bpy  # type: ignore[import]
+
+from . import image_sequence, liquid, objects, placement
 from .bake_folder import CACHE, RESULT, SCENE, BakeFolder
 from .cache import PATTERN, Cache
 from .edges import Edges
@@ -53,17 +55,18 @@ class Job:
         self.estimate: dict[str, float] = {}
         self.existing: Optional[tuple[Path, range]] = None
         """The pattern and the frames of a cache that is Blender's own."""
+        self.object_files: dict[str, Optional[Path]] = {}
+        """For each object's name in the scene file, the pattern of Blender's own cache, or None if it was exported."""
 
     def bake(self, is_draft: bool, keeps_scene: bool) -> Steps:
         """Exports, writes the scene unless the user's own is kept, and simulates."""
         if self.recipe.image_size and not keeps_scene:
             self.check_uvs()
-        cache = Cache(self.folder.cache)
-        with closing(cache):
-            yield from self.export(cache)
+        with ExitStack() as stack:
+            caches = yield from self.export(stack)
             if self.is_cancelled:
                 return
-            if not self.existing and cache.has_changed():
+            for cache in filter(Cache.has_changed, caches):
                 self.folder.set_unfinished(None)
                 cache.commit()
         if not keeps_scene:
@@ -79,15 +82,14 @@ class Job:
         options = self.folder.unfinished()
         if options is None:
             raise BakeError(f"{self.folder.path} has no bake that was stopped. Press Bake.")
-        cache = Cache(self.folder.cache)
-        with closing(cache):
-            yield from self.export(cache)
-            if not (self.is_cancelled or self.existing) and cache.has_changed():
+        with ExitStack() as stack:
+            caches = yield from self.export(stack)
+            if not self.is_cancelled and any(map(Cache.has_changed, caches)):
                 raise BakeError("The animation, its frames or its paint have changed since this bake began. Press Bake.")
         yield from self.simulate(options)
 
     def estimate_memory(self, keeps_scene: bool) -> Steps:
-        """Goes by the current frame, since the export of all can take minutes."""
+        """Goes by the current frame of the source alone, since the export of all can take minutes."""
         self.status.text = "Estimating"
         if keeps_scene:
             yield from self.measure(self.folder)
@@ -95,9 +97,11 @@ class Job:
         with tempfile.TemporaryDirectory(prefix="crema-") as path:
             folder = BakeFolder(Path(path))
             self.prepare_export()
+            self.recipe, whole = replace(self.recipe, objects=()), self.recipe
             if not self.existing:
                 self.export_current_frame(Cache(folder.cache))
             yield from self.write_scene(folder)
+            self.recipe = whole
             yield from self.measure(folder)
 
     def export_current_frame(self, cache: Cache) -> None:
@@ -121,17 +125,26 @@ class Job:
         self.existing = (export.existing, export.frames) if export.existing else None
         return export
 
-    def export(self, cache: Cache) -> Steps:
+    def export(self, stack: ExitStack) -> Generator[bool, None, list[Cache]]:
+        """Reads the source and then each object. Returns the caches that it filled, whose new frames wait for the stack."""
         export = self.prepare_export()
-        if not self.existing:
-            with closing(export.steps(cache)) as steps:
+        parts = [(export, Cache(self.folder.cache), "the animation")]
+        for name, key in objects.keys_of(self.recipe.objects).items():
+            item = next(item for item in bpy.data.objects if item.name_full == name)
+            own = Export(self.target.beside(item), {}, self.recipe.fps)
+            self.object_files[key] = own.existing
+            parts.append((own, objects.cache_of(key, self.folder.cache), name))
+        parts = [part for part in parts if not part[0].existing]
+        for part, cache, label in parts:
+            with closing(part.steps(stack.enter_context(closing(cache)))) as steps:
                 for share in steps:
-                    self.status.text, self.status.share = "Reading the animation", share
+                    self.status.text, self.status.share = f"Reading {label}", share
                     yield False
                     if self.is_cancelled:
-                        return
+                        return []
         self.edges = None if liquid.domain_of(self.target.source) else export.edges
         self.status.warnings += export.warnings
+        return [cache for _, cache, _ in parts]
 
     def write_scene(self, folder: BakeFolder) -> Steps:
         self.status.text, self.status.share = "Fitting the preset", 0
@@ -141,12 +154,15 @@ class Job:
             yield from self.call([
                 "new", self.recipe.preset, "--surface", str(pattern), "--out", str(preset),
                 *([f"--frames={frames[0]}-{frames[-1]}"] if frames else []),
+                *(f"--object={key}={own or folder.cache / objects.pattern_of(key)}" for key, own in self.object_files.items()),
                 "--set", f"surface.fps={self.recipe.fps:.7g}", "--set", "surface.up=z"])
             if self.is_cancelled:
                 return
             scene = SceneText(preset.read_text("utf-8"))
         if not self.existing:
             scene["surface.file"] = f'"{CACHE}/{PATTERN}"'
+        for key in (key for key, own in self.object_files.items() if not own):
+            scene[f"objects.{key}.file"] = f'"{CACHE}/{objects.pattern_of(key)}"'
         scene["output.folder"] = f'"{RESULT}"'
         self.recipe.apply(scene)
         angle = self.edges.crease_angle(scene.numbers("grid.voxel_size")[0]) if self.edges else None

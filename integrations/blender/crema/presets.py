@@ -12,6 +12,8 @@ class Factor(NamedTuple):
     keys: tuple[str, ...]
     power: float = 1
     least: float = 0
+    is_without_objects: bool = False
+    """Whether the preset has its keys only where there are no objects."""
 
 
 class Paint(NamedTuple):
@@ -49,7 +51,7 @@ WAVE_SPEED = Factor("wave_speed", "Wave Speed", "How fast the rings spread", ("f
 DAMPING = Factor("damping", "Damping", "How soon the waves die down", ("fields.height.damping",))
 PERIOD = Factor(
     "period", "Period", "Longer stretches the texture more, and shorter fades it more often", ("fields.rest.period",), least=0.05)
-RAIN = Factor("rain", "Rain", "How often drops fall", ("fields.rain.period",), power=-1, least=0.05)
+RAIN = Factor("rain", "Rain", "How often drops fall", ("fields.rain.period",), power=-1, least=0.05, is_without_objects=True)
 DRYING = Factor("drying", "Drying", "How fast the surface dries", ("fields.wet.exchange.1.rate",))
 STIFFNESS = Factor(
     "stiffness", "Stiffness", "How strongly the film resists being stretched", ("flow.marangoni.strength",), least=0.01)
@@ -75,8 +77,8 @@ PRESETS = {
         Paint("froth", full="1")),
     "texture": Preset("Texture", "Coordinates on which your own texture rides", (STIRRING, SWIRL_SIZE, GRIP, PERIOD), None),
     "wetmap": Preset(
-        "Wet Map", "Marks of rain, which dry again", (RAIN, DRYING), Paint("wet", full="1", source="fields.wet.exchange.rate"),
-        has_detail=False, has_seed=False),
+        "Wet Map", "Marks of rain or of other objects, which dry again", (RAIN, DRYING),
+        Paint("wet", full="1", source="fields.wet.exchange.rate"), has_detail=False, has_seed=False),
 }
 
 FACTORS = {factor.name: factor for preset in PRESETS.values() for factor in preset.factors}

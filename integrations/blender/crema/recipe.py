@@ -26,6 +26,8 @@ class Recipe:
     start: str = ""
     """The vertex group or colour attribute that says where the film starts."""
     feed: str = ""
+    objects: tuple[str, ...] = ()
+    """The names of the other objects that the film meets."""
     image_size: int = 0
     """0 for no image sequence."""
     fps: float = 24
@@ -51,7 +53,7 @@ class Recipe:
             strength = math.hypot(*scene.numbers("flow.gravity")) / EARTH_GRAVITY
             scene["flow.gravity"] = f"[{', '.join(f'{strength * part:.6g}' for part in self.gravity)}]"
         for factor in preset.factors:
-            for key in factor.keys:
+            for key in factor.keys if not (self.objects and factor.is_without_objects) else ():
                 scene.scale(key, self.factors.get(factor.name, 1) ** factor.power)
         if "flow.gravity" in scene and not any(scene.numbers("flow.gravity")):
             scene.comment_out("flow.buoyancy")

@@ -55,6 +55,11 @@ class Target:
         layer.update()
         return layer.depsgraph
 
+    def beside(self, item: Any) -> "Target":
+        """Another object of the same scene and view layer."""
+        layers = self.scene.view_layers
+        return Target(item, self.scene, layers.get(self.layer_name) or layers[0])
+
     def is_source(self, block: Any) -> bool:
         return bool(block.as_pointer() == self.source_reference.address)
 
