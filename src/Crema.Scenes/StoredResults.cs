@@ -135,10 +135,11 @@ public sealed class StoredResults
     {
         bool isZUp = scene.Surface["up"] is { } up ? SurfaceKeys.IsZ(up) : manifest.IsZUp;
         var pictures = new Pictures(scene, look, manifest.Outline, isZUp);
-        List<string> warnings = [.. stored.LossOf(look.Chosen.Fields)];
+        var drops = new StoredDropFiles(Folder, manifest);
+        List<string> warnings = [.. stored.LossOf(look.Chosen.Fields), .. drops.Check(Frames)];
         var objects = new ObjectMeshes(scene, OpenObject);
-        return new("Rendering", [PictureFiles], (frame, read, drafts) =>
-            pictures.Write(read.Mesh, read.Detail, objects.At(frame, manifest.VoxelSize), drafts, PictureFiles.At(frame)))
+        return new("Rendering", [PictureFiles], (frame, read, drafts) => pictures.Write(read.Mesh, read.Detail,
+            objects.At(frame, manifest.VoxelSize), drops.Read(frame)?.Drops, drafts, PictureFiles.At(frame)))
         { Warnings = warnings };
 
         // Results may be drawn where the inputs are not.

@@ -9,6 +9,7 @@ internal enum AlembicType : byte
     UInt8 = 1,
     UInt32 = 5,
     Int32 = 6,
+    UInt64 = 7,
     Float32 = 10,
     Float64 = 11,
 }

@@ -70,6 +70,9 @@ internal sealed class ExportMesh : IDisposable
 
     public Vector2[]? CornerUVs { get; }
 
+    /// <summary>Null unless a field drips. They are disposed with the mesh.</summary>
+    public ExportDrops? Drops { get; init; }
+
     /// <summary>
     /// Both formats have only float points. So a shot that is too far from the origin for those is moved there by a transform,
     /// to a round place near some points of it.
@@ -97,6 +100,7 @@ internal sealed class ExportMesh : IDisposable
     {
         borrowed.ForEach(array => ArrayPool<int>.Shared.Return(array));
         borrowed.Clear();
+        Drops?.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

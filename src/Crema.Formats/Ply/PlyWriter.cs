@@ -53,6 +53,9 @@ public static class PlyWriter
     internal static bool IsFar(Vector3d[] positions) =>
         Box.Around(positions) is var box && box.Center.Length > FarFromOrigin * box.LongestSide;
 
+    internal static string PropertyOf(string attribute, int component, int components) => string.Join('_', attribute.Split())
+        + (components == 1 ? "" : components <= 4 ? $"_{"xyzw"[component]}" : $":{component}");
+
     private static Vector2[] VertexUVs(int vertices, int[] corners, Vector2[] uvs)
     {
         var result = new Vector2[vertices];
@@ -69,10 +72,9 @@ public static class PlyWriter
         {
             if (values.Length != (long)components * mesh.Positions.Length)
                 throw new ArgumentException($"The attribute {name} must have a value for each vertex.", nameof(mesh));
-            var word = string.Join('_', name.Split());
             for (var i = 0; i < components; i++)
             {
-                var property = components == 1 ? word : components <= 4 ? $"{word}_{"xyzw"[i]}" : $"{word}:{i}";
+                var property = PropertyOf(name, i, components);
                 if (property is "x" or "y" or "z" || names.Contains(property))
                     throw new InputException($"\"{name}\" would be the PLY property \"{property}\", which is taken. Rename it.");
                 names.Add(property);

@@ -33,6 +33,14 @@ internal sealed record ClipAttribute(
 
     public static ClipAttribute UVs { get; } = new("primvars:st", "texCoord2f[]", CrateType.Vec2f, "faceVarying");
 
+    public static ClipAttribute Ids { get; } = new("ids", "int64[]", CrateType.Int64);
+
+    public static ClipAttribute Widths { get; } = new("widths", "float[]", CrateType.Float, "vertex");
+
+    /// <summary>The primvar of each field of the drops.</summary>
+    public static string[] DropNamesOf(IReadOnlyList<string> fields) =>
+        Identifiers.Distinct(fields, [.. Reserved, Ids.Name, Widths.Name]);
+
     /// <summary>The primvar of each attribute of a mesh.</summary>
     public static string[] NamesOf(IReadOnlyList<string> attributes) => Identifiers.Distinct(attributes, Reserved);
 

@@ -10,6 +10,9 @@ namespace Crema.Formats.UsdWriting;
 /// <summary>A primvar with a value at each point.</summary>
 internal sealed record ClipPrimvar(string Name, int Components);
 
+/// <summary>The number of a frame's drops, a hash of their ids, and their fields.</summary>
+internal sealed record ClipDrops(int Count, UInt128 Ids, ClipPrimvar[] Primvars);
+
 /// <summary>Hashes of a mesh's faces and of its UVs. The second is 0 without UVs.</summary>
 internal sealed record TopologyKey(UInt128 Faces, UInt128 UVs)
 {
@@ -30,6 +33,9 @@ internal sealed record TopologyKey(UInt128 Faces, UInt128 UVs)
 internal sealed partial record ClipSummary(
     int PointCount, TopologyKey Topology, bool HasFaces, bool HasUVs, ClipPrimvar[] Primvars)
 {
+    /// <summary>Null unless a field drips.</summary>
+    public ClipDrops? Drops { get; init; }
+
     /// <summary>Null if the file is missing, or is not a crate with such a comment.</summary>
     /// <exception cref="UnreadableFileException">It is there, but cannot be read.</exception>
     public static ClipSummary? Read(string path)
@@ -39,10 +45,15 @@ internal sealed partial record ClipSummary(
             return null;
         var culture = CultureInfo.InvariantCulture;
         UInt128 Key(string name) => UInt128.Parse(match.Groups[name].Value, NumberStyles.HexNumber, culture);
+        ClipPrimvar[] Primvars(string names, string sizes) => [.. match.Groups[names].Captures.Zip(match.Groups[sizes].Captures,
+            (name, size) => new ClipPrimvar(name.Value, int.Parse(size.Value, culture)))];
         return new(int.Parse(match.Groups["points"].Value, culture), new(Key("faces"), Key("uvs")),
-            match.Groups["hasFaces"].Success, match.Groups["hasUVs"].Success,
-            [.. match.Groups["name"].Captures.Zip(match.Groups["size"].Captures,
-                (name, size) => new ClipPrimvar(name.Value, int.Parse(size.Value, culture)))]);
+            match.Groups["hasFaces"].Success, match.Groups["hasUVs"].Success, Primvars("name", "size"))
+        {
+            Drops = match.Groups["drops"] is { Success: true } drops
+                ? new(int.Parse(drops.Value, culture), Key("ids"), Primvars("dropName", "dropSize"))
+                : null,
+        };
     }
 
     /// <summary>Whether it is whole together with a topology layer, or without any.</summary>
@@ -52,10 +63,21 @@ internal sealed partial record ClipSummary(
     public string ToComment() => string.Create(CultureInfo.InvariantCulture,
         $"Crema: points {PointCount}, faces {Topology.Faces:x32}{(HasFaces ? " here" : "")}, ")
         + string.Create(CultureInfo.InvariantCulture, $"st {Topology.UVs:x32}{(HasUVs ? " here" : "")}, primvars")
-        + string.Concat(Primvars.Select(primvar => $" {primvar.Name}/{primvar.Components}"));
+        + ListOf(Primvars) + (Drops is not var (count, ids, own) ? ""
+            : string.Create(CultureInfo.InvariantCulture, $"; drops {count}, ids {ids:x32}, primvars{ListOf(own)}"));
+
+    /// <summary>Whether USD would blend points of an earlier frame with others of this one, as their numbers are equal.</summary>
+    public bool IsMistakenFor(ClipSummary earlier) =>
+        (earlier.PointCount == PointCount && earlier.Topology.Faces != Topology.Faces)
+        || (earlier.Drops?.Count == Drops?.Count && earlier.Drops?.Ids != Drops?.Ids);
+
+    private static string ListOf(ClipPrimvar[] primvars) =>
+        string.Concat(primvars.Select(primvar => $" {primvar.Name}/{primvar.Components}"));
 
     [GeneratedRegex("^Crema: points (?<points>[0-9]{1,9}), faces (?<faces>[0-9a-f]{32})(?<hasFaces> here)?, "
-        + "st (?<uvs>[0-9a-f]{32})(?<hasUVs> here)?, primvars( (?<name>[A-Za-z0-9_]+)/(?<size>[0-9]{1,4}))*$")]
+        + "st (?<uvs>[0-9a-f]{32})(?<hasUVs> here)?, primvars( (?<name>[A-Za-z0-9_]+)/(?<size>[0-9]{1,4}))*"
+        + "(; drops (?<drops>[0-9]{1,9}), ids (?<ids>[0-9a-f]{32}), "
+        + "primvars( (?<dropName>[A-Za-z0-9_]+)/(?<dropSize>[0-9]{1,4}))*)?$")]
     private static partial Regex Comment();
 
     /// <summary>All names and strings of a crate; none for any other file.</summary>

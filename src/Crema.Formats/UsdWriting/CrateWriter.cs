@@ -58,7 +58,7 @@ internal sealed class CrateWriter
     {
         if (values.Length == 0)
             return ValueRep.ArrayBit | Rep(type, 0);
-        int elementSize = sizeof(float) * CrateFormat.ElementOf(type)!.Components;
+        int elementSize = type == CrateType.Int64 ? sizeof(long) : sizeof(float) * CrateFormat.ElementOf(type)!.Components;
         stream.Write(new byte[-stream.Position & 7]);
         long offset = Put<long>(values.Length / elementSize);
         stream.Write(values.Bytes);

@@ -10,7 +10,7 @@ namespace Crema.Formats.UsdWriting;
 internal static class UsdClips
 {
     /// <summary>The prims in the crates. The stage has a name of its own for the first, so that a run can be renamed.</summary>
-    public const string Root = "Crema", Surface = "surface";
+    public const string Root = "Crema", Surface = "surface", Drops = "drops";
 
     private const int Uniform = 1;
 
@@ -31,9 +31,12 @@ internal static class UsdClips
     {
         var crate = new CrateWriter(stream);
         var key = TopologyKey.Of(mesh);
-        string[] names = ClipAttribute.NamesOf([.. mesh.Attributes.Select(attribute => attribute.Name)]);
         var summary = new ClipSummary(mesh.PointCount, key, key.Faces != shared?.Faces, key.UVs != (shared?.UVs ?? 0),
-            [.. names.Zip(mesh.Attributes, (name, attribute) => new ClipPrimvar(name, attribute.Components))]);
+            PrimvarsOf(mesh, ClipAttribute.NamesOf))
+        {
+            Drops = mesh.Drops is not { } drops ? null : new(drops.Centers.PointCount,
+                Murmur3.Of(drops.Ids.Bytes), PrimvarsOf(drops.Centers, ClipAttribute.DropNamesOf)),
+        };
 
         // USD blends extents, so an empty frame cannot have the usual one that runs from the largest float to the smallest.
         var (min, max) = mesh.PointCount > 0 ? mesh.Bounds : default;
@@ -48,8 +51,39 @@ internal static class UsdClips
         ];
         var values = TopologyOf(crate, mesh, summary);
         values.AddRange(arrays.Select(array => (array.Attribute, crate.Array(array.Attribute.Type, array.Values))));
-        Finish(crate, summary, fps,
-            values.ConvertAll(part => part.Attribute.SpecIn(crate, "timeSamples", crate.Samples([frame], [part.Value]))));
+        Finish(crate, summary, fps, values.ConvertAll(part => Sample(crate, part.Attribute, frame, part.Value)),
+            mesh.Drops is null ? null : DropPrim(crate, mesh.Drops, summary.Drops!.Primvars, frame));
+    }
+
+    private static ClipPrimvar[] PrimvarsOf(ExportMesh mesh, Func<IReadOnlyList<string>, string[]> namesOf) =>
+    [
+        .. namesOf([.. mesh.Attributes.Select(attribute => attribute.Name)])
+            .Zip(mesh.Attributes, (name, attribute) => new ClipPrimvar(name, attribute.Components)),
+    ];
+
+    private static CrateSpec Sample(CrateWriter crate, ClipAttribute attribute, int frame, ulong value) =>
+        attribute.SpecIn(crate, "timeSamples", crate.Samples([frame], [value]));
+
+    private static CrateSpec DropPrim(CrateWriter crate, ExportDrops drops, ClipPrimvar[] primvars, int frame)
+    {
+        var centers = drops.Centers;
+        var (min, max) = centers.PointCount > 0 ? drops.Bounds : default;
+        CrateSpec Spec(ClipAttribute attribute, PackedArray values) =>
+            Sample(crate, attribute, frame, crate.Array(attribute.Type, values));
+        return crate.Prim(Drops, "Points") with
+        {
+            Attributes =
+            [
+                Spec(ClipAttribute.Extent, PackedArray.Of(min, max)),
+                Spec(ClipAttribute.Points, centers.Points),
+                Spec(ClipAttribute.Ids, drops.Ids),
+                Spec(ClipAttribute.Velocities, centers.Velocities),
+                Spec(ClipAttribute.Widths, drops.Widths),
+                Spec(ClipAttribute.Color, centers.Colors),
+                .. primvars.Zip(centers.Attributes,
+                    (primvar, own) => Spec(ClipAttribute.Of(primvar), PackedArray.Of(own.Values))),
+            ],
+        };
     }
 
     private static List<(ClipAttribute Attribute, ulong Value)> TopologyOf(
@@ -69,7 +103,8 @@ internal static class UsdClips
         return values;
     }
 
-    private static void Finish(CrateWriter crate, ClipSummary summary, double fps, List<CrateSpec> attributes)
+    private static void Finish(
+        CrateWriter crate, ClipSummary summary, double fps, List<CrateSpec> attributes, CrateSpec? drops = null)
     {
         var scheme = new CrateSpec("subdivisionScheme",
         [
@@ -84,6 +119,7 @@ internal static class UsdClips
             ("timeCodesPerSecond", crate.Double(fps)),
         ];
         var surface = crate.Prim(Surface, "Mesh") with { Attributes = [scheme, .. attributes] };
-        crate.Finish(new("", metadata) { Children = [crate.Prim(Root, "Xform") with { Children = [surface] }] });
+        var root = crate.Prim(Root, "Xform") with { Children = drops is null ? [surface] : [surface, drops] };
+        crate.Finish(new("", metadata) { Children = [root] });
     }
 }

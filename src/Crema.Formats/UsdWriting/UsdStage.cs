@@ -48,15 +48,20 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
         ? [ClipAttribute.FaceSizes, ClipAttribute.Corners, ClipAttribute.UVs]
         : [ClipAttribute.FaceSizes, ClipAttribute.Corners];
 
+    /// <summary>The attributes of the drops; none if no clip has any.</summary>
+    private List<ClipAttribute> OfDrops => Clips.TrueForAll(clip => clip.Summary.Drops is null) ? [] :
+    [
+        ClipAttribute.Extent, ClipAttribute.Points, ClipAttribute.Ids, ClipAttribute.Velocities, ClipAttribute.Widths,
+        ClipAttribute.Color,
+        .. Clips.SelectMany(clip => clip.Summary.Drops?.Primvars ?? []).DistinctBy(one => one.Name).Select(ClipAttribute.Of),
+    ];
+
     public void WriteManifest(Stream stream) => Write(stream, $$"""
         )
 
         over "{{UsdClips.Root}}"
         {
-            over "{{UsdClips.Surface}}"
-            {
-        {{Lines(8, Sampled.Select(attribute => $"{attribute.TypeName} {attribute.Name}"))}}
-            }
+        {{Lines(4, [.. Declared(UsdClips.Surface, Sampled), .. Declared(UsdClips.Drops, OfDrops)])}}
         }
         """);
 
@@ -91,7 +96,7 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
                 }
             )
             {
-            {{Lines(4, [.. placement, .. SurfacePrim(prim), "", .. MaterialPrim(prim)])}}
+            {{Lines(4, [.. placement, .. SurfacePrim(prim), "", .. DropPrim(prim), .. MaterialPrim(prim)])}}
             }
             """));
     }
@@ -104,6 +109,9 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
 
     private static string Lines(int indent, IEnumerable<string> lines) =>
         string.Join('\n', lines.Select(line => line == "" ? "" : new string(' ', indent) + line));
+
+    private static string[] Declared(string prim, List<ClipAttribute> attributes) => attributes.Count == 0 ? []
+        : [$"over \"{prim}\"", "{", .. attributes.Select(attribute => $"    {attribute.TypeName} {attribute.Name}"), "}"];
 
     private static string Asset(string path) =>
         path.Contains('@') ? $"@@@./{path.Replace("@@@", "\\@@@", StringComparison.Ordinal)}@@@" : $"@./{path}@";
@@ -143,6 +151,17 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
         }
         """.ReplaceLineEndings("\n").Split('\n');
 
+    private string[] DropPrim(string prim) => OfDrops.Count == 0 ? [] : $$"""
+        def Points "{{UsdClips.Drops}}" (
+            prepend apiSchemas = ["MaterialBindingAPI"]
+        )
+        {
+            rel material:binding = </{{prim}}/look>
+        {{Lines(4, OfDrops.Select(attribute => attribute.ToText()))}}
+        }
+
+        """.ReplaceLineEndings("\n").Split('\n');
+
     private List<string> ClipSet(string name, string manifest) =>
     [
         $"dictionary {name} = {{",
@@ -157,16 +176,15 @@ internal sealed record UsdStage(string Name, List<Clip> Clips, double Fps)
     ];
 
     /// <summary>
-    /// Between two frames USD blends any arrays of equal length, also the points of unrelated meshes. There the earlier frame is
-    /// held, by a jump in the clips' time.
+    /// Between two frames USD blends any arrays of equal length, also the points of unrelated meshes or drops. There the earlier
+    /// frame is held, by a jump in the clips' time.
     /// </summary>
     private IEnumerable<(int Stage, int Clip)> Times()
     {
         for (int i = 0; i < Clips.Count; i++)
         {
             var (frame, _, own) = Clips[i];
-            if (i > 0 && Clips[i - 1].Summary is var before && before.PointCount == own.PointCount
-                && before.Topology.Faces != own.Topology.Faces)
+            if (i > 0 && own.IsMistakenFor(Clips[i - 1].Summary))
                 yield return (frame, frame - 1);
             yield return (frame, frame);
         }

@@ -22,11 +22,16 @@ public sealed record ColorMapLook(string Field) : Look
     /// <inheritdoc/>
     public override IReadOnlyList<string> Fields => [Field];
 
+    internal override Look FittedTo(Mesh mesh)
+    {
+        var (min, max) = RangeOn(VertexField.Find(mesh, Field), mesh);
+        return this with { Min = min, Max = max };
+    }
+
     internal override Paint PaintFor(Mesh mesh, DetailFields? detail = null)
     {
         var field = VertexField.Find(mesh, Field, detail);
-        var (lowest, highest) = Min is null || Max is null ? RangeOf(field, mesh.Positions.Length) : default;
-        double min = Min ?? Math.Min(lowest, Max ?? lowest), max = Max ?? Math.Max(highest, min);
+        var (min, max) = RangeOn(field, mesh);
         if (!double.IsFinite(max - min))
             throw new InputException($"The range for '{Field}' is not finite. Give two numbers.");
         // A field that is constant but for rounding must not show its rounding as a pattern.
@@ -34,6 +39,13 @@ public sealed record ColorMapLook(string Field) : Look
             (min, max) = min == 0 ? (0, 1) : (min - Math.Abs(min) / 2, min + Math.Abs(min) / 2);
         detail?.IsSmoothed = HasBands(Map);
         return new MapPaint(field, new(Field, Map, min, max), HasLegend);
+    }
+
+    private (double Min, double Max) RangeOn(VertexField field, Mesh mesh)
+    {
+        var (lowest, highest) = Min is null || Max is null ? RangeOf(field, mesh.Positions.Length) : default;
+        double min = Min ?? Math.Min(lowest, Max ?? lowest);
+        return (min, Max ?? Math.Max(highest, min));
     }
 
     /// <summary>Whether the map's lightness travels well beyond one ramp from black to white.</summary>

@@ -29,6 +29,9 @@ public abstract record Look
         return colors;
     }
 
+    /// <summary>The same with all settled that it would take from a mesh, so that it colours another one alike.</summary>
+    internal virtual Look FittedTo(Mesh mesh) => this;
+
     /// <summary>Binds it to a mesh, and adds the fields that it reads to <paramref name="detail"/>.</summary>
     internal abstract Paint PaintFor(Mesh mesh, DetailFields? detail = null);
 }

@@ -80,7 +80,7 @@ public sealed class PreviewRenderer
     private Image Shade(Mesh mesh, MeshDetail? detail, Look look, string? caption)
     {
         var reader = detail?.Source is { } source ? new DetailFields(source) : null;
-        var paint = Prop.Join(look.PaintFor(mesh, reader), mesh, Props);
+        var paint = Prop.Join(look.PaintFor(mesh, reader), look, mesh, Props);
         if (detail is not null && Props.Length > 0)
             detail = detail with { Places = [.. detail.Places, .. Props.SelectMany(prop => prop.Mesh.Positions)] };
         bool isFine = detail is not null && reader is not { Stride: 0 };

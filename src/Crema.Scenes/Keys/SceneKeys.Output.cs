@@ -88,7 +88,10 @@ internal static partial class SceneKeys
         new("camera", new TableRule(
             new("azimuth", Number, "25", "Degrees from the front toward +x. The front is +z where y is up, and -y where z is.")
             { Needs = [Need.NoPosition] },
-            new("elevation", new NumberRule(-90, 90), "32", "Degrees above the horizon.") { Needs = [Need.NoPosition] },
+            new("elevation", new NumberRule(-90, 90), "32", "Degrees above the horizon. Where a field drips, the default is 16.")
+            {
+                Needs = [Need.NoPosition],
+            },
             new("zoom", new NumberRule(0.01, 100), "1", "Magnifies the picture."),
             new("field_of_view", new NumberRule(1, 150), "28", "The angle from the picture's top to its bottom, in degrees."),
             new("position", Vector, "from `azimuth` and `elevation`", "Where the camera stands."),

@@ -1,3 +1,4 @@
+using Crema.Formats.Export;
 using Crema.Geometry;
 
 namespace Crema.Scenes.Outputs;
@@ -21,6 +22,12 @@ internal sealed class CapturedFrame(Simulation simulation, int number, Displacem
 
     /// <summary>What the formats of meshes write, once the first of them has taken it.</summary>
     public Lazy<ColoredMesh>? Result { get; set; }
+
+    /// <summary>Those in the air.</summary>
+    public DropSet Drops => field ??= DropSet.Of(simulation.ExtractDrops());
+
+    /// <summary>What the formats write of them, once the first has taken it.</summary>
+    public Lazy<ColoredDrops>? ColoredDrops { get; set; }
 
     /// <summary>The simulation's own surface with the fields, at the resolution of the detail or of the grid.</summary>
     public CapturedMesh Surface(bool isDetailed) => isDetailed

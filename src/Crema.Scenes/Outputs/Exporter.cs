@@ -19,6 +19,7 @@ internal sealed class Exporter
     private readonly CancellationToken cancellation;
     private readonly Manifest manifest;
     private readonly StoredSurfaces stored;
+    private readonly StoredDropFiles drops;
     private readonly bool keepsColors;
     private readonly Vector3d origin;
 
@@ -33,6 +34,7 @@ internal sealed class Exporter
         frames = options.Frames ?? manifest.Frames;
         var run = StoredResults.SceneOf(folder.Path);
         stored = new(folder.Path, manifest, run);
+        drops = new(folder.Path, manifest);
         keepsColors = scene.Root["render"]?.ToString() == run.Root["render"]?.ToString();
         // A run that wrote neither meshes nor pictures has no outline.
         this.manifest = manifest.Outline.Length > 0 ? manifest : manifest with
@@ -51,7 +53,7 @@ internal sealed class Exporter
         if (options.Resume && IsDone(file) && HasFrames(folder[file]))
             return;
         folder.Claim(file);
-        Begin("Alembic", AlembicSurface.NamesOf, Numbers);
+        Begin("Alembic", AlembicSurface.NamesOf, AlembicDrops.NamesOf, Numbers);
         var drafts = new Drafts(folder, cancellation);
         drafts.Write(file, stream =>
         {
@@ -81,7 +83,7 @@ internal sealed class Exporter
         bool IsDue(int frame) => Array.Exists(FilesAt(frame), due.Contains);
         foreach (string file in due.Concat(new UsdOutput().SequenceFilesOf(scene, manifest.Name, frames)))
             folder.Claim(file);
-        Begin("USD", ClipAttribute.NamesOf, numbers.Where(IsDue));
+        Begin("USD", ClipAttribute.NamesOf, ClipAttribute.DropNamesOf, numbers.Where(IsDue));
 
         var state = new SequenceState { SharedTopology = UsdOutput.TopologyIn(folder.Path, manifest.Name, first) };
         var writer = new UsdFrames(manifest.Name, first, manifest.Fps, state) { IsExtracted = stored.AreExtracted };
@@ -104,18 +106,22 @@ internal sealed class Exporter
             options.Observer?.Warned(warning);
     }
 
-    private void Begin(string format, Func<IReadOnlyList<string>, string[]> namesOf, IEnumerable<int> due)
+    private void Begin(string format, Func<IReadOnlyList<string>, string[]> namesOf,
+        Func<IReadOnlyList<string>, string[]> dropNamesOf, IEnumerable<int> due)
     {
         foreach (int frame in due)
         {
             cancellation.ThrowIfCancellationRequested();
             stored.Check(frame);
         }
+        var fields = manifest.Fields.Select(field => field.Name);
         options.Observer.Tell(
         [
             .. SceneWarnings.OfExport(scene, look, format == "USD"),
             .. stored.Warnings,
-            .. MeshOutput.RenamingsOf(manifest.Fields.Select(field => field.Name), format, namesOf),
+            .. drops.Check(frames),
+            .. MeshOutput.RenamingsOf(fields, format, namesOf),
+            .. manifest.HasDrops ? MeshOutput.DropRenamingsOf(fields, format, namesOf, dropNamesOf) : [],
         ]);
         options.Observer?.Started($"Exporting {manifest.Name} in {folder.Path} as {format}, {frames.InWords}", frames.Count);
     }
@@ -124,7 +130,11 @@ internal sealed class Exporter
     {
         cancellation.ThrowIfCancellationRequested();
         var (mesh, colors) = stored.Read(frame);
-        return new ExportMesh(mesh, keepsColors && colors is not null ? colors : ColoredMesh.Of(mesh, look).Colors, origin);
+        return new ExportMesh(mesh, keepsColors && colors is not null ? colors : ColoredMesh.Of(mesh, look).Colors, origin)
+        {
+            Drops = drops.Read(frame) is not { } found ? null
+                : (keepsColors ? found : ColoredDrops.Of(found.Drops, mesh, look)).ForExport(origin),
+        };
     }, cancellation);
 
     private bool IsDone(string file) => folder.Record.IsCurrent(file) && folder.Record.StateOf(file) == FileState.Own;

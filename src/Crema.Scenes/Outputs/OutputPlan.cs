@@ -24,6 +24,11 @@ internal sealed class OutputPlan(Scene scene)
 
     public bool HasPng => Formats.Exists(format => format is PngOutput);
 
+    /// <summary>Whether drops may leave some field.</summary>
+    public bool Drips => scene.Settings.Fields.Any(own => own.Drips);
+
+    public bool HasDrops => Formats.Exists(format => format is DropOutput);
+
     /// <summary>Whether the scene keeps some field finer than its grid.</summary>
     public bool KeepsDetail => scene.Settings.Fields.Any(own => HasDetail(own.Name));
 

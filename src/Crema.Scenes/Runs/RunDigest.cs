@@ -25,6 +25,7 @@ internal sealed class RunDigest
                 new StoredField(f.Name, f.Initial.Count, record.Statistics.FirstRange(f.Name)))],
             MetersPerUnit = shot.MetersPerUnit,
             Inputs = writer?.Inputs ?? [],
+            HasDrops = new OutputPlan(scene).HasDrops,
             ColorMap = writer?.Look.Chosen as ColorMapLook,
             IsComplete = isComplete,
             ScenePath = Path.GetRelativePath(folder.Path, scene.Path).Replace(Path.DirectorySeparatorChar, '/'),

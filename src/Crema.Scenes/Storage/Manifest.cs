@@ -25,6 +25,9 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
     /// <summary>The attributes of the input that the PLY files hold, a component each.</summary>
     public required IReadOnlyList<string> Inputs { get; init; }
 
+    /// <summary>Whether the frames have PLY files of their drops.</summary>
+    public bool HasDrops { get; init; }
+
     /// <summary>Whether the run reached the last frame that was asked for.</summary>
     public required bool IsComplete { get; init; }
 
@@ -63,6 +66,7 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
                     field.TryGetProperty("first_range", out var range) ? Numbers(range) : null)),
                 MetersPerUnit = document.RootElement.TryGetProperty("meters_per_unit", out var unit) ? unit.GetDouble() : null,
                 Inputs = [.. Get("inputs").EnumerateArray().Select(name => $"{name}")],
+                HasDrops = document.RootElement.TryGetProperty("drops", out var drops) && drops.GetBoolean(),
                 IsComplete = Get("complete").GetBoolean(),
                 ScenePath = $"{Get("scene_path")}",
                 SceneText = $"{Get("scene")}",
@@ -114,6 +118,8 @@ internal sealed record Manifest(string Name, double Fps, FrameRange Frames, bool
             foreach (string input in Inputs)
                 json.WriteStringValue(input);
             json.WriteEndArray();
+            if (HasDrops)
+                json.WriteBoolean("drops", true);
             WriteColorMap(json);
             json.WriteString("scene_path", ScenePath);
             json.WriteString("scene", SceneText);

@@ -1,5 +1,4 @@
 using Crema.Formats.Alembic;
-using Crema.Formats.Export;
 using Crema.Scenes.Storage;
 
 namespace Crema.Scenes.Outputs;
@@ -16,9 +15,7 @@ internal sealed class AlembicOutput() : MeshOutput("abc")
 
     public override Capture Open(OutputSetup setup)
     {
-        var meshOf = OpenMesh(setup);
-        var origin = ExportMesh.OriginFor(setup.Outline);
-        setup.Warnings.AddRange(RenamingsOf(setup.Attributes.FieldNames, "Alembic", AlembicSurface.NamesOf));
+        var meshOf = OpenExport(setup, "Alembic", AlembicSurface.NamesOf, AlembicDrops.NamesOf);
         return frame =>
         {
             // A frame may be made again for another format's sake.
@@ -27,7 +24,7 @@ internal sealed class AlembicOutput() : MeshOutput("abc")
             var result = meshOf(frame);
             return _ =>
             {
-                using var mesh = new ExportMesh(result.Value.Mesh, result.Value.Colors, origin);
+                using var mesh = result();
                 archive.Append(mesh);
             };
         };

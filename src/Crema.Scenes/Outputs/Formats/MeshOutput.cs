@@ -1,3 +1,4 @@
+using Crema.Formats.Export;
 using Crema.Geometry;
 
 namespace Crema.Scenes.Outputs;
@@ -6,7 +7,7 @@ namespace Crema.Scenes.Outputs;
 internal abstract class MeshOutput(string name) : OutputFormat(name)
 {
     /// <summary>Gives a frame's mesh, which all these formats share.</summary>
-    protected static Func<CapturedFrame, Lazy<ColoredMesh>> OpenMesh(OutputSetup setup)
+    public static Func<CapturedFrame, Lazy<ColoredMesh>> OpenMesh(OutputSetup setup)
     {
         var plan = new OutputPlan(setup.Scene);
         var userMesh = plan.UserMesh is null ? null : setup.OpenUserMesh();
@@ -23,6 +24,32 @@ internal abstract class MeshOutput(string name) : OutputFormat(name)
         string[] wanted = [ResultAttributes.Flow, .. fields];
         return wanted.Zip(namesOf(wanted)).Where(pair => pair.First != pair.Second).Select(pair =>
             $"In {file} the field '{pair.First}' is written as '{pair.Second}', since its own name is taken or not valid there.");
+    }
+
+    /// <summary>Warns of the fields that a format calls otherwise on the drops than on the mesh.</summary>
+    public static IEnumerable<string> DropRenamingsOf(IEnumerable<string> fields, string file,
+        Func<IReadOnlyList<string>, string[]> namesOf, Func<IReadOnlyList<string>, string[]> dropNamesOf)
+    {
+        string[] wanted = [.. fields];
+        return wanted.Zip(namesOf(wanted), dropNamesOf(wanted)).Where(names => names.Second != names.Third).Select(names =>
+            $"In {file} the drops have the field '{names.First}' as '{names.Third}', since its own name is taken there.");
+    }
+
+    /// <summary>Gives a frame's mesh and any drops as Alembic and USD hold them. The caller disposes of each.</summary>
+    protected static Func<CapturedFrame, Func<ExportMesh>> OpenExport(OutputSetup setup, string file,
+        Func<IReadOnlyList<string>, string[]> namesOf, Func<IReadOnlyList<string>, string[]> dropNamesOf)
+    {
+        var meshOf = OpenMesh(setup);
+        var dropsOf = new OutputPlan(setup.Scene).Drips ? DropOutput.OpenDrops(setup) : null;
+        var origin = ExportMesh.OriginFor(setup.Outline);
+        setup.Warnings.AddRange(RenamingsOf(setup.Attributes.FieldNames, file, namesOf));
+        if (dropsOf is not null)
+            setup.Warnings.AddRange(DropRenamingsOf(setup.Attributes.FieldNames, file, namesOf, dropNamesOf));
+        return frame =>
+        {
+            var (result, drops) = (meshOf(frame), dropsOf?.Invoke(frame));
+            return () => new(result.Value.Mesh, result.Value.Colors, origin) { Drops = drops?.Value.ForExport(origin) };
+        };
     }
 
     /// <summary>The warning for a file of all frames that lacks the first ones, if it does.</summary>

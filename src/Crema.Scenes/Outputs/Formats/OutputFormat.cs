@@ -18,6 +18,7 @@ internal abstract class OutputFormat(string name)
     /// <summary>A frame's jobs start from the last row, so slow formats belong at the end.</summary>
     public static IReadOnlyList<OutputFormat> All { get; } =
     [
+        new DropOutput(),
         new VdbOutput(),
         new PlyOutput(),
         new PngOutput(),

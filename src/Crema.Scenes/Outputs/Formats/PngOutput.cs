@@ -20,19 +20,21 @@ internal sealed class PngOutput() : OutputFormat("png")
         var files = FileSeries.Of(Name, setup.RunName);
         var pictures = new Pictures(setup.Scene, setup.Look, setup.Outline, setup.Shot.IsZUp);
         bool needsDetailedMesh = new OutputPlan(setup.Scene).DisplacesByDetail;
+        bool drips = new OutputPlan(setup.Scene).Drips;
         var meshes = new ObjectMeshes(setup.Scene, name => setup.Shot.Objects.First(one => one.Name == name));
         return frame =>
         {
             var (places, surface) = frame.Surface(needsDetailedMesh);
             var detail = LiveDetail.Of(frame.Simulation);
             var objects = meshes.At(frame.Number, frame.Simulation.Film.Band.VoxelSize);
+            var drops = drips ? frame.Drops : null;
             return drafts =>
             {
                 // Drawn as it is stored, so that without detail, drawing it again from the PLY gives the same bytes.
                 using (detail)
                 {
                     pictures.Write(PlyWriter.AsStored(surface.Value), detail is null ? null : new(detail, places), objects,
-                        drafts, files.At(frame.Number));
+                        drops, drafts, files.At(frame.Number));
                 }
             };
         };

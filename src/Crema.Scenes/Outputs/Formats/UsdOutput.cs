@@ -25,19 +25,17 @@ internal sealed class UsdOutput() : MeshOutput("usd")
 
     public override Capture Open(OutputSetup setup)
     {
-        var meshOf = OpenMesh(setup);
-        var origin = ExportMesh.OriginFor(setup.Outline);
+        var meshOf = OpenExport(setup, "USD", ClipAttribute.NamesOf, ClipAttribute.DropNamesOf);
         var frames = new UsdFrames(setup.RunName, setup.Shot.Frames.First, setup.Shot.Fps, setup.Sequences)
         {
             IsExtracted = new OutputPlan(setup.Scene).UserMesh is null,
         };
-        setup.Warnings.AddRange(RenamingsOf(setup.Attributes.FieldNames, "USD", ClipAttribute.NamesOf));
         return frame =>
         {
             var result = meshOf(frame);
             return drafts =>
             {
-                using var mesh = new ExportMesh(result.Value.Mesh, result.Value.Colors, origin);
+                using var mesh = result();
                 frames.Write(mesh, frame.Number, drafts);
             };
         };
