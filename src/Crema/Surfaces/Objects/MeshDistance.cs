@@ -194,7 +194,7 @@ internal sealed unsafe class MeshDistance
         for (int lane = 0; lane < Width; lane += V.Count)
         {
             V height = (probe.Points.Load<V>(lane) - triangle.A).Dot(triangle.Normal);
-            wanted |= V.Bits(height * height < probe.Limits.Part<V>(lane));
+            wanted |= V.Bits(height * height < probe.Distances.Part<V>(lane));
         }
         if (wanted == 0)
             return;

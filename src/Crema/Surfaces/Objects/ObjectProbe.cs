@@ -16,7 +16,7 @@ internal struct ObjectProbe
     /// <summary>Of the object's nearest point, in units a second.</summary>
     public CacheLine3 Velocities;
 
-    /// <summary>During a search, the squared distance below which a triangle is worth a look.</summary>
+    /// <summary>During a search, the squared distance below which a box is worth a look.</summary>
     public CacheLine Limits;
 }
 
@@ -28,8 +28,8 @@ internal readonly record struct Slack(float Least, float Growth, float Most)
 {
     public static Slack None => default;
 
-    /// <summary>1% of a distance at first, and 3% from ten voxels on.</summary>
-    public static Slack ForFormulas => new(0.02f, 4e-4f, 0.06f);
+    /// <summary>1% of a distance.</summary>
+    public static Slack ForFormulas => new(0.02f, 0, 0.02f);
 
     /// <summary>Only the voxels at a rim need their distance.</summary>
     public static Slack ForWalls => new(0.02f, 0.03f, 4);
