@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy  # type: ignore[import]
 
+from .drops import with_drops
 from .meshes import fill_mesh, lifted, writable
 from .ply import read_ply
 from .result import Result, ResultError, read_result
@@ -32,14 +33,19 @@ def show_frame(item: Any, scene: Any) -> None:
     mesh, settings = item.data, item.crema
     try:
         result = result_of(item)
-        path = result.mesh_path(round(scene.frame_current_final) - settings.frame_offset)
+        frame = round(scene.frame_current_final) - settings.frame_offset
+        path, drops = result.mesh_path(frame), result.drops_path(frame)
         # A frame of the result lasts one frame of the scene, whatever their rates.
         velocity_scale = scene.render.fps / scene.render.fps_base / result.fps
         state = f"{path} {path.exists() and path.stat().st_mtime_ns} {velocity_scale} {settings.use_normals} {LAYOUT}"
         if settings.lift:
             state += f" {settings.lift} {settings.use_both_sides}"
+        if drops:
+            state += f" drops {drops.stat().st_mtime_ns}"
         if mesh.get(LOADED) != state:
             ply = lifted(read_ply(path), settings.lift, settings.use_both_sides)
+            if drops:
+                ply = with_drops(ply, read_ply(drops))
             with writable(mesh) as target:
                 fill_mesh(target, ply, result.fields, velocity_scale, settings.use_normals)
             mesh[LOADED], mesh[PROBLEM] = state, ""

@@ -40,6 +40,8 @@ def read_ply(path: Path) -> Ply:
         elements = parse_header(data[:start].decode())
         count, properties = elements["vertex"]
         vertices = np.frombuffer(data, np.dtype([(name, TYPES[kind]) for kind, name in properties]), count, start)
+        if "face" not in elements and ["int", "id"] in properties:
+            return Ply(vertices, np.empty(0, np.int32), np.empty(0, np.int32), None)  # Drops.
         sizes, lists = read_faces(memoryview(data)[start + vertices.nbytes:], *elements["face"])
         corners = lists["vertex_indices"]
         if corners.size and not 0 <= corners.min() <= corners.max() < count:

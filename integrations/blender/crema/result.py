@@ -50,6 +50,7 @@ class Result:
     """Of the texture look's picture."""
     voxel_size: float
     is_complete: bool
+    has_drops: bool = False
 
     @property
     def coordinates(self) -> list[str]:
@@ -61,6 +62,11 @@ class Result:
         """The PLY file of a frame. Before the first frame and after the last, those are held."""
         number = min(max(frame, self.first_frame), self.last_frame)
         return self.folder / "ply" / f"{self.name}.{padded(number)}.ply"
+
+    def drops_path(self, frame: int) -> Optional[Path]:
+        """The PLY file of a frame's drops. A run in which nothing dripped at first has none for those frames."""
+        path = self.folder / "drops" / self.mesh_path(frame).name
+        return path if self.has_drops and path.exists() else None
 
     def look_path(self, frame: int) -> Path:
         """The texture that holds the look's colours."""
@@ -109,7 +115,8 @@ def read_result(path: Path) -> Result:
         return Result(
             path.parent, str(data["name"]), float(data["fps"]), int(data["first_frame"]), int(data["last_frame"]),
             data["up"] == "y", fields, read_film(scene, fields), read_color_map(data.get("color_map"), fields),
-            float(read_table(scene, "render").get("repeats", 1)), float(data.get("voxel_size", 0)), bool(data.get("complete")))
+            float(read_table(scene, "render").get("repeats", 1)), float(data.get("voxel_size", 0)), bool(data.get("complete")),
+            bool(data.get("drops")))
     except OSError as error:
         raise ResultError(f"{path}: {error.strerror}. Choose the folder that 'crema run' wrote.") from error
     except (ValueError, KeyError, TypeError) as error:

@@ -71,6 +71,14 @@ public sealed class BlenderTests : IDisposable
     }
 
     [Fact]
+    public void Drops_are_balls_in_the_mesh_of_their_frame()
+    {
+        using var bench = new Workbench(DropOutputTests.Dripping);
+        bench.Run("out", "--set", "output.formats=ply");
+        RunInBlender("drops", bench["out"]);
+    }
+
+    [Fact]
     public void Cycles_colours_a_thin_film_between_the_vertices()
     {
         using var bench = new Workbench("""

@@ -50,6 +50,26 @@ def values(mesh: Any, name: str, member: str = "vector") -> Any:
     return [getattr(item, member) for item in mesh.attributes[name].data]
 
 
+def drops(folder: Path) -> None:
+    """Each drop is a ball in the film's mesh, with its own values. The scene has fields named honey and radius."""
+    from crema.ply import read_ply  # type: ignore[import]
+
+    scene = prepare_scene(folder)
+    mesh = next(item.data for item in scene.objects if item.crema.folder)
+    for frame in (scene.frame_end, scene.frame_start):
+        scene.frame_set(frame)
+        surface, stored = (read_ply(folder / kind / f"shot.{frame:04}.ply").vertices for kind in ("ply", "drops"))
+        assert (len(stored) > 0) == (frame == scene.frame_end) and not mesh.validate()
+        assert len(mesh.vertices) == len(surface) + 642 * len(stored)
+        places = np.array([vertex.co for vertex in mesh.vertices])
+        for index, drop in enumerate(stored):
+            own = slice(len(surface) + 642 * index, len(surface) + 642 * (index + 1))
+            assert np.allclose(np.linalg.norm(places[own] - [drop[axis] for axis in "xyz"], axis=1), drop["radius"], atol=1e-5)
+            assert set(values(mesh, "honey", "value")[own]) == {drop["honey"]}
+            assert set(values(mesh, "field_radius", "value")[own]) == {drop["field_radius"]}
+            assert values(mesh, "velocity")[own.start].y == drop["vy"]
+
+
 def expect_refusal(folder: Path, reason: str) -> None:
     try:
         bpy.ops.crema.import_result(directory=str(folder))
@@ -127,4 +147,4 @@ if __name__ == "__main__":
     sys.dont_write_bytecode = True
     sys.path.insert(0, addons)
     assert addon_utils.enable("crema", default_set=True)
-    {"pictures": pictures, "contents": contents, "first_material": first_material}[check](Path(result))
+    {"pictures": pictures, "contents": contents, "first_material": first_material, "drops": drops}[check](Path(result))

@@ -10,14 +10,14 @@ from typing import Any
 
 from pxr import Gf, Usd, UsdGeom, UsdShade, UsdUtils, UsdValidation
 
-CODES = {"float": "f", "double": "d", "uchar": "B"}
+CODES = {"float": "f", "double": "d", "uchar": "B", "int": "i"}
 
 
 def read_ply(path: Path) -> tuple[dict[str, list[float]], list[int], list[int], list[float]]:
     """The columns of the vertices, the faces' sizes, their corners, and the corners' UVs."""
     header, body = path.read_bytes().split(b"end_header\n", 1)
     lines = [line.split() for line in header.decode().splitlines()]
-    vertices, faces = (int(line[2]) for line in lines if line[0] == "element")
+    vertices, faces, *_ = [int(line[2]) for line in lines if line[0] == "element"] + [0]
     columns = [line[1:] for line in lines if line[0] == "property" and line[1] != "list"]
     row = struct.Struct("<" + "".join(CODES[kind] for kind, _ in columns))
     at = vertices * row.size
@@ -79,6 +79,26 @@ def check_frame(mesh: UsdGeom.Mesh, frame: int, ply: Path) -> None:
     assert not columns, f"The stage lacks {list(columns)}."
 
 
+def check_drops(drops: UsdGeom.Points, frame: int, ply: Path) -> None:
+    columns = read_ply(ply)[0]
+
+    def rows(*names: str) -> list[float]:
+        return [value for row in zip(*[columns[name] for name in names]) for value in row]
+
+    points, widths, ids = drops.GetPointsAttr().Get(frame), drops.GetWidthsAttr().Get(frame), drops.GetIdsAttr().Get(frame)
+    assert flat(points) == rows("x", "y", "z") and list(ids) == columns["id"]
+    assert flat(drops.GetVelocitiesAttr().Get(frame)) == rows("vx", "vy", "vz")
+    assert list(widths) == [2 * radius for radius in columns["radius"]] and drops.GetWidthsInterpolation() == "vertex"
+    if points:
+        for own, computed in zip(drops.GetExtentAttr().Get(frame), UsdGeom.Points.ComputeExtent(points, widths), strict=True):
+            assert Gf.IsClose(own, computed, 1e-6)
+    for own, level in zip(flat(drops.GetDisplayColorAttr().Get(frame)), rows("red", "green", "blue"), strict=True):
+        assert abs(own - linear(level)) < 1e-6
+    assert flat(UsdGeom.PrimvarsAPI(drops).GetPrimvar("honey").Get(frame)) == columns["honey"]
+    if drops.GetPointsAttr().Get(frame + 0.5) != points:
+        assert drops.GetIdsAttr().Get(frame + 1) == ids, "USD blends unrelated drops."
+
+
 def check(folder: Path) -> dict[str, Any]:
     result = json.loads((folder / "result.json").read_text())
     name, frames = result["name"], range(result["first_frame"], result["last_frame"] + 1)
@@ -94,7 +114,12 @@ def check(folder: Path) -> dict[str, Any]:
     validators = UsdValidation.ValidationRegistry().GetOrLoadAllValidators()
     findings = [finding.GetMessage() for finding in UsdValidation.ValidationContext(validators).Validate(stage)]
     assert not findings, findings
+    drops = UsdGeom.Points(stage.GetDefaultPrim().GetChild("drops"))
+    assert bool(drops) == result.get("drops", False)
+    assert not drops or UsdShade.MaterialBindingAPI(drops).ComputeBoundMaterial()[0].GetPrim().GetName() == "look"
     for frame in frames:
+        if drops:
+            check_drops(drops, frame, folder / "drops" / f"{name}.{frame:04}.ply")
         print(folder.name, frame, file=sys.stderr)
         check_frame(mesh, frame, folder / "ply" / f"{name}.{frame:04}.ply")
 
