@@ -9,7 +9,7 @@ cd "$(dirname "$0")/../.."
 read -ra crema <<<"${CREMA:-dotnet run -c Release --project src/Crema.Cli --}"
 images=docs/images
 work=examples/out/pictures
-gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples soap-bubble dam-break-foam)
+gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples soap-bubble dam-break-foam wet-trail)
 
 # simulate NAME SCENE [OPTION...]
 simulate() {
@@ -45,7 +45,7 @@ oil_pour() {
 }
 
 names=("$@")
-(($#)) || names=(oil-pour pulsing-sphere drape wet-trail "${gallery[@]}")
+(($#)) || names=(oil-pour pulsing-sphere drape "${gallery[@]}")
 for name in "${names[@]}"; do
   case $name in
     oil-pour) oil_pour ;;
