@@ -30,7 +30,7 @@ internal sealed record ExactCase(string Name, double Bound, Func<int, double> Er
         new("inviscid flow", 0.03, FlowCases.RossbyWave),
         new("inviscid flow, long steps", 0.003, FlowCases.RossbyWaveInLongSteps) { Resolution = 64 },
         new("energy of eddies", 0.05, FlowCases.EnergyOfEddies) { Resolution = 64 },
-        new("solid ball, flow through its rim", 0.2, ObjectCases.FlowThroughRim) { Resolution = 50 },
+        new("solid ball, flow at rim", 0.2, ObjectCases.FlowThroughRim) { Resolution = 50 },
         new("solid ball, dye inside", 0.05, ObjectCases.DyeInside) { Resolution = 50 },
         new("wet trail", 0.05, ObjectCases.WetTrail) { Resolution = 50 },
         new("coating, drainage", 0.03, CoatingCases.Drainage) { HasOneGrid = true },

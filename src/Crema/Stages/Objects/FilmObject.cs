@@ -12,6 +12,9 @@ internal sealed class FilmObject
 
     private readonly Band band;
     private readonly ObjectTargets read;
+    private readonly ScalarField spareDistance = new();
+    private readonly VectorField spareVelocity = VectorField.Empty();
+    private double travel;
 
     /// <param name="settings">The object.</param>
     /// <param name="variables">Gains its names.</param>
@@ -65,17 +68,22 @@ internal sealed class FilmObject
     /// <param name="walls">If given, it is added to them.</param>
     public void Sample(double time, double step, VectorField points, Walls? walls = null)
     {
-        read.Distance?.Fit(band.Grid);
-        read.Velocity?.Fit(band.Grid);
-        float least = Sample(time, step, points, read with { Walls = walls });
+        float least = Fill(time, step, points, walls);
         Clearance = IsRead ? Math.Max(least, 0) : 0;
-        if (read.Distance is { } distance)
-            band.Ghosts.Share(distance);
-        if (read.Velocity is { } velocity)
-            band.Ghosts.Share(velocity);
+        travel = Pose.Travel;
     }
 
-    /// <summary>The same into other fields. Returns the least distance in voxels.</summary>
+    /// <summary>The same for a time within the substep, between two calls of <see cref="SwapWithSpare"/>.</summary>
+    public void SampleEarlier(double time, VectorField points) => Fill(time, 0, points, null);
+
+    /// <summary>Sets the variables' values aside, or brings them back.</summary>
+    public void SwapWithSpare()
+    {
+        Distance.Swap(spareDistance);
+        Velocity.Swap(spareVelocity);
+    }
+
+    /// <summary>Samples it into other fields. Returns the least distance in voxels.</summary>
     public float Sample(double time, double step, VectorField points, ObjectTargets targets)
     {
         try
@@ -99,7 +107,19 @@ internal sealed class FilmObject
     }
 
     /// <summary>How far any point of it can have gone, in units, in the substep at whose end it was last sampled.</summary>
-    public double TravelIn(Substep substep) => HasFreePath ? PeakSpeedIn(substep) * substep.Duration : Pose.Travel;
+    public double TravelIn(Substep substep) => HasFreePath ? PeakSpeedIn(substep) * substep.Duration : travel;
+
+    private float Fill(double time, double step, VectorField points, Walls? walls)
+    {
+        read.Distance?.Fit(band.Grid);
+        read.Velocity?.Fit(band.Grid);
+        float least = Sample(time, step, points, read with { Walls = walls });
+        if (read.Distance is { } distance)
+            band.Ghosts.Share(distance);
+        if (read.Velocity is { } velocity)
+            band.Ghosts.Share(velocity);
+        return least;
+    }
 
     private double PeakSpeedIn(Substep interval)
     {

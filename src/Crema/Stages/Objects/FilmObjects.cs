@@ -36,7 +36,7 @@ internal sealed class FilmObjects
 
     /// <summary>The floats that the objects add for each slot of the grid, at most. The walls take ten.</summary>
     public static int FloatsPerSlot(SimulationSettings settings) =>
-        settings.Objects.Count * (4 + (settings.Detail > 1 ? ObjectHistory.MostSteps : 0))
+        settings.Objects.Count * (8 + (settings.Detail > 1 ? ObjectHistory.MostSteps : 0))
         + (settings.Objects.Any(one => one.IsSolid) ? 10 : 0);
 
     /// <summary>Lets a region's formula read the objects, on the band as it is before the cut.</summary>
@@ -110,23 +110,28 @@ internal sealed class FilmObjects
             }
             most = Math.Max(most, readings);
         }
-        // A single reading is at the substep's end. Several include its start, as those of a run's first substep have to.
-        return most > 1 || (most > 0 && substep.Start == 0) ? 1 + (int)Math.Min(Math.Ceiling(most), MostReadings) : 1;
+        // A substep's start was read as the end of the one before, unless it is the run's.
+        return (int)Math.Clamp(Math.Ceiling(most), 1, MostReadings) + (most > 0 && substep.Start == 0 ? 1 : 0);
     }
 
     /// <summary>
-    /// Shows formulas their objects as the surface's material saw them at one of some even times, from a substep's start to its
-    /// end. The last leaves them as they were.
+    /// Shows formulas their objects as the surface's material saw them at one of some even times through a substep. The last is
+    /// its end, and leaves them as they were.
     /// </summary>
     public void Show(ReadOnlySpan<BoundFormula> formulas, Substep substep, int reading, int readings)
     {
+        using var timing = film.Timer.Measure("objects");
         using var scratch = band.Scratch.Open();
-        double back = 1 - reading / (readings - 1.0);
-        var points = MaterialPath.Before(film, back * substep.Duration, scratch.Vector(band.Grid));
+        double seconds = substep.Duration * (readings - 1 - reading) / (substep.Start == 0 ? readings - 1 : readings);
+        var points = MaterialPath.Before(film, seconds, scratch.Vector(band.Grid));
         foreach (var one in All)
         {
-            if (one.IsReadBy(formulas))
-                one.Sample(substep.End - back * substep.Duration, back == 0 ? substep.Duration : 0, points);
+            if (!one.IsReadBy(formulas))
+                continue;
+            if (reading == 0 || reading == readings - 1)
+                one.SwapWithSpare();
+            if (reading < readings - 1)
+                one.SampleEarlier(Math.Max(substep.End - seconds, 0), points);
         }
     }
 
