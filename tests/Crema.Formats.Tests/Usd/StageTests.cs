@@ -175,6 +175,19 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
+    public void Clips_leave_an_attribute_alone_that_their_manifest_calls_uniform()
+    {
+        Write("clip.usda", "over 'm' {\nuniform token orientation\n"
+            + "point3f[] points.timeSamples = { 1: [(0, 0, 0), (2, 0, 0), (0, 2, 0)] }\n}");
+        Write("weak.usda", $"def Mesh 'm' {{\n{Triangle}uniform token orientation = 'leftHanded'\n}}");
+        var mesh = Read("(subLayers = [@weak.usda@])\n"
+            + "over 'm' (clips = { dictionary default = { asset[] assetPaths = [@clip.usda@]\n"
+            + "asset manifestAssetPath = @clip.usda@; string primPath = '/m'; double2[] active = [(1, 0)] } }) {}");
+        Assert.Equal([0, 2, 1], mesh.Triangles);
+        Assert.Equal(2, mesh.Positions[1].X);
+    }
+
+    [Fact]
     public void An_unknown_object_is_refused_with_the_choices() => Assert.Contains("no object \"/mess\". Choose from /mesh.",
         Assert.Throws<InputException>(() => Read(Prim, new() { ObjectName = "/mess" })).Message);
 

@@ -54,7 +54,7 @@ internal sealed class ClipSet
         string path = primPath + node.Path[anchor.Node.Path.Length..];
         var declared = manifest is null ? null : FindPrim(manifest, path)?.Properties.GetValueOrDefault(name);
         var holding = holders.GetValueOrDefault($"{path}.{name}");
-        return (manifest is null ? holding is null : declared is null)
+        return (manifest is null ? holding is null : declared is null or { IsUniform: true })
             ? null
             : new(this, holding ?? [], declared?.Default, clip => FindPrim(Open(clip), path)?.Properties.GetValueOrDefault(name));
     }

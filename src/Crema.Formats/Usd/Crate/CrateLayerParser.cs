@@ -216,7 +216,10 @@ internal sealed class CrateLayerParser
                 case "targetPaths":
                     property.Targets = reader.ReadTextList(rep);
                     break;
-                case not ("custom" or "variability" or "default" or "connectionPaths" or "connectionChildren" or "targetChildren")
+                case "variability":
+                    property.IsUniform = rep.Payload == 1;
+                    break;
+                case not ("custom" or "default" or "connectionPaths" or "connectionChildren" or "targetChildren")
                     when !Fields.IsNote(name):
                     property.Metadata[name] = reader.ReadMetadata(rep);
                     break;

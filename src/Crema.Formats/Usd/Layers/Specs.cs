@@ -59,6 +59,9 @@ internal sealed class PropertySpec
     /// <summary>Such as <c>interpolation</c> and <c>elementSize</c>.</summary>
     public Fields Metadata { get; } = [];
 
+    /// <summary>Whether it is declared to have no samples.</summary>
+    public bool IsUniform { get; set; }
+
     /// <summary>Reads the default from the file.</summary>
     public Func<Value>? Default { get; set; }
 

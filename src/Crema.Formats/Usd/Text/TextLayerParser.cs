@@ -140,15 +140,16 @@ internal sealed class TextLayerParser
         string? edit = null;
         if (MetadataParser.IsListEdit(word))
             (edit, word) = (word, lexer.ReadWord());
-        while (word is "custom" or "uniform" or "varying" or "config")
-            word = lexer.ReadWord();
+        bool isUniform = false;
+        for (; word is "custom" or "uniform" or "varying" or "config"; word = lexer.ReadWord())
+            isUniform |= word == "uniform";
         var type = metadata.ParseType(word);
         string name = lexer.ReadWord();
         string? typeName = word == "rel" ? null : type.IsArray ? lexer.Share(word + "[]") : word;
         if (!prim.Properties.TryGetValue(name, out var property))
         {
             limits.Spend(LayerLimits.PropertyBytes);
-            prim.Properties[name] = property = new() { TypeName = typeName };
+            prim.Properties[name] = property = new() { TypeName = typeName, IsUniform = isUniform };
         }
         if (property.TypeName != typeName && !AreAliases(property.TypeName, typeName))
             throw lexer.Damaged($"{TextScanner.Quote(name)} is declared with two types");
