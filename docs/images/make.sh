@@ -9,7 +9,7 @@ cd "$(dirname "$0")/../.."
 read -ra crema <<<"${CREMA:-dotnet run -c Release --project src/Crema.Cli --}"
 images=docs/images
 work=examples/out/pictures
-gallery=(dam-break-flow heated-hemisphere river rotating-sphere dam-break-coral ripples soap-bubble dam-break-foam wet-trail)
+gallery=(dam-break-flow heated-hemisphere river honey dam-break-coral ripples soap-bubble dam-break-foam wet-trail)
 
 # simulate NAME SCENE [OPTION...]
 simulate() {
@@ -45,7 +45,7 @@ oil_pour() {
 }
 
 names=("$@")
-(($#)) || names=(oil-pour pulsing-sphere drape "${gallery[@]}")
+(($#)) || names=(oil-pour rotating-sphere pulsing-sphere drape "${gallery[@]}")
 for name in "${names[@]}"; do
   case $name in
     oil-pour) oil_pour ;;
@@ -53,6 +53,7 @@ for name in "${names[@]}"; do
     rotating-sphere) still "$name" 60 ;;
     heated-hemisphere) still "$name" 104 ;;
     wet-trail) still "$name" 56 ;;
+    honey) still "$name" 98 ;;
     soap-bubble) still "$name" 72 ;;
     dam-break-foam) still "$name" 40 ;;
     ripples) still "$name" 50 ;;

@@ -17,7 +17,7 @@ public static class Preset
 
     /// <summary>The presets.</summary>
     public static IReadOnlyList<string> Names { get; } =
-        ["marble", "oil", "convection", "coral", "ripples", "texture", "wetmap", "soap", "foam"];
+        ["marble", "oil", "convection", "coral", "ripples", "texture", "wetmap", "soap", "foam", "honey"];
 
     /// <summary>The text of a scene.</summary>
     /// <param name="name">One of <see cref="Names"/>.</param>
@@ -79,6 +79,7 @@ public static class Preset
             ["y"] = Axis(1),
             ["z"] = Axis(2),
             ["up"] = isZUp ? "z" : "y",
+            ["down"] = Template.Rounded(-Gravity(shot, measures), 3),
         };
     }
 
@@ -98,6 +99,11 @@ public static class Preset
             ["calm"] = Math.Max(32 / shot.Fps, measures.IsLiquid ? time / 2 : time),
             ["growth"] = Math.Min(2, Math.Pow(measures.Area / measures.FirstArea, 0.8)),
             ["liquid"] = measures.IsLiquid ? 1 : 0,
+            ["gravity"] = Gravity(shot, measures),
+            // The share of the surface's acceleration that leaves gravity in charge. A liquid's is mostly its splashes' noise.
+            ["sway"] = measures.IsLiquid ? 0 : Math.Min(1, 0.2 * Gravity(shot, measures) / measures.Acceleration),
+            // Whether it is a pool or a sheet, of which much faces up.
+            ["level"] = measures.LevelShare(isZUp) > 0.3 ? 1 : 0,
             ["z_up"] = isZUp ? 1 : 0,
             // A long shot is seen from its side.
             ["azimuth"] = (isZUp ? sides.Y : sides.Z) > 1.5 * sides.X ? 65 : 25,
@@ -108,6 +114,12 @@ public static class Preset
             ["pours"] = measures.IsLiquid && measures.Speed > 0 && !hasColors ? 1 : 0,
         };
     }
+
+    /// <summary>
+    /// In the unit that the file states. Otherwise a surface far larger than a house is taken to be in centimetres.
+    /// </summary>
+    private static double Gravity(Shot shot, ShotMeasures measures) =>
+        9.81 / (shot.MetersPerUnit ?? (measures.Area > 2000 ? 0.01 : 1));
 
     private static string SurfaceTable(Scene scene, Shot shot, bool isZUp)
     {

@@ -116,6 +116,7 @@ internal static class SettingsReader
             Damping = table["damping"]?.Number ?? 0,
             Viscosity = table["viscosity"]?.Number ?? 0,
             SurfaceTension = table["surface_tension"]?.Number ?? 0,
+            AccelerationScale = table["acceleration_scale"]?.Number ?? 1,
             Drips = table["drip"]?.Flag ?? false,
             Rides = table["rides"]?.Text,
             Exchanges = exchanges.Count == 0 ? [] : [.. exchanges.Select(ReadExchange)],

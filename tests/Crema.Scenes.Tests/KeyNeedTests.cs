@@ -99,6 +99,7 @@ public class KeyNeedTests
         ("fields.dye.conserve=false", "mesh fields.dye.kind=density", "mesh"),
         ("fields.dye.viscosity=2", "sphere coating", "sphere"),
         ("fields.dye.surface_tension=2", "sphere coating", "sphere"),
+        ("fields.dye.acceleration_scale=0", "spinning coating", "spinning"),
         ("fields.dye.drip=true", "sphere coating", "sphere"),
         ("fields.dye.damping=0", "", "sphere"),
         ("fields.dye.edge=5",

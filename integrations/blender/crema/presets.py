@@ -25,6 +25,8 @@ class Paint(NamedTuple):
     fed: str = ""
     """What full paint feeds it toward; by default the same."""
     bare: str = "0"
+    full_key: str = ""
+    """The key that holds `full`, where that is scaled to the surface."""
     source: str = ""
     """The key of a rate by which the preset feeds the field itself. Paint confines it."""
 
@@ -56,6 +58,10 @@ DRYING = Factor("drying", "Drying", "How fast the surface dries", ("fields.wet.e
 STIFFNESS = Factor(
     "stiffness", "Stiffness", "How strongly the film resists being stretched", ("flow.marangoni.strength",), least=0.01)
 STREAKS = Factor("streaks", "Streaks", "How far the flow draws out the cells", ("fields.rest.period",), least=0.05)
+VISCOSITY = Factor("viscosity", "Viscosity", "How slowly the layer runs", ("fields.honey.viscosity",), least=0.05)
+FINGER_WIDTH = Factor(
+    "finger_width", "Finger Width", "The width of the fingers and drops", ("fields.honey.surface_tension",), power=3, least=0.5)
+POUR = Factor("pour", "Pour", "How quickly more is poured on", ("fields.honey.exchange.rate",))
 
 PRESETS = {
     "marble": Preset(
@@ -79,6 +85,10 @@ PRESETS = {
     "wetmap": Preset(
         "Wet Map", "Marks of rain or of other objects, which dry again", (RAIN, DRYING),
         Paint("wet", full="1", source="fields.wet.exchange.rate"), has_detail=False, has_seed=False),
+    "honey": Preset(
+        "Honey", "A thick layer that runs in fingers and drips", (VISCOSITY, FINGER_WIDTH, POUR),
+        Paint("honey", full_key="fields.honey.exchange.toward", source="fields.honey.exchange.rate"),
+        has_detail=False, has_seed=False),
 }
 
 FACTORS = {factor.name: factor for preset in PRESETS.values() for factor in preset.factors}

@@ -67,7 +67,7 @@ class Recipe:
 
     def apply_paint(self, scene: SceneText, paint: Paint) -> None:
         initial = f"fields.{paint.field}.initial"
-        full = paint.full or scene.formula(initial)
+        full = paint.full or scene.formula(paint.full_key or initial)
         # Without a painted start, the film comes only from where it is fed.
         scene[initial] = f'"mix({paint.bare}, {full}, {f"input.{START}" if self.start else 0})"'
         if paint.source:

@@ -183,6 +183,8 @@ internal static partial class SceneKeys
         { Needs = [Need.Coating] },
         new("surface_tension", NotNegative, "0", "A coating's surface tension over its density, in units³ a second².")
         { Needs = [Need.Coating] },
+        new("acceleration_scale", NotNegative, "1", "Multiplies the surface's acceleration, as a coating feels it.")
+        { Needs = [Need.Coating] },
         new("drip", Flag, "false", "Lets what hangs too heavily leave a coating as drops.")
         { Needs = [Need.Coating], IsFor = Work.Simulating | Work.Coloring },
         new("rides", Name, "none", "A coating whose flow carries this tracer too."),

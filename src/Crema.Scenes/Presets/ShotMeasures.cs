@@ -27,6 +27,9 @@ internal sealed class ShotMeasures
             Measure(shot.Surface, shot.TimeOf(frame));
         IsLiquid = shot.Surface is ParticleSurface or VolumeSurface
             || (shot.IsMesh && shot.MeshAt(first).TriangleCount != shot.MeshAt(shot.Frames.Last).TriangleCount);
+        for (int sample = 0; sample < count && shot.IsMesh && !IsLiquid && span >= 2 && !shot.Surface.IsStill; sample++)
+            Acceleration =
+                Math.Max(Acceleration, AccelerationAt(shot, first + 1 + (int)((span - 2) * sample / Math.Max(count - 1, 1))));
         bool isUpStated = shot.Animations.Any(file => file.Space is not null);
         IsZUp = shot.IsZUp || (IsLiquid && !isUpStated && levelArea.Z > ClearLead * levelArea.Y);
     }
@@ -43,11 +46,27 @@ internal sealed class ShotMeasures
     /// <summary>The mean speed of the surface.</summary>
     public double Speed => totalArea > 0 ? totalSpeed / totalArea : 0;
 
+    /// <summary>The largest root mean square of its vertices' acceleration; 0 unless it is a mesh that keeps them.</summary>
+    public double Acceleration { get; }
+
     /// <summary>What the scene or the format says, or else what the lie of a liquid suggests.</summary>
     public bool IsZUp { get; }
 
     /// <summary>Whether the surface is new in each frame.</summary>
     public bool IsLiquid { get; }
+
+    /// <summary>The share of a mesh's or a liquid's area that faces up or down. It is a tenth on a ball.</summary>
+    public double LevelShare(bool isZUp) => totalArea > 0 ? (isZUp ? levelArea.Z : levelArea.Y) / totalArea : 0;
+
+    private static double AccelerationAt(Shot shot, int frame)
+    {
+        var (before, now, after) =
+            (shot.MeshAt(frame - 1).Positions, shot.MeshAt(frame).Positions, shot.MeshAt(frame + 1).Positions);
+        if (now.Length == 0 || before.Length != now.Length || after.Length != now.Length)
+            return 0;
+        return Math.Sqrt(now.Select((p, i) => Math.Pow((before[i] + after[i] - p * 2).Length, 2))
+            .Average()) * shot.Fps * shot.Fps;
+    }
 
     private void Measure(ISurface surface, double time)
     {

@@ -71,6 +71,9 @@ public sealed record FieldSettings(string Name)
     /// <summary>A coating's surface tension over its density, in units³ a second².</summary>
     public double SurfaceTension { get; init; }
 
+    /// <summary>Multiplies the surface's acceleration, as a coating feels it.</summary>
+    public double AccelerationScale { get; init; } = 1;
+
     /// <summary>Whether what hangs too heavily leaves a coating as drops.</summary>
     public bool Drips { get; init; }
 

@@ -90,6 +90,7 @@ internal static class SettingsCheck
     {
         string of = $"of field '{field.Name}'";
         RequireNotNegative(field.SurfaceTension, $"surface_tension {of}");
+        RequireNotNegative(field.AccelerationScale, $"acceleration_scale {of}");
         if (field.Kind == FieldKind.Coating)
         {
             Require(field.Viscosity is > 0 and < double.PositiveInfinity, $"viscosity {of} must be above 0, as it is a coating.");

@@ -75,23 +75,31 @@ internal static class Conservation
     /// </summary>
     private static void RescaleThickest(Film film, ScalarField thickness, double missing)
     {
-        double squares = film.Band.Grid.Reduce(new Squares(film.Weights.Mass, thickness)).Sum * film.Weights.AreaPerMass;
+        // Above the mean by volume it is in proportion to the thickness, or the thickest droplet would feed on all errors.
+        var (grid, mass) = (film.Band.Grid, film.Weights.Mass);
+        var moments = grid.Reduce(new Squares(mass, thickness, float.MaxValue));
+        float mean = (float)(moments.Sum / moments.SecondSum);
+        double squares = grid.Reduce(new Squares(mass, thickness, mean)).Sum * film.Weights.AreaPerMass;
         if (squares > 0)
-            film.Band.Grid.Run(new AddSquare(thickness, (float)(missing / squares)));
+            grid.Run(new AddSquare(thickness, mean, (float)(missing / squares)));
     }
 
-    private readonly struct Squares(ScalarField mass, ScalarField field) : IReductionKernel
+    private readonly struct Squares(ScalarField mass, ScalarField field, float most) : IReductionKernel
     {
         [MethodImpl(Inline)]
-        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V> =>
-            total.Sum += at[mass] * at[field] * at[field] & at.IsActive;
+        public void Run<V>(in Voxels<V> at, ref Accumulator<V> total) where V : unmanaged, ILanes<V>
+        {
+            V own = at[field] & at.IsActive, volume = at[mass] * own;
+            total.Sum = V.Fma(volume, V.Min(own, most), total.Sum);
+            total.SecondSum += volume;
+        }
     }
 
-    private readonly struct AddSquare(ScalarField field, float factor) : IVoxelKernel
+    private readonly struct AddSquare(ScalarField field, float most, float factor) : IVoxelKernel
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V> =>
-            at[field] *= V.Max(V.Fma(at[field], factor, 1), 0.5f) & at.IsActive;
+            at[field] *= V.Max(V.Fma(V.Min(at[field], most), factor, 1), 0.5f) & at.IsActive;
     }
 
     private readonly struct AddShare(ScalarField field, float share) : IVoxelKernel

@@ -34,7 +34,7 @@ public sealed class Film
 
         Variables.Add("flow_", Velocity, isState: true);
         DerivedVariables.AddTo(Variables, Velocity, name => settings.Fields.Any(field => field.Name == name));
-        bool hasCoating = settings.Fields.Any(field => field.Kind == FieldKind.Coating);
+        bool hasCoating = settings.Fields.Any(field => field is { Kind: FieldKind.Coating, AccelerationScale: > 0 });
         if (IsRead("ax") || IsRead("ay") || IsRead("az") || (hasCoating && !surface.IsStill))
             Variables.Add("a", (Acceleration = VectorField.Empty()).Value);
         bool spreads = settings.Flow.Expansion is not null || settings.Fields.Any(f => f.Exchanges.Any(e => e.Spread != 0));

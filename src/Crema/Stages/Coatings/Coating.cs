@@ -18,12 +18,15 @@ internal sealed class Coating
     public Coating(SimulationSettings settings, FilmField field, FilmField[] all)
     {
         Field = field;
+        Loads = new(field.Settings);
         Riders = [.. all.Where(other => other.Settings.Rides == field.Name).SelectMany(rider => rider.Values)];
         Tension = Math.Max(field.Settings.SurfaceTension,
             LeastCapillarySquare * settings.Flow.Gravity.Length * settings.VoxelSize * settings.VoxelSize);
     }
 
     public FilmField Field { get; }
+
+    public CoatingLoads Loads { get; }
 
     public ScalarField Thickness => Field.Values[0];
 

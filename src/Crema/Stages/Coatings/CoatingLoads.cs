@@ -1,13 +1,14 @@
 using System.Runtime.CompilerServices;
 using Crema.Bands;
 using Crema.Operators;
+using Crema.Settings;
 using Crema.Vectors;
 using static Crema.Vectors.Simd;
 
 namespace Crema.Stages;
 
-/// <summary>What the surface does to any layer on it. Its g is gravity less the surface's own acceleration.</summary>
-internal sealed class CoatingLoads
+/// <summary>What the surface does to a layer on it. Its g is gravity less the surface's own acceleration.</summary>
+internal sealed class CoatingLoads(FieldSettings layer)
 {
     /// <summary>Within this many voxels of an edge, a layer hangs from that.</summary>
     public const float EdgeReach = 1.5f;
@@ -39,8 +40,9 @@ internal sealed class CoatingLoads
         Along.Fit(band.Grid);
         Outward.Fit(band.Grid);
         Hanging.Fit(band.Grid);
-        band.Grid.Run(new Split(band, (Vector3)film.Settings.Flow.Gravity, film.Acceleration, this));
-        if (Array.Exists(film.Coatings, coating => coating.Field.Settings.SurfaceTension > 0))
+        band.Grid.Run(new Split(band, (Vector3)film.Settings.Flow.Gravity, film.Acceleration, (float)layer.AccelerationScale,
+            this));
+        if (layer.SurfaceTension > 0)
         {
             Operators.Curvature.Fill(film.Weights, Curvature, CurvatureSquares);
             return this;
@@ -50,14 +52,15 @@ internal sealed class CoatingLoads
         return this;
     }
 
-    private readonly struct Split(Band band, Vector3 gravity, VectorField? acceleration, CoatingLoads to) : IVoxelKernel
+    private readonly struct Split(Band band, Vector3 gravity, VectorField? acceleration, float scale, CoatingLoads to)
+        : IVoxelKernel
     {
         [MethodImpl(Inline)]
         public void Run<V>(in Voxels<V> at) where V : unmanaged, ILanes<V>
         {
             Lanes3<V> felt = gravity, normal = at[band.Normal];
             if (acceleration is { } own)
-                felt -= at[own];
+                felt = felt.Plus(at[own], -scale);
             at[to.Along] = felt.Tangential(normal) & at.IsActive;
             at[to.Hanging] = at[to.Outward] = felt.Dot(normal) & at.IsActive;
             if (band.HasEdges && V.Bits(at[band.EdgeDistance] < EdgeReach & at.IsActive) != 0)

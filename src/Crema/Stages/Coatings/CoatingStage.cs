@@ -16,17 +16,16 @@ internal sealed class CoatingStage : IStage, IPacedStage
     // counts up to this many times the root mean square.
     private const double Outlier = 3;
 
-    private readonly CoatingLoads loads = new();
     private readonly ImplicitFilter filter = new();
 
     public string Name => "coating";
 
     /// <summary>
-    /// The loads, the surface's acceleration, a step's flux and the solver; a trend for each coating; riders' paths.
+    /// The surface's acceleration, a step's flux and the solver; each coating's loads and trend; riders' paths.
     /// </summary>
     public static int FloatsPerSlot(SimulationSettings settings) =>
         settings.Fields.Count(field => field.Kind == FieldKind.Coating) is > 0 and var coatings
-            ? (settings.Flow.Model == FlowModel.Fluid ? 12 : 20) + coatings
+            ? (settings.Flow.Model == FlowModel.Fluid ? 6 : 14) + 8 * coatings
                 + (settings.Fields.Any(field => field.Rides is not null) ? 4 : 0)
             : 0;
 
@@ -41,16 +40,16 @@ internal sealed class CoatingStage : IStage, IPacedStage
                 Flow(film, coating, substep);
             DropFlight.Advance(film, coating, substep);
             if (coating.Field.Settings.Drips)
-                Detachment.Release(film, coating, loads.Current(film));
+                Detachment.Release(film, coating, coating.Loads.Current(film));
             if (substep.IsLast)
-                CoatingReview.AddNotices(film, coating, loads.Current(film));
+                CoatingReview.AddNotices(film, coating, coating.Loads.Current(film));
         }
     }
 
     /// <summary>From the fastest wave of thickness that is no outlier, by volume.</summary>
-    private double StepsFor(Film film, Coating coating, double duration)
+    private static double StepsFor(Film film, Coating coating, double duration)
     {
-        var speeds = film.Band.Grid.Reduce(new Speeds(new(film, coating, loads.Current(film), duration)));
+        var speeds = film.Band.Grid.Reduce(new Speeds(new(film, coating, coating.Loads.Current(film), duration)));
         double square = speeds.SecondSum > 0 ? Math.Min(speeds.Max, Outlier * Outlier * speeds.Sum / speeds.SecondSum) : 0;
         return Math.Sqrt(square) / Lubrication.Courant;
     }
@@ -67,7 +66,7 @@ internal sealed class CoatingStage : IStage, IPacedStage
         {
             if (step > 0)
                 Extend(film.Band, coating);
-            Step(film, coating, new(film, coating, loads, substep.Duration / steps), steps == MostSteps);
+            Step(film, coating, new(film, coating, coating.Loads, substep.Duration / steps), steps == MostSteps);
             if (coating.Field.IsConserved)
                 Conservation.Restore(film, coating.Field, 0, volume);
         }

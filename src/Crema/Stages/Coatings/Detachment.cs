@@ -71,7 +71,7 @@ internal static class Detachment
         // At an edge it starts just beyond that, or it would land at once.
         if (loads.Hanging.Values[peak] > loads.Outward.Values[peak])
         {
-            var felt = film.Settings.Flow.Gravity - (film.Acceleration?.Get(peak) ?? default);
+            var felt = (Vector3d)(loads.Along.Get(peak) + band.Normal.Get(peak) * loads.Outward.Values[peak]);
             var beyond = felt * ((CoatingLoads.EdgeReach + 1) * band.VoxelSize / felt.Length);
             drop = drop with { Position = band.ClosestPoint(peak) + beyond + (Vector3d)band.Normal.Get(peak) * (height / 2) };
         }
