@@ -16,6 +16,7 @@ public class ClothAndCharacterTests
     [InlineData("Fox/Fox.gltf", "Walk", 1.2)]
     [InlineData("Fox/Fox.gltf", "Run", 1.2)]
     [InlineData("spot_skin_morph_move.glb", null, 0.025)]
+    [Trait("Duration", "Long")]
     public void A_character_keeps_its_film_through_a_whole_clip(string file, string? clip, double voxelSize)
     {
         string path = TestEnvironment.SharedData("formats/gltf/" + file);
@@ -24,6 +25,7 @@ public class ClothAndCharacterTests
     }
 
     [Fact]
+    [Trait("Duration", "Long")]
     public void A_cloth_that_Blender_drapes_keeps_its_film_where_its_folds_touch()
     {
         const double VoxelSize = 0.03;

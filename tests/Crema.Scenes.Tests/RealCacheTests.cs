@@ -4,6 +4,7 @@ namespace Crema.Scenes.Tests;
 public class RealCacheTests
 {
     [Fact]
+    [Trait("Duration", "Long")]
     public void The_dam_break_keeps_its_total_with_small_corrections()
     {
         using var bench = Run(0.015, 25, "sph-dam-break/ParticleData_Fluid_#.bgeo");

@@ -18,6 +18,7 @@ public sealed class SlurmTests
         TestEnvironment.Require(File.Exists(Configuration), "No test Slurm is up: run .ci/start-slurm as root.");
 
     [Fact]
+    [Trait("Duration", "Long")]
     public void A_task_that_is_killed_and_requeued_resumes_and_the_sheet_follows()
     {
         using var bench = new Workbench(frames: 40);

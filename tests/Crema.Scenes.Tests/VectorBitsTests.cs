@@ -29,6 +29,15 @@ public class VectorBitsTests
         [fields.height]
         initial = "0.05 * exp(-10 * (y - 1)^2)"
         wave_speed = 1
+        [fields.honey]
+        kind = "coating"
+        initial = "0.3 * (z > 0)"
+        viscosity = 0.1
+        surface_tension = 0.01
+        drip = true
+        [fields.spice]
+        initial = "x"
+        rides = "honey"
         [fields.rest]
         kind = "coordinates"
         period = 0.1
@@ -57,7 +66,7 @@ public class VectorBitsTests
         Assert.All(["transport", "reset", "exchange", "equations", "waves", "coupling", "forces", "viscosity", "pressure"],
             stage => Assert.Contains($">{stage}</th>", report));
         var expected = bench.Contents("128");
-        Assert.Equal(8, expected.Count(line => line.Contains(".ply ") || line.Contains(".vdb ")));
+        Assert.Equal(12, expected.Count(line => line.Contains(".ply ") || line.Contains(".vdb ")));
         Assert.All(Widths[1..], bits => Assert.Equal(expected, bench.Contents($"{bits}")));
     }
 }

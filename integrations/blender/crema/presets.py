@@ -61,7 +61,7 @@ STREAKS = Factor("streaks", "Streaks", "How far the flow draws out the cells", (
 VISCOSITY = Factor("viscosity", "Viscosity", "How slowly the layer runs", ("fields.honey.viscosity",), least=0.05)
 FINGER_WIDTH = Factor(
     "finger_width", "Finger Width", "The width of the fingers and drops", ("fields.honey.surface_tension",), power=3, least=0.5)
-POUR = Factor("pour", "Pour", "How quickly more is poured on", ("fields.honey.exchange.rate",))
+POUR = Factor("pour", "Pour", "How thickly it is poured on", ("fields.honey.exchange.toward",), least=0.05)
 
 PRESETS = {
     "marble": Preset(

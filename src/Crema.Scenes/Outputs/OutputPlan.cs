@@ -2,6 +2,7 @@ using Crema.Formats;
 using Crema.Scenes.Inputs;
 using Crema.Scenes.Storage;
 using Crema.Scenes.Toml;
+using Crema.Settings;
 using Crema.Stages;
 
 namespace Crema.Scenes.Outputs;
@@ -25,7 +26,7 @@ internal sealed class OutputPlan(Scene scene)
     public bool HasPng => Formats.Exists(format => format is PngOutput);
 
     /// <summary>Whether drops may leave some field.</summary>
-    public bool Drips => scene.Settings.Fields.Any(own => own.Drips);
+    public bool Drips => scene.Settings.Fields.Any(own => own is { Kind: FieldKind.Coating, Drips: true });
 
     public bool HasDrops => Formats.Exists(format => format is DropOutput);
 

@@ -21,6 +21,7 @@ public class DetailAccuracyTests
     [InlineData("shear of a density", 32)]
     [InlineData("deformation, 120 steps", 38)]
     [InlineData("fine stripes, four turns", 16)]
+    [Trait("Duration", "Long")]
     public void A_case_stays_within_its_bound(string name, int resolution)
     {
         var one = DetailCases.All.Single(one => one.Name == name);

@@ -15,6 +15,7 @@ public class CoatingTests
 
     [Theory]
     [MemberData(nameof(Cases))]
+    [Trait("Duration", "Long")]
     public void A_case_stays_within_its_bound(string name)
     {
         var one = ExactCase.All.Single(other => other.Name == name);

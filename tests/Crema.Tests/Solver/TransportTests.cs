@@ -14,6 +14,7 @@ namespace Crema.Tests.Solver;
 public class TransportTests
 {
     [Fact]
+    [Trait("Duration", "Long")]
     public void Stripes_outlast_240_substeps_at_rest()
     {
         // A fluid is carried and extended in every substep, even where it stands still.

@@ -18,9 +18,7 @@ internal static class DropFlight
             return;
         var (band, gravity, step) = (film.Band, film.Settings.Flow.Gravity, substep.Duration);
         var bounds = film.Builder.Surface.BoundsAt(substep.End);
-        int[] charts = !band.HasCharts ? [0]
-            : [.. Enumerable.Range(0, band.Grid.Blocks.Length).Select(block => Charts.OfBlock(band.Grid.Table[block]))
-                .Distinct()];
+        int[] charts = ChartsOf(band);
         int kept = 0;
         for (int i = 0; i < coating.Drops.Count; i++)
         {
@@ -40,6 +38,9 @@ internal static class DropFlight
         coating.Drops.RemoveRange(kept, coating.Drops.Count - kept);
         band.Ghosts.Share([coating.Thickness, .. coating.Riders]);
     }
+
+    private static int[] ChartsOf(Band band) => !band.HasCharts ? [0]
+        : [.. Enumerable.Range(0, band.Grid.Blocks.Length).Select(block => Charts.OfBlock(band.Grid.Table[block])).Distinct()];
 
     /// <summary>
     /// The first slot along a step's path at which the drop moves toward the surface, from either side; or 0. The band is at
