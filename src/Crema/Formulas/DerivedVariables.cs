@@ -29,7 +29,7 @@ internal static class DerivedVariables
         {
             if (!isTaken(name))
                 table.Add(name, new Variable(VariableKind.Field, Values: values, IsState: of is not null)
-                    { Refresh = refresh, OfFlow = of });
+                { Refresh = refresh, OfFlow = of });
         }
     }
 }

@@ -22,7 +22,7 @@ internal static class CoatingReview
             return;
         var (thickness, pull) = (sums.Sum / volume, sums.SecondSum / volume);
         double length = Math.Cbrt(tension * thickness / pull);
-        if (length < voxel && film.Notices.IsNew("fingers", name))
+        if (Math.Round(FingerSpacing * length / voxel) < FingerSpacing && film.Notices.IsNew("fingers", name))
         {
             film.Notices.Add(Invariant($"The grid cannot resolve the fingers of the coating '{name}': they would be ")
                 + Invariant($"{FingerSpacing * length / voxel:G2} voxels apart, and need {FingerSpacing}. ")
