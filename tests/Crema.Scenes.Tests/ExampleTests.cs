@@ -26,6 +26,7 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
+    [Trait("Duration", "Long")]
     public void Gray_Scott_forms_a_lasting_pattern_on_the_dam_break()
     {
         string log = Run("dam-break-coral", 2.5, "--set", "output.formats=ply", "--set", "output.displace.scale=0");

@@ -7,6 +7,7 @@ namespace Crema.Scenes.Tests;
 /// <summary>
 /// These use the one-node Slurm that <c>.ci/start-slurm</c> starts, and never a cluster that the machine belongs to.
 /// </summary>
+[Trait("Duration", "Long")]
 public sealed class SlurmTests
 {
     private const string Configuration = "/run/crema-slurm/slurm.conf";
@@ -18,7 +19,6 @@ public sealed class SlurmTests
         TestEnvironment.Require(File.Exists(Configuration), "No test Slurm is up: run .ci/start-slurm as root.");
 
     [Fact]
-    [Trait("Duration", "Long")]
     public void A_task_that_is_killed_and_requeued_resumes_and_the_sheet_follows()
     {
         using var bench = new Workbench(frames: 40);

@@ -5,6 +5,7 @@ using static Microsoft.Playwright.Assertions;
 
 namespace Crema.Scenes.Tests.Reports;
 
+[Trait("Duration", "Long")]
 public sealed class PageTests(Chromium chromium) : IClassFixture<Chromium>, IDisposable
 {
     private const string Markup = "</script></pre>\"'><img src=x onerror=alert(1)> &amp; {0} é水";

@@ -168,6 +168,7 @@ public class ContactTests
     [Theory]
     [InlineData(FlowModel.Fluid)]
     [InlineData(FlowModel.Attached)]
+    [Trait("Size", "Large")]
     public void A_fold_that_closes_has_the_same_bytes_on_one_thread_and_after_a_resume(FlowModel model)
     {
         var (flat, folded) = (Strip("flat"), Strip("fold"));

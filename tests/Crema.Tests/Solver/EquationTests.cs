@@ -22,6 +22,7 @@ public class EquationTests
     [InlineData("0", "if(f < 1, 30, 10)", 1 + 10 * (0.5 - 1 / 30.0))]
     [InlineData("0", "-300 * sign(f - 2 * t)", 1)]
     [InlineData("1", "-20 * tanh(1e7 * (f - 0.25))", 0.25)]
+    [Trait("Size", "Large")]
     public void A_reaction_follows_its_equation_however_stiff(string initial, string reaction, double expected) =>
         Assert.Equal(
             1, Run(4, Field(initial) with { Reaction = Parsed(reaction) }).Simulation.Statistics.Fields[0].Max / expected, 0.005);

@@ -23,6 +23,7 @@ public class TransportTests
     }
 
     [Fact]
+    [Trait("Duration", "Long")]
     public void Stripes_outlast_a_turn() => Assert.InRange(FieldCases.StripesAfterATurn(64), 0, 0.01);
 
     [Fact]
