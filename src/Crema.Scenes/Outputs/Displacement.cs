@@ -27,15 +27,17 @@ internal sealed record Displacement(string Field, double Scale)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Mesh Apply(Mesh mesh)
     {
-        var (height, before) = (VertexField.Find(mesh, Field), FaceNormals.OfFans(mesh.Positions, mesh.Triangles));
-        var (normals, positions) = (mesh.Normals ?? before, new Vector3d[mesh.Positions.Length]);
+        var height = VertexField.Find(mesh, Field);
+        var normals = mesh.Normals ?? FaceNormals.OfFans(mesh.Positions, mesh.Triangles);
+        var positions = new Vector3d[mesh.Positions.Length];
         for (int vertex = 0; vertex < positions.Length; vertex++)
             positions[vertex] = mesh.Positions[vertex] + (Vector3d)normals[vertex] * (Scale * height.At(vertex, 0));
 
         // Only the change is taken from the faces, whose own normals are rougher than the surface's.
-        (before, var turned) = HasFronts
+        var (before, turned) = HasFronts
             ? FaceNormals.OfDiscs(mesh.Positions, positions, mesh.Triangles)
-            : (before, FaceNormals.OfFans(positions, mesh.Triangles));
+            : (mesh.Normals is null ? normals : FaceNormals.OfFans(mesh.Positions, mesh.Triangles),
+                FaceNormals.OfFans(positions, mesh.Triangles));
         for (int vertex = 0; vertex < positions.Length; vertex++)
         {
             var change = (turned[vertex] - before[vertex]) * float.CopySign(1, Vector3.Dot(normals[vertex], before[vertex]));

@@ -34,7 +34,7 @@ internal static class CoatingReview
         if (coating.Field.Settings.Drips)
             return;
         using var scratch = film.Band.Scratch.Open();
-        if (Detachment.Measure(film, coating, loads, scratch.Scalar(film.Band.Grid)).Max > 1.5f
+        if (Detachment.Measure(film, coating, loads, scratch.Scalar(film.Band.Grid)) > 1.5f
             && film.Notices.IsNew("hanging", name))
         {
             film.Notices.Add($"The coating '{name}' hangs thicker than its surface tension could hold, and is kept on the "

@@ -49,7 +49,7 @@ internal sealed class CoatingStage : IStage, IPacedStage
     /// <summary>From the fastest wave of thickness that is no outlier, by volume.</summary>
     private static double StepsFor(Film film, Coating coating, double duration)
     {
-        var speeds = film.Band.Grid.Reduce(new Speeds(new(film, coating, coating.Loads.Current(film), duration)));
+        var speeds = film.Band.Grid.Reduce(new Speeds(new(film, coating, duration)));
         double square = speeds.SecondSum > 0 ? Math.Min(speeds.Max, Outlier * Outlier * speeds.Sum / speeds.SecondSum) : 0;
         return Math.Sqrt(square) / Lubrication.Courant;
     }
@@ -66,7 +66,7 @@ internal sealed class CoatingStage : IStage, IPacedStage
         {
             if (step > 0)
                 Extend(film.Band, coating);
-            Step(film, coating, new(film, coating, coating.Loads, substep.Duration / steps), steps == MostSteps);
+            Step(film, coating, new(film, coating, substep.Duration / steps), steps == MostSteps);
             if (coating.Field.IsConserved)
                 Conservation.Restore(film, coating.Field, 0, volume);
         }

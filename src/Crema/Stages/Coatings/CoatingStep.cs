@@ -3,12 +3,12 @@ using Crema.Bands;
 namespace Crema.Stages;
 
 /// <summary>What the kernels need to know of one step of a coating, in single precision.</summary>
-internal readonly struct CoatingStep(Film film, Coating coating, CoatingLoads loads, double duration)
+internal readonly struct CoatingStep(Film film, Coating coating, double duration)
 {
     public readonly Band Band = film.Band;
     public readonly VectorField Faces = film.Weights.Faces;
     public readonly ScalarField Mass = film.Weights.Mass, Thickness = coating.Thickness, Trend = coating.Trend;
-    public readonly CoatingLoads Loads = loads;
+    public readonly CoatingLoads Loads = coating.Loads.Current(film);
     public readonly float Duration = (float)duration, VoxelSize = (float)film.Band.VoxelSize;
 
     /// <summary>dt/3νh. Times η² and an acceleration, it is the liquid's mean speed in voxels a step.</summary>

@@ -23,7 +23,7 @@ internal static class Detachment
         var band = film.Band;
         using var scratch = band.Scratch.Open();
         var excess = scratch.Scalar(band.Grid);
-        if (!(Measure(film, coating, loads, excess).Max > 1))
+        if (!(Measure(film, coating, loads, excess) > 1))
             return;
         var values = excess.Values;
         var peaks = new List<(float Excess, int Slot)>();
@@ -41,9 +41,11 @@ internal static class Detachment
         band.Ghosts.Share(FieldGroup.Of(coating.Thickness, coating.Trend));
     }
 
-    /// <summary>Fills the thickness over the most that can hang, at the voxels nearest to the surface.</summary>
-    public static Reduction Measure(Film film, Coating coating, CoatingLoads loads, ScalarField excess) => film.Band.Grid.Reduce(
-        new Excess(film.Band, film.Weights.Mass, loads, coating.Thickness, (float)coating.Tension, excess));
+    /// <summary>
+    /// Fills the thickness over the most that can hang, at the voxels nearest to the surface, and returns the largest.
+    /// </summary>
+    public static float Measure(Film film, Coating coating, CoatingLoads loads, ScalarField excess) => film.Band.Grid.Reduce(
+        new Excess(film.Band, film.Weights.Mass, loads, coating.Thickness, (float)coating.Tension, excess)).Max;
 
     private static void Detach(Film film, Coating coating, CoatingLoads loads, int peak, Span<float> excess)
     {
@@ -79,7 +81,6 @@ internal static class Detachment
         coating.Dripped += volume;
     }
 
-    /// <summary>It also sums the mass that hangs too heavily.</summary>
     private readonly struct Excess(Band band, ScalarField mass, CoatingLoads loads, ScalarField thickness, float tension,
         ScalarField to)
         : IReductionKernel
@@ -95,7 +96,6 @@ internal static class Detachment
             var pull = at[loads.Hanging];
             var capillary = V.Sqrt(V.Max(tension / V.Max(pull, Tiny), least));
             var excess = at[to] = at[thickness] / (capillary * (float)Coating.TallestDrop) & pull > 0 & at[mass] > Near;
-            total.Sum += at[mass] & excess > 1;
             total.Max = V.Max(total.Max, excess);
         }
     }
